@@ -1,0 +1,23 @@
+"""The errors that fjsp-mpi raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class FjspError(Exception):
+    """The root of every error that fjsp-mpi raises on purpose."""
+
+
+class InputError(FjspError):
+    """Bad input or usage. The message says where, what and how to mend it."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The sentence that follows "unknown NAME.": the nearest known name, or else the choices."""
+    choices = list(known)
+    folded = {choice.casefold(): choice for choice in choices}
+    if nearest := difflib.get_close_matches(name.casefold(), folded, n=1):
+        return f'Did you mean "{folded[nearest[0]]}"?'
+    if not choices:
+        return "None is defined."
+    return f"Choose from: {', '.join(choices[:16])}{', ...' if len(choices) > 16 else '.'}"

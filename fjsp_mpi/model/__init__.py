@@ -1,0 +1,1 @@
+"""Shops, schedules, objectives, the verifier and lower bounds. No files, MPI or kernels."""

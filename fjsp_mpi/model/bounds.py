@@ -1,0 +1,174 @@
+"""Cheap, valid lower bounds on the makespan."""
+
+import heapq
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.model.shop import Job, Operation, Shop
+
+# Each machine group costs a pass over the operations; this caps passes x operations.
+_GROUP_WORK = 300_000
+
+
+@dataclass(frozen=True, slots=True)
+class _Demand:
+    """No sublot of an operation takes a machine before `head`; all together hold machines for `work`,
+    and at least `tail` remains after any of them."""
+
+    machines: frozenset[int]
+    head: float
+    work: float
+    tail: float
+
+
+def earliest_ends(shop: Shop) -> list[float]:
+    """For each job, a time before which it cannot end even with the shop to itself."""
+    return _Routes(shop).ends
+
+
+def makespan_lower_bound(shop: Shop) -> float:
+    """The largest of three bounds: the longest route, the load of each group of machines, and the
+    preemptive schedule of the work that only one machine can do."""
+    routes = _Routes(shop)
+    demands = routes.demands()
+    by_machines: dict[frozenset[int], list[_Demand]] = defaultdict(list)
+    for demand in demands:
+        by_machines[demand.machines].append(demand)
+    unsplit = all(shop.most_sublots(job) == 1 for job in shop.jobs)
+    bound = max(routes.ends)
+    for group in _machine_groups(by_machines, _GROUP_WORK // max(1, len(demands))):
+        inside = [demand for machines, some in by_machines.items() if machines <= group for demand in some]
+        bound = max(bound, _group_bound(inside, len(group), unsplit))
+    for machines, some in by_machines.items():
+        if len(machines) == 1:
+            bound = max(bound, _preemptive_bound(some))
+    return float(math.ceil(bound - 1e-6)) if _has_whole_times(shop) else bound
+
+
+class _Routes:
+    """The least time that each operation needs, and the earliest moments that follow from it."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        self.least_setups: list[NDArray[Any] | None] = [
+            np.minimum(table.initial, table.matrix.min(axis=0)) if table and table.families else None
+            for table in shop.setups
+        ]
+        self.starts = [0.0] * len(shop.jobs)
+        self.ends = [0.0] * len(shop.jobs)
+        for index in shop.assembly_order:
+            job = shop.jobs[index]
+            self.starts[index] = max([job.release, *(self.ends[part] for part in job.subassemblies)])
+            # The largest sublot is at least an even share.
+            self.ends[index] = self.walk(job, self.starts[index], job.quantity / shop.most_sublots(job))[-1]
+
+    def options(self, operation: Operation, size: float) -> list[tuple[float, float, float]]:
+        """(machine release, least setup, processing time) on each eligible machine."""
+        if operation.outsourced is not None:
+            return [(0.0, 0.0, operation.outsourced)]
+        found = []
+        for machine, per_unit in operation.machines:
+            table, least = self.shop.setups[machine], self.least_setups[machine]
+            setup = 0.0 if table is None or least is None else float(least[table.index[operation.family]])
+            found.append((self.shop.machines[machine].release, setup, size * per_unit))
+        return found
+
+    def walk(self, job: Job, start: float, size: float) -> list[float]:
+        """`start`, then the earliest end of each operation of a sublot of `size`."""
+        moments = [start]
+        for operation in job.operations:
+            ready, attached = moments[-1] + operation.lag, not operation.detached
+            options = self.options(operation, size)
+            moments.append(min(max(free + setup, ready + attached * setup) + p for free, setup, p in options))
+        return moments
+
+    def demands(self) -> list[_Demand]:
+        found = []
+        after_job = [0.0] * len(self.shop.jobs)
+        for index in reversed(self.shop.assembly_order):
+            job = self.shop.jobs[index]
+            size = self.shop.smallest_sublot(job) if self.shop.most_sublots(job) > 1 else job.quantity
+            moments = self.walk(job, self.starts[index], size)
+            tail = after_job[index]
+            for operation, moment in zip(reversed(job.operations), reversed(moments[:-1]), strict=True):
+                options = self.options(operation, size)
+                if operation.outsourced is None:
+                    whole = options if size == job.quantity else self.options(operation, job.quantity)
+                    ready = moment + operation.lag
+                    # A detached setup may be done ahead, so only its processing counts after `ready`.
+                    counted = not operation.detached
+                    head = max(ready, min(free for free, _, _ in options))
+                    work = min(counted * setup + p for _, setup, p in whole)
+                    found.append(_Demand(frozenset(m for m, _ in operation.machines), head, work, tail))
+                tail += operation.lag + min((not operation.detached) * s + p for _, s, p in options)
+            for part in job.subassemblies:
+                after_job[part] = max(after_job[part], tail)
+        return found
+
+
+def _machine_groups(by_machines: dict[frozenset[int], list[_Demand]], most: int) -> list[frozenset[int]]:
+    """All machines, each connected set of them, and the eligible sets with the most work per machine."""
+    connected: list[frozenset[int]] = []
+    for machines in by_machines:
+        touching = [group for group in connected if not group.isdisjoint(machines)]
+        connected = [group for group in connected if group.isdisjoint(machines)] + [machines.union(*touching)]
+    busiest = sorted(by_machines, key=lambda group: -sum(d.work for d in by_machines[group]) / len(group))
+    everything = [frozenset().union(*connected)] if connected else []
+    return list(dict.fromkeys([*everything, *connected, *busiest]))[: max(2, most)]
+
+
+def _group_bound(demands: list[_Demand], machine_count: int, unsplit: bool) -> float:
+    """Each machine in use idles before its first operation and after its last.
+
+    A sublot that is split can be the first on several machines, so then the least head counts for all.
+    """
+    work = sum(demand.work for demand in demands)
+    heads = heapq.nsmallest(machine_count, (demand.head for demand in demands))
+    tails = heapq.nsmallest(machine_count, (demand.tail for demand in demands))
+    if not unsplit:
+        return heads[0] + work / machine_count + tails[0]
+    idle = np.cumsum(heads) + np.cumsum(tails)
+    return float(((work + idle) / np.arange(1, len(idle) + 1)).min())
+
+
+def _preemptive_bound(demands: list[_Demand]) -> float:
+    """Jackson's schedule: one machine always runs the available work with the longest tail."""
+    arrivals = sorted(demands, key=lambda demand: -demand.head)
+    available: list[tuple[float, float]] = []
+    now = bound = 0.0
+    while arrivals or available:
+        if not available:
+            now = max(now, arrivals[-1].head)
+        while arrivals and arrivals[-1].head <= now:
+            demand = arrivals.pop()
+            heapq.heappush(available, (-demand.tail, demand.work))
+        minus_tail, work = heapq.heappop(available)
+        if arrivals and now + work > arrivals[-1].head:
+            heapq.heappush(available, (minus_tail, now + work - arrivals[-1].head))
+            now = arrivals[-1].head
+        else:
+            now += work
+            bound = max(bound, now - minus_tail)
+    return bound
+
+
+def _has_whole_times(shop: Shop) -> bool:
+    """Whether some optimal schedule has a whole makespan, so that a bound may be rounded up."""
+    times = [machine.release for machine in shop.machines]
+    for job in shop.jobs:
+        split = shop.most_sublots(job) > 1
+        if split and shop.fractional_sublots:
+            return False
+        times.append(job.release)
+        for operation in job.operations:
+            times += [operation.lag, operation.outsourced or 0.0]
+            times += [time if split else time * job.quantity for _, time in operation.machines]
+    tables = [array for table in shop.setups if table for array in (table.initial, table.matrix)]
+    return all(float(time).is_integer() for time in times) and all(
+        array.dtype.kind == "u" or not (array % 1).any() for array in tables
+    )

@@ -1,0 +1,156 @@
+"""A shop as immutable, index-based data. Whoever builds one from user input validates it first."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    name: str
+    release: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """One step of a route: in-house on one of `machines`, or `outsourced` with a lead time."""
+
+    family: str
+    machines: tuple[tuple[int, float], ...] = ()
+    """(machine index, time per unit), in the order listed, which breaks ties."""
+    outsourced: float | None = None
+    lag: float = 0.0
+    detached: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    name: str
+    operations: tuple[Operation, ...]
+    quantity: float = 1.0
+    max_sublots: int = 1
+    min_sublot: float = 1.0
+    release: float = 0.0
+    due: float | None = None
+    earliness_weight: float = 1.0
+    tardiness_weight: float = 1.0
+    subassemblies: tuple[int, ...] = ()
+    """Indices of the jobs that finish first."""
+
+
+@dataclass(frozen=True, eq=False)
+class SetupTable:
+    """Changeovers between families: `matrix[before, next]`, and `initial[next]` on a fresh machine.
+
+    It lists the family of every operation that its machines can run. Machines may share one table.
+    """
+
+    families: tuple[str, ...]
+    initial: NDArray[Any]
+    matrix: NDArray[Any]
+
+    def __post_init__(self) -> None:
+        for name in ("initial", "matrix"):
+            array = narrowest(getattr(self, name)).view()
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, SetupTable)
+            and self.families == other.families
+            and np.array_equal(self.initial, other.initial)
+            and np.array_equal(self.matrix, other.matrix)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.families)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {family: position for position, family in enumerate(self.families)}
+
+    def time(self, before: str | None, family: str) -> float:
+        """The setup for `family` after `before`, which is None on a fresh machine."""
+        if before is None:
+            return float(self.initial[self.index[family]])
+        return float(self.matrix[self.index[before], self.index[family]])
+
+
+@dataclass(frozen=True)
+class Shop:
+    name: str
+    machines: tuple[Machine, ...]
+    jobs: tuple[Job, ...]
+    setups: tuple[SetupTable | None, ...]
+    """One entry per machine; None where it has no setups."""
+    fractional_sublots: bool = False
+    start: datetime | None = None
+    """The calendar moment of time 0. It only affects how times are read and shown."""
+    time_unit: str | None = None
+    """"seconds", "minutes", "hours" or "days"."""
+
+    @cached_property
+    def operation_count(self) -> int:
+        return sum(len(job.operations) for job in self.jobs)
+
+    @cached_property
+    def subassemblies(self) -> frozenset[int]:
+        """The jobs that some other job waits for."""
+        return frozenset(part for job in self.jobs for part in job.subassemblies)
+
+    @cached_property
+    def assembly_order(self) -> tuple[int, ...]:
+        """Every job, each after its subassemblies."""
+        return tuple(topological_order([job.subassemblies for job in self.jobs]))
+
+    def is_asap(self, job: int) -> bool:
+        """Whether the `asap_` objectives count this job: it has no due date and is nobody's part."""
+        return self.jobs[job].due is None and job not in self.subassemblies
+
+    def smallest_sublot(self, job: Job) -> float:
+        smallest = job.min_sublot if self.fractional_sublots else math.ceil(job.min_sublot)
+        return min(float(smallest), job.quantity)
+
+    def most_sublots(self, job: Job) -> int:
+        """`max_sublots`, or fewer where `min_sublot` leaves no room for that many."""
+        return max(1, int(min(job.max_sublots, job.quantity / self.smallest_sublot(job) + 1e-9)))
+
+
+def default_family(job: str, position: int) -> str:
+    """The family of an operation that names none; `position` counts from 1."""
+    return f"{job}/{position}"
+
+
+def topological_order(predecessors: Sequence[Sequence[int]]) -> list[int]:
+    """Nodes after their predecessors. Those on or behind a cycle are left out."""
+    waiting = [len(before) for before in predecessors]
+    successors: list[list[int]] = [[] for _ in predecessors]
+    for node, before in enumerate(predecessors):
+        for other in before:
+            successors[other].append(node)
+    order = [node for node, count in enumerate(waiting) if count == 0]
+    for node in order:
+        for other in successors[node]:
+            waiting[other] -= 1
+            if waiting[other] == 0:
+                order.append(other)
+    return order
+
+
+def narrowest(times: ArrayLike) -> NDArray[Any]:
+    """Non-negative `times` in the first of uint8, uint16, float32 and float64 that holds them exactly."""
+    array = np.asarray(times)
+    if array.dtype == np.uint8:
+        return np.ascontiguousarray(array)
+    largest = float(array.max(initial=0))
+    for dtype, limit in ((np.uint8, 255), (np.uint16, 65535), (np.float32, 1e38)):
+        if largest <= limit and np.array_equal(narrow := array.astype(dtype, order="C"), array):
+            return narrow
+    return np.ascontiguousarray(array, dtype=np.float64)

@@ -1,0 +1,66 @@
+"""The order in which a schedule's operations take their turns on a machine."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.shop import SetupTable
+
+Turn = tuple[ScheduledOperation, str]
+"""A row and its family."""
+
+# Finding an order that fits is a Hamiltonian path problem, so the search is bounded.
+_MOST_DEAD_ENDS = 100_000
+
+
+def close(first: float, second: float) -> bool:
+    """Equal but for rounding in a file or in arithmetic."""
+    return math.isclose(first, second, rel_tol=1e-12, abs_tol=1e-6)
+
+
+def earlier(first: float, second: float) -> bool:
+    return first < second and not close(first, second)
+
+
+def machine_turns(work: Sequence[Turn], table: SetupTable | None) -> list[Turn]:
+    """One machine's rows in running order.
+
+    Rows of zero length at one instant could run in any order, and the order decides the setups. They
+    stay as listed if that fits the table; otherwise the first order that fits is taken, if there is one.
+    """
+    # Rounding must not part rows that share an instant, so near-equal times share a rank.
+    times = sorted({time for row, _ in work for time in (row.setup_start, row.end)})
+    rank = dict.fromkeys(times[:1], 0)
+    for before, time in pairwise(times):
+        rank[time] = rank[before] + (not close(before, time))
+    turns = sorted(work, key=lambda turn: (rank[turn[0].setup_start], rank[turn[0].end]))
+    spans = [(rank[row.setup_start], rank[row.end]) for row, _ in turns]
+    if table is None or len(set(spans)) == len(spans):
+        return turns
+    return _fitting_order(turns, spans, table) or turns
+
+
+def _fitting_order(turns: list[Turn], spans: list[tuple[int, int]], table: SetupTable) -> list[Turn] | None:
+    """Depth-first search over the orders of rows with equal spans."""
+    order = list(turns)
+    swapped_with: list[int] = []
+    candidate = 0
+    dead_ends = 0
+    while (place := len(swapped_with)) < len(order):
+        if candidate < len(order) and spans[candidate] == spans[place]:
+            row, family = order[candidate]
+            setup = table.time(order[place - 1][1] if place else None, family)
+            is_new = all(other != family for _, other in order[place:candidate])
+            if is_new and close(row.setup_start + setup, row.start):
+                order[place], order[candidate] = order[candidate], order[place]
+                swapped_with.append(candidate)
+                candidate = place
+        else:
+            dead_ends += 1
+            if not swapped_with or dead_ends > _MOST_DEAD_ENDS:
+                return None
+            candidate = swapped_with.pop()
+            order[place - 1], order[candidate] = order[candidate], order[place - 1]
+        candidate += 1
+    return order

@@ -1,0 +1,176 @@
+"""Checks a schedule against the rules of its shop. It shares no code with the kernels."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fjsp_mpi.errors import suggestion
+from fjsp_mpi.model.objectives import objective_values
+from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from fjsp_mpi.model.shop import Job, Operation, Shop
+from fjsp_mpi.model.turns import close, earlier, machine_turns
+
+Sublots = dict[int, dict[int, ScheduledOperation]]
+"""A job's rows by sublot and operation number."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken `rule`, the operation, job or objective `where` it breaks, and the figures."""
+
+    rule: str
+    where: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.where}: {self.detail}"
+
+
+def verify(shop: Shop, schedule: Schedule) -> list[Violation]:
+    """The rules that `schedule` breaks; empty if it is valid.
+
+    Times are checked once all rows are present, and claimed objectives once the times hold.
+    """
+    rows: dict[str, Sublots] = {job.name: defaultdict(dict) for job in shop.jobs}
+    found = list(_file_rows(shop, schedule, rows))
+    for job in shop.jobs:
+        found += _check_complete(job, rows[job.name])
+    if found:
+        return found
+    for job in shop.jobs:
+        found += _check_sizes(shop, job, rows[job.name])
+        found += _check_routes(shop, job, rows)
+    found += _check_machines(shop, schedule)
+    return found or list(_check_objectives(shop, schedule))
+
+
+def _file_rows(shop: Shop, schedule: Schedule, rows: dict[str, Sublots]) -> Iterator[Violation]:
+    """Sorts the rows into `rows`, and reports those that have no place there."""
+    jobs = {job.name: job for job in shop.jobs}
+    for row in schedule.operations:
+        if row.job not in jobs:
+            yield Violation("unknown job", row.label, "the shop has no such job")
+        elif not 1 <= row.operation <= (count := len(jobs[row.job].operations)):
+            yield Violation("unknown operation", row.label, f"the job has operations 1 to {count}")
+        elif row.sublot < 1:
+            yield Violation("unknown sublot", row.label, "sublots count from 1")
+        elif row.operation in rows[row.job][row.sublot]:
+            yield Violation("duplicate", row.label, "is scheduled more than once")
+        else:
+            rows[row.job][row.sublot][row.operation] = row
+            yield from _check_row(shop, jobs[row.job].operations[row.operation - 1], row)
+
+
+def _check_row(shop: Shop, operation: Operation, row: ScheduledOperation) -> Iterator[Violation]:
+    if not all(math.isfinite(value) for value in (row.size, row.setup_start, row.start, row.end)):
+        yield Violation("finite times", row.label, "its size or one of its times is not a finite number")
+    eligible = [shop.machines[machine].name for machine, _ in operation.machines]
+    if operation.outsourced is not None:
+        if row.machine is not None:
+            yield Violation("outsourcing", row.label, f'is outsourced but runs on "{row.machine}"')
+    elif row.machine not in eligible:
+        placed = "has no machine" if row.machine is None else f'runs on "{row.machine}"'
+        yield Violation("eligible machine", row.label, f"{placed}; it needs one of {', '.join(eligible)}")
+
+
+def _check_complete(job: Job, sublots: Sublots) -> Iterator[Violation]:
+    if not sublots:
+        yield Violation("missing", f'job "{job.name}"', "is not scheduled")
+    for sublot, route in sublots.items():
+        for number in range(1, len(job.operations) + 1):
+            if number not in route:
+                where = f'job "{job.name}", sublot {sublot}, operation {number}'
+                yield Violation("missing", where, "is not scheduled")
+
+
+def _check_sizes(shop: Shop, job: Job, sublots: Sublots) -> Iterator[Violation]:
+    where = f'job "{job.name}"'
+    if len(sublots) > job.max_sublots:
+        yield Violation("sublot count", where, f"has {len(sublots)} sublots, at most {job.max_sublots} allowed")
+    total = sum(route[1].size for route in sublots.values())
+    if not close(total, job.quantity):
+        yield Violation("quantity", where, f"its sublots add up to {total:.12g}, not {job.quantity:.12g}")
+    smallest = min(job.min_sublot, job.quantity)
+    for route in sublots.values():
+        first = route[1]
+        if first.size <= 0 or earlier(first.size, smallest):
+            yield Violation("minimum sublot", first.label, f"size {first.size:.12g} is below {smallest:.12g}")
+        if not shop.fractional_sublots and not close(first.size, round(first.size)):
+            yield Violation("whole sublots", first.label, f"size {first.size:.12g} is not a whole number")
+        for row in route.values():
+            if not close(row.size, first.size):
+                detail = f"size changes from {first.size:.12g} to {row.size:.12g}"
+                yield Violation("sublot size", row.label, detail)
+
+
+def _check_routes(shop: Shop, job: Job, rows: dict[str, Sublots]) -> Iterator[Violation]:
+    gate = (job.release, "job release", "the job's release")
+    for part in (shop.jobs[index] for index in job.subassemblies):
+        end = max(route[len(part.operations)].end for route in rows[part.name].values())
+        if end > gate[0]:
+            gate = (end, "subassembly", f'the end of "{part.name}"')
+    for route in rows[job.name].values():
+        moment, rule, cause = gate
+        for number, operation in enumerate(job.operations, start=1):
+            row = route[number]
+            ready = moment + operation.lag
+            if earlier(row.start, moment):
+                yield Violation(rule, row.label, f"starts at {row.start:.12g}, before {cause} at {moment:.12g}")
+            elif earlier(row.start, ready):
+                detail = f"starts at {row.start:.12g}, but its lag after {cause} runs until {ready:.12g}"
+                yield Violation("lag", row.label, detail)
+            elif row.machine is not None and not operation.detached and earlier(row.setup_start, ready):
+                detail = f"its setup starts at {row.setup_start:.12g}, before it is ready at {ready:.12g}"
+                yield Violation("attached setup", row.label, f"{detail}, after {cause}")
+            yield from _check_length(shop, operation, row)
+            moment, rule, cause = row.end, "route order", f"the end of operation {number}"
+
+
+def _check_length(shop: Shop, operation: Operation, row: ScheduledOperation) -> Iterator[Violation]:
+    if operation.outsourced is not None:
+        rule, length = "lead time", operation.outsourced
+        if not close(row.setup_start, row.start):
+            yield Violation("outsourcing", row.label, "is outsourced but has a setup")
+    else:
+        per_unit = next(time for index, time in operation.machines if shop.machines[index].name == row.machine)
+        rule, length = "processing time", row.size * per_unit
+    if not close(row.end, row.start + length):
+        yield Violation(rule, row.label, f"lasts {row.end - row.start:.12g}, not {length:.12g}")
+
+
+def _check_machines(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
+    routes = {job.name: job.operations for job in shop.jobs}
+    work: dict[str | None, list[tuple[ScheduledOperation, str]]] = defaultdict(list)
+    for row in schedule.operations:
+        work[row.machine].append((row, routes[row.job][row.operation - 1].family))
+    for machine, table in zip(shop.machines, shop.setups, strict=True):
+        occupant: ScheduledOperation | None = None
+        last_family: str | None = None
+        for row, family in machine_turns(work[machine.name], table):
+            taken = f'takes "{machine.name}" at {row.setup_start:.12g}'
+            if earlier(row.setup_start, machine.release):
+                detail = f"{taken}, before its release at {machine.release:.12g}"
+                yield Violation("machine release", row.label, detail)
+            if occupant is not None and earlier(row.setup_start, occupant.end):
+                detail = f"{taken}, while {occupant.label} holds it until {occupant.end:.12g}"
+                yield Violation("machine overlap", row.label, detail)
+            setup = table.time(last_family, family) if table else 0.0
+            if not close(row.setup_start + setup, row.start):
+                after = "as its first" if last_family is None else f'after family "{last_family}"'
+                detail = f'is {row.start - row.setup_start:.12g}, but "{machine.name}" needs {setup:.12g}'
+                yield Violation("setup time", row.label, f"its setup {detail} {after}")
+            last_family = family
+            if occupant is None or row.end >= occupant.end:
+                occupant = row
+
+
+def _check_objectives(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
+    actual = objective_values(shop, schedule.operations)
+    # A sum of differences carries the rounding of every time in it.
+    rounding = 1e-6 + 1e-13 * actual["makespan"] * len(schedule.operations)
+    for name, claimed in schedule.objectives.items():
+        if name not in actual:
+            yield Violation("objective", name, f"is unknown. {suggestion(name, actual)}")
+        elif not math.isclose(claimed, actual[name], rel_tol=1e-9, abs_tol=rounding):
+            yield Violation("objective", name, f"is given as {claimed:.12g}, but is {actual[name]:.12g}")

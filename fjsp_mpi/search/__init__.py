@@ -1,0 +1,1 @@
+"""Settings and the search of one island. No MPI and no files."""

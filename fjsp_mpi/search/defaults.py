@@ -1,0 +1,70 @@
+"""Fills in the settings that a user left open, from the shop's size and the budget."""
+
+import os
+from dataclasses import replace
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.objectives import default_objectives
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.search.tables import Tables
+
+DEFAULT_TIME_LIMIT = 30.0
+
+
+def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Settings:
+    """`settings` with objectives, a limit, a population and the migration's sizes.
+
+    Two values may stay None. `stage1_generations` does under a time limit alone, where the clock decides
+    the switch; `migration.interval` is left to whoever runs the islands. Under a generation budget nothing
+    here depends on the time limit, so that the run repeats.
+    """
+    time_limit = settings.time_limit
+    if time_limit is None and settings.generations is None:
+        time_limit = DEFAULT_TIME_LIMIT
+    seconds = time_limit if settings.generations is None else None
+    population = settings.population or _population(settings.algorithm, tables, seconds)
+    stage1_generations = settings.stage1_generations
+    if settings.algorithm == "rga":
+        stage1_generations = 0
+    elif stage1_generations is None and settings.generations is not None:
+        stage1_generations = settings.generations // 2 if settings.algorithm == "2sga" else 3
+    migration = settings.migration
+    density = min(1.0, 2 / max(islands, 2)) if migration.density is None else migration.density
+    migrants = min(population, migration.migrants or (1 if settings.algorithm == "hybrid" else 2))
+    tournament_size = settings.selection.tournament_size or 3
+    return replace(
+        settings,
+        objectives=settings.objectives or default_objectives(shop),
+        time_limit=time_limit,
+        population=population,
+        stage1_generations=stage1_generations,
+        selection=replace(settings.selection, tournament_size=tournament_size),
+        migration=replace(migration, density=density, migrants=migrants),
+    )
+
+
+def island_bytes(settings: Settings, tables: Tables) -> int:
+    """The memory of one island's chromosomes: parents, children and the archive."""
+    return (2 * (settings.population or 0) + settings.archive_size) * tables.chromosome.itemsize
+
+
+def check_memory(settings: Settings, tables: Tables, islands_on_host: int = 1) -> None:
+    """Refuses populations that this machine's memory cannot hold, before they are made."""
+    needed = island_bytes(settings, tables) * islands_on_host
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    if needed > memory:
+        raise InputError(
+            f"population: {islands_on_host} x {settings.population:,} chromosomes need {needed / 2**30:,.1f} GiB, "
+            f"but this machine has {memory / 2**30:,.1f} GiB. Lower --population or the ranks per machine."
+        )
+
+
+def _population(algorithm: str, tables: Tables, seconds: float | None) -> int:
+    if algorithm == "hybrid":
+        return 8
+    if seconds is None:
+        return 200
+    # As many individuals as leave the search a few generations per gene.
+    decodes = seconds / (tables.gene_count * 25e-9)
+    return int(min(2000, max(20, decodes / (300 + 6 * tables.gene_count))))
