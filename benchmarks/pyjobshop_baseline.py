@@ -49,7 +49,9 @@ def solve(shop: Shop, seconds: float, workers: int, seed: int) -> tuple[Schedule
     if solver.solve(cp.model, recorder) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None, []
     rows = [
-        ScheduledOperation(job, 1, number, 1, shop.machines[task.resources[0]].name, task.start, task.start, task.end)
+        ScheduledOperation(
+            job, 1, number, 1, shop.machines[task.resources[0]].name, task.start, task.start, task.end
+        )
         for (job, number), task in zip(places, cp._convert_to_solution(solver).tasks, strict=True)
     ]
     return Schedule(tuple(rows)), recorder.curve

@@ -1,7 +1,9 @@
 """The errors that fjsp-mpi raises on purpose."""
 
 import difflib
+import importlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class FjspError(Exception):
@@ -21,3 +23,14 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if not choices:
         return "None is defined."
     return f"Choose from: {', '.join(choices[:16])}{', ...' if len(choices) > 16 else '.'}"
+
+
+def require(module: str, extra: str, purpose: str) -> Any:
+    """Imports an optional library, or says which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        command = f'pip install ".[{extra}]"'
+        raise InputError(
+            f"{purpose} needs {module} ({error}). In the fjsp-mpi source folder, run: {command}"
+        ) from None

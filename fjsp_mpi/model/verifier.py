@@ -87,7 +87,9 @@ def _check_complete(job: Job, sublots: Sublots) -> Iterator[Violation]:
 def _check_sizes(shop: Shop, job: Job, sublots: Sublots) -> Iterator[Violation]:
     where = f'job "{job.name}"'
     if len(sublots) > job.max_sublots:
-        yield Violation("sublot count", where, f"has {len(sublots)} sublots, at most {job.max_sublots} allowed")
+        yield Violation(
+            "sublot count", where, f"has {len(sublots)} sublots, at most {job.max_sublots} allowed"
+        )
     total = sum(route[1].size for route in sublots.values())
     if not close(total, job.quantity):
         yield Violation("quantity", where, f"its sublots add up to {total:.12g}, not {job.quantity:.12g}")
@@ -116,7 +118,9 @@ def _check_routes(shop: Shop, job: Job, rows: dict[str, Sublots]) -> Iterator[Vi
             row = route[number]
             ready = moment + operation.lag
             if earlier(row.start, moment):
-                yield Violation(rule, row.label, f"starts at {row.start:.12g}, before {cause} at {moment:.12g}")
+                yield Violation(
+                    rule, row.label, f"starts at {row.start:.12g}, before {cause} at {moment:.12g}"
+                )
             elif earlier(row.start, ready):
                 detail = f"starts at {row.start:.12g}, but its lag after {cause} runs until {ready:.12g}"
                 yield Violation("lag", row.label, detail)
@@ -133,7 +137,9 @@ def _check_length(shop: Shop, operation: Operation, row: ScheduledOperation) -> 
         if not close(row.setup_start, row.start):
             yield Violation("outsourcing", row.label, "is outsourced but has a setup")
     else:
-        per_unit = next(time for index, time in operation.machines if shop.machines[index].name == row.machine)
+        per_unit = next(
+            time for index, time in operation.machines if shop.machines[index].name == row.machine
+        )
         rule, length = "processing time", row.size * per_unit
     if not close(row.end, row.start + length):
         yield Violation(rule, row.label, f"lasts {row.end - row.start:.12g}, not {length:.12g}")

@@ -109,11 +109,16 @@ def build_tables(shop: Shop) -> Tables:
                 column = table.index[operation.family] if table else 0
                 row = bases[machine] + (column + 1) * len(table.families) if table else 0
                 options.append((per_unit, row, column, machine))
-            route.append((operation.lag, not operation.detached, first_option, len(options) - first_option, place))
+            route.append(
+                (operation.lag, not operation.detached, first_option, len(options) - first_option, place)
+            )
         first_lot, first_gene = len(lots), len(genes)
         for lot in range(first_lot, first_lot + shop.most_sublots(job)):
             lots.append((len(genes), len(genes) + len(route), index))
-            genes += [(lag, attached, first, lot, index, count, place) for lag, attached, first, count, place in route]
+            genes += [
+                (lag, attached, first, lot, index, count, place)
+                for lag, attached, first, count, place in route
+            ]
         ends = list(accumulate((len(job.subassemblies), len(parents[index])), initial=len(links)))
         links += [*job.subassemblies, *parents[index]]
         amounts = (job.quantity, shop.smallest_sublot(job), job.release, job.due or 0.0)
@@ -145,14 +150,24 @@ def _check_size(shop: Shop) -> None:
     operations = [operation for job in shop.jobs for operation in job.operations]
     tables = {id(table): len(table.families) for table in shop.setups if table}.values()
     sizes = (
-        ("operations over all possible sublots", sum(shop.most_sublots(j) * len(j.operations) for j in shop.jobs), MOST_GENES),
+        (
+            "operations over all possible sublots",
+            sum(shop.most_sublots(j) * len(j.operations) for j in shop.jobs),
+            MOST_GENES,
+        ),
         ("machines", len(shop.machines), MOST_MACHINES),
-        ("eligible machines for one operation", max(len(o.machines) for o in operations), MOST_OPTIONS_PER_OPERATION),
+        (
+            "eligible machines for one operation",
+            max(len(o.machines) for o in operations),
+            MOST_OPTIONS_PER_OPERATION,
+        ),
         ("setup entries", 1 + sum(count * (count + 1) for count in tables), MOST_SETUP_ENTRIES),
     )
     for what, size, limit in sizes:
         if size > limit:
-            raise InputError(f'shop "{shop.name}": it has {size:,} {what}; the solver holds at most {limit:,}.')
+            raise InputError(
+                f'shop "{shop.name}": it has {size:,} {what}; the solver holds at most {limit:,}.'
+            )
 
 
 def _pack_setups(shop: Shop) -> tuple[NDArray[Any], list[int]]:

@@ -1,0 +1,90 @@
+"""Seeded random shops for property tests."""
+
+import random
+from pathlib import Path
+
+import numpy as np
+
+from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop, default_family
+
+DATA = Path(__file__).parents[1] / "data"
+EXAMPLES = Path(__file__).parent / "examples"
+FEATURES = (
+    "setups",
+    "lags",
+    "releases",
+    "quantities",
+    "zeros",
+    "sublots",
+    "assemblies",
+    "outsourcing",
+    "dues",
+)
+
+
+def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
+    """A shop of at most the given sizes. With no `features` named, each is on with probability 0.6."""
+    rng = random.Random(seed)
+    on = set(features) if features is not None else {name for name in FEATURES if rng.random() < 0.6}
+    unit = rng.choice([1, 1, 0.25, 0.1, 300])  # between them, every type of setup table
+    machine_count, job_count = rng.randint(1, machines), rng.randint(1, jobs)
+    fractional = "sublots" in on and rng.random() < 0.5
+    named_families = rng.random() < 0.5
+
+    def time(high):
+        return 0.0 if "zeros" in on and rng.random() < 0.4 else float(rng.randint(1, high) * unit)
+
+    def maybe(feature, high):
+        return time(high) if feature in on and rng.random() < 0.4 else 0.0
+
+    def operation(job, position):
+        family = default_family(job, position)
+        if "outsourcing" in on and rng.random() < 0.2:
+            return Operation(family, outsourced=time(40), lag=maybe("lags", 10))
+        eligible = rng.sample(range(machine_count), rng.randint(1, machine_count))
+        return Operation(
+            rng.choice("abc") if named_families else family,
+            tuple((machine, time(12)) for machine in eligible),
+            lag=maybe("lags", 10),
+            detached="setups" in on and rng.random() < 0.4,
+        )
+
+    levels = rng.sample(range(job_count), job_count)
+    all_jobs = []
+    for index in range(job_count):
+        name = f"J{index + 1}"
+        quantity = rng.randint(1, 7) if on & {"quantities", "sublots"} else 1
+        due = "dues" in on and rng.random() < 0.6
+        lower = [other for other in range(job_count) if levels[other] < levels[index]]
+        all_jobs.append(
+            Job(
+                name,
+                tuple(operation(name, position + 1) for position in range(rng.randint(1, operations))),
+                quantity=float(quantity),
+                max_sublots=rng.randint(1, 3) if "sublots" in on else 1,
+                min_sublot=rng.choice([0.5, 1.0, 1.5] if fractional else [1.0, 2.0])
+                if "sublots" in on
+                else 1.0,
+                release=maybe("releases", 20),
+                due=time(200) if due else None,
+                earliness_weight=float(rng.randint(0, 3)) if due else 1.0,
+                tardiness_weight=float(rng.randint(1, 3)) if due else 1.0,
+                subassemblies=tuple(other for other in lower if "assemblies" in on and rng.random() < 0.35),
+            )
+        )
+
+    def table(machine):
+        usable = [o for job in all_jobs for o in job.operations if machine in dict(o.machines)]
+        families = tuple(dict.fromkeys(o.family for o in usable))
+        if "setups" not in on or not families or rng.random() < 0.15:
+            return None
+        times = np.array([[time(9) for _ in families] for _ in range(len(families) + 1)])
+        return SetupTable(families, times[0], times[1:])
+
+    return Shop(
+        f"random-{seed}",
+        tuple(Machine(f"M{index + 1}", maybe("releases", 20)) for index in range(machine_count)),
+        tuple(all_jobs),
+        tuple(table(machine) for machine in range(machine_count)),
+        fractional,
+    )
