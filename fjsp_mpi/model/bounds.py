@@ -47,7 +47,7 @@ def makespan_lower_bound(shop: Shop) -> float:
     for machines, some in by_machines.items():
         if len(machines) == 1:
             bound = max(bound, _preemptive_bound(some))
-    return float(math.ceil(bound - 1e-6)) if _has_whole_times(shop) else bound
+    return float(math.ceil(bound - 1e-6)) if has_whole_times(shop) else bound
 
 
 class _Routes:
@@ -157,7 +157,7 @@ def _preemptive_bound(demands: list[_Demand]) -> float:
     return bound
 
 
-def _has_whole_times(shop: Shop) -> bool:
+def has_whole_times(shop: Shop) -> bool:
     """Whether some optimal schedule has a whole makespan, so that a bound may be rounded up."""
     times = [machine.release for machine in shop.machines]
     for job in shop.jobs:

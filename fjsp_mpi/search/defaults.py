@@ -55,8 +55,9 @@ def check_memory(settings: Settings, tables: Tables, islands_on_host: int = 1) -
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     if needed > memory:
         raise InputError(
-            f"population: {islands_on_host} x {settings.population:,} chromosomes need {needed / 2**30:,.1f} GiB, "
-            f"but this machine has {memory / 2**30:,.1f} GiB. Lower --population or the ranks per machine."
+            f"population: {islands_on_host} x {settings.population:,} chromosomes need "
+            f"{needed / 2**30:,.1f} GiB, but this machine has {memory / 2**30:,.1f} GiB. "
+            "Lower --population or the ranks per machine."
         )
 
 

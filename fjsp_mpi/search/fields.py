@@ -26,8 +26,9 @@ def _field(default: Any, convert: Callable[[Any], Any]) -> Any:
     return dataclasses.field(default=default, metadata={"convert": convert})
 
 
-def is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < math.inf
+def is_number(value: Any) -> bool:
+    real: bool = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return real and bool(abs(value) < math.inf)
 
 
 def whole(default: int | None, low: int, high: int = 2**62) -> Any:

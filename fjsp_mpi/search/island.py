@@ -1,17 +1,30 @@
 """One island's search: a population in the kernels, steered a batch of generations at a time."""
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fjsp_mpi._kernels import shop
+from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.search.engine import Engine
+from fjsp_mpi.search.fitness import scales, weights
+from fjsp_mpi.search.genetic import GeneticEngine
+from fjsp_mpi.search.harvest import merge_fronts
 from fjsp_mpi.search.settings import Settings
-from fjsp_mpi.search.tables import Tables
+from fjsp_mpi.search.tables import Chromosomes, Tables
 
-Chromosomes = NDArray[Any]
-"""A one-dimensional array of `Tables.chromosome` records."""
+__all__ = ["Chromosomes", "Island", "Record", "kernel_path", "scales"]
+
+_GENOME = ("order", "choice", "shares", "delays", "delayed", "timing")
+
+
+def kernel_path() -> str:
+    """The instruction set that the kernels use on this processor."""
+    return "portable"
 
 
 @dataclass(frozen=True)
@@ -26,3 +39,176 @@ class Record:
     worst: float
     std: float
     objectives: NDArray[np.float64]
+
+
+class Island:
+    """Starts with `populate` and `set_scales`, or with `restore`.
+
+    `settings` are resolved ones. `elapsed` gives the seconds of the time limit that are used, and
+    `lower_bound` bounds the makespan.
+    """
+
+    def __init__(
+        self,
+        tables: Tables,
+        settings: Settings,
+        rank: int,
+        elapsed: Callable[[], float],
+        lower_bound: float = 0.0,
+    ) -> None:
+        self.settings = settings
+        self.generation = 0
+        self._elapsed = elapsed
+        self._engine: Engine = GeneticEngine(tables, settings, rank)
+        self._lower_bound = lower_bound
+        self._scales = np.ones(len(OBJECTIVES))
+
+    @property
+    def stage(self) -> int:
+        return self._engine.stage
+
+    @property
+    def at_bound(self) -> bool:
+        return bool(self._engine.population["fitness"].min() <= self._good_enough)
+
+    def populate(self) -> NDArray[np.float64]:
+        """Makes the first population, and returns each objective's largest value in it."""
+        population = self._engine.population
+        step = max(1, 100_000 // self._engine.tables.gene_count)
+        made = 0
+        while made < len(population) and (made == 0 or self._seconds_left() > 0):
+            self._engine.create(population[made : made + step])
+            made = min(made + step, len(population))
+        population[made:] = population[0]  # only if the time ran out
+        self._engine.kernel.evaluations += made
+        maxima: NDArray[np.float64] = population["objectives"].max(axis=0)
+        return maxima
+
+    def set_scales(self, scales: NDArray[np.float64]) -> None:
+        self._use_scales(scales)
+        self._engine.decoder.weigh_all(self._engine.population)
+        self._engine.archive.offer_all(self._engine.population)
+
+    def evolve(self, until_generation: int, should_stop: Callable[[], bool] = lambda: False) -> None:
+        """Returns at that generation, at the time limit, at the lower bound, or when `should_stop`."""
+        engine, settings = self._engine, self.settings
+        while self.generation < until_generation and (left := self._seconds_left()) > 0:
+            spent = None
+            if settings.generations is None and settings.time_limit is not None:
+                spent = 1 - left / settings.time_limit
+            count = min(engine.batch, until_generation - self.generation)
+            if engine.stage == 1:
+                if settings.stage1_generations is None:
+                    stage_left = count if (spent or 0) < engine.stage1_share else 0
+                else:
+                    stage_left = settings.stage1_generations - self.generation
+                if stage_left > 0:
+                    count = min(count, stage_left)
+                else:
+                    engine.enter_stage(2)
+            done = engine.evolve(self.generation, count, shop.clock() + left, self._good_enough, spent)
+            self.generation += done
+            if done < count or should_stop():
+                return
+
+    def record(self) -> Record:
+        fitness = self._engine.population["fitness"]
+        best, worst = float(fitness.min()), float(fitness.max())
+        return Record(
+            generation=self.generation,
+            evaluations=self._engine.kernel.evaluations,
+            stage=self.stage,
+            best=best,
+            mean=min(max(float(fitness.mean()), best), worst),
+            worst=worst,
+            std=float(fitness.std()),
+            objectives=self.champion()["objectives"][0],
+        )
+
+    def champion(self) -> Chromosomes:
+        """The best chromosome so far, with all 15 objectives."""
+        population = self._engine.population
+        best = population[[population["fitness"].argmin()]]
+        self._engine.decoder.decode_all(best)
+        return best
+
+    def front(self) -> Chromosomes:
+        """The island's trade-offs. Reading them leaves the search as it is."""
+        archive = self._engine.archive
+        return merge_fronts(self._engine.tables, self.settings, archive.entries[: archive.filled[0]])
+
+    def emigrants(self) -> Chromosomes:
+        population, migration = self._engine.population, self.settings.migration
+        fitness, count = population["fitness"], migration.migrants or 1
+        if migration.choice == "best":
+            return population[np.argsort(fitness, kind="stable")[:count]]
+        size = (self.settings.selection.tournament_size or 2) if migration.choice == "tournament" else 1
+        draws = [[self._engine.stream.below(len(fitness)) for _ in range(size)] for _ in range(count)]
+        return population[[min(rivals, key=fitness.__getitem__) for rivals in draws]]
+
+    def immigrate(self, migrants: Chromosomes) -> int:
+        """Returns how many were accepted. A copy of a resident never is, or it would soon take over."""
+        accepted = 0
+        for index in range(len(migrants)):
+            migrant = migrants[index : index + 1].copy()
+            if not self._has_copy(migrant[0]):
+                self._engine.archive.offer_all(migrant)
+                accepted += self._engine.admit(migrant)
+        return accepted
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        """A copy of all that `restore` needs. Keys under `working/` only serve to repeat a run exactly."""
+        counters = {
+            "generation": self.generation,
+            "evaluations": self._engine.kernel.evaluations,
+            "stage": self.stage,
+        }
+        return {
+            **{name: np.array([value], np.int64) for name, value in counters.items()},
+            "scales": self._scales.copy(),
+            **{name: array.copy() for name, array in self._live_arrays().items()},
+        }
+
+    def restore(self, state: Mapping[str, NDArray[Any]], fresh_stream: bool = False) -> None:
+        """With `fresh_stream` the island is a new one that starts from another's population."""
+        self.generation = int(state["generation"][0])
+        self._engine.kernel.evaluations = 0 if fresh_stream else int(state["evaluations"][0])
+        self._engine.enter_stage(int(state["stage"][0]))
+        self._use_scales(state["scales"])
+        for name, array in self._live_arrays().items():
+            if not (fresh_stream and name == "random_state"):
+                array[...] = state[name]
+
+    def _live_arrays(self) -> dict[str, NDArray[Any]]:
+        engine = self._engine
+        arrays = {"random_state": engine.stream.state, "archive_size": engine.archive.filled}
+        groups = {"population": engine.population, "archive": engine.archive.entries}
+        groups |= {f"working/{name}": array for name, array in engine.working_state().items()}
+        for group, array in groups.items():
+            if array.dtype.names:
+                arrays |= {f"{group}/{field}": array[field] for field in array.dtype.names}
+            else:
+                arrays[group] = array
+        return arrays
+
+    def _use_scales(self, scales: NDArray[np.float64]) -> None:
+        self._scales = np.array(scales, dtype=np.float64)
+        self._engine.set_weights(weights(self.settings) * self._scales)
+
+    def _has_copy(self, migrant: np.void) -> bool:
+        population = self._engine.population
+        alike = np.flatnonzero(population["fitness"] == migrant["fitness"])
+        for field in _GENOME:
+            same = population[field][alike] == migrant[field]
+            alike = alike[same.all(axis=1) if same.ndim > 1 else same]
+        return len(alike) > 0
+
+    def _seconds_left(self) -> float:
+        return math.inf if self.settings.time_limit is None else self.settings.time_limit - self._elapsed()
+
+    @property
+    def _good_enough(self) -> float:
+        """The fitness that cannot be beaten, or -1 if none is known."""
+        if not (self.settings.stop_at_bound and self._engine.makespan_only):
+            return -1.0
+        return (self.settings.objectives or {})["makespan"] * self._lower_bound * (1 + 1e-12)

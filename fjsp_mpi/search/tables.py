@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.bounds import has_whole_times
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.shop import Shop
 
@@ -21,6 +22,9 @@ MOST_GENES = 65_000
 MOST_MACHINES = 65_000
 MOST_OPTIONS_PER_OPERATION = 255
 MOST_SETUP_ENTRIES = 2**31 - 1
+
+Chromosomes = NDArray[Any]
+"""A one-dimensional array of `Tables.chromosome` records."""
 
 
 def _struct(**fields: str) -> np.dtype[Any]:
@@ -59,6 +63,12 @@ class Tables:
     @property
     def has_sublots(self) -> bool:
         return len(self.arrays["lots"]) > len(self.arrays["jobs"])
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the shop has no sublots, assemblies or outsourcing."""
+        outsourced = (self.arrays["genes"]["place"] & OUTSOURCED).any()
+        return not (self.has_sublots or len(self.arrays["links"]) or outsourced)
 
     @cached_property
     def mean_options(self) -> float:
@@ -127,23 +137,21 @@ def build_tables(shop: Shop) -> Tables:
         jobs.append((*amounts, *weights, *spans, job.due is not None, shop.is_asap(index)))
 
     machines = [(machine.release, base) for machine, base in zip(shop.machines, bases, strict=True)]
+    whole_dues = all(float(job.due or 0).is_integer() for job in shop.jobs)
     return Tables(
         {
-            "options": _records(options, OPTION),
-            "genes": _records(genes, GENE),
-            "lots": _records(lots, LOT),
-            "jobs": _records(jobs, JOB),
-            "machines": _records([*machines, (0.0, 0)], MACHINE),
+            "options": np.array(options, OPTION),
+            "genes": np.array(genes, GENE),
+            "lots": np.array(lots, LOT),
+            "jobs": np.array(jobs, JOB),
+            "machines": np.array([*machines, (0.0, 0)], MACHINE),
             "links": np.array(links, dtype=np.int32),
             "assembly_order": np.array(shop.assembly_order, dtype=np.int32),
             "setups": setups,
+            "whole_times": np.array([has_whole_times(shop) and whole_dues], dtype=np.uint8),
             "fractional": np.array([shop.fractional_sublots], dtype=np.uint8),
         }
     )
-
-
-def _records(rows: list[tuple[Any, ...]], dtype: np.dtype[Any]) -> NDArray[Any]:
-    return np.array(rows, dtype=dtype)
 
 
 def _check_size(shop: Shop) -> None:

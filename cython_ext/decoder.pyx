@@ -1,0 +1,171 @@
+"""The decoder for the whole model: a chromosome in, a timeline, 15 objectives and a fitness out."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t, uint16_t
+
+from .objectives cimport measure
+from .shop cimport (
+    FIRST, GREEDY, LAST, OBJECTIVE_COUNT, OUTSOURCED, Gene, Job, Option, Shop, ShopTables, choice_of,
+    delayed_of, delays_of, duration, earliest_start, later, order_of, setup_at, timing_of,
+)
+from .sublots cimport size_lots
+from .timing cimport shift_right
+
+
+cdef inline double gate(const Shop* shop, Chromosome* chromosome, int index, double* job_end) noexcept nogil:
+    """When a job's first operations may begin, lags aside."""
+    cdef const Job* job = shop.jobs + index
+    cdef double moment = job.release
+    cdef int link
+    for link in range(job.first_part, job.end_part):
+        moment = later(moment, job_end[shop.links[link]])
+    return moment + delays_of(shop, chromosome)[index] * delayed_of(shop, chromosome)[index]
+
+
+cdef inline int soonest_option(
+    const Shop* shop, const Gene* gene, const MachineState* machines, double ready, double size
+) noexcept nogil:
+    """The option that ends first; on a tie, the first listed."""
+    cdef const Option* options = shop.options + gene.first_option
+    cdef const MachineState* machine
+    cdef double end, soonest = INFINITY
+    cdef int index, best = 0
+    for index in range(gene.options):
+        machine = machines + options[index].machine
+        end = size * options[index].time + earliest_start(
+            machine.free_at, ready, setup_at(shop, machine.row + options[index].column), gene.attached
+        )
+        best = index if end < soonest else best
+        soonest = end if end < soonest else soonest
+    return best
+
+
+@cython.final
+cdef class Decoder(Kernel):
+    def __init__(self, ShopTables tables):
+        cdef const Shop* shop = self.shop
+        cdef Timeline* line = &self.timeline
+        line.sizes = <double*>self.scratch(shop.lot_count, 8)
+        line.start = <double*>self.scratch(shop.gene_count, 8)
+        line.end = <double*>self.scratch(shop.gene_count, 8)
+        line.setup = <double*>self.scratch(shop.gene_count, 8)
+        line.before = <int32_t*>self.scratch(shop.gene_count, 4)
+        line.state_bytes = (
+            8 * (1 + shop.job_count) + sizeof(MachineState) * (shop.machine_count + 1)
+            + sizeof(LotState) * shop.lot_count
+        )
+        line.total_setup = <double*>self.scratch(line.state_bytes, 1)
+        line.job_end = line.total_setup + 1
+        line.machines = <MachineState*>(line.job_end + shop.job_count)
+        line.lots = <LotState*>(line.machines + shop.machine_count + 1)
+        self.limits = <double*>self.scratch(shop.machine_count + 1 + shop.job_count, 8)
+
+    cdef void begin(self, Chromosome* chromosome) noexcept nogil:
+        """Sizes the sublots and empties the shop."""
+        cdef const Shop* shop = self.shop
+        cdef Timeline* line = &self.timeline
+        cdef int index
+        size_lots(shop, chromosome, line.sizes)
+        line.total_setup[0] = 0
+        for index in range(shop.job_count):
+            line.job_end[index] = 0
+        for index in range(shop.machine_count + 1):
+            line.machines[index].free_at = line.machines[index].load = shop.machines[index].release
+            line.machines[index].row = shop.machines[index].initial_row
+            line.machines[index].last_gene = -1
+
+    cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil:
+        """Schedules positions first .. end - 1. Greedy choices are written into the chromosome."""
+        cdef Shop shop = self.shop[0]  # copies, which no store can alias
+        cdef Timeline line = self.timeline
+        cdef const uint16_t* order = order_of(&shop, chromosome)
+        cdef uint8_t* choice = choice_of(&shop, chromosome)
+        cdef const Gene* gene
+        cdef const Option* option
+        cdef MachineState* machine
+        cdef LotState* lot
+        cdef double size, ready, setup, start, length, total_setup = line.total_setup[0]
+        cdef int position, index
+        for position in range(first, end):
+            index = order[position]
+            gene = shop.genes + index
+            size = line.sizes[gene.lot]
+            if size == 0:
+                if choice[index] == GREEDY:
+                    choice[index] = 0
+                continue
+            lot = line.lots + gene.lot
+            ready = gate(&shop, chromosome, gene.job, line.job_end) if gene.place & FIRST else lot.end
+            ready += gene.lag
+            if greedy or choice[index] == GREEDY:
+                choice[index] = soonest_option(&shop, gene, line.machines, ready, size)
+            option = shop.options + gene.first_option + choice[index]
+            machine = line.machines + option.machine
+            setup = setup_at(&shop, machine.row + option.column)
+            start = earliest_start(machine.free_at, ready, setup, gene.attached)
+            length = duration(gene, option, size)
+            lot.end = line.end[index] = start + length
+            line.start[index] = start
+            line.setup[index] = setup
+            line.before[index] = machine.last_gene
+            if not gene.place & OUTSOURCED:
+                machine.free_at = start + length
+                machine.load += setup + length
+                machine.row = option.row
+                machine.last_gene = index
+                total_setup += setup
+            if gene.place & FIRST:
+                lot.entry = start - gene.attached * setup
+            if gene.place & LAST:
+                line.job_end[gene.job] = later(line.job_end[gene.job], start + length)
+        line.total_setup[0] = total_setup
+
+    cdef void finish(self, Chromosome* chromosome) noexcept nogil:
+        if timing_of(self.shop, chromosome)[0]:
+            shift_right(self.shop, chromosome, &self.timeline, self.limits)
+        measure(self.shop, &self.timeline, chromosome.objectives)
+        self.weigh(chromosome)
+
+    cdef void weigh(self, Chromosome* chromosome) noexcept nogil:
+        cdef double fitness = 0
+        cdef int index
+        for index in range(OBJECTIVE_COUNT):
+            fitness += self.weights[index] * chromosome.objectives[index]
+        chromosome.fitness = fitness
+
+    cdef void decode(self, Chromosome* chromosome, bint greedy) noexcept nogil:
+        self.begin(chromosome)
+        self.walk(chromosome, 0, self.shop.gene_count, greedy)
+        self.finish(chromosome)
+
+    def set_weights(self, weights):
+        self.weights = list(weights)
+
+    def decode_all(self, chromosomes, bint greedy=False):
+        cdef Py_ssize_t index
+        for index in range(len(chromosomes)):
+            self.decode(self.tables.rows(chromosomes[index:], 1), greedy)
+
+    def weigh_all(self, chromosomes):
+        """Brings each fitness in line with the weights, without decoding."""
+        cdef Py_ssize_t index
+        for index in range(len(chromosomes)):
+            self.weigh(self.tables.rows(chromosomes[index:], 1))
+
+    def times(self):
+        """Of the last chromosome decoded: the size of each lot, and each gene's setup, start and end."""
+        cdef Timeline* line = &self.timeline
+        cdef int count = self.shop.gene_count
+        return (
+            doubles(line.sizes, self.shop.lot_count),
+            doubles(line.setup, count),
+            doubles(line.start, count),
+            doubles(line.end, count),
+        )
+
+
+cdef object doubles(const double* values, Py_ssize_t count):
+    return np.frombuffer((<const char*>values)[:8 * count])

@@ -1,0 +1,170 @@
+"""Fast decoders for the makespan alone, on shops without sublots, assemblies or outsourcing.
+
+They give the same bits as the full decoder, and leave the other objectives untouched.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t, uint16_t
+
+from .shop cimport (
+    MAKESPAN, Gene, Shop, ShopTables, choice_of, earliest_start, later, order_of, prefetch, row, sooner,
+)
+
+ctypedef fused Setup:
+    uint8_t
+    uint16_t
+    float
+    double
+
+
+cdef inline void empty(const Shop* shop, Lane* lane) noexcept nogil:
+    cdef int index
+    for index in range(shop.machine_count):
+        lane.free_at[index] = shop.machines[index].release
+        lane.row[index] = shop.machines[index].initial_row
+    for index in range(shop.job_count):
+        lane.ready[index] = shop.jobs[index].release
+
+
+cdef inline void score(PlainDecoder self, const Lane* lane, Chromosome* chromosome) noexcept nogil:
+    cdef double makespan = 0
+    cdef int job
+    for job in range(self.shop.job_count):
+        makespan = later(makespan, lane.ready[job])
+    chromosome.objectives[<int>MAKESPAN] = makespan
+    chromosome.fitness = self.weight * makespan
+
+
+cdef inline void decode_greedy(
+    PlainDecoder self, const Setup* setups, Chromosome** chromosomes, int count
+) noexcept nogil:
+    """Stage 1. After each step a lane asks for the setups of its next, which arrive while the others work."""
+    cdef Shop shop = self.shop[0]
+    cdef const Option* all_options = self.options
+    cdef const Option* options
+    cdef const uint16_t* order
+    cdef const Gene* gene
+    cdef Lane lane
+    cdef double ready, end, soonest
+    cdef int position, index, option, best
+    for index in range(count):
+        empty(&shop, &self.lanes[index])
+    for position in range(shop.gene_count):
+        for index in range(count):
+            lane = self.lanes[index]
+            order = order_of(&shop, chromosomes[index]) + position
+            gene = shop.genes + order[0]
+            options = all_options + gene.first_option
+            ready = lane.ready[gene.job] + gene.lag
+            soonest, best = INFINITY, 0
+            for option in range(gene.options):
+                end = options[option].time + earliest_start(
+                    lane.free_at[options[option].machine],
+                    ready,
+                    setups[lane.row[options[option].machine] + options[option].column],
+                    gene.attached,
+                )
+                best ^= (best ^ option) & -<int>(end < soonest)
+                soonest = sooner(soonest, end)
+            choice_of(&shop, chromosomes[index])[order[0]] = best
+            lane.ready[gene.job] = lane.free_at[options[best].machine] = soonest
+            lane.row[options[best].machine] = options[best].row
+            if shop.has_setups and position + 2 < shop.gene_count:
+                prefetch(all_options + shop.genes[order[2]].first_option)
+                gene = shop.genes + order[1]
+                options = all_options + gene.first_option
+                for option in range(gene.options):
+                    prefetch(setups + lane.row[options[option].machine] + options[option].column)
+    for index in range(count):
+        score(self, &self.lanes[index], chromosomes[index])
+
+
+cdef inline void decode_encoded(
+    PlainDecoder self, const Setup* setups, Chromosome* chromosome
+) noexcept nogil:
+    """Stage 2. The turns fix every setup before any time is known, so a first pass fetches them all."""
+    cdef Shop shop = self.shop[0]
+    cdef Lane lane = self.lanes[0]
+    cdef const Option* options = self.options
+    cdef const uint16_t* order = order_of(&shop, chromosome)
+    cdef const uint8_t* choice = choice_of(&shop, chromosome)
+    cdef uint32_t* taken = self.taken
+    cdef uint32_t* entries = self.entries
+    cdef const Gene* gene
+    cdef const Option* option
+    cdef int position
+    empty(&shop, &lane)
+    for position in range(shop.gene_count):
+        taken[position] = shop.genes[order[position]].first_option + choice[order[position]]
+    if shop.has_setups:
+        for position in range(shop.gene_count):
+            option = options + taken[position]
+            entries[position] = lane.row[option.machine] + option.column
+            lane.row[option.machine] = option.row
+            prefetch(setups + entries[position])
+    for position in range(shop.gene_count):
+        gene = shop.genes + order[position]
+        option = options + taken[position]
+        lane.ready[gene.job] = lane.free_at[option.machine] = option.time + earliest_start(
+            lane.free_at[option.machine], lane.ready[gene.job] + gene.lag,
+            setups[entries[position]], gene.attached
+        )
+    score(self, &lane, chromosome)
+
+
+cdef void decode_many(
+    PlainDecoder self, const Setup* setups, Chromosome** chromosomes, int count, bint greedy
+) noexcept nogil:
+    cdef int index = 0
+    while index < count:
+        if greedy:
+            decode_greedy(self, setups, chromosomes + index, min(<int>LANES, count - index))
+            index += LANES
+        else:
+            decode_encoded(self, setups, chromosomes[index])
+            index += 1
+
+
+@cython.final
+cdef class PlainDecoder(Kernel):
+    def __init__(self, ShopTables tables, double weight=1):
+        cdef const Shop* shop = self.shop
+        cdef const Gene* gene
+        cdef int index, option
+        if shop.has_sublots or shop.has_assemblies or shop.has_outsourcing:
+            raise ValueError("this shop needs the full decoder")
+        self.weight = weight
+        self.options = <Option*>self.scratch(shop.option_count, sizeof(Option))
+        for index in range(shop.gene_count):
+            gene = shop.genes + index
+            for option in range(<int>gene.first_option, <int>gene.first_option + gene.options):
+                self.options[option] = shop.options[option]
+                self.options[option].time *= shop.jobs[gene.job].quantity
+        for index in range(LANES):
+            self.lanes[index].free_at = <double*>self.scratch(shop.machine_count, 8)
+            self.lanes[index].row = <uint32_t*>self.scratch(shop.machine_count, 4)
+            self.lanes[index].ready = <double*>self.scratch(shop.job_count, 8)
+        self.taken = <uint32_t*>self.scratch(shop.gene_count, 4)
+        self.entries = <uint32_t*>self.scratch(shop.gene_count, 4)
+
+    cdef void decode(self, Chromosome** chromosomes, int count, bint greedy) noexcept nogil:
+        if self.shop.setup_bytes == 1:
+            decode_many(self, <const uint8_t*>self.shop.setups, chromosomes, count, greedy)
+        elif self.shop.setup_bytes == 2:
+            decode_many(self, <const uint16_t*>self.shop.setups, chromosomes, count, greedy)
+        elif self.shop.setup_bytes == 4:
+            decode_many(self, <const float*>self.shop.setups, chromosomes, count, greedy)
+        else:
+            decode_many(self, <const double*>self.shop.setups, chromosomes, count, greedy)
+
+    def decode_all(self, chromosomes, bint greedy=False):
+        cdef Chromosome* first = self.tables.rows(chromosomes, 1)
+        cdef Chromosome* batch[8]
+        cdef int index, count = 0
+        for index in range(len(chromosomes)):
+            batch[count] = row(self.shop, first, index)
+            count += 1
+            if count == LANES or index == len(chromosomes) - 1:
+                self.decode(batch, count, greedy)
+                count = 0

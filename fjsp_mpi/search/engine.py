@@ -1,0 +1,88 @@
+"""What all algorithms share: the kernels of one island, and the steps that an algorithm provides."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi._kernels import archive, decoder, rng, shop
+from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.search.fitness import weighted
+from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.search.tables import Chromosomes, Tables
+
+
+class Engine(ABC):
+    stage1_share: float
+    """The part of a time limit that stage 1 gets."""
+    kernel: Any
+    """The compiled generation loop, with `population` and `evaluations`."""
+
+    def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
+        self.tables = tables
+        self.settings = settings
+        self.shop = shop.ShopTables(tables)
+        self.stream = rng.Stream(settings.seed, rank)
+        self.decoder = decoder.Decoder(self.shop)
+        self.archive = new_archive(self.shop, settings)
+        self.makespan_only = weighted(settings) == ["makespan"]
+        self.stage = 2 if settings.algorithm == "rga" else 1
+
+    @property
+    def population(self) -> Chromosomes:
+        """The live array, which always holds the best chromosome so far."""
+        population: Chromosomes = self.kernel.population
+        return population
+
+    @property
+    def earliness_counts(self) -> bool:
+        jobs = self.tables.arrays["jobs"]
+        penalized = bool((jobs["has_due"] * jobs["earliness_weight"]).any())
+        return penalized and "earliness_tardiness" in weighted(self.settings)
+
+    @property
+    @abstractmethod
+    def batch(self) -> int:
+        """How many generations take a few milliseconds; at least 1."""
+
+    @abstractmethod
+    def create(self, chromosomes: Chromosomes) -> None:
+        """Fills and decodes a part of the first population."""
+
+    @abstractmethod
+    def enter_stage(self, stage: int) -> None: ...
+
+    @abstractmethod
+    def evolve(
+        self, generation: int, count: int, deadline: float, good_enough: float, spent: float | None
+    ) -> int:
+        """Runs up to `count` generations from `generation`, and returns how many it did.
+
+        `spent` is the share of the time limit used, or None where the result must not depend on the clock.
+        """
+
+    @abstractmethod
+    def admit(self, migrant: Chromosomes) -> bool:
+        """Offers one chromosome that is no copy of a resident. It is taken if it is the best so far."""
+
+    def set_weights(self, weights: NDArray[np.float64]) -> None:
+        self.decoder.set_weights(weights)
+
+    def working_state(self) -> dict[str, NDArray[Any]]:
+        """Live arrays beyond the population that a resumed search needs in order to repeat exactly."""
+        return {}
+
+    def victim(self) -> int:
+        """Whom a migrant would replace; never the best."""
+        fitness = self.population["fitness"]
+        best = int(fitness.argmin())
+        if self.settings.migration.replacement == "worst":
+            return len(fitness) - 1 - int(fitness[::-1].argmax())
+        drawn = int(self.stream.below(len(fitness) - 1))
+        return drawn + (drawn >= best)
+
+
+def new_archive(shop_tables: Any, settings: Settings) -> Any:
+    compared = [OBJECTIVES.index(name) for name in weighted(settings)]
+    return archive.Archive(shop_tables, compared, settings.archive_size)

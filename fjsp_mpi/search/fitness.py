@@ -1,0 +1,29 @@
+"""From objectives to one fitness: the sum of weight x scale x value."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.search.settings import Settings
+
+
+def weights(settings: Settings) -> NDArray[np.float64]:
+    """The weight of each of the 15 objectives."""
+    return np.array([(settings.objectives or {}).get(name, 0.0) for name in OBJECTIVES])
+
+
+def weighted(settings: Settings) -> list[str]:
+    """The objectives that count, in the order given."""
+    return [name for name, weight in (settings.objectives or {}).items() if weight > 0]
+
+
+def scales(settings: Settings, maxima: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Eq. 4.59, from each objective's largest value in the first populations of all islands."""
+    result = np.ones(len(OBJECTIVES))
+    indices = [OBJECTIVES.index(name) for name in weighted(settings)]
+    if settings.scaling == "initial":
+        for index in indices:
+            # Rounding can leave a trace of an objective that is really zero.
+            if min(maxima[indices[0]], maxima[index]) > 1e-9:
+                result[index] = maxima[indices[0]] / maxima[index]
+    return result

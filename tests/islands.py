@@ -1,0 +1,29 @@
+"""Islands and chromosomes for tests."""
+
+import numpy as np
+
+from fjsp_mpi._kernels import rng, starts
+from fjsp_mpi._kernels import shop as shop_kernel
+from fjsp_mpi.search.defaults import resolve
+from fjsp_mpi.search.fitness import scales
+from fjsp_mpi.search.island import Island
+from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.search.tables import build_tables
+
+
+def random_chromosomes(shop, count, seed=0, delays=True):
+    """The tables, their kernel view, and `count` chromosomes that are not yet decoded."""
+    tables = build_tables(shop)
+    kernel_tables = shop_kernel.ShopTables(tables)
+    chromosomes = np.zeros(count, tables.chromosome)
+    starts.Starts(kernel_tables, rng.Stream(seed, 0), delays).fill(chromosomes)
+    return tables, kernel_tables, chromosomes
+
+
+def new_island(shop, rank=0, lower_bound=0.0, elapsed=lambda: 0.0, **changes):
+    """The tables and an island at generation 0."""
+    tables = build_tables(shop)
+    settings = resolve(Settings().updated(changes), shop, tables, 1)
+    island = Island(tables, settings, rank, elapsed, lower_bound)
+    island.set_scales(scales(settings, island.populate()))
+    return tables, island
