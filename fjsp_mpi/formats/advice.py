@@ -1,0 +1,73 @@
+"""What is valid in a shop but is probably a mistake."""
+
+from collections.abc import Iterator
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import dates
+from fjsp_mpi.formats.problems import KeyPath, Locate, shown
+from fjsp_mpi.model.bounds import earliest_ends
+from fjsp_mpi.model.shop import Shop
+
+_PER_KIND = 10
+_Advice = Iterator[tuple[KeyPath, str]]
+
+
+def shop_warnings(shop: Shop, locate: Locate | None = None, per_kind: int | None = _PER_KIND) -> list[str]:
+    """One line per likely mistake, and at most `per_kind` lines of each kind."""
+    lines = []
+    for find in (_unused_machines, _lookalikes, _unmet_dues, _idle_weights, _unsplit_jobs):
+        found = list(find(shop))
+        lines += [f"{locate(path)}: {text}" if locate else text for path, text in found[:per_kind]]
+        if per_kind is not None and len(found) > per_kind:
+            lines.append(f"... and {len(found) - per_kind} more like that. fjsp-mpi check lists them all.")
+    return lines
+
+
+def time_text(shop: Shop, time: float) -> str:
+    """A time for a message, with its date if the shop has a calendar."""
+    try:
+        moment = dates.to_date(shop, time)
+    except InputError:
+        moment = None
+    return f"{time:.10g} ({dates.date_text(moment)})" if moment else f"{time:.10g}"
+
+
+def _unused_machines(shop: Shop) -> _Advice:
+    used = {machine for job in shop.jobs for operation in job.operations for machine, _ in operation.machines}
+    for index, machine in enumerate(shop.machines):
+        if index not in used:
+            yield ("machines", index), f"machine {shown(machine.name)}: no operation can run on it."
+
+
+def _lookalikes(shop: Shop) -> _Advice:
+    for kind, names in (("machine", [m.name for m in shop.machines]), ("job", [j.name for j in shop.jobs])):
+        seen: dict[str, str] = {}
+        for index, name in enumerate(names):
+            first = seen.setdefault("".join(name.casefold().split()), name)
+            if first != name:
+                text = f"differs from {shown(first)} only in case or spaces, and counts as another {kind}."
+                yield (f"{kind}s", index), f"{kind} {shown(name)}: {text}"
+
+
+def _unmet_dues(shop: Shop) -> _Advice:
+    if any(job.due is not None for job in shop.jobs):
+        for index, (job, end) in enumerate(zip(shop.jobs, earliest_ends(shop), strict=True)):
+            if job.due is not None and end > job.due + 1e-6:
+                text = f"is due at {time_text(shop, job.due)}, but cannot end before {time_text(shop, end)}."
+                yield ("jobs", index, "due"), f"job {shown(job.name)}: {text}"
+
+
+def _idle_weights(shop: Shop) -> _Advice:
+    for index, job in enumerate(shop.jobs):
+        if job.due is None and (job.earliness_weight, job.tardiness_weight) != (1, 1):
+            yield ("jobs", index), f"job {shown(job.name)}: has no due date, so its weights do nothing."
+
+
+def _unsplit_jobs(shop: Shop) -> _Advice:
+    for index, job in enumerate(shop.jobs):
+        sizes = f"min_sublot {job.min_sublot:g} and quantity {job.quantity:g}"
+        if job.min_sublot > max(job.quantity, 1) or (job.max_sublots > 1 and shop.most_sublots(job) == 1):
+            yield ("jobs", index, "min_sublot"), f"job {shown(job.name)}: with {sizes}, it stays whole."
+        elif job.max_sublots == 1 and job.min_sublot != 1:
+            text = "max_sublots is 1, so min_sublot does nothing."
+            yield ("jobs", index, "min_sublot"), f"job {shown(job.name)}: {text}"

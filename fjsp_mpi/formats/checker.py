@@ -1,0 +1,127 @@
+"""Checks single values against their keys, and files what is wrong under its place."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fjsp_mpi.formats import dates
+from fjsp_mpi.formats.keys import RANGES, Key
+from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
+from fjsp_mpi.formats.values import in_range, is_blank, to_name, to_number, to_whole
+
+_SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days"}
+
+
+class Spot(NamedTuple):
+    """A value's path, and the words for what it belongs to: `job "Bracket", operation 2`."""
+
+    path: KeyPath = ()
+    owner: str = ""
+
+    def at(self, *steps: str | int) -> "Spot":
+        return Spot((*self.path, *steps), self.owner)
+
+    def called(self, owner: str) -> "Spot":
+        return Spot(self.path, owner)
+
+
+def unit_named(word: str) -> str | None:
+    """The time unit that `min`, `Minute` or `hrs` stands for."""
+    word = word.casefold()
+    singular = word.removesuffix("s") if len(word) > 2 else word
+    return _SHORT_UNITS.get(singular) or (f"{singular}s" if f"{singular}s" in dates.UNITS else None)
+
+
+class Checker:
+    """A bad value is filed and a stand-in returned, so that checking goes on to the other problems."""
+
+    def __init__(self, locate: Locate, findings: Findings) -> None:
+        self.locate = locate
+        self.findings = findings
+        self.start: datetime | None = None
+        self.time_unit: str | None = None
+        self.date_order: str | None = None
+        self.calendar_failed = False
+
+    def problem(self, spot: Spot, text: str) -> None:
+        self.findings.problem(self.locate(spot.path), f"{spot.owner}: {text}" if spot.owner else text)
+
+    def mapping(self, value: object, spot: Spot, known: Sequence[str]) -> Mapping[str, Any] | None:
+        if not isinstance(value, Mapping):
+            self.problem(spot, f"expected a mapping with keys from {', '.join(known)}, not {shown(value)}.")
+            return None
+        for key in value:
+            if key not in known:
+                self.problem(spot.at(key), unknown("key", key, known))
+        return value
+
+    def sequence(self, value: object, spot: Spot, what: str) -> Sequence[Any] | None:
+        if is_blank(value):
+            return ()
+        if isinstance(value, np.ndarray) and value.ndim:
+            return list(value)
+        if isinstance(value, list | tuple):
+            return value
+        self.problem(spot, f"{what} must be a list, not {shown(value)}.")
+        return None
+
+    def name(self, value: object, spot: Spot, what: str) -> str | None:
+        try:
+            return to_name(value)
+        except ValueError as error:
+            self.problem(spot, f"{what} {error}")
+            return None
+
+    def values(self, entry: Mapping[str, Any], spot: Spot, keys: Sequence[Key]) -> dict[str, Any]:
+        found = {}
+        for key in keys:
+            given = entry.get(key.name)
+            absent = given is None or (key.name != "name" and is_blank(given))
+            found[key.name] = key.default if absent else self.value(given, spot.at(key.name), key)
+        return found
+
+    def value(self, given: object, spot: Spot, key: Key, what: str | None = None) -> Any:
+        try:
+            return self.convert(given, spot, key)
+        except ValueError as error:
+            self.problem(spot, f"{what or key.name} {error}")
+            return key.default
+
+    def convert(self, given: object, spot: Spot, key: Key) -> Any:
+        if key.kind == "name":
+            return to_name(given)
+        if key.kind == "choice":
+            return _choice(given, key)
+        if key.kind == "date":
+            return dates.parse_date(given, self.date_order)
+        if key.kind == "moment" and dates.looks_like_date(given):
+            return in_range(self._moment(given, spot, key), *RANGES[key.kind])
+        if isinstance(given, timedelta) and key.kind == "duration":
+            if self.time_unit is None:
+                raise ValueError(f"is the span {given}, which needs a time_unit. Set one, or give a number.")
+            given = given / dates.UNITS[self.time_unit]
+        number = in_range(to_number(given), *RANGES[key.kind])
+        return to_whole(number) if key.kind == "count" else number
+
+    def _moment(self, given: object, spot: Spot, key: Key) -> float:
+        moment = dates.parse_date(given, self.date_order)
+        if self.start is None or self.time_unit is None:
+            if self.calendar_failed:
+                return 0.0
+            raise ValueError(f"is the date {shown(given)}, so the shop needs a start and a time_unit.")
+        time = dates.to_time(moment, self.start, self.time_unit)
+        if time < 0 and key.name == "due":
+            text = "is due before the shop's start, so its lateness is counted from the start."
+            self.findings.note(self.locate(spot.path), f"{spot.owner}: {text}")
+        return max(time, 0.0)
+
+
+def _choice(given: object, key: Key) -> str:
+    word = "_".join(given.casefold().replace("-", " ").split()) if isinstance(given, str) else ""
+    if key.name == "time_unit":
+        word = unit_named(word) or word
+    if word not in key.choices:
+        raise ValueError(f"must be {', '.join(key.choices[:-1])} or {key.choices[-1]}, not {shown(given)}.")
+    return word

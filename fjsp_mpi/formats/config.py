@@ -1,0 +1,48 @@
+"""Config files: search settings in YAML or JSON."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from fjsp_mpi.formats.document import Document, read_document
+from fjsp_mpi.formats.problems import Findings, KeyPath
+from fjsp_mpi.search.fields import Section, SettingError
+from fjsp_mpi.search.settings import Settings
+
+_SWITCH_WORDS = {"yes": True, "on": True, "no": False, "off": False}
+
+
+def load_config(path: str | Path, base: Settings | None = None) -> Settings:
+    """`base`, or else the defaults, with the changes in the file."""
+    return settings_at(read_document(path), (), base or Settings())
+
+
+def settings_at(document: Document, path: KeyPath, base: Settings) -> Settings:
+    """`base` with the changes that `document` holds at `path`. The error lists every bad setting."""
+    changes = document.data
+    for step in path:
+        changes = changes[step]
+    findings = Findings()
+    for change in _single_changes(base, changes):
+        try:
+            base = base.updated(change)
+        except SettingError as error:
+            text = "".join(c if c.isprintable() else "?" for c in str(error)[:600])
+            findings.problem(document.locate((*path, *error.path)), text)
+    findings.raise_problems()
+    return base
+
+
+def _single_changes(section: Section, changes: Any) -> Iterator[Any]:
+    """One mapping per setting, so that a bad one does not hide the next. An empty section changes nothing."""
+    if not isinstance(changes, dict):
+        yield from () if changes is None else [changes]
+        return
+    for key, value in changes.items():
+        current = vars(section).get(key)
+        if isinstance(current, Section):
+            yield from ({key: change} for change in _single_changes(current, value))
+        elif isinstance(current, bool) and isinstance(value, str):
+            yield {key: _SWITCH_WORDS.get(value.lower(), value)}
+        else:
+            yield {key: value}

@@ -1,0 +1,161 @@
+"""Recognises the layout of a benchmark file by its content, and never picks between two that fit."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats.dialects.layouts import Reading, read_fjs, read_graph, read_jobshop
+from fjsp_mpi.formats.dialects.numbers import MisfitError, Numbers
+from fjsp_mpi.formats.problems import Findings, KeyPath, Locate
+from fjsp_mpi.model.shop import default_family
+
+DIALECTS = ("fjs", "fjs0", "fattahi", "jobshop", "graph")
+
+
+def read_dialect(text: str, source: str, dialect: str | None, findings: Findings) -> tuple[Any, Locate, str]:
+    """The shop as plain data, the places of its values, and the dialect."""
+    numbers = Numbers(text, source)
+    fits: list[tuple[str, Reading]] = []
+    misfits: list[tuple[str, MisfitError]] = []
+    for name, parse in _parsers(numbers, dialect):
+        try:
+            reading = parse()
+        except MisfitError as misfit:
+            misfits.append((name, misfit))
+        else:
+            if all((name, reading.routes) != (other, known.routes) for other, known in fits):
+                fits.append((name, reading))
+    name, reading = _choose(numbers, fits, misfits, named=dialect is not None)
+    used = reading.machines_used
+    if name in ("fjs", "fattahi") and not used & {0, reading.machine_count}:
+        _check_numbering(numbers, name, dialect, findings)
+    return _mapping(reading), partial(_locate, numbers, reading), name
+
+
+def _parsers(numbers: Numbers, dialect: str | None) -> Iterator[tuple[str, Callable[[], Reading]]]:
+    # Where the first line is not just the header, the file was wrapped anew and the header may be either.
+    widths = [len(numbers.header)] if len(numbers.header) in (2, 3) else [2, 3]
+    parsers: list[tuple[str, Callable[[], Reading]]] = []
+    for width in widths:
+        parsers.append(("fjs", partial(read_fjs, numbers, width)))
+        parsers.append(("fjs0", partial(read_fjs, numbers, width, from_zero=True)))
+        parsers.append(("fattahi", partial(read_fjs, numbers, width, setups=True)))
+    if 2 in widths or dialect:
+        parsers.append(("jobshop", partial(read_jobshop, numbers)))
+    if widths == [2]:
+        parsers.append(("jobshop", partial(read_jobshop, numbers, by_line=True)))
+    if (3 in widths and "".join(numbers.header[:3]).isdigit()) or dialect:
+        parsers += [("graph", partial(read_graph, numbers, width)) for width in (2, 3)]
+    return ((name, parse) for name, parse in parsers if name == dialect or (not dialect and name != "fjs0"))
+
+
+def _choose(
+    numbers: Numbers, fits: list[tuple[str, Reading]], misfits: list[tuple[str, MisfitError]], named: bool
+) -> tuple[str, Reading]:
+    """Nearly any even line reads as (machine, time) pairs, so a job shop whose jobs do not visit each
+    machine once is never taken unasked. It only casts doubt on a reading that ignores the lines."""
+    loose = [fit for fit in fits if fit[0] == "jobshop" and not named and not _is_classic(fit[1])]
+    firm = [fit for fit in fits if not any(fit is other for other in loose)]
+    lines = set(numbers.line_starts)
+    on_lines = [fit for fit in firm if lines.issuperset(fit[1].starts)]
+    if len({name for name, _ in firm}) == 1 and len(on_lines) in (1, len(firm)) and on_lines:
+        return on_lines[-1]
+    if len(firm) == 1 and not loose:
+        return firm[0]
+    if firm:
+        names = list(dict.fromkeys(name for name, _ in firm + loose))
+        if len(names) == 1:
+            problem = f"the numbers fit {names[0]} in two ways. Start a line for the header and for each job."
+        else:
+            options = " or ".join(f"--format {name}" for name in names)
+            problem = f"the numbers fit more than one layout. Say which it is: {options}."
+        raise InputError(f"{numbers.place(0)}: {problem}")
+    # Where a loose job shop fits, its misfits say nothing about what is wrong.
+    name, misfit = max(misfits, key=lambda pair: (not (loose and pair[0] == "jobshop"), _progress(*pair)))
+    hint = "" if named else f" (Read as {name}; --format names another layout.)"
+    if loose:
+        hint = " (If this is a plain job shop, pass --format jobshop.)"
+    raise InputError(f"{numbers.place(misfit.index)}: {misfit}{hint}")
+
+
+def _progress(name: str, misfit: MisfitError) -> int:
+    """A job shop needs no counts, so it gets a few numbers into any file; that must not outrank .fjs."""
+    return misfit.index - 4 * (name in ("jobshop", "graph"))
+
+
+def _is_classic(reading: Reading) -> bool:
+    machines = list(range(reading.first_machine, reading.first_machine + reading.machine_count))
+    if machines == [1]:  # `1 0` is far more likely an operation with no machines
+        return False
+    return all(
+        len(route) == len(machines) and sorted(min(step.times) for step in route) == machines
+        for route in reading.routes
+    )
+
+
+def _check_numbering(numbers: Numbers, name: str, dialect: str | None, findings: Findings) -> None:
+    """With neither machine 0 nor the last in use, the numbering decides names and whose setups are whose.
+
+    Only the collections that count from 1 give the header a third number.
+    """
+    if dialect is None and len(numbers.header) != 3:
+        mend = " If they count from 0, pass --format fjs0." if name == "fjs" else ""
+        findings.note(numbers.place(0), f"no machine is numbered 0, so they are taken to count from 1.{mend}")
+
+
+def _mapping(reading: Reading) -> dict[str, Any]:
+    names = {reading.first_machine + index: f"M{index + 1}" for index in range(reading.machine_count)}
+    extra = {} if reading.setups is None else {"setup": "detached"}
+    jobs = [
+        {
+            "name": f"J{job + 1}",
+            "subassemblies": [f"J{part + 1}" for part in reading.subassemblies.get(job, ())],
+            "operations": [
+                {"machines": {names[m]: t for m, t in step.times.items()}, **extra} for step in route
+            ],
+        }
+        for job, route in enumerate(reading.routes)
+    ]
+    return {"machines": list(names.values()), "jobs": jobs, "setups": _setups(reading)}
+
+
+def _eligible(reading: Reading) -> dict[int, dict[int, str]]:
+    """For each machine's index, the family of each operation that it can run, by operation number."""
+    found: dict[int, dict[int, str]] = {}
+    places = (
+        (job, place, step) for job, route in enumerate(reading.routes) for place, step in enumerate(route)
+    )
+    for number, (job, place, step) in enumerate(places):
+        for machine in step.times:
+            found.setdefault(machine - reading.first_machine, {})[number] = default_family(
+                f"J{job + 1}", place + 1
+            )
+    return found
+
+
+def _setups(reading: Reading) -> dict[str, Any]:
+    """Entries for operations that a machine cannot run are fillers, and are dropped."""
+    if reading.setups is None:
+        return {}
+    tables = {}
+    for machine, families in sorted(_eligible(reading).items()):
+        matrix = reading.setups[machine][np.ix_(list(families), list(families))]
+        if matrix.any():
+            tables[f"M{machine + 1}"] = {"families": list(families.values()), "matrix": matrix}
+    return tables
+
+
+def _locate(numbers: Numbers, reading: Reading, path: KeyPath) -> str:
+    match path:
+        case ("jobs", int(job), "operations", int(position), *_):
+            return numbers.place(reading.routes[job][position].index)
+        case ("jobs", int(job), *_):
+            return numbers.place(reading.routes[job][0].index)
+        case ("setups", str(name), "matrix", int(row), *_) if reading.setups is not None:
+            machine, count = int(name[1:]) - 1, reading.setups.shape[1]
+            operation = list(_eligible(reading)[machine])[row]
+            return numbers.place(reading.setups_index + (machine * count + operation) * count)
+    return numbers.place(0)

@@ -1,0 +1,188 @@
+"""A shop as an HDF5 group: the compact shop format, and `/instance` in a run file.
+
+There is one dataset per key, so a key added later is simply absent from older files and takes its default.
+docs/formats.md gives the layout.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import dates, keys, limits
+from fjsp_mpi.formats.builder import build_shop, dotted
+from fjsp_mpi.formats.output import writing
+from fjsp_mpi.formats.problems import Findings
+from fjsp_mpi.model.shop import Shop
+
+VERSION = 1
+_MOST_LINKS = limits.OPERATIONS * limits.ELIGIBLE_MACHINES
+# What h5py raises for a damaged file, and what the wrong kind of object or value in one leads to.
+_DAMAGE = (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError, OverflowError)
+
+
+def save_hdf5(shop: Shop, path: Path) -> None:
+    with writing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
+        write_shop(file.create_group("instance"), shop)
+
+
+def load_hdf5(path: Path) -> Shop:
+    """Reads a shop file, or the shop of a run file."""
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if "instance" not in file:
+                raise InputError(
+                    f"{path}: this HDF5 file has no /instance, so it is not a shop or a run file."
+                )
+            return read_shop(_member(file, "instance"))
+    except _DAMAGE as error:
+        raise InputError(f"{path}: not a whole HDF5 file ({error}). Copy or write it again.") from None
+
+
+def write_shop(group: h5py.Group, shop: Shop) -> None:
+    group.attrs["shop_version"] = VERSION
+    operations = [operation for job in shop.jobs for operation in job.operations]
+    for name, items, wanted in (
+        ("shop", [shop], keys.SHOP),
+        ("machines", shop.machines, keys.MACHINE),
+        ("jobs", shop.jobs, keys.JOB),
+        ("operations", operations, keys.OPERATION),
+    ):
+        for key in wanted:
+            _store(group, f"{name}/{key.name}", _column(key, [key.of(item) for item in items]))
+    tables = {id(table): table for table in shop.setups if table and table.families}
+    numbers = {key: number for number, key in enumerate(tables)}
+    for name, indices in {
+        "machines/setup_table": [numbers.get(id(table), -1) for table in shop.setups],
+        "jobs/operation_count": [len(job.operations) for job in shop.jobs],
+        "jobs/subassembly_count": [len(job.subassemblies) for job in shop.jobs],
+        "subassemblies/job": [part for job in shop.jobs for part in job.subassemblies],
+        "operations/option_count": [len(operation.machines) for operation in operations],
+        "options/machine": [machine for operation in operations for machine, _ in operation.machines],
+    }.items():
+        _store(group, name, np.array(indices, np.int32))
+    _store(group, "options/time", np.array([time for o in operations for _, time in o.machines], np.float64))
+    for number, table in enumerate(tables.values()):
+        _store(group, f"setups/{number}/families", _texts(table.families))
+        _store(group, f"setups/{number}/initial", table.initial)
+        _store(group, f"setups/{number}/matrix", table.matrix)
+
+
+def read_shop(group: h5py.Group) -> Shop:
+    """Validates what it reads, like every other reader."""
+    place = f"{group.file.filename}:{group.name}"
+    try:
+        version = int(group.attrs["shop_version"])
+        if version > VERSION:
+            raise InputError(f"{place}: shop version {version} is newer than this program. Update fjsp-mpi.")
+        data = _Reader(group, place).mapping()
+    except _DAMAGE as error:
+        raise InputError(f"{place}: the shop is damaged ({error}). Copy or write the file again.") from None
+    return build_shop(data, lambda path: f"{place} {dotted(path)}".rstrip(), Findings())
+
+
+def _store(group: h5py.Group, name: str, array: NDArray[Any]) -> None:
+    # The checksum turns a flipped bit into an error, where it would have been another valid time.
+    checked = {"chunks": array.shape, "fletcher32": True} if array.size else {}
+    group.create_dataset(name, data=array, **checked)
+
+
+def _column(key: keys.Key, values: Sequence[Any]) -> NDArray[Any]:
+    if key.kind in keys.RANGES:
+        return np.array([math.nan if value is None else value for value in values], np.float64)
+    return _texts(
+        [dates.date_text(value) if key.kind == "date" and value else value or "" for value in values]
+    )
+
+
+def _texts(texts: Sequence[str]) -> NDArray[Any]:
+    """Fixed-length UTF-8, whose size in memory is known before it is read."""
+    encoded = [text.encode() for text in texts]
+    return np.array(encoded, h5py.string_dtype("utf-8", max([1, *map(len, encoded)])))
+
+
+def _member(group: h5py.Group, name: str) -> Any:
+    """Follows no link out of the file."""
+    for step in name.split("/"):
+        if not isinstance(group.get(step, getlink=True), h5py.HardLink):
+            raise ValueError(f"{name} is missing")
+        group = group[step]
+    return group
+
+
+class _Reader:
+    def __init__(self, group: h5py.Group, place: str) -> None:
+        self.group, self.place = group, place
+        self.entries_left = limits.SETUP_ENTRIES
+
+    def mapping(self) -> dict[str, Any]:
+        (data,) = self.entries("shop", keys.SHOP, 1)
+        machines = self.entries("machines", keys.MACHINE, limits.MACHINES, "setup_table")
+        jobs = self.entries("jobs", keys.JOB, limits.JOBS, "operation_count", "subassembly_count")
+        operations = self.entries("operations", keys.OPERATION, limits.OPERATIONS, "option_count")
+        eligible = self.named("options/machine", machines)
+        options = list(zip(eligible, self.values("options/time", _MOST_LINKS), strict=True))
+        for operation, some in zip(operations, _cut(options, operations, "option_count"), strict=True):
+            operation["machines"] = dict(some)
+            if len(operation["machines"]) < len(some):
+                raise ValueError("an operation lists a machine twice")
+        parts = _cut(self.named("subassemblies/job", jobs), jobs, "subassembly_count")
+        for job, route, some in zip(jobs, _cut(operations, jobs, "operation_count"), parts, strict=True):
+            job.update(operations=route, subassemblies=some)
+        numbers = {machine["name"]: machine.pop("setup_table") for machine in machines}
+        tables = {number: self.table(number) for number in set(numbers.values()) - {-1}}
+        setups = {name: tables[number] for name, number in numbers.items() if number != -1}
+        return data | {"machines": machines, "jobs": jobs, "setups": setups}
+
+    def entries(self, name: str, wanted: Sequence[keys.Key], most: int, *counts: str) -> list[dict[str, Any]]:
+        """One mapping per row. NaN and empty text stand for no value."""
+        present = list(_member(self.group, name))
+        if strange := set(present).difference(counts, (key.name for key in wanted)):
+            raise InputError(f"{self.place}: {name} has the unknown key {min(strange)!r}. Update fjsp-mpi.")
+        columns = {key: self.values(f"{name}/{key}", most) for key in present}
+        return [
+            {key: value for key, value in zip(columns, row, strict=True) if value == value and value != ""}
+            for row in zip(*columns.values(), strict=True)
+        ]
+
+    def named(self, name: str, entries: Sequence[dict[str, Any]]) -> list[str]:
+        names = {index: entry["name"] for index, entry in enumerate(entries)}
+        return [names[index] for index in self.values(name, _MOST_LINKS)]
+
+    def table(self, number: int) -> dict[str, Any]:
+        table: dict[str, Any] = {"families": self.values(f"setups/{number}/families", limits.OPERATIONS)}
+        for name in ("initial", "matrix"):
+            dataset = _member(self.group, f"setups/{number}/{name}")
+            self.entries_left -= dataset.size
+            if self.entries_left < 0:
+                raise InputError(f"{self.place}: {limits.excess('setup entries', limits.SETUP_ENTRIES)}")
+            table[name] = _read(dataset, "uif")
+        return table
+
+    def values(self, name: str, most: int) -> list[Any]:
+        dataset = _member(self.group, name)
+        limits.enforce(self.place, f"entries in {name}", dataset.size, most)
+        values = _read(dataset, "uifS").reshape(dataset.size).tolist()
+        return [text.decode() for text in values] if dataset.dtype.kind == "S" else list(values)
+
+
+def _read(dataset: h5py.Dataset, kinds: str) -> NDArray[Any]:
+    if dataset.dtype.kind not in kinds or dataset.dtype.itemsize > 8 * limits.NAME_LENGTH:
+        raise ValueError(f"{dataset.name} has the wrong type")
+    if dataset.external or dataset.is_virtual:
+        raise ValueError(f"{dataset.name} is stored in another file")
+    return np.asarray(dataset[()])
+
+
+def _cut(items: list[Any], owners: Sequence[dict[str, Any]], count: str) -> list[list[Any]]:
+    """Deals `items` out in order, by the `count` that it takes off each owner."""
+    counts = [owner.pop(count) for owner in owners]
+    if min(counts, default=0) < 0 or sum(counts) != len(items):
+        raise ValueError(f"{count} does not add up")
+    return [items[first:end] for first, end in pairwise(accumulate(counts, initial=0))]

@@ -1,0 +1,37 @@
+"""The most that the readers accept. docs/limits.md states each of these."""
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.search.tables import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION
+
+FILE_BYTES = 256 * 2**20
+UNPACKED_WORKBOOK_BYTES = 256 * 2**20
+WORKBOOK_CELLS = 4_000_000
+CSV_CELLS = 30_000_000
+ROWS = 1_048_576
+NESTING = 32
+COLLECTIONS = 2_000_000
+"""Lists and mappings in one YAML or JSON file."""
+VALUES = 50_000_000
+ALIASED_VALUES = 2_000_000
+PROBLEMS = 500
+
+JOBS = OPERATIONS = MOST_GENES
+MACHINES = MOST_MACHINES
+ELIGIBLE_MACHINES = MOST_OPTIONS_PER_OPERATION
+SETUP_ENTRIES = 100_000_000
+NAME_LENGTH = 200
+
+# Weight x quantity x time, summed twice over all operations, stays below 1e40: far inside a float64.
+TIME = 1e12
+QUANTITY = WEIGHT = 1e9
+SMALLEST_QUANTITY = 1e-5
+"""Above the verifier's tolerance, so that a sublot of this size is not taken for an empty one."""
+
+
+def excess(what: str, limit: int) -> str:
+    return f"more than {limit:,} {what}, which is the limit."
+
+
+def enforce(place: object, what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{place}: {excess(what, limit)}")

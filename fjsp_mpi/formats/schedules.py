@@ -1,0 +1,129 @@
+"""Schedule files: JSON (YAML is read too) and CSV."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import dates
+from fjsp_mpi.formats.checker import Checker, Spot
+from fjsp_mpi.formats.document import Document
+from fjsp_mpi.formats.json_text import json_lines
+from fjsp_mpi.formats.output import write_lines
+from fjsp_mpi.formats.problems import Findings, shown
+from fjsp_mpi.formats.sheets.cells import write_csv
+from fjsp_mpi.formats.sheets.sheet import Sheet, csv_sheet
+from fjsp_mpi.formats.sheets.table import Columns, DecimalMarks, Table
+from fjsp_mpi.formats.text import read_text
+from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number, to_whole
+from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from fjsp_mpi.model.shop import Shop
+
+SCHEDULE_SUFFIXES = (".json", ".csv")
+_TIMES = ("setup_start", "start", "end")
+_DATES = tuple(f"{name}_date" for name in _TIMES)
+_FIELDS: dict[str, Callable[[Any], Any]] = {
+    "job": to_name,
+    "sublot": to_whole,
+    "operation": to_whole,
+    "size": to_number,
+    "machine": lambda value: None if is_blank(value) else to_name(value),
+    **dict.fromkeys(_TIMES, to_number),
+}
+_COLUMNS = Columns(dict.fromkeys([*_FIELDS, *_DATES], ()), required=list(_FIELDS))
+
+
+def save_schedule(schedule: Schedule, path: str | Path, shop: Shop) -> None:
+    """Rows keep their order. A shop with a calendar adds each time as a date."""
+    path = Path(path)
+    if path.suffix.lower() not in SCHEDULE_SUFFIXES:
+        raise InputError(f"{path}: a schedule file's name must end in .json or .csv.")
+    rows = [_written(row, shop) for row in schedule.operations]
+    if path.suffix.lower() == ".csv":
+        names = [*_FIELDS, *(_DATES if shop.start else ())]
+        write_csv(path, [names, *([row.get(name) for name in names] for row in rows)])
+    else:
+        objectives = {name: tidy(value) for name, value in schedule.objectives.items()}
+        write_lines(path, json_lines({"objectives": objectives, "operations": rows}))
+
+
+def load_schedule(path: str | Path) -> Schedule:
+    """Checks the file's form only. Whether the schedule keeps the rules is the verifier's question."""
+    path, findings = Path(path), Findings()
+    suffix, text = path.suffix.lower(), read_text(path, findings)
+    is_json = suffix == ".json" or text.lstrip().startswith("{")
+    if is_json or suffix in (".yaml", ".yml"):
+        document = Document(text, str(path), findings, is_json and suffix not in (".yaml", ".yml"))
+        return _build(document.raw, Checker(document.locate, findings))
+    return _from_sheet(csv_sheet(text, str(path), path.stem, _COLUMNS.is_heading), findings)
+
+
+def _written(row: ScheduledOperation, shop: Shop) -> dict[str, Any]:
+    entry = {name: getattr(row, name) for name in _FIELDS}
+    entry |= {name: tidy(entry[name]) for name in ("size", *_TIMES)}
+    try:
+        moments = [dates.to_date(shop, entry[name]) for name in _TIMES]
+    except InputError:  # a schedule is worth keeping even where its dates run past the calendar
+        return entry
+    return entry | {name: dates.date_text(at) for name, at in zip(_DATES, moments, strict=True) if at}
+
+
+def _from_sheet(sheet: Sheet, findings: Findings) -> Schedule:
+    header = _COLUMNS.header(sheet)
+    if header is None:
+        _COLUMNS.report_missing(sheet, findings)
+        findings.raise_problems()
+    table = Table(sheet, header or 0, _COLUMNS, findings)
+    marks = DecimalMarks(table.texts(["size", *_TIMES]), findings)
+    rows = [
+        {
+            name: table.name(row, name)
+            if name in ("job", "machine")
+            else marks.settle(table.get(row, name), sheet, row, table.index[name])
+            for name in _FIELDS
+        }
+        for row in table.rows
+    ]
+
+    def locate(path: tuple[Any, ...]) -> str:
+        return table.place(table.rows[path[1]], *path[2:3]) if len(path) > 1 else sheet.place()
+
+    return _build({"operations": rows}, Checker(locate, findings))
+
+
+def _build(data: object, checker: Checker) -> Schedule:
+    if not isinstance(data, Mapping) or "operations" not in data:
+        raise InputError(f'{checker.locate(())}: this is not a schedule: it has no list of "operations".')
+    checker.mapping(data, Spot(), ("objectives", "operations"))
+    entries = checker.sequence(data["operations"], Spot(("operations",)), "operations") or ()
+    rows = [_row(entry, Spot(("operations", n), f"row {n + 1}"), checker) for n, entry in enumerate(entries)]
+    objectives = _objectives(data.get("objectives"), checker)
+    checker.findings.raise_problems()
+    return Schedule(tuple(ScheduledOperation(**row) for row in rows), objectives)
+
+
+def _row(given: object, spot: Spot, checker: Checker) -> dict[str, Any]:
+    entry = checker.mapping(given, spot, _COLUMNS.names)
+    row: dict[str, Any] = {}
+    for field in dataclasses.fields(ScheduledOperation) if entry is not None else ():
+        try:
+            row[field.name] = _FIELDS[field.name]((entry or {}).get(field.name))
+        except ValueError as error:
+            checker.problem(spot.at(field.name), f"{field.name} {error}")
+    return row
+
+
+def _objectives(given: object, checker: Checker) -> dict[str, float]:
+    spot = Spot(("objectives",), "objectives")
+    if not isinstance(given, Mapping):
+        if not is_blank(given):
+            checker.problem(spot, f"must map names to values, not {shown(given)}.")
+        return {}
+    values = {}
+    for name, value in given.items():
+        try:
+            values[to_name(name)] = to_number(value)
+        except ValueError as error:
+            checker.problem(spot.at(name), f"{shown(name)} {error}")
+    return values

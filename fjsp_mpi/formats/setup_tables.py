@@ -1,0 +1,159 @@
+"""Validates the `setups` of a shop given as plain data."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.errors import suggestion
+from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats.checker import Checker, Spot
+from fjsp_mpi.formats.problems import shown, unknown
+from fjsp_mpi.formats.values import is_blank, to_number
+from fjsp_mpi.model.shop import SetupTable
+
+
+class SetupReader:
+    """`tables` holds each machine's table by its index. Equal tables become one object, stored once."""
+
+    def __init__(self, checker: Checker, machines: Mapping[str, int], given: object) -> None:
+        self.checker = checker
+        self.tables: dict[int, SetupTable] = {}
+        self._names: dict[int, str] = {}
+        self._distinct: dict[tuple[object, ...], SetupTable] = {}
+        self._entries = 0
+        self._reported: set[tuple[int, str]] = set()
+        if isinstance(given, Mapping):
+            self._read(given, machines)
+        elif not is_blank(given):
+            checker.problem(Spot(("setups",)), f"setups must map machines to tables, not {shown(given)}.")
+
+    def check_family(self, machine: int, family: str, spot: Spot, named: bool) -> None:
+        table = self.tables.get(machine)
+        if table is None or family in table.index or (id(table), family) in self._reported:
+            return
+        self._reported.add((id(table), family))
+        where = f"the setups of {shown(self._names[machine])}"
+        if named:
+            text = f"unknown family {shown(family)} in {where}. {suggestion(family, table.families[:1000])}"
+        else:
+            text = f"has no family, and {where} do not list its default, {shown(family)}."
+            text += " Give it one of their families, or add that one."
+        self.checker.problem(spot.at("family"), text)
+
+    def _read(self, given: Mapping[Any, Any], machines: Mapping[str, int]) -> None:
+        read: dict[int, SetupTable | None] = {}
+        for key, entry in given.items():
+            spot = Spot(("setups", key), "setups")
+            name = self.checker.name(key, spot, "a machine's name")
+            if name is not None and name not in machines:
+                self.checker.problem(spot, unknown("machine", name, machines))
+            if id(entry) not in read:
+                read[id(entry)] = self._table(entry, spot.called(f"setups of {shown(key)}"))
+            if name and name in machines and (table := read[id(entry)]) is not None:
+                if machines[name] in self.tables:
+                    self.checker.problem(spot, f"machine {shown(name)} has two tables. Remove one.")
+                self.tables[machines[name]], self._names[machines[name]] = table, name
+
+    def _table(self, given: object, spot: Spot) -> SetupTable | None:
+        entry = self.checker.mapping(given, spot, ("families", "initial", "matrix"))
+        families = None if entry is None else self._families(entry.get("families"), spot.at("families"))
+        if entry is None or families is None:
+            return None
+        count = len(families)
+        self._entries += count * (count + 1)
+        if self._entries > limits.SETUP_ENTRIES:
+            self.checker.problem(spot, limits.excess("setup entries", limits.SETUP_ENTRIES))
+            self.checker.findings.raise_problems()
+        initial = self._initial(entry.get("initial"), spot.at("initial"), families)
+        matrix = self._matrix(entry.get("matrix"), spot.at("matrix"), families)
+        if initial is None or matrix is None:  # the families alone still serve to check the operations
+            return SetupTable(families, np.zeros(0), np.zeros(0))
+        table = SetupTable(families, initial, matrix)
+        # A sample of the times tells most tables apart without a pass over all of them.
+        sample = (families, table.initial.tobytes(), table.matrix.ravel()[:: 1 + count**2 // 4096].tobytes())
+        first = self._distinct.setdefault(sample, table)
+        return first if first is table or first == table else table
+
+    def _families(self, given: object, spot: Spot) -> tuple[str, ...] | None:
+        entries = self.checker.sequence(given, spot, "families")
+        if entries is not None and not entries:
+            self.checker.problem(spot, "has no families. List those of the matrix's rows, in order.")
+        names: dict[str, None] = {}
+        for index, entry in enumerate(entries or ()):
+            name = self.checker.name(entry, spot.at(index), "a family")
+            if name in names:
+                self.checker.problem(spot.at(index), f"family {shown(name)} is listed twice. Remove one.")
+            elif name is not None:
+                names[name] = None
+        return tuple(names) if entries and len(names) == len(entries) else None
+
+    def _initial(self, given: object, spot: Spot, families: Sequence[str]) -> NDArray[Any] | None:
+        if is_blank(given):
+            return np.zeros(len(families), np.uint8)
+        if not isinstance(given, list | tuple | np.ndarray):
+            return np.full(len(families), self.checker.value(given, spot, keys.TIME, "initial") or 0.0)
+        times = _good_times([given], len(families))
+        return self._row(given, spot, families, "initial") if times is None else times[0]
+
+    def _matrix(self, given: object, spot: Spot, families: Sequence[str]) -> NDArray[Any] | None:
+        count = len(families)
+        if isinstance(given, np.ndarray) and given.shape == (count, count) and _in_range(given):
+            return given
+        rows = self.checker.sequence(given, spot, "matrix")
+        if rows is None:
+            return None
+        if len(rows) != count:
+            self.checker.problem(spot, f"matrix has {len(rows)} rows, but needs one per family: {count}.")
+            return None
+        if (times := _good_times(rows, count)) is not None:
+            return times
+        checked = [
+            self._row(row, spot.at(index), families, f"the row of {shown(families[index])}")
+            for index, row in enumerate(rows)
+        ]
+        return None if any(row is None for row in checked) else np.array(checked)
+
+    def _row(self, given: object, spot: Spot, families: Sequence[str], what: str) -> NDArray[Any] | None:
+        """The slow way, which finds the place of each bad time."""
+        entries = self.checker.sequence(given, spot, what)
+        if entries is None:
+            return None
+        if len(entries) != len(families):
+            text = f"{what} has {len(entries)} times, but needs one per family: {len(families)}."
+            self.checker.problem(spot, text)
+            return None
+        times = np.zeros(len(families))
+        for index, entry in enumerate(entries):
+            try:
+                times[index] = self.checker.convert(entry, spot, keys.TIME)
+            except ValueError as error:
+                self.checker.problem(
+                    spot.at(index), f"in {what}, the time to {shown(families[index])} {error}"
+                )
+        return times
+
+
+def _good_times(rows: Sequence[Any], width: int) -> NDArray[Any] | None:
+    """The rows as an array if all of them are right, without Python code run for each entry."""
+    if not all(isinstance(row, list | tuple) and len(row) == width for row in rows):
+        valid = all(isinstance(row, np.ndarray) and row.shape == (width,) and _in_range(row) for row in rows)
+        return np.array(rows) if valid else None
+    kinds = set(map(type, chain.from_iterable(rows)))
+    try:
+        if kinds <= {int, float}:
+            times = np.array(rows, dtype=np.float64)
+        elif kinds <= {int, float, str}:
+            numbers = {text: to_number(text) for text in set(chain.from_iterable(rows))}
+            times = np.array([list(map(numbers.__getitem__, row)) for row in rows])
+        else:
+            return None
+    except (ValueError, OverflowError):
+        return None
+    return times if _in_range(times) else None
+
+
+def _in_range(times: NDArray[Any]) -> bool:
+    return times.dtype.kind in "uif" and bool(times.min() >= 0 and float(times.max()) <= limits.TIME)

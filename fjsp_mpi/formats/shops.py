@@ -1,0 +1,151 @@
+"""Loads and saves a shop in any format. Libraries are imported only for the format in use."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import limits
+from fjsp_mpi.formats.advice import shop_warnings
+from fjsp_mpi.formats.builder import build_shop
+from fjsp_mpi.formats.dialects.reader import DIALECTS, read_dialect
+from fjsp_mpi.formats.dialects.writer import dialect_lines, lost_features, lost_names
+from fjsp_mpi.formats.document import Document
+from fjsp_mpi.formats.json_text import json_lines
+from fjsp_mpi.formats.mapping import shop_to_mapping
+from fjsp_mpi.formats.output import write_lines
+from fjsp_mpi.formats.problems import Findings, Locate, unknown
+from fjsp_mpi.formats.text import read_bytes, read_text
+from fjsp_mpi.formats.values import as_name
+from fjsp_mpi.formats.yaml_text import yaml_lines
+from fjsp_mpi.model.shop import Shop
+
+FORMATS = ("yaml", "json", "xlsx", "csv", "hdf5", *DIALECTS)
+WRITABLE_FORMATS = tuple(name for name in FORMATS if name != "fjs0")
+_SUFFIXES = {
+    **{".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xlsx": "xlsx", ".xlsm": "xlsx"},
+    **{".csv": "csv", ".tsv": "csv", ".h5": "hdf5", ".hdf5": "hdf5"},
+}
+_SIGNATURES = {b"\x89HDF": "hdf5", b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx"}
+
+
+@dataclass(frozen=True)
+class ShopFile:
+    """A shop with what is known of its source. `notes` tell how doubtful parts were read."""
+
+    shop: Shop
+    format: str
+    notes: tuple[str, ...]
+    locate: Locate
+
+    def warnings(self, per_kind: int | None = 10) -> list[str]:
+        """The notes and the likely mistakes, each with its place."""
+        return [*self.notes, *shop_warnings(self.shop, self.locate, per_kind)]
+
+
+def load_shop(path: str | Path, format: str | None = None) -> Shop:
+    """Reads and validates a shop. Notes on how it was read, such as an ignored column, are UserWarnings."""
+    opened = open_shop(path, format)
+    for note in opened.notes:
+        warnings.warn(note, stacklevel=2)
+    return opened.shop
+
+
+def open_shop(path: str | Path, format: str | None = None, findings: Findings | None = None) -> ShopFile:
+    path, findings = Path(path), findings or Findings()
+    if format is not None and format not in FORMATS:
+        raise InputError(f"{path}: {unknown('format', format, FORMATS)}")
+    format = format or _outer_format(path)
+    if format == "hdf5":
+        from fjsp_mpi.formats.hdf5_shop import load_hdf5
+
+        read_bytes(path, 1)
+        return ShopFile(load_hdf5(path), format, (), lambda _: str(path))
+    text = None if format == "xlsx" or (format == "csv" and _is_folder(path)) else read_text(path, findings)
+    format = format or _text_format(text or "")
+    if text is None or format == "csv":
+        raise InputError(f"{path}: spreadsheets cannot be read yet.")
+    if format in ("yaml", "json"):
+        document = Document(text, str(path), findings, format == "json")
+        data, locate = document.raw, document.locate
+    else:
+        data, locate, format = read_dialect(text, str(path), format, findings)
+    shop = build_shop(data, locate, findings, as_name(path.stem or path.resolve().stem))
+    return ShopFile(shop, format or "", tuple(findings.notes), locate)
+
+
+def save_shop(shop: Shop, path: str | Path, format: str | None = None, *, drop_names: bool = False) -> None:
+    """Writes atomically. A format that cannot hold all of the shop is refused.
+
+    With `drop_names`, a benchmark layout may replace names with numbers.
+    """
+    path = Path(path)
+    format = output_format(path, format)
+    if format == "hdf5":
+        from fjsp_mpi.formats.hdf5_shop import save_hdf5
+
+        save_hdf5(shop, path)
+    elif format in ("xlsx", "csv"):
+        raise InputError(f"{path}: spreadsheets cannot be written yet.")
+    elif format in DIALECTS:
+        _refuse_losses(shop, path, format, drop_names)
+        write_lines(path, dialect_lines(shop, format), limits.FILE_BYTES)
+    else:
+        write_lines(
+            path, (json_lines if format == "json" else yaml_lines)(shop_to_mapping(shop)), limits.FILE_BYTES
+        )
+
+
+def output_format(path: Path, format: str | None = None) -> str:
+    """The format to write: the one given, or the one of the extension. No extension means a CSV folder."""
+    format = format or (_SUFFIXES | {".fjs": "fjs", "": "csv"}).get(path.suffix.lower())
+    if format is None or path.suffix.lower() in (".xlsm", ".tsv"):
+        raise InputError(
+            f"{path}: cannot tell what to write. End the name in .yaml, .json, .xlsx, .csv, .h5 or .fjs,"
+            " or name the format."
+        )
+    if format not in WRITABLE_FORMATS:
+        raise InputError(f"{path}: {unknown('output format', format, WRITABLE_FORMATS)}")
+    return format
+
+
+def _refuse_losses(shop: Shop, path: Path, dialect: str, drop_names: bool) -> None:
+    features, names = lost_features(shop, dialect), [] if drop_names else lost_names(shop)
+    if features or names:
+        mend = "Write .yaml, .json, .xlsx or .h5" + ("." if features else ", or convert with --drop-names.")
+        raise InputError(f"{path}: the {dialect} format cannot hold: {', '.join(features + names)}. {mend}")
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:
+        return False
+
+
+def _outer_format(path: Path) -> str | None:
+    """What shows without decoding the file. A pipe can be read only once, so it is not probed."""
+    if _is_folder(path):
+        return "csv"
+    try:
+        signature = read_bytes(path, 4) if path.is_file() else b""
+    except OSError:
+        signature = b""
+    return _SIGNATURES.get(signature) or _SUFFIXES.get(path.suffix.lower())
+
+
+def _text_format(text: str) -> str | None:
+    """None for a file of bare numbers, whose dialect its own reader works out."""
+    top = text[:20_000]
+    if re.match(r'\s*\{\s*"', top):
+        return "json"
+    if re.search(r"^(?:machines|jobs):[ \t]*(?:$|[\[#&])|\A\s*\{", top, re.MULTILINE):
+        return "yaml"
+    lines = (line.casefold() for line in top.split("\n") if not line.startswith("#"))
+    is_header = (
+        re.search(r"\bjob(?!s)", line) and re.search("machine(?!s)", line)
+        for line in lines
+        if re.search("[,;\t|]", line)
+    )
+    return "csv" if any(is_header) else None
