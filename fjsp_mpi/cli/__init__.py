@@ -2,37 +2,63 @@
 
 Each public module here is one command. It has a docstring whose first line is its help,
 `add_arguments(parser)` and `run(arguments) -> exit code`, and imports heavy libraries inside `run`.
+`arguments.words` is the command line, and `arguments.started` its moment of time.monotonic().
 """
 
 import argparse
 import importlib
-import pkgutil
+import os
 import sys
+import time
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout, suppress
 
 from fjsp_mpi._version import __version__
-from fjsp_mpi.errors import InputError
+from fjsp_mpi.errors import FjspError, InputError
+from fjsp_mpi.parallel.environment import is_first_rank
+
+BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
+# All ranks run these commands together, and rank 0 speaks and exits for them. A rank that exited with an
+# error of its own could get the others killed before rank 0 has said why.
+_COLLECTIVE = ("solve", "doctor")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    started = time.monotonic()
     words = list(sys.argv[1:] if argv is None else argv)
-    arguments = _parser(words).parse_args(words)
+    names = sorted(name[:-3] for name in os.listdir(__path__[0]) if name.endswith(".py") and name[0] != "_")
+    command = words[0] if words and words[0] in names else None
+    silent = command in (*_COLLECTIVE, None) and not is_first_rank()
+    # Only the command in use is imported: every rank pays for start-up.
+    arguments = _parse(_parser([command] if command else names), words, silent)
+    if arguments is None:
+        return 0
+    arguments.words, arguments.started = words, started
+    _print_any_name()
     try:
-        return int(arguments.run(arguments))
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
+        code = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return code
+    except FjspError as error:
+        return 0 if silent else _fail(str(error), BAD_INPUT if isinstance(error, InputError) else FAILED)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+        return BROKEN_PIPE
+    except MemoryError:
+        return _fail("out of memory.", FAILED)
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error), BAD_INPUT)
 
 
-def _parser(words: list[str]) -> argparse.ArgumentParser:
+def _parser(names: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fjsp-mpi", description="Flexible job shop scheduling on MPI islands."
     )
     parser.add_argument("--version", action="version", version=f"fjsp-mpi {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    names = [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
-    # Only the command in use is imported: every rank pays for start-up.
-    for name in words[:1] if words and words[0] in names else names:
+    for name in names:
         module = importlib.import_module(f"{__name__}.{name}")
         text = module.__doc__ or ""
         command = commands.add_parser(
@@ -41,3 +67,23 @@ def _parser(words: list[str]) -> argparse.ArgumentParser:
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser
+
+
+def _parse(parser: argparse.ArgumentParser, words: list[str], silent: bool) -> argparse.Namespace | None:
+    if not silent:
+        return parser.parse_args(words)
+    with open(os.devnull, "w") as sink, redirect_stdout(sink), redirect_stderr(sink), suppress(SystemExit):
+        return parser.parse_args(words)
+    return None
+
+
+def _print_any_name() -> None:
+    """A name that the terminal's encoding lacks must not end a run."""
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
+
+
+def _fail(message: str, code: int) -> int:
+    with suppress(OSError):
+        print(f"error: {message}", file=sys.stderr, flush=True)
+    return code

@@ -1,0 +1,83 @@
+"""The flags that describe a search, shared by `solve` and `submit`."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fjsp_mpi.errors import InputError
+
+if TYPE_CHECKING:
+    from fjsp_mpi.search.settings import Settings
+
+SETTING_FLAGS = (
+    "algorithm",
+    "scaling",
+    "seed",
+    "time_limit",
+    "generations",
+    "stage1_generations",
+    "population",
+)
+
+
+def add_search_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("instance", type=Path, metavar="INSTANCE", help="the shop's file")
+    parser.add_argument("--format", metavar="NAME", help="the shop's format, where its name does not tell")
+    add = parser.add_argument_group("search", "Flags override the config file.").add_argument
+    add("--config", type=Path, metavar="FILE.yaml", help="settings, as in configs/")
+    add("--algorithm", metavar="hybrid|2sga|rga", help="default: hybrid")
+    add(
+        "--objective",
+        action="append",
+        metavar="NAME[=WEIGHT]",
+        help="may be repeated; default: makespan, or three due-date objectives if a job has a due date",
+    )
+    add("--scaling", metavar="initial|none", help="how objectives are made comparable; default: initial")
+    add("--seed", type=int, metavar="N", help="default: 0")
+    add("--time-limit", type=float, metavar="SECONDS", help="wall time, loading included; default: 30")
+    add("--generations", type=int, metavar="N", help="a budget that repeats exactly, in place of the time")
+    add("--stage1-generations", type=int, metavar="N", help="when the second stage begins")
+    add("--population", type=int, metavar="N", help="per island; default: from the shop and the budget")
+
+
+def chosen_settings(arguments: argparse.Namespace) -> "Callable[[Settings], Settings]":
+    """Applies the config file and then the flags."""
+
+    def choose(base: "Settings") -> "Settings":
+        from fjsp_mpi.formats import load_config
+        from fjsp_mpi.search.fields import SettingError
+
+        settings = load_config(arguments.config, base) if arguments.config else base
+        flags = {name: value for name in SETTING_FLAGS if (value := getattr(arguments, name)) is not None}
+        if arguments.objective:
+            flags["objectives"] = _weights(arguments.objective)
+        try:
+            return settings.updated(flags)
+        except SettingError as error:
+            flag = "objective" if error.path[0] == "objectives" else error.path[0].replace("_", "-")
+            raise InputError(f"{' '.join([f'--{flag}', *error.path[1:]])}: {error.problem}") from None
+
+    return choose
+
+
+def rank_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
+    return int(text)
+
+
+def _weights(entries: list[str]) -> dict[str, Any]:
+    weights: dict[str, Any] = {}
+    for entry in entries:
+        name, has_weight, weight = (part.strip() for part in entry.partition("="))
+        if name in weights:
+            raise InputError(f"--objective {name}: is given twice. Give it once, with the weight you want.")
+        try:
+            weights[name] = float(weight) if has_weight else 1.0
+        except ValueError:
+            raise InputError(
+                f"--objective {entry}: the weight must be a number, as in {name}=2. "
+                "Repeat --objective for each objective."
+            ) from None
+    return weights

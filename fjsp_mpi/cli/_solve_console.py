@@ -1,0 +1,161 @@
+"""What `solve` prints: an echo of its input, progress, and a summary."""
+
+import os
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TextIO
+
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.parallel.request import Opening, Progress
+from fjsp_mpi.parallel.terminal import terminal_width
+from fjsp_mpi.results.run import Run
+from fjsp_mpi.search.settings import Settings
+
+_REASONS = {
+    "generations": "finished its generations",
+    "time_limit": "reached the time limit",
+    "lower_bound": "reached the lower bound",
+    "wall_time": "stopped before the end of the allocation",
+}
+
+
+class Console:
+    """On a terminal, progress is one line that changes. In a log it is plain lines, ever further apart."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
+        self._width: int | None = None
+        self._weights: Mapping[str, float] = {}
+        self._first_seconds: float | None = None
+        self._next_at = 0.0
+        self._line_is_open = False
+
+    def opening(self, opening: Opening) -> None:
+        settings, shop = opening.settings, opening.shop
+        self._width, self._weights = terminal_width(), settings.objectives or {}
+        islands, hosts = sum(opening.hosts.values()), len(opening.hosts)
+        place = f" on {hosts} hosts" if hosts > 1 else ""
+        self.field("shop", f"{_printable(shop.name)}: {_sizes(shop)}")
+        self.field("objective", _objective(settings))
+        if opening.nothing_left:
+            self.field("resuming", f"{opening.path} is finished already. A larger budget would extend it.")
+            return
+        search = f"{settings.algorithm}, {_count(islands, 'island')} of {settings.population:,}{place}"
+        self.field("search", f"{search}, {_budget(settings)}, seed {settings.seed}")
+        if earlier := opening.earlier:
+            change = f", from {_count(earlier.islands, 'island')}" if earlier.islands != islands else ""
+            where = f"generation {earlier.generations:,} after {_duration(earlier.seconds)}"
+            self.field("resuming", f"{opening.path} at {where}{change}")
+
+    def progress(self, progress: Progress) -> None:
+        if self._first_seconds is None:
+            self._first_seconds = progress.seconds
+        if progress.seconds < self._next_at:
+            return
+        names = [name for name, weight in self._weights.items() if weight]
+        best = f"{names[0]} {_number(progress.objectives[names[0]])}"
+        if len(names) > 1:
+            best = f"fitness {_number(progress.fitness)}"
+        line = (
+            f"{progress.done:4.0%} {_duration(progress.seconds):>8}  {best}  stage {progress.stage}"
+            f"  generation {progress.generation:,}  {progress.evaluations:,} evaluations"
+        )
+        if self._width:
+            self._next_at, self._line_is_open = progress.seconds + 0.1, True
+            _write(sys.stdout, f"\r{line[: self._width - 1]}\x1b[K")
+        else:
+            self._next_at = progress.seconds + min(
+                600.0, max(1.0, (progress.seconds - self._first_seconds) / 2)
+            )
+            _write(sys.stdout, line + "\n")
+
+    def warning(self, message: str) -> None:
+        self.clear()
+        _write(sys.stderr, f"warning: {message}\n")
+
+    def summary(self, run: Run, even_if_quiet: bool = False) -> None:
+        self._quiet &= not even_if_quiet
+        reason = _REASONS.get(run.stop_reason or "", f"stopped by {run.stop_reason}")
+        work = f"{_count(run.generations, 'generation')}, {_count(run.evaluations, 'evaluation')}"
+        self.field("result", f"{reason} after {_duration(run.seconds)}: {work}")
+        self.field("verified", f"{_count(len(run.best.operations), 'operation')} scheduled, no rule broken")
+        for name, value in run.best.objectives.items():
+            marker = "*" if (run.settings.objectives or {}).get(name) else " "
+            self.field("", f"{marker} {name:<24}{_number(value):>14}")
+        if len(run.settings.objectives or ()) > 1:
+            self.field("fitness", f"{_number(run.fitness)}, from the objectives marked *")
+            self.field("trade-offs", f"{_count(len(run.archive), 'non-dominated schedule')} in the run file")
+        if (run.settings.objectives or {}).get("makespan") and run.gap is not None:
+            verdict = "this one is optimal" if run.gap < 1e-9 else f"this one is {run.gap:.2%} above"
+            self.field("bound", f"no makespan is below {_number(run.lower_bound)}; {verdict}")
+
+    def field(self, label: str, text: str) -> None:
+        if not self._quiet:
+            self.clear()
+            _write(sys.stdout, f"{label:<11}{text}\n")
+
+    def clear(self) -> None:
+        if self._line_is_open:
+            self._line_is_open = False
+            _write(sys.stdout, "\r\x1b[K")
+
+
+def _write(stream: TextIO, text: str) -> None:
+    """A closed pipe or a log on a full disk must not cost the run."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    except OSError:
+        with suppress(OSError):
+            stream.flush()
+
+
+def _sizes(shop: Shop) -> str:
+    operations = [operation for job in shop.jobs for operation in job.operations]
+    parts = [
+        _count(len(shop.jobs), "job"),
+        _count(len(operations), "operation"),
+        _count(len(shop.machines), "machine"),
+    ]
+    sublots = sum(map(shop.most_sublots, shop.jobs))
+    features = (
+        (sum(table is not None for table in shop.setups), "setups on {}", "machine"),
+        (sublots if sublots > len(shop.jobs) else 0, "up to {}", "sublot"),
+        (sum(job.due is not None for job in shop.jobs), "{}", "due date"),
+        (sum(bool(job.subassemblies) for job in shop.jobs), "{}", "assembled job"),
+        (sum(operation.outsourced is not None for operation in operations), "{}", "outsourced operation"),
+    )
+    return ", ".join(parts + [form.format(_count(count, noun)) for count, form, noun in features if count])
+
+
+def _objective(settings: Settings) -> str:
+    weights = settings.objectives or {}
+    terms = " + ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in weights.items())
+    return terms if len(weights) == 1 else f"{terms} (scaling: {settings.scaling})"
+
+
+def _budget(settings: Settings) -> str:
+    limits = [] if settings.generations is None else [_count(settings.generations, "generation")]
+    return " or ".join(limits + ([] if settings.time_limit is None else [f"{settings.time_limit:g} s"]))
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _number(value: float) -> str:
+    return f"{value:.4f}".rstrip("0").rstrip(".") if value >= 1 else f"{value:.5g}"
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 600:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in name)

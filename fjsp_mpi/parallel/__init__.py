@@ -1,0 +1,1 @@
+"""The ranks: launching them, their rounds and migrations, signals, and SLURM."""

@@ -1,0 +1,213 @@
+"""`World` on mpi4py. Blocking MPI calls spin, so these are non-blocking, and waiting ranks sleep."""
+
+import os
+import pickle
+import shutil
+import socket
+import sys
+import time
+import traceback
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.parallel.environment import Launch, usable_cores
+from fjsp_mpi.parallel.world import Arrays, Letters, T, World
+
+_TAG = 3571  # one tag serves all: MPI keeps the order between two ranks, and the rounds are in lockstep
+_LARGEST_MESSAGE = 2**30  # counts are C ints before MPI 4
+_SMALLEST_WINDOW = 2**20  # smaller tables are not worth the blocking calls that make a window
+_ALIGNMENT = 64
+_EAGER_SECONDS = 200e-6
+_LONGEST_NAP = 0.02
+
+
+def load_mpi() -> Any:
+    """mpi4py's MPI module, with the library loaded but not started."""
+    import mpi4py
+
+    mpi4py.rc.initialize = False
+    mpi4py.rc.finalize = True
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        raise InputError(
+            "several ranks need an MPI library, and mpi4py finds none. On a cluster, load the site's MPI "
+            'module. Elsewhere, run this in the fjsp-mpi source folder: pip install ".[mpich]"'
+        ) from None
+    return MPI
+
+
+def library_name() -> str:
+    first_line = load_mpi().Get_library_version().strip("\0").splitlines()[0]
+    return " ".join(first_line.split(",")[0].replace("Version:", "").split())
+
+
+def start_mpi(launch: Launch | None) -> None:
+    """Refuses a launcher from another MPI, under which every process would be rank 0 of 1."""
+    mpi = load_mpi()
+    if not mpi.Is_initialized():
+        mpi.Init_thread(mpi.THREAD_FUNNELED)
+    size = mpi.COMM_WORLD.size
+    if launch and size == 1 and (launch.rank > 0 or (launch.size or 1) > 1):
+        raise InputError(
+            f"{launch.launcher} started {launch.size or 'several'} processes, but to {library_name()} each "
+            "is alone: the launcher and the library do not match. Use that library's own mpiexec (as "
+            "`fjsp-mpi solve -n RANKS` does), or under SLURM, srun --mpi=pmix for Open MPI and "
+            "srun --mpi=pmi2 for MPICH. `fjsp-mpi doctor` shows what is installed."
+        )
+
+
+class MpiWorld(World):
+    def __init__(self, communicator: Any) -> None:
+        self._mpi = load_mpi()
+        self._communicator = communicator
+        self.rank, self.size = communicator.rank, communicator.size
+        self.library = library_name()
+
+    @classmethod
+    def of_all_ranks(cls) -> "MpiWorld":
+        world = cls(load_mpi().COMM_WORLD)
+        world.crowding = max(1.0, world.size / (os.cpu_count() or 1))  # a guess, for the waits below
+        places = world.collect((socket.gethostname(), usable_cores()))
+        hosts = Counter(host for host, _ in places)
+        cores: dict[str, set[int]] = defaultdict(set)
+        for host, usable in places:
+            cores[host] |= usable
+        crowding = max([1.0, *(hosts[host] / len(cores[host]) for host in hosts)])
+        world.hosts, world.crowding = world.announce((dict(hosts), crowding))
+        return world
+
+    def broadcast(self, array: NDArray[Any]) -> None:
+        self._broadcast(array, 0)
+
+    def gather(self, array: NDArray[Any]) -> NDArray[Any]:
+        stacked = np.empty((self.size if self.rank == 0 else 0, *array.shape), array.dtype)
+        self._wait([self._communicator.Igather(array, stacked if self.rank == 0 else None)])
+        return stacked
+
+    def maximum(self, array: NDArray[Any]) -> NDArray[Any]:
+        largest = np.empty_like(array)
+        self._wait([self._communicator.Iallreduce(array, largest, self._mpi.MAX)])
+        return largest
+
+    def exchange(self, outgoing: Letters, incoming: Letters) -> None:
+        receive, send = self._communicator.Irecv, self._communicator.Isend
+        requests = [receive(piece, rank, _TAG) for rank, array in incoming for piece in _pieces(array)]
+        requests += [send(piece, rank, _TAG) for rank, array in outgoing for piece in _pieces(array)]
+        self._wait(requests)
+
+    def announce(self, value: T, root: int = 0) -> T:
+        payload = np.frombuffer(bytearray(pickle.dumps(value) if self.rank == root else b""), np.uint8)
+        size = np.array([len(payload)])
+        self._broadcast(size, root)
+        if self.rank != root:
+            payload = np.empty(size[0], np.uint8)
+        self._broadcast(payload, root)
+        return value if self.rank == root else cast(T, pickle.loads(payload.tobytes()))
+
+    def collect(self, value: T) -> list[T]:
+        payload = pickle.dumps(value)
+        longest = int(self.maximum(np.array([len(payload)]))[0])
+        rows = self.gather(np.frombuffer(payload.ljust(longest), np.uint8))
+        return [pickle.loads(row.tobytes()) for row in rows]
+
+    def first_failure(self, failed: bool) -> int | None:
+        culprit = -int(self.maximum(np.array([-self.rank if failed else -self.size]))[0])
+        return culprit if culprit < self.size else None
+
+    @contextmanager
+    def lifeline(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            if getattr(error, "on_every_rank", False):
+                raise
+            if not isinstance(error, KeyboardInterrupt):
+                print(
+                    f"error: rank {self.rank} failed:\n{traceback.format_exc()}", file=sys.stderr, flush=True
+                )
+            self._communicator.Abort(3)
+
+    @contextmanager
+    def shared(self, arrays: Arrays) -> Iterator[Arrays]:
+        """Large arrays go into one MPI shared window per host."""
+        layout = self.announce([(name, array.dtype, array.shape) for name, array in arrays.items()])
+        sizes = [dtype.itemsize * int(np.prod(shape)) for _, dtype, shape in layout]
+        starts = np.cumsum([0, *(size + -size % _ALIGNMENT for size in sizes)]).tolist()
+        with self._memory(starts[-1]) as (memory, holders, publish):
+            views = {
+                name: memory[start : start + size].view(dtype).reshape(shape)
+                for (name, dtype, shape), start, size in zip(layout, starts, sizes, strict=False)
+            }
+            for name, array in arrays.items():
+                views[name][...] = array
+            if holders:
+                holders.broadcast(memory)
+            publish()
+            yield views
+
+    @contextmanager
+    def _memory(self, size: int) -> Iterator[tuple[NDArray[np.uint8], "MpiWorld | None", Any]]:
+        """Yields `size` bytes, the ranks that must fill them if this is one, and what makes them visible."""
+        if size < _SMALLEST_WINDOW or self.first_failure(not _has_shared_memory(size)) is not None:
+            yield np.zeros(size, np.uint8), self, lambda: None
+            return
+        host = self._communicator.Split_type(self._mpi.COMM_TYPE_SHARED, self.rank)
+        firsts = self._communicator.Split(min(1, host.rank), self.rank)
+        window = self._mpi.Win.Allocate_shared(size if host.rank == 0 else 0, 1, comm=host)
+        window.Lock_all(self._mpi.MODE_NOCHECK)
+
+        def publish() -> None:
+            window.Sync()
+            self._wait([host.Ibarrier()])
+            window.Sync()
+
+        memory = np.frombuffer(window.Shared_query(0)[0], np.uint8, size)
+        try:
+            yield memory, MpiWorld(firsts) if host.rank == 0 else None, publish
+        except BaseException as error:
+            # Freeing is collective, so a rank that leaves alone must not try.
+            if getattr(error, "on_every_rank", False):
+                _free(window, firsts, host)
+            raise
+        _free(window, firsts, host)
+
+    def _broadcast(self, array: NDArray[Any], root: int) -> None:
+        self._wait([self._communicator.Ibcast(piece, root) for piece in _pieces(array)])
+
+    def _wait(self, requests: list[Any]) -> None:
+        """Naps grow with the wait, so they add a small share to it. Where ranks outnumber cores they start
+        longer, because every look takes the core from an island that is working."""
+        done, began = self._mpi.Request.Testall, time.monotonic()
+        shortest = 50e-6 * self.crowding
+        # One step of a collective may need several calls.
+        while not (done(requests) or done(requests) or done(requests)):
+            waited = time.monotonic() - began
+            if self.crowding == 1 and waited < _EAGER_SECONDS:
+                os.sched_yield()
+            else:
+                time.sleep(min(_LONGEST_NAP, max(shortest, waited / 20)))
+
+
+def _pieces(array: NDArray[Any]) -> list[NDArray[np.uint8]]:
+    assert array.flags.c_contiguous
+    flat = array.reshape(-1).view(np.uint8)
+    return [flat[start : start + _LARGEST_MESSAGE] for start in range(0, len(flat), _LARGEST_MESSAGE)]
+
+
+def _has_shared_memory(size: int) -> bool:
+    """Containers often have a tiny /dev/shm, where a window would be granted and then crash when touched."""
+    return not os.path.isdir("/dev/shm") or shutil.disk_usage("/dev/shm").free > 2 * size
+
+
+def _free(window: Any, *communicators: Any) -> None:
+    window.Unlock_all()
+    window.Free()
+    for communicator in communicators:
+        communicator.Free()

@@ -1,0 +1,1 @@
+"""Run files and their checkpoints. Nothing here needs MPI or the kernels."""

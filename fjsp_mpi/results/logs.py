@@ -1,0 +1,114 @@
+"""The history and the migration log of a run that is going on."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.results.run import History, Migrations
+
+# A *line* is one island's record as floats: these columns, then the objectives. A *row* has one per island.
+COLUMNS = ("generation", "seconds", "evaluations", "stage", "best", "mean", "worst", "std")
+GENERATION, SECONDS, EVALUATIONS, STAGE, BEST = range(5)
+LINE_WIDTH = len(COLUMNS) + len(OBJECTIVES)
+EDGE_COLUMNS = ("generation", "source", "destination", "accepted", "matrix")
+EDGE_TOTALS = ("stride", "total_matrices", "total_edges", "total_accepted")
+MOST_LOGGED_EDGES = 200_000
+
+Lines = NDArray[np.float64]
+
+
+class HistoryLog:
+    """Collects the lines that islands take at agreed marks. A row counts once every island has its line."""
+
+    def __init__(self, latest: Lines) -> None:
+        self.latest = latest
+        """Where each island stands now. It closes the history, but is not kept as a row."""
+        self.rows: list[Lines] = [latest]
+        self.pending: dict[int, Lines] = {}
+        self._carried = np.zeros(len(latest))
+
+    @classmethod
+    def resumed(cls, history: History, kept: int, pending: dict[int, Lines], latest: Lines) -> "HistoryLog":
+        """Goes on from the first `kept` rows. Columns are never removed: that of a dropped island repeats
+        its last line, and a new one starts with the past of the island it was copied from."""
+        log = cls(latest)
+        columns = [getattr(history, name) for name in COLUMNS]
+        rows = np.stack([*columns, *(history.objectives[name] for name in OBJECTIVES)], axis=-1)
+        before = rows.shape[1]
+        rows = rows[:, np.arange(max(before, len(latest))) % before]
+        rows[:, before:, EVALUATIONS] = 0
+        log._carried = rows[-1, : len(latest), EVALUATIONS] - latest[:, EVALUATIONS]
+        log.rows, log.pending = list(rows[:kept]), pending
+        log.latest = log._widened(latest)
+        return log
+
+    def add(self, marks: list[int], lines: Lines, latest: Lines) -> None:
+        """`lines` has the shape (islands, marks, LINE_WIDTH), with NaN where an island took no line."""
+        self.latest = self._widened(latest)
+        for index, mark in enumerate(marks):
+            row = lines[:, index]
+            if mark in self.pending:
+                row = np.where(np.isnan(self.pending[mark]), row, self.pending[mark])
+            missing = np.isnan(row[:, GENERATION])
+            if not missing.any():
+                self.pending = {later: part for later, part in self.pending.items() if later > mark}
+                if self._is_news(whole := self._widened(row)):
+                    self.rows.append(whole)
+            elif not missing.all():
+                self.pending[mark] = row.copy()
+
+    def history(self) -> History:
+        rows = np.stack([*self.rows, self.latest] if self._is_news(self.latest) else self.rows)
+        columns: dict[str, Any] = {name: rows[..., index] for index, name in enumerate(COLUMNS)}
+        for name in ("generation", "evaluations", "stage"):
+            columns[name] = columns[name].astype(np.int64)
+        objectives = {name: rows[..., len(COLUMNS) + index] for index, name in enumerate(OBJECTIVES)}
+        return History(**columns, objectives=objectives)
+
+    def _widened(self, lines: Lines) -> Lines:
+        row = self.rows[-1].copy()
+        row[: len(lines)] = lines
+        row[: len(lines), EVALUATIONS] += self._carried
+        return row
+
+    def _is_news(self, row: Lines) -> bool:
+        telling = [GENERATION, EVALUATIONS, BEST]
+        return bool((row[:, telling] != self.rows[-1][:, telling]).any())
+
+
+class MigrationLog:
+    """Logs every matrix until it is full, and from then on every second, every fourth, and so on."""
+
+    def __init__(self, earlier: Migrations | None = None, capacity: int = MOST_LOGGED_EDGES) -> None:
+        self._capacity = capacity
+        self._blocks = [np.zeros((0, len(EDGE_COLUMNS)), np.int64)]
+        self.stride, self.total_matrices, self.total_edges, self.total_accepted = 1, 0, 0, 0
+        if earlier is not None:
+            self._blocks = [np.stack([getattr(earlier, name) for name in EDGE_COLUMNS], axis=1)]
+            for name in EDGE_TOTALS:
+                setattr(self, name, getattr(earlier, name))
+        self._size = len(self._blocks[0])
+
+    def add(self, generations: NDArray[Any], edges: NDArray[Any], accepted: NDArray[Any]) -> None:
+        """Logs one matrix. Each argument has an entry per edge."""
+        if len(edges) and self.total_matrices % self.stride == 0:
+            block = np.empty((len(edges), len(EDGE_COLUMNS)), np.int64)
+            block[:, 0], block[:, 1:3], block[:, 3] = generations, edges, accepted
+            block[:, 4] = self.total_matrices
+            self._blocks.append(block)
+            self._size += len(block)
+        self.total_matrices += 1
+        self.total_edges += len(edges)
+        self.total_accepted += int(accepted.sum())
+        while self._size > self._capacity and self.stride < self.total_matrices:
+            self.stride *= 2
+            rows = np.concatenate(self._blocks)
+            self._blocks = [rows[rows[:, -1] % self.stride == 0]]
+            self._size = len(self._blocks[0])
+
+    def migrations(self) -> Migrations:
+        self._blocks = [np.concatenate(self._blocks)]
+        columns: dict[str, Any] = dict(zip(EDGE_COLUMNS, self._blocks[0].T, strict=True))
+        return Migrations(**columns, **{name: getattr(self, name) for name in EDGE_TOTALS})

@@ -1,0 +1,128 @@
+"""What a run leaves behind, in memory. docs/run-file.md describes the same things on disk."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.schedule import Schedule
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.results.schedule_table import schedule_from_table
+from fjsp_mpi.search.settings import Settings
+
+FORMAT_VERSION = 1
+
+# The reasons that leave nothing to do. A signal's name, "wall_time" or "callback" leave budget unspent.
+FINISHING_REASONS = ("generations", "time_limit", "lower_bound")
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Every array has the shape (records, islands). `best` is an island's best fitness so far."""
+
+    generation: NDArray[np.int64]
+    seconds: NDArray[np.float64]
+    evaluations: NDArray[np.int64]
+    stage: NDArray[np.int64]
+    best: NDArray[np.float64]
+    mean: NDArray[np.float64]
+    worst: NDArray[np.float64]
+    std: NDArray[np.float64]
+    objectives: Mapping[str, NDArray[np.float64]]
+
+
+@dataclass(frozen=True, eq=False)
+class Migrations:
+    """A row for each edge of every `stride`-th matrix. The totals count all matrices."""
+
+    generation: NDArray[np.int64]
+    source: NDArray[np.int64]
+    destination: NDArray[np.int64]
+    accepted: NDArray[np.int64]
+    matrix: NDArray[np.int64]
+    """Which matrix of the run the edge belongs to, from 0."""
+    stride: int = 1
+    total_matrices: int = 0
+    total_edges: int = 0
+    total_accepted: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Archive(Sequence[Schedule]):
+    """The non-dominated schedules, best fitness first. Each is unpacked when it is asked for."""
+
+    fitness: NDArray[np.float64]
+    objectives: Mapping[str, NDArray[np.float64]]
+    """All 15 objectives, each with one value per schedule."""
+    tables: Sequence[NDArray[Any]]
+
+    def __len__(self) -> int:
+        return len(self.tables)
+
+    @overload
+    def __getitem__(self, index: int) -> Schedule: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[Schedule]: ...
+
+    def __getitem__(self, index: int | slice) -> Schedule | list[Schedule]:
+        if isinstance(index, slice):
+            return [self[entry] for entry in range(len(self))[index]]
+        table = self.tables[index]
+        return schedule_from_table(table, {name: float(self.objectives[name][index]) for name in OBJECTIVES})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    shop: Shop
+    settings: Settings
+    """As resolved: with the objectives, the budget and the population that the run took."""
+    provenance: Mapping[str, Any]
+    history: History
+    migrations: Migrations
+    best: Schedule
+    fitness: float
+    scales: Mapping[str, float]
+    """Fitness is the sum of weight x scale x value."""
+    archive: Archive
+    lower_bound: float
+    """No schedule of the shop has a shorter makespan."""
+    stop_reason: str | None
+    """None in a checkpoint of a run that is going on, or that was killed."""
+    islands: int
+    path: Path | None = None
+
+    @property
+    def status(self) -> str:
+        """ "finished", "stopped" (early and cleanly) or "running" (or killed)."""
+        if self.stop_reason is None:
+            return "running"
+        return "finished" if self.stop_reason in FINISHING_REASONS else "stopped"
+
+    @property
+    def gap(self) -> float | None:
+        """(makespan - lower bound) / lower bound; None where only the bound is zero."""
+        excess = max(0.0, self.best.objectives["makespan"] - self.lower_bound)
+        if self.lower_bound > 0:
+            return excess / self.lower_bound
+        return None if excess else 0.0
+
+    @property
+    def seconds(self) -> float:
+        return float(self.history.seconds[-1].max())
+
+    @property
+    def generations(self) -> int:
+        """Of the island that came furthest."""
+        return int(self.history.generation[-1].max())
+
+    @property
+    def evaluations(self) -> int:
+        return int(self.history.evaluations[-1].sum())
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.shop.name!r}: {self.status}, fitness {self.fitness:.10g}>"
