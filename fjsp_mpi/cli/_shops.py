@@ -2,7 +2,9 @@
 
 import argparse
 import sys
+from pathlib import Path
 
+from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import FORMATS, open_shop
 from fjsp_mpi.model.shop import Shop
 
@@ -26,3 +28,13 @@ def shop_of(arguments: argparse.Namespace, advise: bool = True) -> Shop:
     for warning in opened.warnings() if advise else opened.notes:
         print(f"warning: {warning}", file=sys.stderr)
     return opened.shop
+
+
+def refuse_overwrite(path: Path, force: bool) -> None:
+    """An empty folder counts as free."""
+    try:
+        taken = any(path.iterdir()) if path.is_dir() else path.exists()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
+    if taken and not force:
+        raise InputError(f"{path}: it exists. Choose another name, or pass --force to replace it.")

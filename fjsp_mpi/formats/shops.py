@@ -65,8 +65,10 @@ def open_shop(path: str | Path, format: str | None = None, findings: Findings | 
     text = None if format == "xlsx" or (format == "csv" and _is_folder(path)) else read_text(path, findings)
     format = format or _text_format(text or "")
     if text is None or format == "csv":
-        raise InputError(f"{path}: spreadsheets cannot be read yet.")
-    if format in ("yaml", "json"):
+        from fjsp_mpi.formats.sheets.reader import read_sheets
+
+        data, locate = read_sheets(path, text, findings)
+    elif format in ("yaml", "json"):
         document = Document(text, str(path), findings, format == "json")
         data, locate = document.raw, document.locate
     else:
@@ -87,7 +89,9 @@ def save_shop(shop: Shop, path: str | Path, format: str | None = None, *, drop_n
 
         save_hdf5(shop, path)
     elif format in ("xlsx", "csv"):
-        raise InputError(f"{path}: spreadsheets cannot be written yet.")
+        from fjsp_mpi.formats.sheets.writer import save_sheets
+
+        save_sheets(shop, path, format)
     elif format in DIALECTS:
         _refuse_losses(shop, path, format, drop_names)
         write_lines(path, dialect_lines(shop, format), limits.FILE_BYTES)

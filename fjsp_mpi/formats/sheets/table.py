@@ -1,11 +1,13 @@
 """Finds the header of a sheet, and gives its rows by column name."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 from fjsp_mpi.formats.checker import unit_named
+from fjsp_mpi.formats.keys import Key
 from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.formats.sheets.sheet import HEADER_WITHIN, Row, Sheet, Unreadable, column_letters
 from fjsp_mpi.formats.values import decimal_mark, fits_both_marks, tidy, to_name, to_number, two_readings
@@ -79,6 +81,22 @@ class Table:
     def name(self, row: Row, name: str) -> str | None:
         return name_in(self.sheet, row, self.index.get(name), name, self.findings)
 
+    def required_name(self, row: Row, name: str) -> str | None:
+        if row.cell(self.index[name]) is None:
+            self.findings.problem(
+                self.place(row, name), f'the column "{name}" is empty in this row. Fill it in.'
+            )
+        return self.name(row, name)
+
+    def names_text(self, row: Row, name: str) -> str | None:
+        return names_text_in(self.sheet, row, self.index.get(name), self.findings)
+
+    def value(self, row: Row, key: Key, marks: "DecimalMarks") -> Any:
+        """The cell in the column of a shop's key, ready to be validated."""
+        if key.kind == "name":
+            return self.name(row, key.name)
+        return marks.settle(self.get(row, key.name), self.sheet, row, self.index.get(key.name))
+
     def texts(self, names: Iterable[str]) -> Iterator[Any]:
         for column in (self.index[name] for name in names if name in self.index):
             yield from (row.cell(column) for row in self.rows)
@@ -145,6 +163,14 @@ def name_in(sheet: Sheet, row: Row, column: int | None, what: str, findings: Fin
     except ValueError as error:
         findings.problem(sheet.place(row.number, column), f"{what} {error}")
         return None
+
+
+def names_text_in(sheet: Sheet, row: Row, column: int | None, findings: Findings) -> str | None:
+    """A cell that may list several names, and so may be longer than one name."""
+    value = row.cell(column)
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value)
+    return name_in(sheet, row, column, "a name", findings)
 
 
 class DecimalMarks:

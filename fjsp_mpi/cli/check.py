@@ -1,0 +1,100 @@
+"""Validate a shop without solving it.
+
+Lists every problem with its line or cell, warns of likely mistakes, and prints sizes and bounds.
+Exits with 0 if the shop is valid, and 2 if it is not.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from importlib import resources
+
+from fjsp_mpi.cli._shops import add_format_argument
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import dates, open_shop
+from fjsp_mpi.formats.advice import time_text
+from fjsp_mpi.formats.problems import Findings, InvalidInputError
+from fjsp_mpi.model.bounds import earliest_ends, makespan_lower_bound
+from fjsp_mpi.model.objectives import default_objectives
+from fjsp_mpi.model.shop import Shop
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("instance", metavar="INSTANCE", nargs="?", help="the shop, in any format")
+    add_format_argument(parser)
+    parser.add_argument("--schema", action="store_true", help="print the JSON Schema of shop files instead")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.schema:
+        print(resources.files("fjsp_mpi.formats").joinpath("shop.schema.json").read_text("utf-8"), end="")
+        return 0
+    if arguments.instance is None:
+        raise InputError("name the shop to check, as in: fjsp-mpi check shop.yaml")
+    findings = Findings()
+    try:
+        opened = open_shop(arguments.instance, arguments.format, findings)
+    except InvalidInputError as error:
+        lines = [f"warning: {note}" for note in findings.notes] + [
+            f"error: {text}" for text in error.problems
+        ]
+        print(
+            *lines,
+            f"{arguments.instance}: {_count(len(error.problems), 'problem')}",
+            sep="\n",
+            file=sys.stderr,
+        )
+        return 2
+    warnings = opened.warnings(per_kind=None)
+    for warning in warnings:
+        print(f"warning: {warning}")
+    print(
+        f"{arguments.instance}: a valid shop"
+        + (f", with {_count(len(warnings), 'warning')}" if warnings else "")
+    )
+    for label, text in (("format", opened.format), *_facts(opened.shop)):
+        print(f"  {label:<11} {text}")
+    return 0
+
+
+def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
+    operations = [operation for job in shop.jobs for operation in job.operations]
+    options = [len(operation.machines) for operation in operations if operation.machines]
+    yield "name", shop.name
+    yield (
+        "size",
+        ", ".join(
+            map(
+                _count, (len(shop.jobs), len(operations), len(shop.machines)), ("job", "operation", "machine")
+            )
+        ),
+    )
+    if options:
+        yield "eligible", f"{sum(options) / len(options):.2f} machines per operation"
+    if len(options) < len(operations):
+        yield "outsourced", _count(len(operations) - len(options), "operation")
+    if (lots := sum(map(shop.most_sublots, shop.jobs))) > len(shop.jobs):
+        sizes = "fractional" if shop.fractional_sublots else "whole"
+        genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
+        yield (
+            "sublots",
+            f"up to {lots:,}, {sizes}, with {genes:,} operations",
+        )
+    if tables := [table for table in shop.setups if table]:
+        entries = sum(table.matrix.size for table in {id(table): table for table in tables}.values())
+        yield "setups", f"{_count(entries, 'changeover')} on {_count(len(tables), 'machine')}"
+    if shop.subassemblies:
+        yield "assemblies", f"{_count(len(shop.subassemblies), 'job')} used as parts"
+    if dated := sum(job.due is not None for job in shop.jobs):
+        yield "due dates", _count(dated, "job")
+    if shop.time_unit:
+        yield "time", shop.time_unit + (f" from {dates.date_text(shop.start)}" if shop.start else "")
+    yield "objectives", f"{', '.join(default_objectives(shop))} (by default)"
+    yield "lower bound", f"makespan {time_text(shop, makespan_lower_bound(shop))}"
+    ends = zip(shop.jobs, earliest_ends(shop), strict=True)
+    if late := sum(job.tardiness_weight * max(0, end - job.due) for job, end in ends if job.due is not None):
+        yield "lower bound", f"total_tardiness {late:.10g}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

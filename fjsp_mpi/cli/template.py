@@ -1,0 +1,34 @@
+"""Write an example shop to fill in: a workbook that explains itself."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from fjsp_mpi.cli._shops import refuse_overwrite
+from fjsp_mpi.formats import save_shop
+from fjsp_mpi.formats.sheets.template import example_shop, guide_rows
+from fjsp_mpi.formats.sheets.writer import save_sheets
+from fjsp_mpi.formats.shops import output_format
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "output",
+        metavar="OUTPUT",
+        nargs="?",
+        type=Path,
+        default=Path("shop.xlsx"),
+        help="ends in .xlsx, .yaml or .json; with no extension, a folder of CSV files (default: shop.xlsx)",
+    )
+    parser.add_argument("--force", action="store_true", help="replace OUTPUT if it exists")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    path, format = arguments.output, output_format(arguments.output)
+    refuse_overwrite(path, arguments.force)
+    if format in ("xlsx", "csv"):
+        save_sheets(example_shop(), path, format, guide_rows())
+    else:
+        save_shop(example_shop(), path, format)
+    print(f"wrote {path}. Put your own shop in it, then run: fjsp-mpi check {shlex.quote(str(path))}")
+    return 0

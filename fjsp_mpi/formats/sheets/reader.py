@@ -1,0 +1,186 @@
+"""Turns a workbook, a folder of CSV files or a single table into the plain data of a shop."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats.checker import unit_named
+from fjsp_mpi.formats.problems import Findings, Locate, shown, unknown
+from fjsp_mpi.formats.sheets import layout
+from fjsp_mpi.formats.sheets.places import Places
+from fjsp_mpi.formats.sheets.routings import JobReader
+from fjsp_mpi.formats.sheets.setups import SetupSheets
+from fjsp_mpi.formats.sheets.sheet import Row, Sheet, csv_sheet
+from fjsp_mpi.formats.sheets.table import (
+    Columns,
+    DecimalMarks,
+    Table,
+    folded,
+    heading_unit,
+    name_in,
+    readable,
+)
+from fjsp_mpi.formats.sheets.workbook import read_workbook
+from fjsp_mpi.formats.text import read_text
+
+_KEYS = (*keys.MACHINE, *keys.JOB, *keys.OPERATION, keys.TIME)
+_NUMBERS = {key.name for key in _KEYS if key.kind in keys.RANGES}
+_TIMES = {key.name for key in _KEYS if key.kind in ("duration", "moment")}
+_NEIGHBOURS = ("Shop", "Machines", "Jobs", "Setups")
+_COLUMNS = {"Machines": layout.MACHINES, "Jobs": layout.JOBS, "Routings": layout.ROUTINGS}
+
+
+def read_sheets(path: Path, text: str | None, findings: Findings) -> tuple[dict[str, Any], Locate]:
+    """`text` is that of a single CSV file, and None for a folder or a workbook."""
+    if text is not None:
+        roles = {"Routings": [csv_sheet(text, str(path), path.stem, layout.is_heading)]}
+        _note_neighbours(path, findings)
+    else:
+        roles = _roles(_folder(path, findings) if path.is_dir() else read_workbook(path), path, findings)
+    places = Places(str(path))
+    data = _settings(roles["Shop"][0], places, findings) if "Shop" in roles else {}
+    found = {role: _table(roles[role][0], _COLUMNS[role], findings) for role in _COLUMNS if role in roles}
+    if None in found.values():
+        findings.raise_problems()
+    tables = {role: table for role, table in found.items() if table and (table.rows or role == "Routings")}
+    setups = SetupSheets(roles.get("Setups", []), findings, places)
+    cells = (cell for table in tables.values() for cell in table.texts(_NUMBERS))
+    marks = DecimalMarks([*cells, *setups.texts()], findings)
+    unit = unit_named(str(data.get("time_unit")))
+    _check_units([*tables.values(), *setups.lists], unit, findings)
+
+    machines = _machines(tables["Machines"], marks, places) if "Machines" in tables else None
+    reader = JobReader(tables.get("Jobs"), tables["Routings"], machines, marks, places)
+    data |= {"jobs": reader.jobs(), "machines": machines or reader.machines_in_use()}
+    data["setups"] = setups.tables([machine["name"] for machine in data["machines"]], marks, unit)
+    return data, places.locate
+
+
+def csv_files(folder: Path) -> list[Path]:
+    """Without the lock files and resource forks that office programs and macOS leave."""
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+        return [path for path in paths if path.suffix.lower() in (".csv", ".tsv", ".txt") and path.is_file()]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}.") from None
+
+
+def _folder(folder: Path, findings: Findings) -> list[Sheet]:
+    paths = [path for path in csv_files(folder) if path.suffix.lower() != ".txt" or layout.role_of(path.stem)]
+    has_routings = any(layout.role_of(path.stem) == "Routings" for path in paths)
+    sheets, size = [], 0
+    for path in paths:
+        role, text = layout.role_of(path.stem), ""
+        if role != "Guide" and (role or not has_routings):
+            size += path.stat().st_size
+            limits.enforce(folder, "bytes in its CSV files", size, limits.FILE_BYTES)
+            text = read_text(path, findings, may_be_empty=True)
+        sheets.append(csv_sheet(text, str(path), path.stem, layout.is_heading))
+    return sheets
+
+
+def _note_neighbours(path: Path, findings: Findings) -> None:
+    if layout.role_of(path.stem) == "Routings":
+        others = [other.name for other in csv_files(path.parent) if layout.role_of(other.stem) in _NEIGHBOURS]
+        if others:
+            findings.note(str(path), f"read alone. To read {', '.join(others)} too, name the folder instead.")
+
+
+def _roles(sheets: list[Sheet], path: Path, findings: Findings) -> dict[str, list[Sheet]]:
+    """Sheets go by their titles. With none called Routings, it is the one with the columns for it."""
+    named = {id(sheet): layout.role_of(sheet.title) for sheet in sheets}
+    if "Routings" not in named.values():
+        fitting = [sheet for sheet in sheets if layout.ROUTINGS.header(sheet) is not None]
+        filled = [sheet for sheet in sheets if sheet.rows]
+        if len(fitting) > 1:
+            titles = ", ".join(shown(sheet.title) for sheet in fitting)
+            raise InputError(f'{path}: {titles} could each be the routings. Name one of them "Routings".')
+        if not fitting and len(filled) != 1:
+            table = "routings.csv" if path.is_dir() else 'sheet "Routings"'
+            raise InputError(
+                f"{path}: there is no {table} with the columns job, operation, machine and time."
+            )
+        named[id((fitting or filled)[0])] = "Routings"
+    roles: dict[str, list[Sheet]] = {}
+    for sheet in sheets:
+        role = named[id(sheet)]
+        if role is None and (sheet.rows or sheet.delimiter):
+            findings.note(
+                sheet.place(), f"ignored: {unknown('table', sheet.title, ('Routings', *_NEIGHBOURS))}"
+            )
+        elif role in roles and role not in ("Setups", "Guide") and sheet.rows:
+            text = f"{shown(roles[role][0].title)} already holds the {role.lower()}. Rename or remove one."
+            findings.problem(sheet.place(), text)
+        elif role and (sheet.rows or role == "Routings"):
+            roles.setdefault(role, []).append(sheet)
+    return roles
+
+
+def _table(sheet: Sheet, columns: Columns, findings: Findings) -> Table | None:
+    header = columns.header(sheet)
+    if header is None:
+        columns.report_missing(sheet, findings)
+        return None
+    return Table(sheet, header, columns, findings)
+
+
+def _machines(table: Table, marks: DecimalMarks, places: Places) -> list[dict[str, Any]]:
+    limits.enforce(table.sheet.place(), "machines", len(table.rows), limits.MACHINES)
+    machines: list[dict[str, Any]] = []
+    for row in table.rows:
+        if name := table.required_name(row, "machine"):
+            places.add_row(("machines", len(machines)), table, row, "machine")
+            machines.append(
+                {"name": name} | {key.name: table.value(row, key, marks) for key in keys.MACHINE[1:]}
+            )
+    return machines
+
+
+def _settings(sheet: Sheet, places: Places, findings: Findings) -> dict[str, Any]:
+    known = {folded(key.name): key for key in layout.SHOP_KEYS}
+    data: dict[str, Any] = {}
+    for label, row, column in _setting_cells(sheet, set(known)):
+        key, place = known.get(folded(label)), sheet.place(row.number, column)
+        if key is None:
+            if row.cell(column) is not None or data:
+                findings.problem(place, unknown("setting", label, [key.name for key in layout.SHOP_KEYS]))
+        elif key.name in data:
+            findings.problem(place, f"{key.name} is given twice. Remove one.")
+        else:
+            places.add((key.name,), place)
+            is_name = key.kind == "name"
+            data[key.name] = (
+                name_in(sheet, row, column, key.name, findings)
+                if is_name
+                else readable(sheet, row, column, findings)
+            )
+    return data
+
+
+def _setting_cells(sheet: Sheet, known: set[str]) -> Iterator[tuple[Any, Row, int]]:
+    """Each setting's label with the cell of its value, beside it or, in a row of labels, below it."""
+    for index, row in enumerate(sheet.rows):
+        labels = [(column, cell) for column, cell in enumerate(row.cells) if cell is not None]
+        column, label = labels[0]
+        if folded(label) in ("setting", "key") and folded(row.cell(column + 1)) == "value":
+            known = set()
+        elif index == len(sheet.rows) - 2 and len(labels) > 1 and {folded(c) for _, c in labels[:2]} <= known:
+            yield from ((cell, sheet.rows[-1], column) for column, cell in labels)
+            return
+        else:
+            yield label, row, column + 1
+
+
+def _check_units(tables: list[Table], unit: str | None, findings: Findings) -> None:
+    """Nothing is converted, so headings such as "time (min)" and "lag (h)" must not disagree."""
+    source = "time_unit"
+    for table in tables:
+        for column in (column for name, column in table.index.items() if name in _TIMES):
+            heading = table.header.cells[column]
+            if (own := heading_unit(heading)) and unit is None:
+                unit, source = own, shown(heading)
+            elif own and own != unit:
+                text = f"{shown(heading)} is in {own}, but {source} says {unit}. Give all times in one unit."
+                findings.problem(table.sheet.place(table.header.number, column), text)

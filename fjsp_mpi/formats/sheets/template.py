@@ -1,0 +1,106 @@
+"""A filled-in example shop, and the guide that explains its sheets."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fjsp_mpi.formats import keys
+from fjsp_mpi.formats.mapping import shop_from_mapping
+from fjsp_mpi.formats.sheets.cells import Heading
+from fjsp_mpi.formats.sheets.layout import SHOP_KEYS
+from fjsp_mpi.model.shop import Shop
+
+_MILLS = {"families": ["steel", "alloy"], "initial": [20, 30], "matrix": [[0, 45], [60, 0]]}
+_EXAMPLE = {
+    "name": "example",
+    "start": "2027-03-15 06:00",
+    "time_unit": "minutes",
+    "machines": ["Saw", {"name": "Mill 1", "release": "2027-03-15 08:00"}, "Mill 2", "Bench"],
+    "jobs": [
+        {
+            "name": "Bracket",
+            "quantity": 100,
+            "max_sublots": 3,
+            "min_sublot": 10,
+            "operations": [
+                {"machines": {"Saw": 1.5}},
+                {"machines": {"Mill 1": 3, "Mill 2": 3.5}, "family": "steel"},
+                {"outsourced": 480},
+            ],
+        },
+        {
+            "name": "Housing",
+            "quantity": 50,
+            "release": "2027-03-15 09:30",
+            "operations": [
+                {"machines": {"Saw": 2}},
+                {"machines": {"Mill 1": 6, "Mill 2": 5}, "family": "alloy", "lag": 40, "setup": "detached"},
+            ],
+        },
+        {
+            "name": "Mount",
+            "quantity": 50,
+            "due": "2027-03-16 14:00",
+            "tardiness_weight": 5,
+            "subassemblies": ["Bracket", "Housing"],
+            "operations": [{"machines": {"Bench": 4}}],
+        },
+    ],
+    "setups": {"Mill 1": _MILLS, "Mill 2": _MILLS},
+}
+_INTRODUCTION = (
+    (
+        "1. Fill in",
+        "Replace the example in the other sheets. Only Routings is needed; delete what you do not use.",
+    ),
+    ("2. Check", "Run: fjsp-mpi check FILE. It lists every problem with its cell."),
+    ("3. Solve", "Run: fjsp-mpi solve FILE --schedule schedule.csv"),
+    ("Times", "Use one unit for all times. Machines work round the clock. A date with no time means 00:00."),
+)
+_ROUTING = (
+    ("job", "The job. Give one row for each machine that can do each operation."),
+    (
+        "operation",
+        "Its number in the route: 1, 2, 3 or 10, 20, 30. Rows with the same number are alternatives.",
+    ),
+    ("machine", "A machine that can do it. Leave it empty for outsourced work."),
+)
+_SETUPS = (
+    ("machine", 'The machines that the table is for, parted by semicolons, or "all". Others have no setups.'),
+    ("from", 'The family that ran before. The row "initial" is for the first operation on the machine.'),
+    (
+        "steel, alloy, ...",
+        "One column per family that runs next. Put more grids below, each under its own header.",
+    ),
+    ("or a list", "Instead of grids, the columns machine, from, to and time, with one changeover per row."),
+)
+
+
+def example_shop() -> Shop:
+    return shop_from_mapping(_EXAMPLE)
+
+
+def guide_rows() -> list[Sequence[Any]]:
+    sections: dict[str, Sequence[Sequence[Any]]] = {
+        "Shop": _described(SHOP_KEYS),
+        "Machines": _described(keys.MACHINE, "machine"),
+        "Jobs": [
+            *_described(keys.JOB, "job"),
+            ("subassemblies", "Jobs that finish first, parted by semicolons."),
+        ],
+        "Routings": [*_ROUTING, *_described([keys.TIME, *keys.OPERATION])],
+        "Setups": list(_SETUPS),
+    }
+    rows: list[Sequence[Any]] = [("fjsp-mpi", "How to use this workbook", ""), *_INTRODUCTION]
+    for title, entries in sections.items():
+        rows += [(), Heading((title, "Meaning", "If empty")), *entries]
+    return rows
+
+
+def _described(wanted: Sequence[keys.Key], name: str = "name") -> list[Sequence[Any]]:
+    rows: list[Sequence[Any]] = []
+    for key in wanted:
+        choices = f" One of: {', '.join(key.choices)}." if key.choices else ""
+        form = " A time or a date." if key.kind == "moment" else ""
+        default = f"{key.default:g}" if isinstance(key.default, int | float) else key.default
+        rows.append((name if key.name == "name" else key.name, key.meaning + choices + form, default))
+    return rows

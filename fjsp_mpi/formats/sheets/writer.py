@@ -1,0 +1,132 @@
+"""Writes a shop as a workbook, a folder of CSV files or a single table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats.mapping import plain_times, written
+from fjsp_mpi.formats.sheets import layout
+from fjsp_mpi.formats.sheets.cells import Heading, write_csv, write_workbook
+from fjsp_mpi.formats.sheets.reader import csv_files
+from fjsp_mpi.model.shop import Job, Shop, default_family
+
+Sheets = dict[str, list[Sequence[Any]]]
+_LONGEST_CELL = 32_767  # Excel's limit
+
+
+def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] | None = None) -> None:
+    """As CSV, a path that ends in .csv gets a single table, and any other becomes a folder."""
+    entries = sum(table.matrix.size for table in {id(t): t for t in shop.setups if t}.values())
+    most = limits.WORKBOOK_CELLS if format == "xlsx" else limits.CSV_CELLS
+    _refuse(path, format, {f"more than {most:,} cells": entries > most})
+    sheets = ({"Guide": guide} if guide else {}) | shop_sheets(shop)
+    rows = [row for some in sheets.values() for row in some]
+    lists = (cell for title in ("Jobs", "Setups") for row in sheets[title] for cell in (*row[:1], *row[-1:]))
+    excess = {
+        f"more than {most:,} cells": sum(map(len, rows)) > most,
+        f"more than {limits.ROWS:,} rows": max(map(len, sheets.values())) > limits.ROWS,
+        "so long a list of names in one cell": any(len(str(cell)) > _LONGEST_CELL for cell in lists),
+    }
+    _refuse(path, format, excess)
+    if format == "xlsx":
+        write_workbook(path, sheets)
+    elif path.suffix.lower() == ".csv":
+        write_csv(path, _single_table(shop, path, sheets))
+    else:
+        _write_folder(path, sheets)
+
+
+def shop_sheets(shop: Shop) -> Sheets:
+    """A value at its default leaves its cell empty."""
+    names = {job.name for job in shop.jobs}
+    parts = [
+        layout.join_names([shop.jobs[p].name for p in job.subassemblies], names)
+        if job.subassemblies
+        else None
+        for job in shop.jobs
+    ]
+    return {
+        "Shop": [["setting", "value"], *([key.name, written(shop, shop, key)] for key in keys.SHOP)],
+        "Machines": [layout.MACHINES.names, *(_cells(shop, m, keys.MACHINE) for m in shop.machines)],
+        "Jobs": [
+            layout.JOBS.names,
+            *([*_cells(shop, j, keys.JOB), p] for j, p in zip(shop.jobs, parts, strict=True)),
+        ],
+        "Routings": [layout.ROUTING_HEADINGS, *(row for job in shop.jobs for row in _route(shop, job))],
+        "Setups": _setups(shop) or [layout.SETUP_LIST.names],
+    }
+
+
+def _cells(shop: Shop, item: object, wanted: Sequence[keys.Key]) -> list[Any]:
+    return [None if key.of(item) == key.default else written(shop, item, key) for key in wanted]
+
+
+def _route(shop: Shop, job: Job) -> list[list[Any]]:
+    rows = []
+    for position, operation in enumerate(job.operations, start=1):
+        details = _cells(shop, operation, keys.OPERATION)
+        if operation.family == default_family(job.name, position):
+            details[[key.name for key in keys.OPERATION].index("family")] = None
+        options: list[tuple[Any, Any]] = [
+            (shop.machines[machine].name, time) for machine, time in operation.machines
+        ]
+        rows += [[job.name, position, *option, *details] for option in options or [(None, None)]]
+    return rows
+
+
+def _setups(shop: Shop) -> list[Sequence[Any]]:
+    """One grid per distinct table, under the names of all the machines that share it."""
+    users: dict[int, list[str]] = {}
+    for machine, table in zip(shop.machines, shop.setups, strict=True):
+        users.setdefault(id(table), []).append(machine.name)
+    known = {machine.name for machine in shop.machines}
+    rows: list[Sequence[Any]] = []
+    for table in {id(table): table for table in shop.setups if table and table.families}.values():
+        machines, initial = layout.join_names(users[id(table)], known), "initial"
+        while initial in table.index:
+            initial = f"({initial})"
+        times = zip([initial, *table.families], [table.initial, *table.matrix], strict=True)
+        rows += [[], Heading(("machine", "from", *table.families))]
+        rows += [[machines, family, *plain_times(row)] for family, row in times]
+    return rows[1:]
+
+
+def _single_table(shop: Shop, path: Path, sheets: Sheets) -> list[Sequence[Any]]:
+    """The routings with the jobs' columns beside them, less the columns that are empty."""
+    used = list(dict.fromkeys(row[2] for row in sheets["Routings"][1:] if row[2]))
+    names = [machine.name for machine in shop.machines]
+    lost = {key.name: key.of(shop) != key.default for key in keys.SHOP[1:]}
+    lost |= {f"machine {k.name}": any(k.of(m) != k.default for m in shop.machines) for k in keys.MACHINE[1:]}
+    lost["setups"] = any(shop.setups)
+    lost["unused machines"] = len(used) < len(names)
+    lost["the order of the machines"] = len(used) == len(names) and (layout.numbered(used) or used) != names
+    _refuse(path, "single-table CSV", lost, "Leave off .csv to write a folder of tables.")
+    details = {row[0]: row[1:] for row in sheets["Jobs"][1:]}
+    header = [*sheets["Routings"][0], *sheets["Jobs"][0][1:]]
+    rows = [[*row, *details[row[0]]] for row in sheets["Routings"][1:]]
+    kept = [
+        c
+        for c, name in enumerate(header)
+        if name in layout.ROUTINGS.required or any(r[c] is not None for r in rows)
+    ]
+    return [[row[column] for column in kept] for row in [header, *rows]]
+
+
+def _write_folder(folder: Path, sheets: Sheets) -> None:
+    """Every table is written, even an empty one, so that none is left over from an earlier shop."""
+    files = {f"{title.lower()}.csv": rows for title, rows in sheets.items()}
+    for other in csv_files(folder) if folder.is_dir() else ():
+        if other.name not in files and layout.role_of(other.stem) not in (None, "Guide"):
+            raise InputError(
+                f"{other}: it would be read as part of the new shop. Move it, or choose another folder."
+            )
+    for name, rows in files.items():
+        write_csv(folder / name, rows)
+
+
+def _refuse(path: Path, format: str, lost: dict[str, bool], mend: str = "Write .h5 instead.") -> None:
+    if any(lost.values()):
+        what = ", ".join(name for name, is_lost in lost.items() if is_lost)
+        raise InputError(f"{path}: the {format} format cannot hold: {what}. {mend}")
