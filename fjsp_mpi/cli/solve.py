@@ -74,7 +74,7 @@ def _request(arguments: argparse.Namespace, console: "Console") -> "Request":
 
     path = arguments.output or Path(f"{arguments.instance.absolute().stem}.run.h5")
     return Request(
-        shop=lambda: _checked_shop(arguments, path, console),
+        shop=lambda: _checked_shop(arguments, console),
         settings=chosen_settings(arguments),
         output=Output(path, arguments.resume, arguments.overwrite, numbered=arguments.output is None),
         checkpoints=not arguments.no_checkpoint,
@@ -89,42 +89,41 @@ def _request(arguments: argparse.Namespace, console: "Console") -> "Request":
     )
 
 
-def _checked_shop(arguments: argparse.Namespace, output: Path, console: "Console") -> "Shop":
-    from fjsp_mpi.files import check_writable
-    from fjsp_mpi.formats import SCHEDULE_SUFFIXES, open_shop
+def _checked_shop(arguments: argparse.Namespace, console: "Console") -> "Shop":
+    from fjsp_mpi.formats import open_shop
 
     if arguments.no_checkpoint and arguments.checkpoint_every is not None:
         raise InputError("--no-checkpoint and --checkpoint-every exclude each other. Give one of them.")
-    if arguments.schedule and arguments.schedule.suffix.lower() not in SCHEDULE_SUFFIXES:
-        endings = " or ".join(SCHEDULE_SUFFIXES)
-        raise InputError(f"--schedule {arguments.schedule}: the name must end in {endings}.")
-    if output.suffix.lower() in (".json", ".csv", ".yaml", ".yml", ".xlsx"):
-        raise InputError(
-            f"-o {output}: a run file is HDF5, so name it RUN.h5. For a schedule, use --schedule."
-        )
     opened = open_shop(arguments.instance, arguments.format)
-    _check_distinct(arguments, output)
-    for path in filter(None, (arguments.schedule, arguments.status_file)):
-        check_writable(path)
+    check_outputs(arguments, arguments.output, {"--status-file": arguments.status_file})
     for warning in opened.warnings():
         console.warning(warning)
     return opened.shop
 
 
-def _check_distinct(arguments: argparse.Namespace, output: Path) -> None:
-    taken = {os.path.realpath(arguments.instance): "the shop"}
-    if arguments.config:
-        taken[os.path.realpath(arguments.config)] = "the config"
-    for flag, path in (
-        ("-o", output),
-        ("--schedule", arguments.schedule),
-        ("--status-file", arguments.status_file),
-    ):
+def check_outputs(arguments: argparse.Namespace, output: Path | None, more: dict[str, Path | None]) -> None:
+    """Refuses files that cannot be written, or that would replace an input or each other."""
+    from fjsp_mpi.files import check_writable
+    from fjsp_mpi.formats import SCHEDULE_SUFFIXES
+
+    if arguments.schedule and arguments.schedule.suffix.lower() not in SCHEDULE_SUFFIXES:
+        endings = " or ".join(SCHEDULE_SUFFIXES)
+        raise InputError(f"--schedule {arguments.schedule}: the name must end in {endings}.")
+    if output and output.suffix.lower() in (".json", ".csv", ".yaml", ".yml", ".xlsx"):
+        raise InputError(
+            f"-o {output}: a run file is HDF5, so name it RUN.h5. For a schedule, use --schedule."
+        )
+    inputs = {"the shop": arguments.instance, "the config": arguments.config}
+    taken = {os.path.realpath(path): owner for owner, path in inputs.items() if path}
+    for flag, path in {"-o": output, "--schedule": arguments.schedule, **more}.items():
+        if path is None:
+            continue
+        owner = taken.get(os.path.realpath(path))
         # A run file holds its shop, so it may be resumed from itself.
-        if path and (owner := taken.get(os.path.realpath(path))) and not (flag == "-o" and arguments.resume):
+        if owner and not (flag == "-o" and arguments.resume):
             raise InputError(f"{flag} {path}: is also the file of {owner}. Choose another name.")
-        if path:
-            taken[os.path.realpath(path)] = flag
+        taken[os.path.realpath(path)] = flag
+        check_writable(path)
 
 
 def _finish(result: "Run", arguments: argparse.Namespace, console: "Console", ranks: int) -> None:

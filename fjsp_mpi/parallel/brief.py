@@ -1,19 +1,17 @@
 """Rank 0's preparations: all that can be refused is refused here, before any search starts."""
 
-import math
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import always_zero
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.parallel.cadence import check_every
 from fjsp_mpi.parallel.request import Opening, Request
 from fjsp_mpi.parallel.resume import Checkpoint
 from fjsp_mpi.parallel.world import World
 from fjsp_mpi.search.defaults import check_memory, resolve
-from fjsp_mpi.search.fields import is_number
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Tables, build_tables
 
@@ -32,12 +30,7 @@ class Brief:
 
 def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
     """The run file stays claimed until `until_the_end` closes."""
-    every = request.checkpoint_every
-    if every is not None and not (is_number(every) and 0 < every < math.inf):
-        raise InputError(
-            f"--checkpoint-every: must be a number of seconds above 0, not {every!r}. "
-            "For no checkpoints, give --no-checkpoint."
-        )
+    check_every(request.checkpoint_every)
     settings = request.settings(Settings())
     shop = request.shop()
     tables = build_tables(shop)

@@ -2,9 +2,20 @@
 
 import math
 
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.search.fields import is_number
+
 _FIRST_AFTER = 5.0
 _LONGEST_GAP = 60.0
 _GAP_PER_COST = 100
+
+
+def check_every(every: float | None) -> None:
+    if every is not None and not (is_number(every) and every > 0):
+        raise InputError(
+            f"--checkpoint-every: must be a number of seconds above 0, not {every!r}. "
+            "For no checkpoints, give --no-checkpoint."
+        )
 
 
 class Cadence:

@@ -55,13 +55,18 @@ def launch_command(ranks: int, words: Sequence[str]) -> tuple[list[str], dict[st
             f"-n {ranks} needs MPI, and there is no mpiexec on the PATH. On a cluster, load the site's MPI "
             'module. Elsewhere, run this in the fjsp-mpi source folder: pip install ".[mpich]"'
         )
-    # Not `-m`, which would look in the current folder first: the ranks must run this very copy.
-    home = str(Path(__file__).parents[2])
-    start = "import sys; from fjsp_mpi.cli import main; sys.exit(main())"
-    environment = {**_OPEN_MPI, **os.environ}
-    if Path(home).name not in ("site-packages", "dist-packages"):
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, [home, os.environ.get("PYTHONPATH")]))
-    return [*launcher, "-n", str(ranks), sys.executable, "-P", "-c", start, *words], environment
+    command, variables = own_command()
+    return [*launcher, "-n", str(ranks), *command, *words], {**_OPEN_MPI, **os.environ, **variables}
+
+
+def own_command() -> tuple[list[str], dict[str, str]]:
+    """The command that runs this very copy of fjsp-mpi from any folder, and the variables that it needs."""
+    home = Path(__file__).parents[2]
+    variables = {}
+    if home.name not in ("site-packages", "dist-packages"):
+        paths = dict.fromkeys([str(home), *os.environ.get("PYTHONPATH", "").split(os.pathsep)])
+        variables["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return [sys.executable, "-P", "-m", "fjsp_mpi"], variables
 
 
 def run_on_ranks(ranks: int, words: Sequence[str], started: float) -> int:

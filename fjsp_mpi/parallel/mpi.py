@@ -7,9 +7,10 @@ import socket
 import sys
 import time
 import traceback
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, cast
 
 import numpy as np
@@ -48,19 +49,59 @@ def library_name() -> str:
     return " ".join(first_line.split(",")[0].replace("Version:", "").split())
 
 
+def has_library() -> bool:
+    try:
+        load_mpi()
+    except InputError:
+        return False
+    return True
+
+
+def library_path() -> str | None:
+    """The file that mpi4py loaded, where the system tells."""
+    with suppress(OSError), open("/proc/self/maps", errors="replace") as maps:
+        paths = (line.split(maxsplit=5)[-1].strip() for line in maps)
+        return next((path for path in paths if os.path.basename(path).startswith("libmpi")), None)
+    return None
+
+
+def srun_plugin() -> str:
+    """The value for `srun --mpi` that commonly suits the library."""
+    name = library_name().lower()
+    return "pmix" if "open mpi" in name else "cray_shasta" if "cray" in name else "pmi2"
+
+
 def start_mpi(launch: Launch | None) -> None:
     """Refuses a launcher from another MPI, under which every process would be rank 0 of 1."""
     mpi = load_mpi()
     if not mpi.Is_initialized():
-        mpi.Init_thread(mpi.THREAD_FUNNELED)
-    size = mpi.COMM_WORLD.size
-    if launch and size == 1 and (launch.rank > 0 or (launch.size or 1) > 1):
-        raise InputError(
-            f"{launch.launcher} started {launch.size or 'several'} processes, but to {library_name()} each "
-            "is alone: the launcher and the library do not match. Use that library's own mpiexec (as "
-            "`fjsp-mpi solve -n RANKS` does), or under SLURM, srun --mpi=pmix for Open MPI and "
-            "srun --mpi=pmi2 for MPICH. `fjsp-mpi doctor` shows what is installed."
-        )
+        if launch:
+            _check_protocol(launch, mpi.Get_library_version())
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "suspicious MPI execution")  # explained below, and only once
+            mpi.Init_thread(mpi.THREAD_FUNNELED)
+    if launch and mpi.COMM_WORLD.size == 1 and (launch.rank > 0 or (launch.size or 1) > 1):
+        raise _mismatch(launch)
+
+
+def _check_protocol(launch: Launch, version: str) -> None:
+    """Some pairs abort inside MPI_Init, after which nothing can be explained."""
+    only_pmix = "PMIX_RANK" in os.environ and "PMI_RANK" not in os.environ
+    if only_pmix and version.startswith("MPICH") and "pmix" not in version.lower():
+        raise _mismatch(launch)
+    by_srun = "SLURM_STEP_ID" in os.environ and not {"PMIX_RANK", "HYDI_CONTROL_FD"} & os.environ.keys()
+    # Only a warning, because Open MPI 4 can be built to work without PMIx.
+    if by_srun and version.startswith("Open MPI") and launch.rank == 0:
+        print("warning: Open MPI usually needs srun --mpi=pmix, and aborts without.", file=sys.stderr)
+
+
+def _mismatch(launch: Launch) -> InputError:
+    return InputError(
+        f"{launch.launcher} started {launch.size or 'several'} processes, but {library_name()} cannot join "
+        "them: the launcher and the library do not match. Use that library's own mpiexec (as "
+        "`fjsp-mpi solve -n RANKS` does), or under SLURM, srun --mpi=pmix for Open MPI and "
+        "srun --mpi=pmi2 for MPICH. `fjsp-mpi doctor` shows what is installed."
+    )
 
 
 class MpiWorld(World):

@@ -1,0 +1,159 @@
+"""Write a SLURM script for a run, and submit or print it.
+
+The shop, the settings and the output are checked first, so that a mistake does not wait in the queue.
+The job saves before its wall time, and goes on from its checkpoint if it is requeued.
+"""
+
+import argparse
+import math
+import re
+import shlex
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from fjsp_mpi.cli._search_flags import SETTING_FLAGS, add_search_flags, chosen_settings, rank_count
+from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
+from fjsp_mpi.cli.solve import check_outputs
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.files import atomic_path, check_writable
+from fjsp_mpi.parallel.allocation import safety_margin
+from fjsp_mpi.parallel.slurm import Resources, Shell, batch_script, log_pattern, submit_script, wall_seconds
+
+_START_UP_MINUTES = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_search_flags(parser)
+    parser.add_argument("-n", "--ranks", type=rank_count, default=1, metavar="RANKS", help="default: 1")
+    add_resource_flags(parser)
+    add = parser.add_argument_group("job").add_argument
+    add("--name", help="of the job and its log; default: the shop's file name")
+    add("--seeds", metavar="1-10", help="an array with a run per seed; file names get -seedN")
+    add("--requeue", action="store_true", help="queue again at the wall time, until the budget is spent")
+    add("-o", "--output", type=Path, metavar="RUN.h5", help="default: INSTANCE.JOBID.h5")
+    add("--schedule", type=Path, metavar="FILE.json|.csv", help="also write the best schedule here")
+    add("--resume", action="store_true", help="go on with a run file that exists")
+    add("--checkpoint-every", type=float, metavar="SECONDS", help="default: soon, then once a minute")
+    add("--print", action="store_true", help="print the script, and submit nothing")
+    add("--script", type=Path, metavar="FILE", help="also keep the script in this file")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    name = arguments.name or arguments.instance.absolute().stem
+    output = arguments.output or Path(f"{arguments.instance.absolute().stem}.h5")
+    resources, budget = _fit_time(
+        arguments, resources_of(arguments, arguments.ranks), *_check(arguments, output)
+    )
+    words = ["solve", _plain(arguments.instance), *_search_words(arguments), *budget, "--resume"]
+    words += ["-o", _path_word(output, arguments.seeds, with_job=arguments.output is None)]
+    if arguments.schedule:
+        words += ["--schedule", _path_word(arguments.schedule, arguments.seeds, with_job=False)]
+    folder = output.absolute().parent
+    script = batch_script(
+        name, resources, words, log_folder=folder, array=arguments.seeds, requeue=arguments.requeue
+    )
+    if arguments.script:
+        with atomic_path(arguments.script) as temporary:
+            temporary.write_text(script, errors="surrogateescape")
+    if arguments.print:
+        print(script, end="")
+        return 0
+    job = submit_script(script, folder)
+    filled = {"%%": "%", "%j": job, "%A": job, "%a": "SEED"}
+    log = re.sub("%.", lambda match: filled[match[0]], log_pattern(name, folder, arguments.seeds))
+    run_file = _tagged(
+        output, f"{'' if arguments.output else f'.{job}'}{'-seedSEED' if arguments.seeds else ''}"
+    )
+    print(f"Submitted batch job {job}\nlog        {log}\nrun file   {run_file}")
+    return 0
+
+
+def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, int | None]:
+    """Refuses now what `solve` would refuse later. Returns the time limit and the generations asked for."""
+    from fjsp_mpi.cli._shops import shop_of
+    from fjsp_mpi.parallel.cadence import check_every
+    from fjsp_mpi.parallel.resume import Checkpoint
+    from fjsp_mpi.search.settings import Settings
+    from fjsp_mpi.search.tables import build_tables
+
+    check_every(arguments.checkpoint_every)
+    if arguments.resume and arguments.output is None:
+        raise InputError("--resume: name the run file to go on with, with -o.")
+    choose = chosen_settings(arguments)
+    settings, shop = choose(Settings()), shop_of(arguments)
+    tables = build_tables(shop)
+    seeds = _seeds(arguments)
+    check_outputs(arguments, arguments.output, {"--script": arguments.script})
+    check_writable(output)
+    for path in ([_tagged(output, f"-seed{seed}") for seed in seeds] or [output]) if arguments.output else []:
+        if path.exists() and not arguments.resume:
+            raise InputError(
+                f"{path}: exists already. Go on with it (--resume), or choose another name (-o)."
+            )
+        if path.exists():
+            checkpoint = Checkpoint.load(path, shop)
+            checkpoint.require_populations()
+            settings = checkpoint.settings(choose, tables, arguments.ranks)
+    return settings.time_limit, settings.generations
+
+
+def _seeds(arguments: argparse.Namespace) -> list[int]:
+    if arguments.seeds is None:
+        return []
+    if arguments.seed is not None:
+        raise InputError("--seed and --seeds exclude each other. Give one of them.")
+    spans = [re.fullmatch(r"(\d{1,6})(?:-(\d{1,6}))?", part, re.ASCII) for part in arguments.seeds.split(",")]
+    ranges = [range(int(span[1]), int(span[2] or span[1]) + 1) if span else range(0) for span in spans]
+    if not all(ranges):
+        raise InputError(f"--seeds {arguments.seeds}: write seeds below a million as 1-10 or 1,5,9.")
+    return [seed for span in ranges for seed in span]
+
+
+def _fit_time(
+    arguments: argparse.Namespace, resources: Resources, limit: float | None, generations: int | None
+) -> tuple[Resources, list[str]]:
+    """Whichever of the wall time and the budget is missing follows from the other."""
+    wall = None if resources.time is None else wall_seconds(resources.time)
+    usable = math.inf if wall is None else wall - safety_margin(wall)
+    if limit is None and generations is None:
+        if wall is None or arguments.requeue:
+            either = "" if arguments.requeue else " Or give --time, and the run will fill it."
+            raise InputError(f"the run has no budget. Give --time-limit or --generations.{either}")
+        # Two more margins: for the job to start, and for SLURM's signal, which may come early.
+        return resources, ["--time-limit", f"{math.ceil(wall - 3 * safety_margin(wall))}"]
+    if wall is None and limit is not None:
+        return replace(resources, time=str(math.ceil(limit / 60) + _START_UP_MINUTES)), []
+    if limit is not None and limit > usable and not (arguments.requeue or arguments.resume):
+        print(
+            f"warning: a time limit of {limit:g} s does not fit into --time {resources.time}. "
+            "The run will stop early and save. With --requeue it would go on by itself.",
+            file=sys.stderr,
+        )
+    return resources, []
+
+
+def _search_words(arguments: argparse.Namespace) -> list[str]:
+    values = [
+        (name, getattr(arguments, name)) for name in ("format", "config", *SETTING_FLAGS, "checkpoint_every")
+    ]
+    values += [("objective", objective) for objective in arguments.objective or ()]
+    words = [f"--{name.replace('_', '-')}={value}" for name, value in values if value is not None]
+    return [*words, Shell('--seed="$SLURM_ARRAY_TASK_ID"')] if arguments.seeds else words
+
+
+def _path_word(path: Path, seeds: str | None, with_job: bool) -> Shell:
+    job = '."${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}"' if with_job else ""
+    seed = '-seed"$SLURM_ARRAY_TASK_ID"' if seeds else ""
+    if not (job or seed):
+        return Shell(shlex.quote(_plain(path)))
+    return Shell(f"{shlex.quote(_plain(path.parent / path.stem))}{job}{seed}{shlex.quote(path.suffix)}")
+
+
+def _tagged(path: Path, tag: str) -> Path:
+    return path.with_name(f"{path.stem}{tag}{path.suffix}")
+
+
+def _plain(path: Path) -> str:
+    """So that a name with a leading dash is not taken for a flag."""
+    return f"./{path}" if str(path).startswith("-") else str(path)

@@ -1,0 +1,44 @@
+import os
+import shlex
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from fjsp_mpi.parallel.launcher import own_command
+from tests.ranks import OPEN_MPI_LIBRARY, has_open_mpi
+from tests.slurm.cluster import CannotStart, Cluster, running_cluster
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    """Its PATH has an `fjsp-mpi` that runs this checkout."""
+    command, variables = own_command()
+    with tempfile.TemporaryDirectory(prefix="slurm-", dir="/tmp") as name:
+        program = Path(name, "bin", "fjsp-mpi")
+        program.parent.mkdir()
+        program.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
+        program.chmod(0o755)
+        environment = {**os.environ, **variables, "PATH": f"{program.parent}:{os.environ['PATH']}"}
+        try:
+            with running_cluster(Path(name), environment) as running:
+                yield running
+        except CannotStart as error:
+            pytest.exit(f"SLURM cannot start here: {error}", 1)
+
+
+@pytest.fixture(params=["MPICH", "Open MPI"])
+def site(request, cluster):
+    """The cluster with each MPI. `site.library` names it."""
+    if request.param == "MPICH":
+        library = Path(sys.exec_prefix, "lib", "libmpi.so.12")
+        if not library.exists():
+            pytest.skip("needs the mpich wheel: make test-slurm MPI=mpich")
+    else:
+        library = OPEN_MPI_LIBRARY
+        if not has_open_mpi():
+            pytest.skip("needs Open MPI: apt-get install openmpi-bin")
+    chosen = Cluster({**cluster.environment, "MPI4PY_LIBMPI": str(library)})
+    chosen.library = request.param
+    return chosen
