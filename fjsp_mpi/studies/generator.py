@@ -9,13 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import limits
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop, default_family
 from fjsp_mpi.studies.shop_options import PRESETS, ShopOptions, WholeSpan, preset
 
 __all__ = ["PRESETS", "Draws", "ShopOptions", "generate", "generate_preset"]
-
-_MOST_OPTIONS = 5_000_000
-_MOST_SETUP_ENTRIES = 1_000_000_000
 
 
 class Draws:
@@ -67,22 +65,33 @@ def generate(options: ShopOptions, seed: int = 0, name: str = "generated") -> Sh
         machines[index] = replace(machines[index], release=float(draws.whole(options.machine_release)))
     setups = _setups(options, Draws(seed, "setups"), jobs)
     shop = Shop(name, tuple(machines), tuple(jobs), setups, options.sublot_sizes == "fractional")
-    return _with_due_dates(options, Draws(seed, "due dates"), shop)
+    return _within_limits(_with_due_dates(options, Draws(seed, "due dates"), shop))
+
+
+def _within_limits(shop: Shop) -> Shop:
+    """No shop is written that could not be read again."""
+    lengths = (_mean_length(job, operation) for job in shop.jobs for operation in job.operations)
+    if max(*lengths, *(job.due or 0.0 for job in shop.jobs)) > limits.TIME:
+        raise InputError(f"a time would pass the limit of {limits.TIME:g}. Lower the time or the quantity.")
+    genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
+    limits.enforce(f'shop "{shop.name}"', "operations over all sublots", genes, limits.OPERATIONS)
+    return shop
 
 
 def _check_size(options: ShopOptions) -> None:
     alternatives = fmean(min(end, options.machines) for end in options.alternatives)
     choices = options.jobs * fmean(options.operations) * alternatives
     entries = choices**2 / options.machines if options.setups == "operations" else 0
-    if choices > _MOST_OPTIONS:
+    genes = options.jobs * fmean(options.operations) * fmean(options.max_sublots)
+    if genes > limits.OPERATIONS:
         raise InputError(
-            f"the shop would have about {choices:,.0f} pairs of operation and machine; the most is "
-            f"{_MOST_OPTIONS:,}. Lower the jobs, operations or alternatives."
+            f"the shop would have about {genes:,.0f} operations over all sublots; the most is "
+            f"{limits.OPERATIONS:,}. Lower the jobs, operations or sublots."
         )
-    if entries > _MOST_SETUP_ENTRIES:
+    if entries > limits.SETUP_ENTRIES:
         raise InputError(
             f"setups: tables by operation would have about {entries:,.0f} entries; the most is "
-            f'{_MOST_SETUP_ENTRIES:,}. Choose setups by "families", or a smaller shop.'
+            f'{limits.SETUP_ENTRIES:,}. Choose setups by "families", or a smaller shop.'
         )
 
 

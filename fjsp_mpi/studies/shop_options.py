@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fjsp_mpi.errors import InputError, suggestion
+from fjsp_mpi.formats import limits
 from fjsp_mpi.search.fields import Section, SettingError, is_number, one_of, positive, share, whole
 
 Span = tuple[float, float]
@@ -44,7 +45,7 @@ class ShopOptions(Section):
     min_sublot: float = positive(1.0)
     sublot_sizes: str = one_of("whole", "fractional")
     setups: str = one_of("none", "operations", "families")
-    families: int = whole(10, 1, 10_000)
+    families: int = whole(10, 1, 5_000)
     setup_initial: WholeSpan = _span((10, 20))
     setup_repeat: WholeSpan = _span((0, 0))
     setup_same_job: WholeSpan = _span((15, 27))
@@ -72,6 +73,8 @@ class ShopOptions(Section):
         if self.alternatives[0] > self.machines:
             problem = f"at least {self.alternatives[0]} are asked for, but there are {self.machines} machines"
             raise SettingError(("alternatives",), problem)
+        if min(self.alternatives[1], self.machines) > limits.ELIGIBLE_MACHINES:
+            raise SettingError(("alternatives",), f"must be at most {limits.ELIGIBLE_MACHINES}")
         if finals > self.jobs:
             raise SettingError(("final_assemblies",), f"must be at most the {self.jobs} jobs, not {finals}")
         if levels - 1 > self.jobs - finals:
@@ -79,8 +82,9 @@ class ShopOptions(Section):
             raise SettingError(("levels",), f"{problem} are left for them. Add jobs or lower the levels.")
         if levels == 1 and finals < self.jobs:
             raise SettingError(("levels",), "must be at least 2 where some jobs are subassemblies")
-        if not 1e-6 <= self.time_step <= 1e9:
-            raise SettingError(("time_step",), f"must be from 1e-6 to 1e9, not {self.time_step:g}")
+        for name in ("time_step", "min_sublot", "lead_time_factor"):
+            if not 1e-5 <= (value := getattr(self, name)) <= 1e6:
+                raise SettingError((name,), f"must be from 1e-5 to 1e6, not {value:g}")
 
     @property
     def assembly_shape(self) -> tuple[int, int]:

@@ -1,0 +1,108 @@
+"""Write a seeded random shop.
+
+Start from a preset or from a plain flexible job shop; options change either. A RANGE is LOW..HIGH, both
+included, or one number. The presets match the thesis's shops in size only: its data is not published.
+"""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.search.fields import SettingError
+from fjsp_mpi.studies.shop_options import HELP, PRESETS, ShopOptions, preset
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="the shop; its ending sets the format"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+    parser.add_argument("--preset", metavar="NAME", help="a named set of options")
+    parser.add_argument("--list", action="store_true", help="list the presets")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    parser.add_argument("--name", help="the shop's name (default: the preset's, or the file's)")
+    group = parser.add_argument_group("options of the shop")
+    for field in dataclasses.fields(ShopOptions):
+        kind = {tuple: "RANGE", str: "WORD", float: "X"}.get(type(field.default), "N")
+        default = "" if field.default is None else f" (default: {_shown(field.default)})"
+        group.add_argument(_flag(field.name), type=_value, metavar=kind, help=HELP[field.name] + default)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from fjsp_mpi.formats import save_shop
+    from fjsp_mpi.formats.shops import output_format
+    from fjsp_mpi.formats.values import as_name, to_name
+    from fjsp_mpi.studies.generator import generate
+
+    if arguments.list:
+        _list_presets()
+        return 0
+    if arguments.output is None:
+        raise InputError("name the file to write, such as -o shop.yaml, or see the presets with --list.")
+    output_format(arguments.output)
+    if arguments.output.exists() and not arguments.overwrite:
+        raise InputError(f"{arguments.output}: exists already. Choose another name, or give --overwrite.")
+    try:
+        name = arguments.preset or as_name(arguments.output.stem)
+        name = name if arguments.name is None else to_name(arguments.name)
+    except ValueError as error:
+        raise InputError(f"--name: {error}") from None
+    given = {key: value for key in HELP if (value := getattr(arguments, key)) is not None}
+    try:
+        options = (preset(arguments.preset) if arguments.preset else ShopOptions()).updated(given)
+    except SettingError as error:
+        problem = error.problem.replace("[low, high]", "LOW..HIGH")
+        raise InputError(f"{_flag(error.path[0])}: {problem}") from None
+    shop = generate(options, arguments.seed, name)
+    save_shop(shop, arguments.output)
+    sizes = f"{len(shop.jobs):,} jobs, {len(shop.machines):,} machines, {shop.operation_count:,} operations"
+    print(f"Wrote {arguments.output}: {sizes}, seed {arguments.seed}.")
+    if arguments.preset:
+        print("A preset's times and routes are drawn at random: the thesis does not publish its own.")
+    return 0
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _value(text: str) -> Any:
+    """A number or a range if the text is one. ShopOptions judges the rest."""
+    try:
+        ends = [int(end) if end.isdecimal() else float(end) for end in text.split("..")]
+    except ValueError:
+        return text
+    return ends if len(ends) > 1 else ends[0]
+
+
+def _shown(value: Any) -> str:
+    return "..".join(dict.fromkeys(f"{end:g}" for end in value)) if isinstance(value, tuple) else str(value)
+
+
+def _list_presets() -> None:
+    from fjsp_mpi.studies.text_table import Table
+
+    columns = (
+        "preset",
+        "jobs",
+        "machines",
+        "operations",
+        "alternatives",
+        "sublots",
+        "final assemblies",
+        "levels",
+    )
+    rows: list[tuple[Any, ...]] = [
+        (
+            name,
+            o.jobs,
+            o.machines,
+            *map(_shown, (o.operations, o.alternatives, o.max_sublots)),
+            *o.assembly_shape,
+        )
+        for name, o in PRESETS.items()
+    ]
+    note = "These match the thesis's shops in size only: its data is not published."
+    print(Table("presets", "Presets", columns, rows, note).text())
