@@ -1,0 +1,1 @@
+"""One mixed-integer model for every shop and objective, solved by HiGHS."""

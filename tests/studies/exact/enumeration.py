@@ -1,0 +1,144 @@
+"""The optimum of a tiny shop, by trying every split, assignment and machine order.
+
+Each combination gets its best times from a linear program with no big-M constants. Nothing here is
+shared with the model under test.
+"""
+
+import math
+from itertools import combinations_with_replacement, permutations, product
+
+import numpy as np
+from scipy.optimize import linprog
+
+
+def combinations_to_try(shop):
+    tasks = [
+        operation
+        for job in shop.jobs
+        for operation in job.operations * shop.most_sublots(job)
+        if operation.machines
+    ]
+    splits = math.prod(len(_splits(job)) for job in shop.jobs)
+    orders = math.factorial(len(tasks)) / math.factorial(len(shop.machines))
+    return splits * math.prod(len(operation.machines) for operation in tasks) * max(1, orders)
+
+
+def enumerated_optimum(shop, weights):
+    """Sublots are whole here, even where the shop allows fractions."""
+    best = math.inf
+    for split in product(*map(_splits, shop.jobs)):
+        tasks = [
+            (job, lot, position)
+            for job, sizes in enumerate(split)
+            for lot in range(len(sizes))
+            for position in range(len(shop.jobs[job].operations))
+        ]
+        eligible = [[m for m, _ in shop.jobs[j].operations[p].machines] or [None] for j, _, p in tasks]
+        dated = [
+            j for j, job in enumerate(shop.jobs) if job.due is not None and "earliness_tardiness" in weights
+        ]
+        for machines in product(*eligible):
+            work = [
+                [t for t, on in zip(tasks, machines, strict=True) if on == m]
+                for m in range(len(shop.machines))
+            ]
+            for orders in product(*map(permutations, work)):
+                for lasts in product(*(range(len(split[job])) for job in dated)):
+                    last_lots = dict(zip(dated, lasts, strict=True))
+                    best = min(best, _best_timing(shop, weights, split, tasks, orders, last_lots))
+    return best
+
+
+def _splits(job):
+    sizes = range(math.ceil(job.min_sublot), int(job.quantity))
+    counts = range(2, job.max_sublots + 1)
+    parts = [p for n in counts for p in combinations_with_replacement(sizes, n) if sum(p) == job.quantity]
+    return [(job.quantity,), *parts]
+
+
+class _Program:
+    """Expressions are vectors over the variables, with the constant in place 0."""
+
+    SIZE = 64
+
+    def __init__(self):
+        self.one, *self.unused = np.eye(self.SIZE)
+        self.rows = []
+
+    def at_least(self, *values):
+        variable = self.unused.pop()
+        self.rows += [value - variable for value in values]
+        return variable
+
+    def at_most(self, *values):
+        variable = self.unused.pop()
+        self.rows += [variable - value for value in values]
+        return variable
+
+    def minimum(self, cost):
+        rows = np.array(self.rows)
+        result = linprog(cost[1:], rows[:, 1:], -rows[:, 0])
+        return result.fun + cost[0] if result.success else math.inf
+
+
+def _best_timing(shop, weights, split, tasks, orders, last_lots):
+    lp = _Program()
+    one, zero = lp.one, 0 * lp.one
+    operation = {task: shop.jobs[task[0]].operations[task[2]] for task in tasks}
+    start = {task: lp.at_least() for task in tasks}
+    end = {task: start[task] + (operation[task].outsourced or 0) * one for task in tasks}
+    setup, loads = dict.fromkeys(tasks, 0), []
+    for index, (machine, table, order) in enumerate(zip(shop.machines, shop.setups, orders, strict=True)):
+        free, family, load = machine.release * one, None, machine.release
+        for task in order:
+            length = split[task[0]][task[1]] * dict(operation[task].machines)[index]
+            setup[task] = table.time(family, operation[task].family) if table else 0
+            lp.rows.append(free + setup[task] * one - start[task])
+            end[task] = free = start[task] + length * one
+            family, load = operation[task].family, load + setup[task] + length
+        loads.append(load)
+    held = {task: start[task] - (not operation[task].detached) * setup[task] * one for task in tasks}
+    exits = [
+        [end[j, lot, len(job.operations) - 1] for lot in range(len(split[j]))]
+        for j, job in enumerate(shop.jobs)
+    ]
+    entries = [[held[j, lot, 0] for lot in range(len(sizes))] for j, sizes in enumerate(split)]
+    for task in tasks:
+        j, lot, position = task
+        gates = [shop.jobs[j].release * one, *(e for part in shop.jobs[j].subassemblies for e in exits[part])]
+        for moment in [end[j, lot, position - 1]] if position else gates:
+            lp.rows.append(moment + operation[task].lag * one - held[task])
+
+    ends = [lp.at_least(*own) for own in exits]
+    sublot_flows = [
+        out - entry for j in range(len(ends)) for out, entry in zip(exits[j], entries[j], strict=True)
+    ]
+    job_flows = [last - lp.at_most(*own) for last, own in zip(ends, entries, strict=True)]
+    separations = [last - lp.at_most(*own) for last, own in zip(ends, exits, strict=True)]
+    asap = [last for j, last in enumerate(ends) if shop.is_asap(j)]
+    dated = {j: job for j, job in enumerate(shop.jobs) if job.due is not None}
+    late = sum(
+        (job.tardiness_weight * lp.at_least(ends[j] - job.due * one) for j, job in dated.items()), zero
+    )
+    early = [
+        dated[j].earliness_weight * lp.at_least(dated[j].due * one - exits[j][lot])
+        for j, lot in last_lots.items()
+    ]
+    values = {
+        "makespan": lp.at_least(*ends),
+        "max_sublot_flowtime": lp.at_least(*sublot_flows),
+        "total_sublot_flowtime": sum(sublot_flows),
+        "max_job_flowtime": lp.at_least(*job_flows),
+        "total_job_flowtime": sum(job_flows),
+        "max_finish_separation": lp.at_least(*separations),
+        "total_finish_separation": sum(separations),
+        "max_workload": max(loads) * one,
+        "total_workload": sum(loads) * one,
+        "workload_difference": (max(loads) - min(loads)) * one,
+        "asap_makespan": lp.at_least(*asap),
+        "asap_total_completion": sum(asap, zero),
+        "earliness_tardiness": sum(early, late),
+        "total_tardiness": late,
+        "total_setup": sum(setup.values()) * one,
+    }
+    return lp.minimum(sum(weight * values[name] for name, weight in weights.items()))
