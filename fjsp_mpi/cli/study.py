@@ -1,0 +1,81 @@
+"""Run a study: shops x scenarios x algorithms x settings x seeds, from one YAML file.
+
+Finished runs are skipped and stopped ones go on, so the same command can be given again at any time.
+"""
+
+import argparse
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fjsp_mpi.cli._search_flags import rank_count
+from fjsp_mpi.errors import FjspError, InputError
+from fjsp_mpi.parallel.environment import detect_launch, usable_cores, use_one_thread
+
+if TYPE_CHECKING:
+    from fjsp_mpi.studies.plan import Cell, Plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("study", type=Path, metavar="STUDY.yaml", help="as in configs/studies/")
+    add("--budget", metavar="NAME", help="one of the file's budgets; default: its first")
+    add("-o", "--output", type=Path, metavar="FOLDER", help="default: results/NAME-BUDGET")
+    add("--benchmarks", type=Path, metavar="FOLDER", help="public benchmark files; default: $FJSP_BENCHMARKS")
+    add("--cores", type=rank_count, metavar="N", help="ranks to keep busy at once; default: all cores")
+    add("--list", action="store_true", help="check the file and list its runs; run and write nothing")
+    add("-q", "--quiet", action="store_true", help="print no progress")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    use_one_thread()
+    from fjsp_mpi.studies.plan import make_plan, slug
+    from fjsp_mpi.studies.study_file import StudyFile
+    from fjsp_mpi.studies.text_table import printable
+
+    if (launch := detect_launch()) and (launch.rank or (launch.size or 1) > 1):
+        raise InputError(
+            "a study starts its own ranks. Run it without a launcher, and set `ranks` in its file."
+        )
+    study = StudyFile(arguments.study, arguments.budget)
+    folder = arguments.output or Path("results", "-".join(slug(n) for n in (study.name, study.budget) if n))
+    benchmarks = arguments.benchmarks or os.environ.get("FJSP_BENCHMARKS")
+    plan = make_plan(study, folder, Path(benchmarks) if benchmarks else None, write=not arguments.list)
+    runs = plan.runs()
+    pending = [cell for cell in runs if not plan.is_finished(cell)]
+    name = study.name + (f" ({study.budget})" if study.budget else "")
+    print(
+        printable(f"{name}: {len(runs) - len(pending)} of {len(runs)} runs are finished, in {folder}"),
+        flush=True,
+    )
+    if arguments.list:
+        waiting = {cell.run_file for cell in pending}
+        for cell in runs:
+            print(printable(f"  {'to do' if cell.run_file in waiting else 'done '}  {cell.label}"))
+        return 0
+    return _run_here(plan, pending, arguments)
+
+
+def _run_here(plan: "Plan", pending: list["Cell"], arguments: argparse.Namespace) -> int:
+    from fjsp_mpi.studies.campaign import Campaign
+    from fjsp_mpi.studies.findings import compare
+    from fjsp_mpi.studies.gathering import gather_study
+
+    campaign = Campaign(plan, pending, arguments.cores or len(usable_cores()), arguments.quiet)
+    campaign.run()
+    if campaign.stopped:
+        print("Stopped. The same command goes on from here.")
+        return 0
+    gathered = gather_study(plan)
+    if gathered.outcomes:
+        findings = compare(gathered.outcomes, gathered.options, {}, gathered.best_known)
+        for note in (*gathered.notes, *findings.notes):
+            print(f"warning: {note}", file=sys.stderr)
+        print(f"\n{findings.text()}\n\nMore: {shlex.join(['fjsp-mpi', 'compare', str(plan.folder)])} --help")
+    if campaign.failed:
+        raise FjspError(
+            f"{len(campaign.failed)} of {len(plan.runs())} runs failed. The same command tries them again."
+        )
+    return 0

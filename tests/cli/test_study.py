@@ -1,0 +1,144 @@
+"""`study` and `compare` together, on real runs."""
+
+import csv
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from statistics import fmean
+
+import pytest
+
+from fjsp_mpi.cli import main
+from fjsp_mpi.results.reader import open_run
+from fjsp_mpi.studies.plan import read_plan
+
+STUDY = """
+shops: [{preset: setups-20x10, name: "=1+1", options: {jobs: 6}}]
+algorithms: [rga, 2sga]
+factors: {population: [6, 12]}
+settings: {generations: 3}
+seeds: 2
+"""
+
+
+def study(folder, text=STUDY, *flags):
+    (folder / "study.yaml").write_text(text)
+    return main(["study", str(folder / "study.yaml"), "-o", str(folder / "out"), *flags])
+
+
+def compare(capsys, *words):
+    capsys.readouterr()
+    assert main(["compare", *map(str, words), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    assert study(folder) == 0
+    return folder / "out"
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    shutil.copytree(finished, tmp_path / "out")
+    return read_plan(tmp_path / "out")
+
+
+def test_each_cell_runs_with_its_own_settings(finished):
+    for cell in read_plan(finished).cells:
+        settings = open_run(finished / cell.run_file).settings
+        assert {"algorithm": settings.algorithm, "population": str(settings.population)} == cell.levels
+        assert settings.seed == cell.seed
+
+
+def test_only_missing_runs_are_run_and_a_failure_stops_no_other(copy, tmp_path, capsys):
+    broken, missing, *others = (copy.folder / cell.run_file for cell in copy.cells)
+    broken.write_text("not a run")
+    missing.unlink()
+    stamps = [path.stat().st_mtime_ns for path in others]
+    assert study(tmp_path, STUDY, "--cores", "1") == 3
+    out, err = capsys.readouterr()
+    assert "6 of 8 runs are finished" in out and "[8/8]" in out
+    assert "seed 1: FAILED" in err and "not an HDF5 file" in err and "1 of 8 runs failed" in err
+    assert open_run(missing).status == "finished"
+    assert stamps == [path.stat().st_mtime_ns for path in others]
+
+
+def test_a_stopped_study_keeps_its_runs_and_goes_on(tmp_path, capsys):
+    text = "shops: [{preset: setups-20x10}]\nsettings: {algorithm: rga, time_limit: 3}\nseeds: 2"
+    (tmp_path / "study.yaml").write_text(text)
+    command = [sys.executable, "-m", "fjsp_mpi", "study", tmp_path / "study.yaml", "-o", tmp_path / "out"]
+    with subprocess.Popen([*command, "--cores", "1"], stdout=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not any(
+            "search" in log.read_text() for log in tmp_path.glob("out/logs/*")
+        ):
+            time.sleep(0.01)
+        process.send_signal(signal.SIGTERM)
+        assert "Stopped." in process.communicate()[0]
+    (path,) = tmp_path.glob("out/runs/*.h5")
+    assert (process.returncode, open_run(path).status) == (0, "stopped")
+    assert main(["compare", str(tmp_path / "out")]) == 2
+    assert compare(capsys, tmp_path / "out", "--unfinished")["shops"][0]["runs"] == 1
+    assert study(tmp_path, text.replace("seeds: 2", "seeds: 1")) == 0
+    assert open_run(path).status == "finished"
+
+
+def test_listing_writes_nothing(tmp_path, capsys):
+    assert study(tmp_path, STUDY, "--list") == 0
+    assert capsys.readouterr().out.count("to do") == 8
+    assert not (tmp_path / "out").exists()
+
+
+def test_scenarios_are_set_against_the_base(tmp_path, capsys):
+    (tmp_path / "shop.yaml").write_text("machines: [A]\njobs: [{name: J, operations: [{machines: {A: 40}}]}]")
+    text = "shops: [shop.yaml]\nscenarios: {fast: {add_machine: {like: A, time_factor: 0.25}}}"
+    assert study(tmp_path, text) == 0
+    assert "-75.00" in capsys.readouterr().out
+
+
+def test_compare_reads_the_values_of_the_runs(finished, capsys):
+    rows = compare(capsys, finished, "--by", "algorithm", "--where", "population=12")["shops"]
+    for row in rows:
+        cells = [
+            c
+            for c in read_plan(finished).cells
+            if c.levels == {"algorithm": row["algorithm"], "population": "12"}
+        ]
+        makespans = [open_run(finished / cell.run_file).best.objectives["makespan"] for cell in cells]
+        assert (row["runs"], row["best"], row["mean"]) == (2, min(makespans), fmean(makespans))
+    assert [row["algorithm"] for row in rows] == ["rga", "2sga"]
+
+
+def test_loose_run_files_get_their_factors_from_their_settings(finished, capsys, tmp_path):
+    (tmp_path / "bounds.csv").write_text("instance,best_known\nsetups-20x10,1000\n")
+    rows = compare(capsys, *finished.glob("runs/*.h5"), "--bounds", tmp_path / "bounds.csv")["shops"]
+    assert list(rows[0])[:4] == ["shop", "algorithm", "population", "runs"]
+    assert [row["gap %"] for row in rows] == pytest.approx([row["mean"] / 10 - 100 for row in rows])
+    assert {row["mean"] for row in rows} == {row["mean"] for row in compare(capsys, finished)["shops"]}
+
+
+def test_tables_and_plots_are_written_with_names_as_text(finished, tmp_path):
+    assert main(["compare", str(finished), "--anova", "algorithm", "population", "-o", str(tmp_path)]) == 0
+    names = {"shops.csv", "overall.csv", "anova.csv", "runs.csv", "main-effects.png", "residuals.png"}
+    assert {path.name for path in tmp_path.iterdir()} == names
+    rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
+    assert [row["shop"] for row in rows] == ["'=1+1"] * 8
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--by", "algoritm"], 'Did you mean "algorithm"'),
+        (["--where", "population=7"], 'has no level "7"'),
+        (["--baseline", "rga"], "must be FACTOR=LEVEL"),
+        (["--measure", "fitness"], 'unknown measure "fitness"'),
+        (["--anova", "algorithm", "algorithm"], "two different factors"),
+    ],
+)
+def test_bad_comparisons_are_refused(finished, capsys, flags, message):
+    assert main(["compare", str(finished), *flags]) == 2
+    assert message in capsys.readouterr().err

@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import pytest
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.studies.comparison import Comparison
+from fjsp_mpi.studies.measures import Outcome, default_measure, measured
+from tests.studies.outcomes import outcome
+
+
+def runs(shop="shop", factor="algorithm", **values):
+    return [
+        outcome(value, seed, shop, **{factor: level})
+        for level, own in values.items()
+        for seed, value in enumerate(own)
+    ]
+
+
+def test_the_figures_of_a_shop():
+    comparison = Comparison(
+        runs(rga=[110, 100, 120], two=[100, 100, 130]), "makespan", best_known={"shop": 80}
+    )
+    rga, two = comparison.by_shop().records()
+    assert [rga[key] for key in ("runs", "best", "mean", "deviation", "gap %", "hits")] == [
+        3,
+        100,
+        110,
+        10,
+        37.5,
+        0,
+    ]
+    assert (rga["wins"], two["wins"], two["change %"]) == (None, 1, 0)
+    overall = comparison.overall().records()[1]
+    assert (overall["wins"], overall["ties"], overall["losses"]) == (1, 1, 1)
+
+
+def test_without_a_known_value_the_best_run_is_the_reference():
+    rows = Comparison(runs(a=[110, 120], b=[100, 100]), "makespan").by_shop().records()
+    assert [(row["gap %"], row["hits"]) for row in rows] == [(pytest.approx(15), 0), (0, 2)]
+
+
+def test_six_wins_of_six_have_the_exact_p_and_holm_doubles_it():
+    base, better = [100] * 6, [99, 98, 97, 96, 95, 94]
+    assert Comparison(runs(a=base, b=better), "makespan").overall().rows[1][-1] == pytest.approx(2 / 2**6)
+    table = Comparison(runs(a=base, b=better, c=base), "makespan").overall()
+    assert [row[-1] for row in table.rows] == [None, pytest.approx(4 / 2**6), 1]
+
+
+def test_the_paired_test_gives_a_large_shop_no_more_say():
+    small = runs("small", a=[100] * 3, b=[90, 80, 70])
+    large = runs("large", a=[10_000] * 2, b=[10_100, 10_200])
+    # The two losses take ranks 1 and 2; five of the 32 sign patterns have a rank sum of at most 3.
+    assert Comparison(small + large, "makespan").overall().rows[1][-1] == pytest.approx(2 * 5 / 32)
+
+
+def test_runs_are_paired_by_seed_and_other_factors_not_by_order():
+    outcomes = [
+        outcome(10, 0, algorithm="a", size="x"),
+        outcome(50, 0, algorithm="a", size="y"),
+        outcome(49, 0, algorithm="b", size="y"),
+        outcome(9, 0, algorithm="b", size="x"),
+        outcome(1, 7, algorithm="b", size="x"),
+    ]
+    row = Comparison(outcomes, "makespan", by=["algorithm"]).overall().records()[1]
+    assert (row["runs"], row["wins"], row["losses"]) == (3, 2, 0)
+    turned = Comparison(outcomes, "makespan", ["algorithm"], {"algorithm": "b"}).overall().records()[0]
+    assert (turned["wins"], turned["losses"]) == (0, 2)
+
+
+def test_a_scenario_is_set_against_the_base_but_has_its_own_reference():
+    comparison = Comparison(
+        runs(factor="scenario", base=[200], faster=[150]), "makespan", best_known={"shop": 100}
+    )
+    rows = comparison.by_shop().records()
+    assert [(row["gap %"], row["change %"]) for row in rows] == [(100, None), (0, -25)]
+
+
+def test_a_reference_of_zero_gives_no_percentages():
+    rows = Comparison(runs(a=[0, 0], b=[0, 4]), "makespan").by_shop().records()
+    assert [(row["gap %"], row["change %"], row["hits"]) for row in rows] == [(0, None, 2), (None, None, 1)]
+
+
+def test_sums_use_one_set_of_scales():
+    weights = {"makespan": 1.0, "total_setup": 2.0}
+    first = Outcome(
+        "shop", {}, 0, {"makespan": 100, "total_setup": 10}, weights, {"makespan": 1, "total_setup": 5}
+    )
+    second = replace(first, seed=1, scales={"makespan": 1, "total_setup": 0.1})
+    assert default_measure([first, second]) == "weighted_sum"
+    assert measured([first, second], "weighted_sum") == [200, 200]
+    other = replace(second, weights={"makespan": 1.0})
+    assert default_measure([first, other]) == "makespan"
+    for measure in ("weighted_sum", "first_population", "fitness"):
+        with pytest.raises(InputError, match=measure):
+            measured([first, other], measure)

@@ -1,0 +1,75 @@
+import pytest
+
+from fjsp_mpi.formats import load_shop, shop_from_mapping, shop_to_mapping
+from fjsp_mpi.search.fields import SettingError
+from fjsp_mpi.studies.scenarios import apply_changes
+from tests.shops import DATA
+
+
+@pytest.fixture(scope="module")
+def shop():
+    return load_shop(DATA / "assembly.yaml")
+
+
+def changed(shop, **changes):
+    result = apply_changes(shop, changes)
+    assert shop_from_mapping(shop_to_mapping(result)).jobs == result.jobs
+    return result
+
+
+def lead_times(shop):
+    return {o.family: o.outsourced for job in shop.jobs for o in job.operations if o.outsourced is not None}
+
+
+def test_named_operations_are_outsourced(shop):
+    fixed = changed(shop, outsource={"operations": ["J1/4"], "lead_time": 50})
+    assert lead_times(fixed) == lead_times(shop) | {"J1/4": 50}
+    relative = changed(shop, outsource={"operations": "J1/1", "lead_time_factor": 3})
+    assert lead_times(relative)["J1/1"] == 3 * (60 + 60 + 90) / 3
+
+
+def test_a_share_counts_all_operations_and_repeats(shop):
+    details = {"share": 0.3, "lead_time_factor": 3}
+    assert len(lead_times(changed(shop, outsource=details))) == 6 + 6
+    assert changed(shop, outsource=details) == changed(shop, outsource=details)
+    assert changed(shop, outsource=details) != changed(shop, outsource=details | {"seed": 1})
+
+
+def test_changes_apply_in_the_order_given(shop):
+    details = {"operations": ["J1/1"], "lead_time": 100}
+    assert lead_times(changed(shop, outsource=details, scale_lead_times=0.5))["J1/1"] == 50
+    halved_first = lead_times(changed(shop, scale_lead_times=0.5, outsource=details))
+    assert (halved_first["J1/1"], halved_first["J1/3"]) == (100, 31.5)
+
+
+def test_a_machine_is_replaced_by_a_faster_one(shop):
+    new = changed(shop, add_machine={"name": "N", "like": "M1", "time_factor": 0.5}, remove_machine="M1")
+    assert [machine.name for machine in new.machines] == ["M2", "M3", "M4", "N"]
+    assert new.jobs[0].operations[0].machines == ((1, 60), (2, 90), (3, 30))
+    assert new.setups == (*shop.setups[1:], shop.setups[0])
+
+
+@pytest.mark.parametrize(
+    ("details", "due"), [({"by": -100}, 700), ({"by": -900}, 0), ({"jobs": ["J1"], "to": 5}, 5)]
+)
+def test_due_dates_move(shop, details, due):
+    assert [job.due for job in changed(shop, move_due_dates=details).jobs] == [due] + [None] * 5
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"outsorce": {}}, 'outsorce: unknown change. Did you mean "outsource"'),
+        ({"outsource": {"share": 0.2}}, "one of `lead_time` and `lead_time_factor`"),
+        ({"outsource": {"share": 0.9, "lead_time": 1}}, "outsource.share: asks for 17 .* only 13"),
+        ({"outsource": {"operations": ["J1/3"], "lead_time": 1}}, "outsourced already"),
+        ({"outsource": {"operations": ["J1/9"], "lead_time": 1}}, '"J1/9" is no operation'),
+        ({"scale_lead_times": -1}, "at least 0"),
+        ({"add_machine": {"like": "M1", "name": "M2"}}, "no machine has yet"),
+        ({"remove_machine": ["M1", "M4"]}, 'only "M4" can run "J2/4"'),
+        ({"move_due_dates": {"jobs": ["J2"], "by": 1}}, '"J2" is no job with a due date'),
+    ],
+)
+def test_impossible_changes_are_refused(shop, changes, message):
+    with pytest.raises(SettingError, match=message):
+        apply_changes(shop, changes)
