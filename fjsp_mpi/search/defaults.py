@@ -1,5 +1,6 @@
 """Fills in the settings that a user left open, from the shop's size and the budget."""
 
+import math
 import os
 from dataclasses import replace
 
@@ -28,7 +29,9 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
     if settings.algorithm == "rga":
         stage1_generations = 0
     elif stage1_generations is None and settings.generations is not None:
-        stage1_generations = settings.generations // 2 if settings.algorithm == "2sga" else 3
+        stage1_generations = settings.generations // 2
+        if settings.algorithm == "hybrid":
+            stage1_generations = min(settings.generations // 3, seeding_generations(tables))
     migration = settings.migration
     density = min(1.0, 2 / max(islands, 2)) if migration.density is None else migration.density
     migrants = min(population, migration.migrants or (1 if settings.algorithm == "hybrid" else 2))
@@ -42,6 +45,16 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
         selection=replace(settings.selection, tournament_size=tournament_size),
         migration=replace(migration, density=density, migrants=migrants),
     )
+
+
+def generation_work(tables: Tables) -> int:
+    """The work in one generation of `hybrid`, in units of roughly a nanosecond."""
+    return min(40_000_000, max(300_000, tables.gene_count * min(30_000, 1000 * tables.gene_count)))
+
+
+def seeding_generations(tables: Tables) -> int:
+    """Enough generations for stage 1 of `hybrid` to try some hundreds of dispatching rules."""
+    return math.ceil(600 * 500 * tables.gene_count / generation_work(tables))
 
 
 def island_bytes(settings: Settings, tables: Tables) -> int:
@@ -63,7 +76,7 @@ def check_memory(settings: Settings, tables: Tables, islands_on_host: int = 1) -
 
 def _population(algorithm: str, tables: Tables, seconds: float | None) -> int:
     if algorithm == "hybrid":
-        return 8
+        return 16
     if seconds is None:
         return 200
     # As many individuals as leave the search a few generations per gene.

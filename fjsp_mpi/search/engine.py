@@ -14,8 +14,6 @@ from fjsp_mpi.search.tables import Chromosomes, Tables
 
 
 class Engine(ABC):
-    stage1_share: float
-    """The part of a time limit that stage 1 gets."""
     kernel: Any
     """The compiled generation loop, with `population` and `evaluations`."""
 
@@ -49,6 +47,10 @@ class Engine(ABC):
     @abstractmethod
     def create(self, chromosomes: Chromosomes) -> None:
         """Fills and decodes a part of the first population."""
+
+    @abstractmethod
+    def stage1_is_over(self, generation: int, spent: float) -> bool:
+        """Asked only under a time limit alone, of which the share `spent` is used."""
 
     @abstractmethod
     def enter_stage(self, stage: int) -> None: ...

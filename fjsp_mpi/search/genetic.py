@@ -40,8 +40,6 @@ MUTATIONS: Operators = {
 
 
 class GeneticEngine(Engine):
-    stage1_share = 0.5
-
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         super().__init__(tables, settings, rank)
         self.with_delays = settings.delays and self.earliness_counts
@@ -66,6 +64,9 @@ class GeneticEngine(Engine):
         super().set_weights(weights)
         if self.plain:
             self.plain.weight = weights[0]
+
+    def stage1_is_over(self, generation: int, spent: float) -> bool:
+        return spent >= 0.5
 
     def enter_stage(self, stage: int) -> None:
         # The greedy decoder leaves its machines in each chromosome, so stage 2 finds them written in.

@@ -14,6 +14,7 @@ from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.fitness import scales, weights
 from fjsp_mpi.search.genetic import GeneticEngine
 from fjsp_mpi.search.harvest import merge_fronts
+from fjsp_mpi.search.hybrid import HybridEngine
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
@@ -59,7 +60,8 @@ class Island:
         self.settings = settings
         self.generation = 0
         self._elapsed = elapsed
-        self._engine: Engine = GeneticEngine(tables, settings, rank)
+        engine = HybridEngine if settings.algorithm == "hybrid" else GeneticEngine
+        self._engine: Engine = engine(tables, settings, rank)
         self._lower_bound = lower_bound
         self._scales = np.ones(len(OBJECTIVES))
 
@@ -99,7 +101,7 @@ class Island:
             count = min(engine.batch, until_generation - self.generation)
             if engine.stage == 1:
                 if settings.stage1_generations is None:
-                    stage_left = count if (spent or 0) < engine.stage1_share else 0
+                    stage_left = 0 if engine.stage1_is_over(self.generation, spent or 0.0) else count
                 else:
                     stage_left = settings.stage1_generations - self.generation
                 if stage_left > 0:
@@ -175,9 +177,14 @@ class Island:
         self._engine.kernel.evaluations = 0 if fresh_stream else int(state["evaluations"][0])
         self._engine.enter_stage(int(state["stage"][0]))
         self._use_scales(state["scales"])
-        for name, array in self._live_arrays().items():
-            if not (fresh_stream and name == "random_state"):
-                array[...] = state[name]
+        arrays = self._live_arrays()
+        working = [name for name in arrays if name.startswith("working/")]
+        # Another release may lay its working state out differently. The search then goes on without it.
+        skipped = (
+            [] if all(np.shape(state.get(name, ())) == arrays[name].shape for name in working) else working
+        )
+        for name in arrays.keys() - skipped - ({"random_state"} if fresh_stream else set()):
+            arrays[name][...] = state[name]
 
     def _live_arrays(self) -> dict[str, NDArray[Any]]:
         engine = self._engine

@@ -81,7 +81,7 @@ class Hybrid(Section):
 
 @dataclass(frozen=True)
 class Settings(Section):
-    algorithm: str = one_of("2sga", "rga")
+    algorithm: str = one_of("hybrid", "2sga", "rga")
     objectives: Mapping[str, float] | None = None
     """Weights by name. The first sets the scale of the others."""
     scaling: str = one_of("initial", "none")

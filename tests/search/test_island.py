@@ -11,7 +11,7 @@ from tests import oracle
 from tests.islands import new_island
 from tests.shops import FEATURES, random_shop
 
-ALGORITHMS = ["2sga", "rga"]
+ALGORITHMS = ["hybrid", "2sga", "rga"]
 MIX = {"makespan": 1, "total_job_flowtime": 2, "earliness_tardiness": 1}
 
 
