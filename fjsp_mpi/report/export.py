@@ -1,0 +1,78 @@
+"""Writes a run's tables as CSV, JSON or a workbook."""
+
+import csv
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TextIO
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import write_csv, write_workbook
+from fjsp_mpi.formats.dates import date_text
+from fjsp_mpi.formats.json_text import json_lines
+from fjsp_mpi.formats.output import write_lines
+from fjsp_mpi.formats.sheets.cells import csv_cell
+from fjsp_mpi.formats.values import tidy
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.tables import TABLES, Table, table_of
+from fjsp_mpi.report.words import suffix_of
+from fjsp_mpi.results.run import Run
+
+SUFFIXES = (".csv", ".json", ".xlsx")
+SHEET_ROWS = 1_048_575
+# A planner's workbook opens at once without these, which can have a million rows.
+_ON_REQUEST = ("history", "migrations")
+
+
+def export(run: Run, plan: Plan, names: Sequence[str], path: Path) -> list[str]:
+    """Returns the names of the tables written. "all" stands for every table."""
+    suffix = suffix_of(path, SUFFIXES, "an export")
+    tables = _tables(run, plan, names, suffix)
+    if suffix == ".csv":
+        (table,) = tables.values()
+        write_csv(path, [table.columns, *table.rows])
+    elif suffix == ".json":
+        write_lines(path, json_lines(_document(plan, tables)))
+    else:
+        for name, table in tables.items():
+            if len(table.rows) > SHEET_ROWS:
+                raise InputError(
+                    f"{path}: the {name} has {len(table.rows):,} rows, but a sheet holds {SHEET_ROWS:,}."
+                    " Export it as .csv."
+                )
+        write_workbook(path, {name: [table.columns, *table.rows] for name, table in tables.items()})
+    return list(tables)
+
+
+def print_csv(run: Run, plan: Plan, names: Sequence[str], stream: TextIO) -> None:
+    (table,) = _tables(run, plan, names, ".csv").values()
+    csv.writer(stream, lineterminator="\n").writerows(
+        map(csv_cell, row) for row in [table.columns, *table.rows]
+    )
+
+
+def json_records(table: Table) -> list[dict[str, Any]]:
+    return [{name: _json_cell(value) for name, value in record.items()} for record in table.records()]
+
+
+def _tables(run: Run, plan: Plan, names: Sequence[str], suffix: str) -> dict[str, Table]:
+    if not names and suffix == ".xlsx":
+        names = [name for name in TABLES if name not in _ON_REQUEST and (name != "archive" or run.archive)]
+    names = [each for name in names or ["schedule"] for each in (TABLES if name == "all" else [name])]
+    if suffix == ".csv" and len(set(names)) > 1:
+        raise InputError("CSV holds one table. Give --table once, or write .xlsx or .json (-o).")
+    return {name: table_of(run, plan, name) for name in names}
+
+
+def _document(plan: Plan, tables: dict[str, Table]) -> dict[str, Any]:
+    """The schedule alone is a schedule file, which `verify` reads."""
+    if list(tables) == ["schedule"]:
+        objectives = {name: tidy(value) for name, value in plan.schedule.objectives.items()}
+        return {"objectives": objectives, "operations": json_records(tables["schedule"])}
+    return {name: json_records(table) for name, table in tables.items()}
+
+
+def _json_cell(value: Any) -> Any:
+    if isinstance(value, datetime):
+        return date_text(value)
+    return tidy(value) if isinstance(value, float) else value

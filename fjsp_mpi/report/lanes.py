@@ -1,0 +1,175 @@
+"""The layout of a Gantt chart, worked out once for the plots and the report.
+
+Heights are in lanes and count downwards from the top.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fjsp_mpi.errors import InputError, suggestion
+from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.turns import earlier
+from fjsp_mpi.report.plan import Outcome, Plan
+
+VIEWS = ("machine", "job")
+
+# Light enough for black labels. Grey is kept for setups, and a strong red for lateness.
+PALETTE = (
+    *("#77aadd", "#f4a261", "#44bb99", "#eedd88", "#c39bd3", "#99ddff", "#ffaabb", "#bbcc33", "#c9a27e"),
+    *("#8f97e8", "#a8e0c0", "#e687c0", "#e0b420", "#4fc3d0", "#ffd2b0", "#7fb85f", "#dcc8f5", "#d9897b"),
+    *("#d4eb9a", "#b5c9ee"),
+)
+SETUP, OUTSOURCED, BUSY, LATE, INK = "#666c75", "#ffffff", "#d5d8dc", "#c1121f", "#1d232b"
+
+_BAR = 0.76
+_MOST_SHARED_LANES = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    label: str
+    top: float
+    height: float
+
+    @property
+    def middle(self) -> float:
+        return self.top + self.height / 2
+
+
+@dataclass(frozen=True, slots=True)
+class Bar:
+    """`hue` is the index of its job or machine, and None for outsourced work in the view by job."""
+
+    row: ScheduledOperation
+    top: float
+    height: float
+    hue: int | None
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """`kind` is "release", "due" or "late": a due date that the job misses."""
+
+    kind: str
+    time: float
+    lane: Lane
+    outcome: Outcome
+
+
+@dataclass
+class Layout:
+    view: str
+    hues: list[str]
+    """The names that the colours stand for."""
+    lanes: list[Lane] = field(default_factory=list)
+    bars: list[Bar] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    busy: list[tuple[Lane, float]] = field(default_factory=list)
+    """Machines that are taken until their release."""
+
+    @property
+    def height(self) -> float:
+        return self.lanes[-1].top + self.lanes[-1].height if self.lanes else 0.0
+
+    def add_lane(self, label: str, height: float = 1.0) -> Lane:
+        self.lanes.append(lane := Lane(label, self.height, height))
+        return lane
+
+    def setup_band(self, bar: Bar) -> tuple[float, float]:
+        """Top and height. A detached setup can run beside the job's previous operation, so by job it
+        goes in the gap below the bars."""
+        if self.view == "machine":
+            return bar.top + bar.height / 4, bar.height / 2
+        return bar.top + bar.height, bar.height * 0.2
+
+
+def layout_of(plan: Plan, view: str) -> Layout:
+    if view not in VIEWS:
+        raise InputError(f'unknown view "{view}". {suggestion(str(view), VIEWS)}')
+    return _by_machine(plan) if view == "machine" else _by_job(plan)
+
+
+def colour_of(hue: int | None) -> str:
+    return OUTSOURCED if hue is None else PALETTE[hue % len(PALETTE)]
+
+
+def time_span(plan: Plan) -> tuple[float, float]:
+    """The times to show. A long empty start and far due dates would squeeze the work, so they are cut."""
+    first = min(row.setup_start for row in plan.rows)
+    begin = first if plan.makespan > first > plan.makespan / 2 else 0.0
+    length = plan.makespan - begin or 1.0
+    dues = (job.due for job in plan.shop.jobs if job.due is not None)
+    end = max([begin + length, *(due for due in dues if due <= begin + 1.5 * length)])
+    return begin, end + 0.015 * length
+
+
+def _by_machine(plan: Plan) -> Layout:
+    layout = Layout("machine", [job.name for job in plan.shop.jobs])
+    split = {outcome.job.name for outcome in plan.outcomes if outcome.sublots > 1}
+
+    def add_bar(row: ScheduledOperation, lane: Lane, track: int = 0, tracks: int = 1) -> None:
+        label = f"{row.job}·{row.sublot}" if row.job in split else row.job
+        layout.bars.append(Bar(row, *_band(lane, track, tracks), plan.job_index[row.job], label))
+
+    marks = [(kind, time, outcome) for outcome in plan.outcomes for kind, time in _moments(outcome)]
+    for label, kinds in (("Job release", ("release",)), ("Due", ("due", "late"))):
+        if chosen := [mark for mark in marks if mark[0] in kinds]:
+            lane = layout.add_lane(label, 0.8)
+            layout.marks += [Mark(kind, time, lane, outcome) for kind, time, outcome in chosen]
+    for machine in plan.shop.machines:
+        lane = layout.add_lane(machine.name)
+        if machine.release > 0:
+            layout.busy.append((lane, machine.release))
+        for row, _ in plan.turns[machine.name]:
+            add_bar(row, lane)
+    if away := [row for row, _ in plan.turns[None]]:
+        tracks = _tracks(away)
+        count = max(tracks) + 1
+        lane = layout.add_lane("Outsourced", max(1.0, min(0.7 * count, _MOST_SHARED_LANES)))
+        for row, track in zip(away, tracks, strict=True):
+            add_bar(row, lane, track, count)
+    return layout
+
+
+def _by_job(plan: Plan) -> Layout:
+    layout = Layout("job", [machine.name for machine in plan.shop.machines])
+    hues = {name: index for index, name in enumerate(layout.hues)}
+    sublots: dict[str, dict[int, list[ScheduledOperation]]] = defaultdict(lambda: defaultdict(list))
+    for row in plan.rows:
+        sublots[row.job][row.sublot].append(row)
+    for outcome in plan.outcomes:
+        lane = layout.add_lane(outcome.job.name, max(1.0, min(0.7 * outcome.sublots, _MOST_SHARED_LANES)))
+        layout.marks += [Mark(kind, time, lane, outcome) for kind, time in _moments(outcome)]
+        for track, route in enumerate(sublots[outcome.job.name].values()):
+            band = _band(lane, track, outcome.sublots)
+            layout.bars += [Bar(row, *band, hues.get(row.machine or ""), row.machine or "") for row in route]
+    return layout
+
+
+def _moments(outcome: Outcome) -> Iterator[tuple[str, float]]:
+    if outcome.job.release > 0:
+        yield "release", outcome.job.release
+    if outcome.job.due is not None:
+        yield "late" if outcome.is_late else "due", outcome.job.due
+
+
+def _band(lane: Lane, track: int, tracks: int) -> tuple[float, float]:
+    margin = 0.04
+    pitch = (lane.height - 2 * margin) / tracks
+    return lane.top + margin + pitch * (track + (1 - _BAR) / 2), pitch * _BAR
+
+
+def _tracks(rows: list[ScheduledOperation]) -> list[int]:
+    """For rows in order of their starts, the first track that is free, so that none hides another."""
+    free: list[int] = []
+    taken: list[tuple[float, int]] = []
+    tracks = []
+    for row in rows:
+        while taken and not earlier(row.start, taken[0][0]):
+            heapq.heappush(free, heapq.heappop(taken)[1])
+        tracks.append(heapq.heappop(free) if free else len(taken))
+        heapq.heappush(taken, (row.end, tracks[-1]))
+    return tracks

@@ -1,0 +1,131 @@
+"""What the page's scripts draw. Long lists are kept by column, so that no key is repeated."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from fjsp_mpi.formats.dates import UNITS
+from fjsp_mpi.formats.values import tidy
+from fjsp_mpi.report import curves, lanes, traffic
+from fjsp_mpi.report.curves import Curve, weights_of
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.summary import shown_objectives
+from fjsp_mpi.report.words import printable
+from fjsp_mpi.results.run import Run
+
+_MILLISECOND = timedelta(milliseconds=1)
+
+
+def page_data(run: Run, plan: Plan) -> dict[str, Any]:
+    return {
+        "colours": {"hues": lanes.PALETTE, "setup": lanes.SETUP, "busy": lanes.BUSY, "late": lanes.LATE},
+        "gantt": _gantt(plan),
+        "convergence": _convergence(run),
+        "migration": _migration(run) if len(run.migrations.source) else None,
+        "front": _front(run, plan) if len(run.archive) > 1 else None,
+    }
+
+
+def _gantt(plan: Plan) -> dict[str, Any]:
+    shop, rows = plan.shop, plan.rows
+    machines = {machine.name: index for index, machine in enumerate(shop.machines)}
+    families = {id(row): family for turns in plan.turns.values() for row, family in turns}
+    family_index = {family: index for index, family in enumerate(dict.fromkeys(families.values()))}
+    calendar = None
+    if shop.start is not None:
+        origin = (shop.start - datetime(1970, 1, 1)) / _MILLISECOND
+        calendar = {"origin": origin, "scale": UNITS[shop.time_unit or ""] / _MILLISECOND}
+    return {
+        "calendar": calendar,
+        "unit": shop.time_unit,
+        "span": lanes.time_span(plan),
+        "machines": [printable(machine.name) for machine in shop.machines],
+        "families": [printable(family) for family in family_index],
+        "jobs": {
+            "name": [printable(job.name) for job in shop.jobs],
+            "steps": [len(job.operations) for job in shop.jobs],
+            "due": [job.due for job in shop.jobs],
+            **{
+                name: [getattr(job, name) for job in plan.outcomes] for name in ("sublots", "end", "lateness")
+            },
+        },
+        "rows": {
+            "job": [plan.job_index[row.job] for row in rows],
+            "machine": [machines.get(row.machine or "") for row in rows],
+            "family": [family_index[families[id(row)]] for row in rows],
+            **{
+                name: _short((getattr(row, name) for row in rows), 13)
+                for name in ("sublot", "operation", "size", "setup_start", "start", "end")
+            },
+        },
+        "views": {view: _view(plan, lanes.layout_of(plan, view)) for view in lanes.VIEWS},
+    }
+
+
+def _view(plan: Plan, layout: lanes.Layout) -> dict[str, Any]:
+    by_row = {id(bar.row): bar for bar in layout.bars}
+    bars = [by_row[id(row)] for row in plan.rows]
+    setup_top, setup_height = zip(*map(layout.setup_band, bars), strict=True)
+    return {
+        "height": layout.height,
+        "lanes": [[printable(lane.label, 28), *_short((lane.top, lane.height))] for lane in layout.lanes],
+        "busy": [[lane.top, until] for lane, until in layout.busy],
+        "marks": [
+            [mark.kind, mark.time, mark.lane.middle, plan.job_index[mark.outcome.job.name]]
+            for mark in layout.marks
+        ],
+        "hue": [bar.hue for bar in bars],
+        "top": _short(bar.top for bar in bars),
+        "thickness": _short((bar.height for bar in bars), 3),
+        "setupTop": _short(setup_top),
+        "setupThickness": _short(setup_height, 3),
+    }
+
+
+def _convergence(run: Run) -> dict[str, Any]:
+    weights = list(weights_of(run))
+    quantities = ["fitness", *weights] if len(weights) > 1 else weights
+    axes = {
+        axis: {
+            "title": curves.AXES[axis],
+            "switches": [[switch.stage, switch.at] for switch in curves.switches([run], axis)],
+            "curves": {quantity: _curves(run, axis, quantity) for quantity in quantities},
+        }
+        for axis in ("generation", "seconds")
+    }
+    return {"quantities": quantities, "axes": axes}
+
+
+def _curves(run: Run, axis: str, quantity: str) -> dict[str, Any]:
+    islands, best = curves.island_curves(run, axis, quantity), curves.best_curve(run, axis, quantity)
+    data: dict[str, Any] = {"best": _points(best), "islands": [], "spread": None, "bound": None}
+    if len(islands) > curves.MOST_ISLAND_LINES:
+        data["spread"] = {name: _short(values) for name, values in vars(curves.spread(islands)).items()}
+    elif len(islands) > 1:
+        data["islands"] = [_points(curve.corners()) for curve in islands]
+    if quantity == "makespan":
+        values = run.history.objectives[quantity]
+        data["bound"] = [run.lower_bound, curves.bound_in_view(run.lower_bound, values.min(), values.max())]
+    return data
+
+
+def _points(curve: Curve) -> dict[str, Any]:
+    return {"x": _short(curve.x), "y": _short(curve.y, 10)}
+
+
+def _migration(run: Run) -> dict[str, Any]:
+    matrix, block = traffic.accepted_matrix(run)
+    generation, share = traffic.acceptance(run)
+    cells = [[None if np.isnan(cell) else int(cell) for cell in row] for row in matrix]
+    return {"matrix": cells, "block": block, "generation": _short(generation), "share": _short(share, 3)}
+
+
+def _front(run: Run, plan: Plan) -> dict[str, Any]:
+    values = {name: _short(run.archive.objectives[name], 10) for name in shown_objectives(run)}
+    return {"names": list(values), "values": values, "chosen": plan.entry or 0}
+
+
+def _short(values: Iterable[float], digits: int = 8) -> list[float]:
+    return [tidy(float(f"{value:.{digits}g}")) for value in values]

@@ -1,0 +1,192 @@
+// The Gantt chart's zoom, hover details and highlighting.
+const chart = byId("gantt");
+const tip = byId("tip");
+const state = { view: "machine", highlight: null, times: null, lanes: null, traces: null };
+const currentView = () => data.gantt.views[state.view];
+
+// What is in sight, and where. The margins are fixed, so pixels map to times without Plotly's internals.
+function currentFrame() {
+  const view = currentView();
+  const widest = view.lanes.reduce((most, [label]) => Math.max(most, textWidth(label)), 0);
+  const margin = { l: widest + 18, r: 24, t: calendar ? 66 : 52, b: 46, autoexpand: false };
+  const height = Math.min(Math.max(Math.min(44 * view.height, 480), 14 * view.height), 2100);
+  const [begin, end] = state.times ?? data.gantt.span;
+  const [top, bottom] = state.lanes ?? [0, view.height];
+  const width = Math.max(1, chart.clientWidth - margin.l - margin.r);
+  const scales = { perTime: width / (end - begin), perLane: height / (bottom - top) };
+  return { margin, width, height, begin, end, top, bottom, ...scales };
+}
+
+function drawGantt() {
+  const [view, frame] = [currentView(), currentFrame()];
+  state.traces ??= [...backgroundTraces(view), ...barTraces(view, state.highlight), ...markTraces(view, state.highlight)];
+  const timeAxis = { ...AXIS, type: calendar ? "date" : "linear", range: [frame.begin, frame.end].map(toAxis), tickangle: 0 };
+  const title = calendar ? "" : `Time${data.gantt.unit ? ` (${data.gantt.unit})` : ""}`;
+  const layout = {
+    font: FONT,
+    showlegend: false,
+    hovermode: false,
+    dragmode: chart.layout?.dragmode ?? "zoom",
+    margin: frame.margin,
+    width: chart.clientWidth,
+    height: frame.height + frame.margin.t + frame.margin.b,
+    shapes: stripes(view, frame),
+    xaxis: { ...timeAxis, title: { text: title, standoff: 4 } },
+    xaxis2: { ...timeAxis, range: [...timeAxis.range], overlaying: "x", matches: "x", side: "top", showgrid: false },
+    yaxis: { ...AXIS, range: [frame.bottom, frame.top], showgrid: false, ticklen: 3, tickfont: { size: 11 }, ...laneTicks(view, frame) },
+  };
+  const labels = labelTrace(state.view, view, state.highlight, frame);
+  const topAxis = { type: "scatter", xaxis: "x2", x: [], y: [] };
+  return Plotly.react(chart, [...state.traces, topAxis, labels], layout, { ...CONFIG, responsive: false, doubleClick: false });
+}
+
+function legendEntries() {
+  const view = currentView();
+  const [other, names] = state.view === "machine" ? ["job", jobs.name] : ["machine", data.gantt.machines];
+  const distinct = names.length <= data.colours.hues.length;
+  const hues = [...new Set(view.hue)].filter((hue) => distinct && hue !== null).sort((first, second) => first - second);
+  const entries = hues.map((hue) => [names[hue], { background: colourOf(hue) }]);
+  if (!distinct) entries.push([`Coloured by ${other}; colours repeat`]);
+  if (rows.start.some((start, row) => start > rows.setup_start[row])) entries.push(["Setup", { background: data.colours.setup }]);
+  if (rows.machine.includes(null)) entries.push(["Outsourced", { border: `1px dashed ${INK}` }]);
+  if (view.busy.length) entries.push(["Machine not yet released", { background: data.colours.busy }]);
+  for (const [kind, { sign, colour, label }] of Object.entries(MARKS)) {
+    if (view.marks.some((mark) => mark[0] === kind)) entries.push([label, { color: colour }, sign]);
+  }
+  const beyond = view.marks.filter(([kind, time]) => kind !== "release" && (time < data.gantt.span[0] || time > data.gantt.span[1]));
+  if (beyond.length) entries.push([`Due dates far from the work (${beyond.length}) show when you zoom out`]);
+  return entries;
+}
+
+function drawLegend() {
+  const items = legendEntries().map(([label, style, sign = ""]) => {
+    const [item, key] = [document.createElement("li"), document.createElement("i")];
+    Object.assign(key.style, style);
+    key.textContent = sign;
+    item.append(style ? key : "", label);
+    return item;
+  });
+  byId("legend").replaceChildren(...items);
+}
+
+function moment(time) {
+  if (!calendar) return number(time);
+  return dateText(1000 * Math.round(milliseconds(time) / 1000)).slice(0, 19).replace(/:00$/, "");
+}
+
+const duration = (length) => `${number(length)} ${data.gantt.unit ?? ""}`.trim();
+
+function dueLines(job) {
+  const lateness = jobs.lateness[job];
+  const verdict = lateness ? `${duration(Math.abs(lateness))} ${lateness > 0 ? "late" : "early"}` : "on time";
+  const end = `Job ends ${moment(jobs.end[job])}`;
+  return [lateness === null ? end : `${end}, due ${moment(jobs.due[job])}: ${verdict}`];
+}
+
+function rowLines(row) {
+  const job = rows.job[row];
+  const span = (from, to) => `${moment(from)} to ${moment(to)} (${duration(to - from)})`;
+  const sublot = jobs.sublots[job] > 1 ? `, sublot ${rows.sublot[row]} of ${jobs.sublots[job]}` : "";
+  const place = rows.machine[row] === null ? "Outsourced" : `On ${data.gantt.machines[rows.machine[row]]}`;
+  const setup = `Setup for ${data.gantt.families[rows.family[row]]}: ${span(rows.setup_start[row], rows.start[row])}`;
+  return [
+    `${jobs.name[job]}${sublot}, operation ${rows.operation[row]} of ${jobs.steps[job]}`,
+    `${place}, quantity ${number(rows.size[row])}`,
+    ...(rows.start[row] > rows.setup_start[row] ? [setup] : []),
+    `Runs ${span(rows.start[row], rows.end[row])}`,
+    ...dueLines(job),
+  ];
+}
+
+// The mark or bar under the pointer, or the nearest within a few pixels, so that hairlines can be hit too.
+function target(event) {
+  const [view, frame, box] = [currentView(), currentFrame(), chart.getBoundingClientRect()];
+  const [x, y] = [event.clientX - box.left - frame.margin.l, event.clientY - box.top - frame.margin.t];
+  if (x < 0 || x > frame.width || y < 0 || y > frame.height) return null;
+  const [time, lane] = [frame.begin + x / frame.perTime, frame.top + y / frame.perLane];
+  const distance = (left, right, top, height) =>
+    Math.hypot(Math.max(left - time, 0, time - right) * frame.perTime, Math.max(top - lane, 0, lane - top - height) * frame.perLane);
+  let [found, nearest] = [null, 5];
+  for (const [kind, at, middle, job] of view.marks) {
+    const away = distance(at, at, middle, 0);
+    const lines = () => [jobs.name[job], ...(kind === "release" ? [`Released ${moment(at)}`] : dueLines(job))];
+    if (away < nearest) [found, nearest] = [{ job, lines }, away];
+  }
+  if (found) return found;
+  rows.job.forEach((job, row) => {
+    let away = distance(rows.start[row], rows.end[row], view.top[row], view.thickness[row]);
+    if (rows.start[row] > rows.setup_start[row]) {
+      away = Math.min(away, distance(rows.setup_start[row], rows.start[row], view.setupTop[row], view.setupThickness[row]));
+    }
+    if (away < nearest) [found, nearest] = [{ job, lines: () => rowLines(row) }, away];
+  });
+  return found;
+}
+
+function showTip(event) {
+  const found = event.buttons ? null : target(event);
+  tip.hidden = !found;
+  if (!found) return;
+  tip.textContent = found.lines().join("\n");
+  const beside = (at, size, limit) => Math.max(0, at + 14 + size < limit ? at + 14 : at - 14 - size);
+  tip.style.left = "0"; // so that its width is measured with all the room
+  tip.style.left = `${beside(event.clientX, tip.offsetWidth, document.documentElement.clientWidth)}px`;
+  tip.style.top = `${beside(event.clientY, tip.offsetHeight, window.innerHeight)}px`;
+}
+
+function update(changes) {
+  Object.assign(state, changes);
+  byId("highlight").value = state.highlight ?? "";
+  tip.hidden = true;
+  drawLegend();
+  return drawGantt();
+}
+
+const highlight = (job) => update({ highlight: job, traces: null });
+const showAll = () => update({ times: null, lanes: null });
+
+function followZoom(changes) {
+  if (!Object.keys(changes).some((key) => key.includes("axis"))) return;
+  const [bottom, top] = chart.layout.yaxis.range;
+  update({ times: chart.layout.xaxis.range.map(fromAxis), lanes: [top, bottom] });
+}
+
+// Plotly covers the chart while a button is down, so clicks are told from drags here. The first click of a
+// double-click has changed the highlight by the time the second comes, which puts it back.
+function watchClicks() {
+  let [pressed, last] = [null, { time: -Infinity }];
+  const near = (first, second) => Math.hypot(first.clientX - second.clientX, first.clientY - second.clientY) < 5;
+  chart.addEventListener("pointerdown", (event) => {
+    pressed = event.button === 0 && event.target.classList.contains("nsewdrag") ? event : null;
+  }, true);
+  window.addEventListener("pointerup", (event) => {
+    const isClick = pressed && near(pressed, event);
+    pressed = null;
+    if (!isClick) return;
+    const [before, job] = [last, target(event)?.job ?? null];
+    last = { time: event.timeStamp, event, highlight: state.highlight };
+    if (event.timeStamp - before.time < 450 && near(before.event, event)) {
+      last.time = -Infinity;
+      setTimeout(() => update({ times: null, lanes: null, highlight: before.highlight, traces: null }));
+    } else if (job !== null || state.highlight !== null) {
+      setTimeout(() => highlight(job === state.highlight ? null : job).then(() => showTip(event)));
+    }
+  }, true);
+}
+
+fillChoices(byId("highlight"), jobs.name, jobs.name.map((_, job) => job));
+byId("view").addEventListener("change", (event) => update({ view: event.target.value, lanes: null, traces: null }));
+byId("highlight").addEventListener("change", ({ target: { value } }) => highlight(value === "" ? null : Number(value)));
+byId("reset").addEventListener("click", showAll);
+document.addEventListener("click", ({ target: { dataset } }) => {
+  if (dataset?.job === undefined) return;
+  update({ highlight: Number(dataset.job), traces: null, times: null, lanes: null });
+  byId("schedule").scrollIntoView();
+});
+chart.addEventListener("pointermove", showTip);
+chart.addEventListener("pointerleave", () => (tip.hidden = true));
+watchClicks();
+update({ view: byId("view").value }).then(() => {
+  chart.on("plotly_relayout", followZoom);
+  new ResizeObserver(() => chart.clientWidth !== chart.layout.width && setTimeout(drawGantt)).observe(chart);
+});

@@ -1,0 +1,119 @@
+// The Gantt chart as Plotly traces. All bars of one colour are one filled path, so a redraw costs a few
+// dozen elements however many operations there are.
+const { rows, jobs, calendar } = data.gantt;
+const MARKS = {
+  release: { symbol: "triangle-right", sign: "▶", colour: INK, label: "Job release" },
+  due: { symbol: "diamond", sign: "◆", colour: INK, label: "Due date" },
+  late: { symbol: "x", sign: "✖", colour: data.colours.late, label: "Due date, missed" },
+};
+const MOST_LABELS = 500;
+
+// Dates go to Plotly as text, which it takes as it stands. Numbers would shift with the reader's time zone.
+const dateText = (milliseconds) => new Date(milliseconds).toISOString().slice(0, -1).replace("T", " ");
+const milliseconds = (time) => calendar.origin + time * calendar.scale;
+const toAxis = (time) => (calendar ? dateText(Math.round(milliseconds(time))) : time);
+
+function fromAxis(value) {
+  if (!calendar) return value;
+  const [day, clock = "00:00"] = value.split(" ");
+  const instant = Date.parse(`${day}T${clock.length === 2 ? `${clock}:00` : clock}Z`);
+  return (instant - calendar.origin) / calendar.scale;
+}
+
+const times = Object.fromEntries(["setup_start", "start", "end"].map((name) => [name, rows[name].map(toAxis)]));
+const colourOf = (hue) => (hue === null ? "#ffffff" : data.colours.hues[hue % data.colours.hues.length]);
+
+function boxes(fillcolor, line = { width: 0 }, opacity = 1) {
+  const look = { mode: "lines", fill: "toself", hoverinfo: "skip", line: { ...line, simplify: false } };
+  return { type: "scatter", x: [], y: [], fillcolor, opacity, ...look };
+}
+
+function addBox(trace, left, right, top, height) {
+  trace.x.push(left, right, right, left, left, null);
+  trace.y.push(top, top, top + height, top + height, top, null);
+}
+
+function backgroundTraces(view) {
+  const busy = boxes(data.colours.busy);
+  for (const [top, until] of view.busy) addBox(busy, toAxis(0), toAxis(until), top + 0.15, 0.7);
+  return [busy];
+}
+
+function barTraces(view, highlight) {
+  const groups = new Map();
+  const group = (key, ...look) => groups.get(key) ?? groups.set(key, boxes(...look)).get(key);
+  const width = rows.job.length > 300 ? 0.35 : 0.7;
+  rows.job.forEach((job, row) => {
+    const opacity = highlight === null || highlight === job ? 1 : 0.16;
+    const colour = colourOf(view.hue[row]);
+    const dash = rows.machine[row] === null ? "3px,2px" : "solid";
+    const line = { color: INK, width: highlight === job ? 1.2 : width, dash };
+    const bars = group(`${colour} ${dash} ${opacity}`, colour, line, opacity);
+    addBox(bars, times.start[row], times.end[row], view.top[row], view.thickness[row]);
+    if (rows.start[row] > rows.setup_start[row]) {
+      const setups = group(`setup ${opacity}`, data.colours.setup, undefined, opacity);
+      addBox(setups, times.setup_start[row], times.start[row], view.setupTop[row], view.setupThickness[row]);
+    }
+  });
+  return [...groups.values()].sort((first, second) => first.opacity - second.opacity);
+}
+
+function markTraces(view, highlight) {
+  return Object.entries(MARKS).map(([kind, { symbol, colour }]) => {
+    const marks = view.marks.filter((mark) => mark[0] === kind);
+    const opacity = marks.map((mark) => (highlight === null || highlight === mark[3] ? 1 : 0.16));
+    const marker = { symbol, color: colour, size: 10, opacity, line: { color: "white", width: 0.5 } };
+    const [x, y] = [marks.map((mark) => toAxis(mark[1])), marks.map((mark) => mark[2])];
+    return { type: "scatter", mode: "markers", hoverinfo: "skip", cliponaxis: false, x, y, marker };
+  });
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+const widths = new Map();
+ruler.font = `11px ${FONT.family}`;
+const textWidth = (text) => widths.get(text) ?? widths.set(text, ruler.measureText(text).width).get(text);
+
+function barLabel(viewName, row) {
+  if (viewName === "job") return data.gantt.machines[rows.machine[row]] ?? "";
+  const job = rows.job[row];
+  return jobs.sublots[job] > 1 ? `${jobs.name[job]}·${rows.sublot[row]}` : jobs.name[job];
+}
+
+// Labels for the bars in sight that have room for theirs. Zooming in brings out more.
+function labelTrace(viewName, view, highlight, frame) {
+  const labels = [];
+  rows.job.forEach((job, row) => {
+    const [left, right] = [Math.max(rows.start[row], frame.begin), Math.min(rows.end[row], frame.end)];
+    const y = view.top[row] + view.thickness[row] / 2;
+    const room = (right - left) * frame.perTime - 3;
+    if (room < 6 || y < frame.top || y > frame.bottom || (highlight !== null && highlight !== job)) return;
+    const text = barLabel(viewName, row);
+    const size = Math.min(11, view.thickness[row] * frame.perLane - 1, (11 * room) / textWidth(text));
+    if (size >= 8) labels.push({ x: toAxis((left + right) / 2), y, text: literal(text), size, room });
+  });
+  const shown = labels.sort((first, second) => second.room - first.room).slice(0, MOST_LABELS);
+  const [x, y, text, size] = ["x", "y", "text", "size"].map((key) => shown.map((label) => label[key]));
+  return { type: "scatter", mode: "text", hoverinfo: "skip", x, y, text, textfont: { size, color: INK } };
+}
+
+// As many lane names as have room.
+function laneTicks(view, frame) {
+  const ticks = { tickvals: [], ticktext: [] };
+  let last = -Infinity;
+  for (const [label, top, height] of view.lanes) {
+    const middle = top + height / 2;
+    if (middle >= frame.top && middle <= frame.bottom && (middle - last) * frame.perLane >= 11) {
+      ticks.tickvals.push((last = middle));
+      ticks.ticktext.push(literal(label));
+    }
+  }
+  return ticks;
+}
+
+function stripes(view, frame) {
+  if (frame.perLane < 11) return [];
+  const look = { type: "rect", xref: "paper", x0: 0, x1: 1, layer: "below", fillcolor: "#f4f5f7", line: { width: 0 } };
+  return view.lanes
+    .filter(([, top, height], lane) => lane % 2 && top + height > frame.top && top < frame.bottom)
+    .map(([, top, height]) => ({ ...look, y0: top, y1: top + height }));
+}

@@ -1,0 +1,89 @@
+"""Fills the page's template."""
+
+import base64
+import hashlib
+import json
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fjsp_mpi._version import __version__
+from fjsp_mpi.errors import require
+from fjsp_mpi.formats.output import writing
+from fjsp_mpi.report import summary, traffic, words
+from fjsp_mpi.report.curves import weights_of
+from fjsp_mpi.report.groups import flat_settings
+from fjsp_mpi.report.page.data import page_data
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.results.run import Run
+
+_SCRIPTS = ("common.js", "gantt_shapes.js", "gantt.js", "charts.js")
+
+
+def write_page(run: Run, plan: Plan, path: Path) -> None:
+    words.suffix_of(path, (".html", ".htm"), "a report")
+    page = _template().render(**_assets(), **_facts(run, plan), data=_embedded(page_data(run, plan)))
+    with writing(path) as temporary:
+        temporary.write_bytes(page.encode())
+
+
+def _template() -> Any:
+    jinja = require("jinja2", "report", "The report")
+    environment = jinja.Environment(
+        autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    for function in (words.number, words.percent, words.printable, words.counted):
+        environment.filters[function.__name__] = function
+    return environment.from_string(_text(__package__, "report.html.j2"))
+
+
+def _assets() -> dict[str, Any]:
+    """The page's policy names its scripts by their hashes, so no other script runs and nothing is fetched."""
+    plotly = require("plotly", "report", "The report")
+    own = "\n".join(_text(__package__, name) for name in _SCRIPTS)
+    scripts = [_text(plotly.__name__, "package_data/plotly.min.js"), f'(() => {{\n"use strict";\n{own}}})();']
+    hashes = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
+    sources = " ".join(f"'sha256-{digest}'" for digest in hashes)
+    policy = f"default-src 'none'; script-src {sources}; style-src 'unsafe-inline'; img-src data: blob:"
+    return {"scripts": scripts, "policy": policy, "style": _text(__package__, "report.css")}
+
+
+def _text(package: str, name: str) -> str:
+    return resources.files(package).joinpath(name).read_text(encoding="utf-8")
+
+
+def _embedded(data: dict[str, Any]) -> str:
+    """JSON in which no name can close its script element."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def _facts(run: Run, plan: Plan) -> dict[str, Any]:
+    shop = plan.shop
+    provenance = {key: value for key, value in run.provenance.items() if value is not None}
+    provenance["sessions"] = len(provenance.pop("earlier_sessions", ())) + 1
+    return {
+        "run": run,
+        "plan": plan,
+        "shop": shop,
+        "summary": summary,
+        "meanings": words.MEANINGS,
+        "weights": weights_of(run),
+        "moment": lambda time: words.moment(shop, time),
+        "duration": lambda length: words.duration(shop, length),
+        "dated_jobs": sum(job.due is not None for job in shop.jobs),
+        "islands": _islands(run),
+        "sampling": traffic.sampling_note(run),
+        "settings": flat_settings(run.settings.to_mapping()),
+        "provenance": flat_settings(provenance),
+        "version": __version__,
+    }
+
+
+def _islands(run: Run) -> list[dict[str, Any]]:
+    history, log = run.history, run.migrations
+    count = history.best.shape[1]
+    columns = {name: getattr(history, name)[-1] for name in ("generation", "evaluations", "best", "mean")}
+    columns["accepted"] = np.bincount(log.destination, log.accepted, minlength=count)
+    return [{name: column[island].item() for name, column in columns.items()} for island in range(count)]

@@ -1,0 +1,257 @@
+"""The Gantt chart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from fjsp_mpi.errors import InputError, suggestion
+from fjsp_mpi.formats.dates import UNITS, to_date
+from fjsp_mpi.report import lanes
+from fjsp_mpi.report.lanes import INK, LATE, PALETTE, Bar, Layout, Mark, colour_of
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.plots import style
+from fjsp_mpi.report.words import counted, duration, number, printable, with_unit
+
+Box = tuple[float, float, float, float]
+"""Begin, end, top and height."""
+Legend = list[tuple[Artist, str]]
+
+_MARKS = {
+    "release": (">", INK, "Job release"),
+    "due": ("D", INK, "Due date"),
+    "late": ("X", LATE, "Due date, missed"),
+}
+_MOST_DUE_LINES = 8
+
+
+def gantt_figure(
+    plan: Plan, by: str = "machine", highlight: str | None = None, window: tuple[float, float] | None = None
+) -> Figure:
+    if highlight is not None and highlight not in plan.job_index:
+        raise InputError(f'unknown job "{printable(highlight)}". {suggestion(highlight, plan.job_index)}')
+    layout = lanes.layout_of(plan, by)
+    begin, end = lanes.time_span(plan) if window is None else _checked(window, plan)
+    subject = f"makespan {duration(plan.shop, plan.makespan)}"
+    if plan.late_jobs:
+        subject += f", {counted(len(plan.late_jobs), 'late job')}"
+    if plan.entry is not None:
+        subject += f" (trade-off {plan.entry})"
+    with style.styled():
+        height = style.lane_inches(layout.height)
+        figure = style.new_figure(9 if len(layout.bars) < 300 else 13, height + 1.1, plan.shop.name, subject)
+        _Chart(figure, figure.add_subplot(), plan, layout, highlight, begin, end).draw(72 * height)
+    return figure
+
+
+def _checked(window: tuple[float, float], plan: Plan) -> tuple[float, float]:
+    begin, end = window
+    if not (0 <= begin < end < 1e300 and begin <= plan.makespan):
+        raise InputError(
+            f"the window from {begin:g} to {end:g} shows nothing. It must begin between 0 and the makespan,"
+            f" {number(plan.makespan)}, and end after it begins."
+        )
+    return begin, end
+
+
+@dataclass
+class _Chart:
+    figure: Figure
+    axes: Axes
+    plan: Plan
+    layout: Layout
+    highlight: str | None
+    begin: float
+    end: float
+
+    def __post_init__(self) -> None:
+        shop = self.plan.shop
+        self.origin, self.scale = 0.0, 1.0
+        if shop.start is not None:
+            to_date(shop, self.end)  # refuses a time that no calendar holds
+            self.origin = float(dates.date2num(shop.start))  # type: ignore[no-untyped-call]
+            self.scale = UNITS[shop.time_unit or ""] / UNITS["days"]
+        self.bars = [b for b in self.layout.bars if b.row.end >= self.begin and b.row.setup_start <= self.end]
+        self.marks = [mark for mark in self.layout.marks if self.begin <= mark.time <= self.end]
+        self.is_dense = len(self.bars) > 300
+
+    def draw(self, points: float) -> None:
+        every_lane = self._frame(points)
+        legend = [*self._work(), *self._setups(), *self._busy(), *self._marks()]
+        style.add_legend(self.figure, legend)
+        style.add_note(self.axes, *self._notes(every_lane))
+        width, height = style.size_in_points(self.figure, self.axes)
+        per_time, per_lane = width / (self.end - self.begin), height / self.layout.height
+        for bar in self.bars:
+            self._label_bar(bar, per_time, per_lane)
+        if self.layout.view == "machine":
+            self._label_marks(per_time)
+
+    def _x(self, time: Any) -> Any:
+        return self.origin + self.scale * time
+
+    def _frame(self, points: float) -> bool:
+        axes, layout = self.axes, self.layout
+        axes.set(xlim=(self._x(self.begin), self._x(self.end)), ylim=(layout.height, 0))
+        if self.plan.shop.start is None:
+            axes.set_xlabel(with_unit(self.plan.shop, "Time"))
+            style.group_thousands(axes.xaxis)
+        else:
+            _show_dates(axes)
+        axes.grid(axis="x")
+        axes.tick_params(axis="x", labeltop=points > 600)
+        stripes = [(self.begin, self.end, lane.top, lane.height) for lane in layout.lanes[1::2]]
+        self._boxes(stripes, facecolors="#f4f5f7", linewidths=0, zorder=0)
+        middles, labels = zip(*((lane.middle, lane.label) for lane in layout.lanes), strict=True)
+        return style.label_lanes(axes, middles, labels, points / layout.height)
+
+    def _boxes(self, boxes: Sequence[Box], **look: Any) -> None:
+        if boxes:
+            begin, end, top, height = np.array(boxes).T
+            x, y = (
+                self._x(np.array([begin, end, end, begin])),
+                np.array([top, top, top + height, top + height]),
+            )
+            self.axes.add_collection(
+                PolyCollection(list(np.stack([x.T, y.T], axis=-1)), **look), autolim=False
+            )
+
+    def _tint(self, colour: str, job: str) -> tuple[float, ...]:
+        strength = 1.0 if self.highlight in (None, job) else 0.2
+        return tuple(1 - strength * (1 - part) for part in to_rgb(colour))
+
+    def _work(self) -> Legend:
+        """The outline also keeps an operation of zero length in sight."""
+        away = [bar for bar in self.bars if bar.row.machine is None]
+        in_house = [bar for bar in self.bars if bar.row.machine is not None]
+        for bars, line in ((in_house, "solid"), (away, (0, (3, 2)))):
+            self._boxes(
+                [(bar.row.start, bar.row.end, bar.top, bar.height) for bar in bars],
+                facecolors=[self._tint(colour_of(bar.hue), bar.row.job) for bar in bars],
+                edgecolors=[self._tint(INK, bar.row.job) for bar in bars],
+                linewidths=0.2 if self.is_dense else 0.5,
+                linestyles=[line],
+            )
+        hues = {bar.hue for bar in self.bars if bar.hue is not None and self.highlight in (None, bar.row.job)}
+        legend: Legend = []
+        if len({colour_of(hue) for hue in hues}) == len(hues):
+            legend += [
+                (Patch(color=colour_of(hue)), style.plain(self.layout.hues[hue])) for hue in sorted(hues)
+            ]
+        if away and self.layout.view == "job":
+            legend.append(
+                (Patch(facecolor="white", edgecolor=INK, linewidth=0.5, linestyle="--"), "Outsourced")
+            )
+        return legend
+
+    def _setups(self) -> Legend:
+        bars = [bar for bar in self.bars if bar.row.start > bar.row.setup_start]
+        self._boxes(
+            [(bar.row.setup_start, bar.row.start, *self.layout.setup_band(bar)) for bar in bars],
+            facecolors=[self._tint(lanes.SETUP, bar.row.job) for bar in bars],
+            linewidths=0,
+        )
+        return [(Patch(color=lanes.SETUP), "Setup")] if bars else []
+
+    def _busy(self) -> Legend:
+        boxes = [(0.0, at, lane.top + 0.15, 0.7) for lane, at in self.layout.busy if at > self.begin]
+        look: dict[str, Any] = {
+            "facecolor": lanes.BUSY,
+            "edgecolor": "white",
+            "hatch": "////",
+            "linewidth": 0,
+        }
+        self._boxes(boxes, **look)
+        return [(Patch(**look), "Machine not yet released")] if boxes else []
+
+    def _marks(self) -> Legend:
+        legend: Legend = []
+        size = 6 if self.layout.height < 30 else 4.5
+        for kind, (marker, colour, label) in _MARKS.items():
+            if marks := [mark for mark in self.marks if mark.kind == kind]:
+                self.axes.scatter(
+                    [self._x(mark.time) for mark in marks],
+                    [mark.lane.middle for mark in marks],
+                    s=(size * (1.3 if kind == "late" else 1)) ** 2,
+                    c=[self._tint(colour, mark.outcome.job.name) for mark in marks],
+                    **{"marker": marker, "edgecolors": "white", "linewidths": 0.4},  # type: ignore[arg-type]
+                    clip_on=False,
+                    zorder=4,
+                ).set_in_layout(False)
+                legend.append(
+                    (Line2D([], [], color=colour, marker=marker, markersize=5, linestyle=""), label)
+                )
+        dues = [m for m in self.marks if m.kind != "release" and self.highlight in (None, m.outcome.job.name)]
+        if self.layout.view == "machine" and len(dues) <= _MOST_DUE_LINES:
+            for mark in dues:
+                x, y = [self._x(mark.time)] * 2, [mark.lane.middle, self.layout.height]
+                self.axes.plot(x, y, color=_MARKS[mark.kind][1], linewidth=0.7, linestyle=":", zorder=0.9)
+        return legend
+
+    def _notes(self, every_lane: bool) -> list[str]:
+        notes = []
+        other = "job" if self.layout.view == "machine" else "machine"
+        if self.highlight is not None:
+            notes.append(f"Job {style.plain(self.highlight)} is highlighted.")
+        elif len(self.layout.hues) > len(PALETTE):
+            notes.append(f"Coloured by {other}; colours repeat every {len(PALETTE)} {other}s.")
+        if any(outcome.sublots > 1 for outcome in self.plan.outcomes):
+            notes.append("Labels are job·sublot." if other == "job" else "Each sublot has its own row.")
+        if hidden := sum(
+            m.kind != "release" and not self.begin <= m.time <= self.end for m in self.layout.marks
+        ):
+            notes.append(f"Not shown: {counted(hidden, 'due date')} outside these times.")
+        if not every_lane:
+            notes.append("Not every lane is named.")
+        return notes
+
+    def _label_bar(self, bar: Bar, per_time: float, per_lane: float) -> None:
+        begin, end = max(bar.row.start, self.begin), min(bar.row.end, self.end)
+        room, size = (end - begin) * per_time - 1.5, min(8.0, 0.92 * bar.height * per_lane)
+        if bar.label and room > 6 and self.highlight in (None, bar.row.job):
+            label = style.plain(bar.label)
+            if (size := min(size, room / max(style.text_width(label), 0.1))) >= 4.8:
+                self._text((begin + end) / 2, bar.top + bar.height / 2, label, size, "center")
+
+    def _label_marks(self, per_time: float) -> None:
+        """Each name goes right of its mark, or else left, where it would touch no other mark or name."""
+        for lane in {mark.lane for mark in self.marks}:
+            marks: list[Mark] = sorted((m for m in self.marks if m.lane is lane), key=lambda m: m.time)
+            gap, taken_until = 5 / per_time, self.begin
+            for mark, following in zip(marks, [*(m.time for m in marks[1:]), self.end + gap], strict=True):
+                label = style.plain(mark.outcome.job.name)
+                length = 7 * style.text_width(label) / per_time
+                # A name between two marks must be clearly nearer to its own.
+                alone = mark.time - taken_until >= (gap if taken_until > self.begin else 0)
+                if alone and mark.time + length + 3 * gap <= following:
+                    self._text(mark.time + gap, lane.middle, label, 7, "left")
+                    taken_until = mark.time + gap + length
+                    continue
+                if following - mark.time >= gap and mark.time - length - 3 * gap >= taken_until:
+                    self._text(mark.time - gap, lane.middle, label, 7, "right")
+                taken_until = mark.time + 1e-3 * gap
+
+    def _text(self, time: float, y: float, label: str, size: float, side: str) -> None:
+        self.axes.text(self._x(time), y, label, fontsize=size, ha=side, va="center_baseline", in_layout=False)
+
+
+def _show_dates(axes: Axes) -> None:
+    calendar: Any = dates
+    locator = calendar.AutoDateLocator(tz="UTC", minticks=5, maxticks=12)
+    formats = ["%Y", "%b", "%a\n%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+    zero_formats = ["", "%b\n%Y", "%a\n%d %b", "%H:%M\n%a %d %b", "%H:%M", "%H:%M:%S"]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
+        calendar.ConciseDateFormatter(locator, "UTC", formats, zero_formats=zero_formats, show_offset=False)
+    )
+    first, last = (f"{calendar.num2date(x, 'UTC'):%d %b %Y}" for x in axes.get_xlim())
+    axes.set_xlabel(first if first == last else f"{first} to {last}")

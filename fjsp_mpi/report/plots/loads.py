@@ -1,0 +1,54 @@
+"""How full each machine is."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.report.lanes import BUSY, INK, PALETTE, SETUP
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.plots import style
+from fjsp_mpi.report.words import number, with_unit
+
+
+def loads_figure(plan: Plan) -> Figure:
+    """The busiest machine is on top."""
+    loads = sorted(plan.loads, key=lambda load: -load.utilisation)
+    if not loads:
+        raise InputError("the shop has no machines, so there are no loads to plot.")
+    parts = (
+        ("Not yet released", BUSY, [min(load.machine.release, plan.makespan) for load in loads]),
+        ("Processing", PALETTE[0], [load.processing for load in loads]),
+        ("Setup", SETUP, [load.setup for load in loads]),
+    )
+    with style.styled():
+        height, rows = style.lane_inches(len(loads)), np.arange(len(loads))
+        subject = "machine loads" + ("" if plan.entry is None else f" (trade-off {plan.entry})")
+        figure = style.new_figure(6.5, height + 1.1, plan.shop.name, subject)
+        axes, left = figure.add_subplot(), np.zeros(len(loads))
+        legend: list[tuple[Artist, str]] = []
+        for label, colour, lengths in parts:
+            if any(lengths):
+                x = np.array([left, left + lengths, left + lengths, left]).T
+                y = rows[:, None] + np.array([-0.35, -0.35, 0.35, 0.35])
+                axes.add_collection(
+                    PolyCollection(list(np.stack([x, y], -1)), facecolors=colour, linewidths=0)
+                )
+                legend.append((Patch(color=colour), label))
+                left = left + lengths
+        line = axes.axvline(plan.makespan, color=INK, linewidth=0.9, linestyle="--")
+        axes.set(xlim=(0, 1.01 * plan.makespan or 1), ylim=(len(loads) - 0.5, -0.5))
+        axes.set_xlabel(with_unit(plan.shop, "Time"))
+        axes.grid(axis="x")
+        style.group_thousands(axes.xaxis)
+        right = axes.twinx()
+        right.set_ylim(axes.get_ylim())
+        right.set_ylabel("Busy, from release to makespan" if height > 2.2 else "Busy")
+        points = 72 * height / len(loads)
+        style.label_lanes(right, rows.tolist(), [f"{load.utilisation:.0%}" for load in loads], points)
+        if not style.label_lanes(axes, rows.tolist(), [load.machine.name for load in loads], points):
+            style.add_note(axes, "Not every machine is named.")
+        style.add_legend(figure, [*legend, (line, f"Makespan {number(plan.makespan)}")])
+    return figure

@@ -1,0 +1,143 @@
+"""A run as tables of plain values."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from fjsp_mpi.errors import InputError, suggestion
+from fjsp_mpi.formats.dates import to_date
+from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.results.run import Run
+
+Cell = str | int | float | datetime | None
+_TIMES = ("setup_start", "start", "end")
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+def table_of(run: Run, plan: Plan, name: str) -> Table:
+    if name not in TABLES:
+        raise InputError(f'unknown table "{name}". {suggestion(str(name), TABLES)}')
+    return TABLES[name](run, plan)
+
+
+def _schedule(_: Run, plan: Plan) -> Table:
+    columns = ("job", "sublot", "operation", "size", "machine", *_TIMES)
+    return _dated(plan, columns, ([getattr(row, name) for name in columns] for row in plan.rows), _TIMES)
+
+
+def _dispatch(_: Run, plan: Plan) -> Table:
+    fields = ("job", "sublot", "operation", "size")
+    route = {(row.job, row.sublot, row.operation): row.machine or "(outsourced)" for row in plan.rows}
+    rows = (
+        [
+            *(machine, position, *(getattr(row, name) for name in fields), family),
+            *(getattr(row, name) for name in _TIMES),
+            *(route.get((row.job, row.sublot, row.operation + step)) for step in (-1, 1)),
+        ]
+        for machine, turns in plan.turns.items()
+        for position, (row, family) in enumerate(turns, start=1)
+    )
+    columns = ("machine", "position", *fields, "family", *_TIMES, "comes_from", "goes_to")
+    return _dated(plan, columns, rows, _TIMES)
+
+
+def _jobs(_: Run, plan: Plan) -> Table:
+    columns = ("job", "quantity", "sublots", "release", "start", "end", "flowtime", "due", "lateness")
+    rows = (
+        [
+            *(outcome.job.name, outcome.job.quantity, outcome.sublots, outcome.job.release),
+            *(outcome.start, outcome.end, _clean(outcome.end - outcome.start)),
+            *(outcome.job.due, None if outcome.lateness is None else _clean(outcome.lateness)),
+        ]
+        for outcome in plan.outcomes
+    )
+    return _dated(plan, columns, rows, ("release", "start", "end", "due"))
+
+
+def _machines(_: Run, plan: Plan) -> Table:
+    columns = ("machine", "operations", "release", "setup", "processing", "idle", "workload", "utilisation")
+    rows = (
+        [
+            *(load.machine.name, load.operations, load.machine.release),
+            *map(_clean, (load.setup, load.processing, load.idle)),
+            *map(_clean, (load.machine.release + load.setup + load.processing, load.utilisation)),
+        ]
+        for load in plan.loads
+    )
+    return _dated(plan, columns, rows, ("release",))
+
+
+def _objectives(run: Run, plan: Plan) -> Table:
+    weights = run.settings.objectives or {}
+    rows: list[list[Cell]] = [
+        [
+            name,
+            plan.schedule.objectives[name],
+            weights.get(name),
+            run.scales[name] if name in weights else None,
+        ]
+        for name in dict.fromkeys([*weights, *OBJECTIVES])
+    ]
+    return Table(("objective", "value", "weight", "scale"), rows)
+
+
+def _history(run: Run, _: Plan) -> Table:
+    record, island = np.indices(run.history.best.shape)
+    names = ("generation", "seconds", "evaluations", "stage", "best", "mean", "worst", "std")
+    columns = {name: getattr(run.history, name) for name in names}
+    return _from_arrays({"record": record, "island": island, **columns, **run.history.objectives})
+
+
+def _archive(run: Run, _: Plan) -> Table:
+    archive = run.archive
+    objectives = {name: archive.objectives[name] for name in [*(run.settings.objectives or {}), *OBJECTIVES]}
+    return _from_arrays({"pick": np.arange(len(archive)), "fitness": archive.fitness, **objectives})
+
+
+def _migrations(run: Run, _: Plan) -> Table:
+    names = ("matrix", "generation", "source", "destination", "accepted")
+    return _from_arrays({name: getattr(run.migrations, name) for name in names})
+
+
+def _from_arrays(arrays: dict[str, Any]) -> Table:
+    return Table(list(arrays), list(zip(*(array.ravel().tolist() for array in arrays.values()), strict=True)))
+
+
+def _dated(plan: Plan, columns: Sequence[str], rows: Iterable[list[Any]], moments: Sequence[str]) -> Table:
+    """In a shop with a calendar, each column of `moments` gets a twin that holds dates."""
+    if plan.shop.start is None:
+        return Table(columns, list(rows))
+    places = [columns.index(name) for name in moments]
+    return Table(
+        [*columns, *(f"{name}_date" for name in moments)],
+        [row + [None if row[at] is None else to_date(plan.shop, row[at]) for at in places] for row in rows],
+    )
+
+
+def _clean(value: float) -> float:
+    """A sum or difference without the noise of binary fractions."""
+    return round(value, 9) + 0.0
+
+
+TABLES: dict[str, Callable[[Run, Plan], Table]] = {
+    "schedule": _schedule,
+    "dispatch": _dispatch,
+    "jobs": _jobs,
+    "machines": _machines,
+    "objectives": _objectives,
+    "archive": _archive,
+    "history": _history,
+    "migrations": _migrations,
+}
