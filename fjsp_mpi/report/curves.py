@@ -112,7 +112,7 @@ def switches(runs: Sequence[Run], axis: str) -> list[Switch]:
 
 def bound_in_view(bound: float, lowest: float, highest: float) -> bool:
     """Whether drawing the bound leaves the curve a third of the height, or the curve is flat anyway."""
-    return highest == lowest or lowest - bound <= 2 * (highest - lowest)
+    return bool(highest == lowest or lowest - bound <= 2 * (highest - lowest))
 
 
 def _positions(run: Run, axis: str) -> Floats:

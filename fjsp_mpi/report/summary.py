@@ -127,7 +127,7 @@ def _objective_lines(run: Run, plan: Plan) -> list[str]:
         for name in shown_objectives(run)
     ]
     if len(weights) > 1:
-        rows.insert(len(weights), ["fitness", number(fitness_of(run, plan)), ""])
+        rows.insert(len(weights), ["(fitness)", number(fitness_of(run, plan)), ""])
     lines = [*_aligned(["Objective", "Value", "Weight"], rows), "", bound_sentence(run, plan)]
     if plan.shop.start:
         lines.append(f"The last operation ends at {moment(plan.shop, plan.makespan)}.")

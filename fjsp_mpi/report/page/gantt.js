@@ -20,7 +20,7 @@ function currentFrame() {
 function drawGantt() {
   const [view, frame] = [currentView(), currentFrame()];
   state.traces ??= [...backgroundTraces(view), ...barTraces(view, state.highlight), ...markTraces(view, state.highlight)];
-  const timeAxis = { ...AXIS, type: calendar ? "date" : "linear", range: [frame.begin, frame.end].map(toAxis), tickangle: 0 };
+  const timeAxis = { ...AXIS, type: calendar ? "date" : "linear", range: [frame.begin, frame.end].map(toAxis), tickangle: 0, tickmode: "auto" };
   const title = calendar ? "" : `Time${data.gantt.unit ? ` (${data.gantt.unit})` : ""}`;
   const layout = {
     font: FONT,

@@ -83,9 +83,13 @@ function barLabel(viewName, row) {
 function labelTrace(viewName, view, highlight, frame) {
   const labels = [];
   rows.job.forEach((job, row) => {
-    const [left, right] = [Math.max(rows.start[row], frame.begin), Math.min(rows.end[row], frame.end)];
+    let [left, right] = [Math.max(rows.start[row], frame.begin), Math.min(rows.end[row], frame.end)];
+    const [due, gap] = [jobs.due[job], 6 / frame.perTime];
+    if (viewName === "job" && due !== null && due > left && due < right) {
+      [left, right] = due - left > right - due ? [left, due - gap] : [due + gap, right]; // clear of the mark
+    }
     const y = view.top[row] + view.thickness[row] / 2;
-    const room = (right - left) * frame.perTime - 3;
+    const room = (right - left) * frame.perTime - 5;
     if (room < 6 || y < frame.top || y > frame.bottom || (highlight !== null && highlight !== job)) return;
     const text = barLabel(viewName, row);
     const size = Math.min(11, view.thickness[row] * frame.perLane - 1, (11 * room) / textWidth(text));

@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.report import curves
@@ -152,17 +152,23 @@ def _frame(axes: Axes, axis: str, quantity: str, log_x: bool, panels: int) -> No
     else:
         axes.set_title(label)
     axes.grid(axis="y")
-    if log_x and axes.dataLim.xmax > 0:
-        # Generation 0 has no logarithm, so that axis is linear up to 1.
-        axes.set_xscale("symlog", linthresh=1, linscale=0.3) if axis == "generation" else axes.set_xscale(
-            "log"
-        )
-        axes.xaxis.set_minor_formatter(NullFormatter())
-    else:
-        axes.xaxis.set_major_locator(
-            MaxNLocator(6 if panels <= 3 else 4, steps=[1, 2, 5, 10], integer=axis != "seconds")
-        )
-    if not log_x or axis == "generation":
-        axes.set_xlim(0, 1.01 * axes.dataLim.xmax or 1)
+    _scale_x(axes, axis, log_x, 6 if panels <= 3 else 4)
     style.group_thousands(axes.xaxis)
     style.group_thousands(axes.yaxis)
+
+
+def _scale_x(axes: Axes, axis: str, log_x: bool, ticks: int) -> None:
+    first, last = axes.dataLim.intervalx
+    if log_x and axis == "generation":  # generation 0 has no logarithm, so the axis is linear up to 1
+        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+    elif log_x and first > 0:
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        if last < 300 * first:
+            axes.xaxis.set_major_locator(
+                LogLocator(subs=(1, 2, 5)) if last > 10 * first else MaxNLocator(ticks)
+            )
+        return
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=axis != "seconds"))
+    axes.set_xlim(0, 1.01 * last or 1)

@@ -64,13 +64,13 @@ def _draw_points(axes: Axes, names: list[str], values: Floats, chosen: int) -> t
 
 
 def _number_points(figure: Figure, axes: Axes, values: Floats, chosen: int) -> None:
-    """A number goes above and right of its point, if it would touch no other point or number."""
+    """A number goes above and right of its point, if no other point or number is near enough to confuse."""
     limits = np.array([axes.get_xlim(), axes.get_ylim()])
     points = (values - limits[:, 0]) / np.ptp(limits, axis=1) * style.size_in_points(figure, axes)
     taken = np.zeros((0, 2))
     for entry in dict.fromkeys([chosen, *range(len(values))]):
-        centre = points[entry] + (9, 7)
-        near_point = (abs(np.delete(points, entry, axis=0) - centre) < (8, 6.5)).all(axis=1).any()
+        centre = points[entry] + (7, 6)
+        near_point = (abs(np.delete(points, entry, axis=0) - centre) < (11, 10)).all(axis=1).any()
         if not near_point and not (abs(taken - centre) < (12, 8)).all(axis=1).any():
             taken = np.vstack([taken, centre])
             text = axes.annotate(

@@ -48,7 +48,7 @@ def gantt_figure(
         subject += f" (trade-off {plan.entry})"
     with style.styled():
         height = style.lane_inches(layout.height)
-        figure = style.new_figure(9 if len(layout.bars) < 300 else 13, height + 1.1, plan.shop.name, subject)
+        figure = style.new_figure(9 if len(layout.bars) < 300 else 13, height + 1.25, plan.shop.name, subject)
         _Chart(figure, figure.add_subplot(), plan, layout, highlight, begin, end).draw(72 * height)
     return figure
 
@@ -216,7 +216,10 @@ class _Chart:
 
     def _label_bar(self, bar: Bar, per_time: float, per_lane: float) -> None:
         begin, end = max(bar.row.start, self.begin), min(bar.row.end, self.end)
-        room, size = (end - begin) * per_time - 1.5, min(8.0, 0.92 * bar.height * per_lane)
+        due, gap = self.plan.shop.jobs[self.plan.job_index[bar.row.job]].due, 4 / per_time
+        if self.layout.view == "job" and due is not None and begin < due < end:  # clear of the mark
+            begin, end = (begin, due - gap) if due - begin > end - due else (due + gap, end)
+        room, size = (end - begin) * per_time - 3.5, min(8.0, 0.92 * bar.height * per_lane)
         if bar.label and room > 6 and self.highlight in (None, bar.row.job):
             label = style.plain(bar.label)
             if (size := min(size, room / max(style.text_width(label), 0.1))) >= 4.8:

@@ -26,7 +26,7 @@ def loads_figure(plan: Plan) -> Figure:
     with style.styled():
         height, rows = style.lane_inches(len(loads)), np.arange(len(loads))
         subject = "machine loads" + ("" if plan.entry is None else f" (trade-off {plan.entry})")
-        figure = style.new_figure(6.5, height + 1.1, plan.shop.name, subject)
+        figure = style.new_figure(6.5, height + 1.15, plan.shop.name, subject)
         axes, left = figure.add_subplot(), np.zeros(len(loads))
         legend: list[tuple[Artist, str]] = []
         for label, colour, lengths in parts:

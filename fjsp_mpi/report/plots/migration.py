@@ -34,7 +34,7 @@ def migration_figure(run: Run) -> Figure:
     )
     with style.styled():
         figure = style.new_figure(9, 4.2, run.shop.name, subject)
-        graph, course = figure.subplots(1, 2, width_ratios=[1.1, 1])
+        graph, course = figure.subplots(1, 2, width_ratios=[1.1, 1], gridspec_kw={"wspace": 0.1})
         if len(matrix) <= _MOST_NODES:
             _draw_graph(graph, matrix, shades)
         else:
@@ -68,7 +68,7 @@ def _draw_matrix(axes: Axes, matrix: Floats, block: int, shades: ScalarMappable)
         matrix,
         cmap=_SHADES,
         vmin=0,
-        vmax=shades.norm.vmax,
+        vmax=shades.get_clim()[1],
         extent=(-0.5, edge, edge, -0.5),
         interpolation="none",
     )

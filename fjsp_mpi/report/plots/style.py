@@ -45,6 +45,8 @@ _STYLE: dict[Any, Any] = {
     "grid.linewidth": 0.6,
     "legend.frameon": False,
     "legend.fontsize": 8,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.08,
     "timezone": "UTC",
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "svg.fonttype": "none",
@@ -77,7 +79,9 @@ def styled() -> Iterator[None]:
 def new_figure(width: float, height: float, name: str, subject: str) -> Figure:
     """Sizes are in inches. The title is the shop's `name`, then `subject`."""
     figure = Sheet(figsize=(width, height), dpi=100, layout="constrained")
-    figure.suptitle(f"{plain(name, 36)}: {subject}", x=0.008, ha="left", fontsize=10, fontweight="bold")
+    figure.suptitle(
+        f"{plain(name, 36)}: {subject}", x=0.08 / width, ha="left", fontsize=10, fontweight="bold"
+    )
     return figure
 
 
