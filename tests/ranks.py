@@ -13,9 +13,11 @@ import numpy as np
 
 from fjsp_mpi.parallel.launcher import launch_command, own_command
 from fjsp_mpi.results.reader import open_run
+from fjsp_mpi.search.settings import Settings
 from tests.shops import DATA
 
 SETUPS, LOTS, ASSEMBLY = (DATA / f"{name}.yaml" for name in ("setups", "lot_streaming", "assembly"))
+ALGORITHMS = list(dict.fromkeys([Settings().algorithm, "2sga", "rga"]))
 OPEN_MPI_LIBRARY = "libmpi.so.40"
 PATIENCE = 240  # seconds after which a run counts as hung; no test depends on being faster
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import FrameType
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.parallel.signals import ECHO_SECONDS, StopSignals
+from fjsp_mpi.parallel.signals import ECHO_SECONDS, RELAY_NOTE, StopSignals
 
 _STARTED = "FJSP_MPI_STARTED"
 # Open MPI 4 and 5 take these where others would refuse the flags: any number of ranks, unpinned (or two
@@ -77,6 +77,7 @@ def run_on_ranks(ranks: int, words: Sequence[str], started: float) -> int:
     command, environment = launch_command(ranks, words)
     environment[_STARTED] = repr(time.time() - (time.monotonic() - started))
     with _Relay() as relay:
+        environment[RELAY_NOTE] = str(relay.note)
         try:
             process = subprocess.Popen(
                 command,
@@ -102,7 +103,15 @@ def program_start(own_start: float) -> float:
 
 
 class _Relay(StopSignals):
-    launcher = 0
+    def __init__(self) -> None:
+        super().__init__()
+        self.launcher = 0
+        self.note = Path(os.environ.get("TMPDIR", "/tmp"), f"fjsp-mpi-{os.urandom(8).hex()}.signal")
+
+    def __exit__(self, *exception: object) -> None:
+        super().__exit__(*exception)
+        with suppress(OSError):
+            self.note.unlink()
 
     def _note(self, number: int, frame: FrameType | None) -> None:
         if not self.launcher:
@@ -110,6 +119,8 @@ class _Relay(StopSignals):
         with suppress(ProcessLookupError):
             if not self.caught:
                 self.caught, self._caught_at = number, time.monotonic()
+                with suppress(OSError), self.note.open("x") as note:
+                    note.write(signal.Signals(number).name)
                 os.kill(self.launcher, signal.SIGUSR1)
             elif number == signal.SIGINT and time.monotonic() - self._caught_at > ECHO_SECONDS:
                 os.kill(self.launcher, signal.SIGKILL)

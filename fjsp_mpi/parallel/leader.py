@@ -1,7 +1,6 @@
 """Rank 0's loop: it plans each round, plays its own island's part in it, and saves the run."""
 
 import math
-import signal
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -19,6 +18,7 @@ from fjsp_mpi.parallel.orders import Order, Task
 from fjsp_mpi.parallel.parcels import receive_parcels
 from fjsp_mpi.parallel.planner import Planner, Standing
 from fjsp_mpi.parallel.request import Progress, SaveError
+from fjsp_mpi.parallel.signals import name_as_sent
 from fjsp_mpi.parallel.worker import Worker
 from fjsp_mpi.results import logs
 from fjsp_mpi.results.run import FINISHING_REASONS, Run
@@ -103,7 +103,7 @@ class _Leader:
         if reason := self._planner.finished(standing, self._clock.reserve):
             return reason
         if caught := int(self._reports[:, orders.SIGNAL].max()):
-            return signal.Signals(caught).name
+            return name_as_sent(caught)
         if standing.now + 2 * max(self._cadence.last_cost, self._closing_seconds) >= self._stop_at:
             return "wall_time"
         return "callback" if asked_to_stop else None

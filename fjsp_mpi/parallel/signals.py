@@ -1,14 +1,25 @@
 """Turns the signals that end a job into a request to stop and save."""
 
+import os
 import signal
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 from types import FrameType
 from typing import Any, Self
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
 # A terminal and a launcher may both deliver one Ctrl-C.
 ECHO_SECONDS = 1.0
+# Under `-n` every signal arrives as USR1. This variable names a file that tells which one the user sent.
+RELAY_NOTE = "FJSP_MPI_RELAY_NOTE"
+
+
+def name_as_sent(number: int) -> str:
+    with suppress(KeyError, OSError):
+        return signal.Signals[Path(os.environ[RELAY_NOTE]).read_text()].name
+    return signal.Signals(number).name
 
 
 class StopSignals:

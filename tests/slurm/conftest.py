@@ -37,8 +37,9 @@ def site(request, cluster):
             pytest.skip("needs the mpich wheel: make test-slurm MPI=mpich")
     else:
         library = OPEN_MPI_LIBRARY
-        if not has_open_mpi():
-            pytest.skip("needs Open MPI: apt-get install openmpi-bin")
+        # Debian's SLURM loads PMIx by the name that only the development package provides.
+        if not (has_open_mpi() and "pmix_v" in cluster.run("srun", "--mpi=list", check=False).stdout):
+            pytest.skip("needs Open MPI and PMIx: apt-get install openmpi-bin libpmix-dev")
     chosen = Cluster({**cluster.environment, "MPI4PY_LIBMPI": str(library)})
     chosen.library = request.param
     return chosen

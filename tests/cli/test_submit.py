@@ -1,0 +1,77 @@
+"""What needs no SLURM. tests/slurm submits the scripts for real."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from fjsp_mpi.cli import main
+from fjsp_mpi.parallel.slurm import Resources, batch_script, wall_seconds
+from fjsp_mpi.results.reader import open_run
+from tests.ranks import SETUPS
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SETUPS, "shop.yaml")
+
+
+def test_wall_times_as_sbatch_reads_them():
+    times = {"90": 5400, "1:30": 90, "1:00:30": 3630, "1-2": 93600, "1-0:30": 88200, "1-0:0:1": 86401}
+    assert {text: wall_seconds(text) for text in times} == times
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("--time 1:00:00 -n 48", ["--ntasks=48", "--time-limit 3420", "--signal=USR1@60", "--srun-plugin"]),
+        ("--time-limit 600 --sbatch constraint=avx2", ["#SBATCH --time=15\n", "#SBATCH --constraint=avx2\n"]),
+        ("--generations 9 --module gcc/12 -n 2 --mpi pmix_v4", ["module load gcc/12\n", "plugin=pmix_v4\n"]),
+    ],
+)
+def test_the_printed_script(words, expected, capsys):
+    assert main(["submit", "shop.yaml", "--print", *words.split()]) == 0
+    script = capsys.readouterr().out
+    assert [part for part in expected if part not in script] == []
+    assert subprocess.run(["bash", "-n"], input=script, text=True).returncode == 0
+
+
+def test_odd_words_reach_the_program_as_they_are(tmp_path):
+    odd = """a 'b' "c" $HOME $(touch x) `touch y` \\ ;*.h5"""
+    words = ["solve", "shop.yaml", "--generations=1", "-o", odd]
+    script = batch_script(odd, Resources(), words, log_folder=tmp_path, srun=False)
+    subprocess.run(["bash"], input=script, text=True, check=True)
+    assert {path.name for path in tmp_path.iterdir()} == {"shop.yaml", odd}
+    assert open_run(odd).generations == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([], "no budget"),
+        (["--time=60", "--requeue"], "no budget"),
+        (["--time=1h"], "HH:MM:SS"),
+        (["--time=5", "--nodes=2"], "more than the ranks"),
+        (["--time=5", "--seeds=5-1"], "1-10"),
+        (["--time=5", "--seeds=1-2", "--seed=1"], "exclude each other"),
+        (["--time=5", "--name=a\ntouch x"], "line break"),
+        (["--time=5", "--objective=speed"], "unknown objective"),
+        (["--time=5", "--resume"], "with -o"),
+        (["--time=5", "-o", "old-seed2.h5"], "exists already"),
+        (["--time=5", "-o", "old.h5", "--seeds=1-3"], "old-seed2.h5: exists already"),
+        (["--time=5", "-o", "old-seed2.h5", "--resume"], "cut short"),
+        (["--time=5", "--script", "shop.yaml"], "also the file of the shop"),
+    ],
+)
+def test_mistakes_do_not_reach_the_queue(words, message, capsys, tmp_path):
+    (tmp_path / "old-seed2.h5").touch()
+    assert main(["submit", "shop.yaml", "--print", *words]) == 2
+    printed = capsys.readouterr()
+    assert message in printed.err and printed.out == ""
+
+
+def test_without_sbatch(monkeypatch, tmp_path, capsys):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert main(["submit", "shop.yaml", "--time=5"]) == 2
+    assert "no sbatch" in capsys.readouterr().err
