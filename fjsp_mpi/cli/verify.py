@@ -4,10 +4,12 @@ Exits with 0 if the schedule is valid, 1 if it breaks a rule, and 2 if a file ca
 """
 
 import argparse
+from pathlib import Path
 
 from fjsp_mpi.cli._shops import add_shop_arguments, shop_of
 from fjsp_mpi.formats import load_schedule
 from fjsp_mpi.model.objectives import objective_values
+from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.verifier import verify
 
 _SHOWN = 100
@@ -20,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     shop = shop_of(arguments, advise=False)
-    schedule = load_schedule(arguments.schedule)
+    schedule = _schedule(arguments.schedule)
     if violations := verify(shop, schedule):
         print(f"{arguments.schedule}: {len(violations):,} violation{'s' * (len(violations) > 1)}")
         for violation in violations[:_SHOWN]:
@@ -32,3 +34,11 @@ def run(arguments: argparse.Namespace) -> int:
     for name, value in objective_values(shop, schedule.operations).items():
         print(f"  {name:<24} {value:.10g}")
     return 0
+
+
+def _schedule(path: str) -> Schedule:
+    if Path(path).suffix.lower() in (".h5", ".hdf5"):
+        from fjsp_mpi.results.reader import open_run
+
+        return open_run(path).best
+    return load_schedule(path)

@@ -28,7 +28,11 @@ _DAMAGE = (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeE
 
 
 def save_hdf5(shop: Shop, path: Path) -> None:
-    with writing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
+    # From the format of HDF5 1.10 on, the file's own structure has checksums too.
+    with (
+        writing(path) as temporary,
+        h5py.File(temporary, "w", libver=("v110", "v110"), locking=False) as file,
+    ):
         write_shop(file.create_group("instance"), shop)
 
 
@@ -175,6 +179,8 @@ class _Reader:
 def _read(dataset: h5py.Dataset, kinds: str) -> NDArray[Any]:
     if dataset.dtype.kind not in kinds or dataset.dtype.itemsize > 8 * limits.NAME_LENGTH:
         raise ValueError(f"{dataset.name} has the wrong type")
+    if max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize > 8 * limits.SETUP_ENTRIES:
+        raise ValueError(f"{dataset.name} is too large")
     if dataset.external or dataset.is_virtual:
         raise ValueError(f"{dataset.name} is stored in another file")
     return np.asarray(dataset[()])

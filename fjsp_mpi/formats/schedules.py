@@ -1,6 +1,5 @@
-"""Schedule files: JSON (YAML is read too) and CSV."""
+"""Schedule files: JSON and CSV. YAML and workbooks are read too."""
 
-import dataclasses
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.formats.sheets.cells import write_csv
 from fjsp_mpi.formats.sheets.sheet import Sheet, csv_sheet
 from fjsp_mpi.formats.sheets.table import Columns, DecimalMarks, Table
+from fjsp_mpi.formats.sheets.workbook import read_workbook
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number, to_whole
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
@@ -51,7 +51,11 @@ def save_schedule(schedule: Schedule, path: str | Path, shop: Shop) -> None:
 def load_schedule(path: str | Path) -> Schedule:
     """Checks the file's form only. Whether the schedule keeps the rules is the verifier's question."""
     path, findings = Path(path), Findings()
-    suffix, text = path.suffix.lower(), read_text(path, findings)
+    suffix = path.suffix.lower()
+    if suffix in (".xlsx", ".xlsm"):
+        sheets = read_workbook(path) or [Sheet(str(path), "", [])]
+        return _from_sheet(max(sheets, key=lambda sheet: _COLUMNS.header(sheet) is not None), findings)
+    text = read_text(path, findings)
     is_json = suffix == ".json" or text.lstrip().startswith("{")
     if is_json or suffix in (".yaml", ".yml"):
         document = Document(text, str(path), findings, is_json and suffix not in (".yaml", ".yml"))
@@ -106,11 +110,15 @@ def _build(data: object, checker: Checker) -> Schedule:
 def _row(given: object, spot: Spot, checker: Checker) -> dict[str, Any]:
     entry = checker.mapping(given, spot, _COLUMNS.names)
     row: dict[str, Any] = {}
-    for field in dataclasses.fields(ScheduledOperation) if entry is not None else ():
+    if entry is None:
+        return row
+    for name, convert in _FIELDS.items():
         try:
-            row[field.name] = _FIELDS[field.name]((entry or {}).get(field.name))
+            row[name] = convert(entry.get(name))
         except ValueError as error:
-            checker.problem(spot.at(field.name), f"{field.name} {error}")
+            checker.problem(
+                spot.at(name), f"{name} {error}" if name in entry else f'the key "{name}" is missing.'
+            )
     return row
 
 

@@ -84,6 +84,7 @@ def save_shop(shop: Shop, path: str | Path, format: str | None = None, *, drop_n
     """
     path = Path(path)
     format = output_format(path, format)
+    _refuse_size(shop, path, format)
     if format == "hdf5":
         from fjsp_mpi.formats.hdf5_shop import save_hdf5
 
@@ -112,6 +113,21 @@ def output_format(path: Path, format: str | None = None) -> str:
     if format not in WRITABLE_FORMATS:
         raise InputError(f"{path}: {unknown('output format', format, WRITABLE_FORMATS)}")
     return format
+
+
+def _refuse_size(shop: Shop, path: Path, format: str) -> None:
+    """A file past the readers' limits could be written, but never read back."""
+    tables = [table for table in shop.setups if table]
+    if format != "json":  # which alone repeats a shared table
+        tables = list({id(table): table for table in tables}.values())
+    entries = sum(table.initial.size + table.matrix.size for table in tables)
+    if format == "fattahi":
+        entries = len(shop.machines) * shop.operation_count**2
+    options = sum(len(operation.machines) + 4 for job in shop.jobs for operation in job.operations)
+    if format == "hdf5":
+        limits.enforce(path, "setup entries", entries, limits.SETUP_ENTRIES)
+    elif entries + 2 * options > limits.VALUES:
+        raise InputError(f"{path}: {limits.excess('values', limits.VALUES)} Write .h5 instead.")
 
 
 def _refuse_losses(shop: Shop, path: Path, dialect: str, drop_names: bool) -> None:

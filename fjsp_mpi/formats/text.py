@@ -37,14 +37,14 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
     return data
 
 
-def read_text(path: Path, findings: Findings, may_be_empty: bool = False) -> str:
+def read_text(path: Path, findings: Findings) -> str:
     """The text of a file, with "\\n" for every kind of line end."""
     text = _decode(read_bytes(path), path, findings).lstrip("\ufeff").rstrip("\x1a\0")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError(f"{path}:{line_at(text, text.index(chr(0)))}: this is binary data, not text.")
-    if not may_be_empty and (not text or text.isspace()):
+    if not text or text.isspace():
         raise InputError(f"{path}: the file is empty.")
     return text
 

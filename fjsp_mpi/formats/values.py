@@ -33,8 +33,13 @@ def trimmed(text: str) -> str:
     return text.strip(_PADDING)
 
 
+def canonical(text: str) -> str:
+    """Accents and spaces take one form, so that names that look equal are equal."""
+    return str(unicodedata.normalize("NFC", trimmed(text)).replace("\xa0", " ").replace("\u202f", " "))
+
+
 def to_name(value: object) -> str:
-    """Text as typed, less the padding. Accents take one form, so that names that look equal are equal."""
+    """Text as typed, less the padding."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 1e30:
         return str(value)
     if isinstance(value, date | time | timedelta):
@@ -44,10 +49,11 @@ def to_name(value: object) -> str:
     if not isinstance(value, str):
         mend = " Put it in quotes." if isinstance(value, bool | float) else ""
         raise ValueError(f"must be text, not {shown(value)}.{mend}")
-    name = str(unicodedata.normalize("NFC", trimmed(value)))
+    name = canonical(value)
     if not name:
         raise ValueError("must not be empty.")
-    if len(name) > limits.NAME_LENGTH + 10 or _UNPRINTABLE.search(name):
+    # The slack leaves room for the position in a default family.
+    if len(name) > limits.NAME_LENGTH + 6 * ("/" in name[-6:]) or _UNPRINTABLE.search(name):
         raise ValueError(
             f"must be one line of at most {limits.NAME_LENGTH} printable characters, not {shown(name)}."
         )

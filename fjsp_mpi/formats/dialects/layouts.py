@@ -103,8 +103,11 @@ def read_graph(numbers: Numbers, arc_width: int) -> Reading:
     steps = [_step(cursor, f"operation {number}", reading.machine_count) for number in range(count)]
     cursor.finish(f"the last of the header's {count} operations")
     reading.starts = [step.index for step in steps]
-    _chain(reading, steps, arcs)
-    _settle_first_machine(reading, 0)
+    try:
+        _chain(reading, steps, arcs)
+        _settle_first_machine(reading, 0)
+    except MisfitError as misfit:  # every count was right, so this is the layout, whatever else is wrong
+        raise MisfitError(misfit.index, str(misfit), reached=2 * cursor.index) from None
     return reading
 
 
@@ -144,7 +147,7 @@ def _read_setups(cursor: Cursor, reading: Reading, operations: int) -> None:
     if cursor.left != needed:
         problem = "the setups need {} x {} x {} numbers (machines x operations x operations)".format(*shape)
         # A few stray numbers are more likely a wrong count than the start of the setups.
-        index = cursor.index + min(cursor.left, needed) if cursor.left > needed / 2 else cursor.index
+        index = cursor.index + min(cursor.left, needed) if 0.5 < cursor.left / needed < 1.5 else cursor.index
         raise MisfitError(index, f"{problem}, but {cursor.left:,} follow the jobs.")
     reading.setups = np.frombuffer(cursor.values)[cursor.index :].reshape(shape)
     reading.setups_index, cursor.index = cursor.index, cursor.index + needed

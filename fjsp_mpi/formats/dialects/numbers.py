@@ -59,11 +59,11 @@ def _is_number(word: str) -> bool:
 
 
 class MisfitError(Exception):
-    """The numbers do not fit a layout. `index` tells how far they did."""
+    """The numbers do not fit a layout. The fault is at `index`, and showed once `reached` were read."""
 
-    def __init__(self, index: int, problem: str) -> None:
+    def __init__(self, index: int, problem: str, reached: int = 0) -> None:
         super().__init__(problem)
-        self.index = index
+        self.index, self.reached = index, max(index, reached)
 
 
 class Cursor:

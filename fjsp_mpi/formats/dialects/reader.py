@@ -83,7 +83,7 @@ def _choose(
 
 def _progress(name: str, misfit: MisfitError) -> int:
     """A job shop needs no counts, so it gets a few numbers into any file; that must not outrank .fjs."""
-    return misfit.index - 4 * (name in ("jobshop", "graph"))
+    return misfit.reached - 4 * (name in ("jobshop", "graph"))
 
 
 def _is_classic(reading: Reading) -> bool:

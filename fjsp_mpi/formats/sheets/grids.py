@@ -11,7 +11,7 @@ from fjsp_mpi.formats.values import tidy
 
 @dataclass
 class Grid:
-    """`corner` is the column of the families that ran before. The next ones head the columns after it."""
+    """`corner` is the column of the families that ran before. Those that run next head `columns`."""
 
     sheet: Sheet
     header: Row
@@ -20,7 +20,11 @@ class Grid:
     rows: list[Row] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.labels = set(map(_label, self.header.cells[self.corner + 1 :]))
+        first = 0 if self.machine_column is not None else self.corner
+        self.columns = [
+            c for c in range(first, len(self.header.cells)) if c not in (self.corner, self.machine_column)
+        ]
+        self.labels = {_label(self.header.cells[column]) for column in self.columns} - {None}
 
 
 def is_initial(label: object) -> bool:
@@ -40,17 +44,17 @@ def find_grids(sheet: Sheet) -> list[Grid]:
 
 
 def _labelled(sheet: Sheet, row: Row, last: Grid | None) -> Grid | None:
-    """A header with "from" in its corner, and perhaps "machine" before that."""
-    names = [SETUP_LIST.by_heading.get(folded(cell)) for cell in row.cells[:8]]
+    """A header with "from" in its corner, and perhaps a column "machine"."""
+    ends = [*row.cells[:8], *[None] * (len(row.cells) - 16), *row.cells[8:][-8:]]
+    names = [cell and SETUP_LIST.by_heading.get(folded(cell)) for cell in ends]
     if "from" not in names:
         return None
     corner = names.index("from")
-    machine = names.index("machine") if "machine" in names[:corner] else None
-    if corner + 1 == len(row.cells) or (machine is None and last and _is_data(row, last)):
+    machine = names.index("machine") if "machine" in names else None
+    if machine is None and (any(row.cells[:corner]) or (last and _is_data(row, last))):
         return None
-    if machine is None and any(cell is not None for cell in row.cells[:corner]):
-        return None
-    return Grid(sheet, row, corner, machine)
+    grid = Grid(sheet, row, corner, machine)
+    return grid if grid.labels else None
 
 
 def _unlabelled(sheet: Sheet, row: Row, below: Row | None, last: Grid | None) -> Grid | None:
@@ -68,4 +72,4 @@ def _is_data(row: Row, grid: Grid) -> bool:
 
 
 def _label(cell: object) -> str | None:
-    return None if cell is None else str(tidy(cell) if isinstance(cell, float) else cell)
+    return None if cell is None else str(tidy(cell) if isinstance(cell, float) else cell).casefold()

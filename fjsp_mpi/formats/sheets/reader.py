@@ -1,12 +1,16 @@
 """Turns a workbook, a folder of CSV files or a single table into the plain data of a shop."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.checker import unit_named
+from fjsp_mpi.formats.dates import parse_date
 from fjsp_mpi.formats.problems import Findings, Locate, shown, unknown
 from fjsp_mpi.formats.sheets import layout
 from fjsp_mpi.formats.sheets.places import Places
@@ -24,6 +28,7 @@ from fjsp_mpi.formats.sheets.table import (
 )
 from fjsp_mpi.formats.sheets.workbook import read_workbook
 from fjsp_mpi.formats.text import read_text
+from fjsp_mpi.formats.values import to_number
 
 _KEYS = (*keys.MACHINE, *keys.JOB, *keys.OPERATION, keys.TIME)
 _NUMBERS = {key.name for key in _KEYS if key.kind in keys.RANGES}
@@ -55,6 +60,7 @@ def read_sheets(path: Path, text: str | None, findings: Findings) -> tuple[dict[
     reader = JobReader(tables.get("Jobs"), tables["Routings"], machines, marks, places)
     data |= {"jobs": reader.jobs(), "machines": machines or reader.machines_in_use()}
     data["setups"] = setups.tables([machine["name"] for machine in data["machines"]], marks, unit)
+    _note_day_numbers(data, places, findings)
     return data, places.locate
 
 
@@ -76,7 +82,7 @@ def _folder(folder: Path, findings: Findings) -> list[Sheet]:
         if role != "Guide" and (role or not has_routings):
             size += path.stat().st_size
             limits.enforce(folder, "bytes in its CSV files", size, limits.FILE_BYTES)
-            text = read_text(path, findings, may_be_empty=True)
+            text = read_text(path, findings)
         sheets.append(csv_sheet(text, str(path), path.stem, layout.is_heading))
     return sheets
 
@@ -161,16 +167,35 @@ def _settings(sheet: Sheet, places: Places, findings: Findings) -> dict[str, Any
 
 def _setting_cells(sheet: Sheet, known: set[str]) -> Iterator[tuple[Any, Row, int]]:
     """Each setting's label with the cell of its value, beside it or, in a row of labels, below it."""
+    header: tuple[int, int] | None = None
     for index, row in enumerate(sheet.rows):
         labels = [(column, cell) for column, cell in enumerate(row.cells) if cell is not None]
         column, label = labels[0]
-        if folded(label) in ("setting", "key") and folded(row.cell(column + 1)) == "value":
-            known = set()
+        headings = {folded(cell): place for place, cell in labels}
+        if header is not None:
+            yield row.cell(header[0]), row, header[1]
+        elif "value" in headings and (key := headings.get("setting", headings.get("key"))) is not None:
+            header = (key, headings["value"])
         elif index == len(sheet.rows) - 2 and len(labels) > 1 and {folded(c) for _, c in labels[:2]} <= known:
             yield from ((cell, sheet.rows[-1], column) for column, cell in labels)
             return
         else:
             yield label, row, column + 1
+
+
+def _note_day_numbers(data: dict[str, Any], places: Places, findings: Findings) -> None:
+    """A date cell that has lost its format shows as the days since 1899, which would pass for a time."""
+    try:
+        start = (parse_date(data.get("start"), "day_first").date() - date(1899, 12, 30)).days
+    except ValueError:
+        return
+    for kind, wanted in (("machines", keys.MACHINE), ("jobs", keys.JOB)):
+        for (index, entry), key in product(enumerate(data[kind]), (k for k in wanted if k.kind == "moment")):
+            with suppress(ValueError):
+                if start - 366 < (number := to_number(entry.get(key.name))) < start + 731:
+                    text = f"{key.name} {number:.10g} is read as a time. If it is a date, format it as one."
+                    findings.note(places.locate((kind, index, key.name)), text)
+                    return
 
 
 def _check_units(tables: list[Table], unit: str | None, findings: Findings) -> None:

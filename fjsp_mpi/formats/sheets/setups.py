@@ -42,7 +42,10 @@ class SetupSheets:
     def texts(self) -> set[Any]:
         """The distinct cells that hold times."""
         cells = {cell for table in self.lists for cell in table.texts(["time"])}
-        return cells.union(*(row.cells[grid.corner + 1 :] for grid in self.grids for row in grid.rows))
+        for grid in self.grids:
+            for row in grid.rows:
+                cells.update(map(row.cell, grid.columns[: len(row.cells)]))
+        return cells
 
     def tables(self, machines: list[str], marks: DecimalMarks, unit: str | None) -> dict[str, Any]:
         """The `setups` of the shop's plain data."""
@@ -99,8 +102,12 @@ class SetupSheets:
         sheet, header = grid.sheet, grid.header
         place = sheet.place(header.number, grid.corner)
         columns: dict[str, int] = {}
-        for column in range(grid.corner + 1, len(header.cells)):
+        labels = {name_in(sheet, row, grid.corner, "a family", self.findings) or "" for row in grid.rows}
+        spelled = {label.casefold(): label for label in sorted(labels)}
+        for column in grid.columns:
             name = name_in(sheet, header, column, "a family", self.findings)
+            if name is not None and name not in labels:  # headers are often in capitals
+                name = spelled.get(name.casefold(), name)
             if name is not None and columns.setdefault(name, column) != column:
                 self.findings.problem(
                     sheet.place(header.number, column), f"family {shown(name)} heads two columns."
@@ -218,6 +225,9 @@ class SetupSheets:
     def _finished(self, families: list[str], times: Any, place: str) -> dict[str, Any]:
         missing = np.isnan(times[1:])
         np.fill_diagonal(missing, False)
+        if 0 < (gaps := np.isnan(times[0])).sum() < len(families):
+            first = shown(families[int(gaps.argmax())])
+            self.findings.note(place, f"initial setups with no time are read as 0, the first for {first}.")
         if missing.any():
             before, to = (shown(families[index]) for index in divmod(int(missing.argmax()), len(families)))
             text = f"changeovers with no time are read as 0: {int(missing.sum()):,}"

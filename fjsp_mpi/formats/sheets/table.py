@@ -1,7 +1,6 @@
 """Finds the header of a sheet, and gives its rows by column name."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -10,7 +9,15 @@ from fjsp_mpi.formats.checker import unit_named
 from fjsp_mpi.formats.keys import Key
 from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.formats.sheets.sheet import HEADER_WITHIN, Row, Sheet, Unreadable, column_letters
-from fjsp_mpi.formats.values import decimal_mark, fits_both_marks, tidy, to_name, to_number, two_readings
+from fjsp_mpi.formats.values import (
+    canonical,
+    decimal_mark,
+    fits_both_marks,
+    tidy,
+    to_name,
+    to_number,
+    two_readings,
+)
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]\W*$")
 
@@ -169,7 +176,7 @@ def names_text_in(sheet: Sheet, row: Row, column: int | None, findings: Findings
     """A cell that may list several names, and so may be longer than one name."""
     value = row.cell(column)
     if isinstance(value, str):
-        return unicodedata.normalize("NFC", value)
+        return canonical(value)
     return name_in(sheet, row, column, "a name", findings)
 
 

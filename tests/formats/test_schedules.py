@@ -1,0 +1,55 @@
+import csv
+import json
+from dataclasses import replace
+
+import pytest
+
+from fjsp_mpi.formats import load_schedule, load_shop, save_schedule, write_workbook
+from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from tests.formats.helpers import refusal, write
+from tests.shops import DATA, EXAMPLES
+
+ROW = ScheduledOperation("=Pump", 1, 2, 1.125, "010", 0.1 + 0.2, 90, 1234.5)
+SCHEDULE = Schedule((ROW, replace(ROW, operation=1, machine=None)), {"makespan": 1234.5})
+HEADER = "job,sublot,operation,size,machine,setup_start,start,end"
+
+
+def test_round_trips_keep_order_digits_and_names(tmp_path):
+    shop = load_shop(DATA / "pump_works.yaml")
+    for name in ("a.json", "a.CSV"):
+        save_schedule(SCHEDULE, tmp_path / name, shop)
+    assert load_schedule(tmp_path / "a.json") == SCHEDULE
+    assert load_schedule(tmp_path / "a.CSV") == Schedule(SCHEDULE.operations)
+    first = next(csv.DictReader((tmp_path / "a.CSV").read_text().splitlines()))
+    assert (first["job"], first["start_date"]) == ("'=Pump", "2027-03-15 07:30")
+
+
+def test_json_has_the_shape_of_the_examples(tmp_path):
+    source = EXAMPLES / "assembly.schedule.json"
+    save_schedule(load_schedule(source), tmp_path / "a.json", load_shop(DATA / "assembly.yaml"))
+    assert json.loads((tmp_path / "a.json").read_text()) == json.loads(source.read_text())
+
+
+def test_a_schedule_saved_again_by_a_spreadsheet(tmp_path):
+    text = "Week 11\r\n\r\nEnd;Job;Sublot;Operation;Size;Machine;Setup Start;Start;Note\r\n1234,5;Öl;1;2;1,125;010;0;90;ok\r\n"
+    expected = (replace(ROW, job="Öl", setup_start=0),)
+    assert load_schedule(write(tmp_path, "a.csv", text.encode("cp1252"))).operations == expected
+    write_workbook(
+        tmp_path / "a.xlsx",
+        {"Notes": [["x"]], "Plan": [HEADER.split(","), ["Öl", 1, 2, 1.125, "010", 0, 90, 1234.5]]},
+    )
+    assert load_schedule(tmp_path / "a.xlsx").operations == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "start"),
+    [
+        ("a.csv", f"{HEADER}\nA,1,1,1,M,0,0,5\nA,1,2,1,M,5,soon,9", "a.csv:3: row 2: start must be a number"),
+        ("a.csv", "job,operation,start,end\nA,1,0,5", 'a.csv:1: the header has no column "sublot", "size"'),
+        ("a.json", '{"operations": [\n{"job": "A"}]}', 'a.json:2: row 1: the key "sublot" is missing'),
+        ("a.json", '{"operations": [],\n"objectives": {"makespan": NaN}}', "a.json:2: objectives"),
+        ("a.json", '{"jobs": []}', "a.json:1: this is not a schedule"),
+    ],
+)
+def test_bad_schedule_files(tmp_path, name, text, start):
+    assert refusal(write(tmp_path, name, text), load_schedule).startswith(start)
