@@ -164,8 +164,7 @@ class _Builder(Checker):
         elif not in_house and not outsourced:
             self.problem(spot, "has no machines. Give it a machine and a time, or an outsourced lead time.")
         options = self._options(times, spot.at("machines")) if in_house else ()
-        for machine, _ in options:
-            self.setups.check_family(machine, values["family"], spot, named=values["family"] != family)
+        self.setups.check_family(options, values["family"], spot, named=values["family"] != family)
         return Operation(machines=options, **values)
 
     def _options(self, times: object, spot: Spot) -> tuple[tuple[int, float], ...]:

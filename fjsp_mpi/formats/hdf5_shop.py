@@ -150,8 +150,10 @@ class _Reader:
         if strange := set(present).difference(counts, (key.name for key in wanted)):
             raise InputError(f"{self.place}: {name} has the unknown key {min(strange)!r}. Update fjsp-mpi.")
         columns = {key: self.values(f"{name}/{key}", most) for key in present}
+        # A default is left out too, which spares its validation.
+        unset = {key.name: ("", key.default) for key in wanted} | dict.fromkeys(counts, ("", None))
         return [
-            {key: value for key, value in zip(columns, row, strict=True) if value == value and value != ""}
+            {key: v for key, v in zip(columns, row, strict=True) if v == v and v not in unset[key]}
             for row in zip(*columns.values(), strict=True)
         ]
 
@@ -160,17 +162,18 @@ class _Reader:
         return [names[index] for index in self.values(name, _MOST_LINKS)]
 
     def table(self, number: int) -> dict[str, Any]:
-        table: dict[str, Any] = {"families": self.values(f"setups/{number}/families", limits.OPERATIONS)}
+        group = _member(self.group, f"setups/{number}")
+        table: dict[str, Any] = {"families": self.values("families", limits.OPERATIONS, group)}
         for name in ("initial", "matrix"):
-            dataset = _member(self.group, f"setups/{number}/{name}")
+            dataset = _member(group, name)
             self.entries_left -= dataset.size
             if self.entries_left < 0:
                 raise InputError(f"{self.place}: {limits.excess('setup entries', limits.SETUP_ENTRIES)}")
             table[name] = _read(dataset, "uif")
         return table
 
-    def values(self, name: str, most: int) -> list[Any]:
-        dataset = _member(self.group, name)
+    def values(self, name: str, most: int, group: h5py.Group | None = None) -> list[Any]:
+        dataset = _member(self.group if group is None else group, name)
         limits.enforce(self.place, f"entries in {name}", dataset.size, most)
         values = _read(dataset, "uifS").reshape(dataset.size).tolist()
         return [text.decode() for text in values] if dataset.dtype.kind == "S" else list(values)

@@ -1,6 +1,7 @@
 """Validates the `setups` of a shop given as plain data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -11,7 +12,7 @@ from fjsp_mpi.errors import suggestion
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.problems import shown, unknown
-from fjsp_mpi.formats.values import is_blank, to_number
+from fjsp_mpi.formats.values import is_blank, to_name, to_number
 from fjsp_mpi.model.shop import SetupTable
 
 
@@ -24,15 +25,23 @@ class SetupReader:
         self._names: dict[int, str] = {}
         self._distinct: dict[tuple[object, ...], SetupTable] = {}
         self._entries = 0
+        self._valid_names: dict[str, str] = {}
         self._reported: set[tuple[int, str]] = set()
         if isinstance(given, Mapping):
             self._read(given, machines)
         elif not is_blank(given):
             checker.problem(Spot(("setups",)), f"setups must map machines to tables, not {shown(given)}.")
 
-    def check_family(self, machine: int, family: str, spot: Spot, named: bool) -> None:
-        table = self.tables.get(machine)
-        if table is None or family in table.index or (id(table), family) in self._reported:
+    def check_family(
+        self, options: Iterable[tuple[int, float]], family: str, spot: Spot, named: bool
+    ) -> None:
+        for machine, _ in options:
+            if machine in self.tables and family not in self.tables[machine].index:
+                self._report_family(machine, family, spot, named)
+
+    def _report_family(self, machine: int, family: str, spot: Spot, named: bool) -> None:
+        table = self.tables[machine]
+        if (id(table), family) in self._reported:
             return
         self._reported.add((id(table), family))
         where = f"the setups of {shown(self._names[machine])}"
@@ -81,6 +90,17 @@ class SetupReader:
         entries = self.checker.sequence(given, spot, "families")
         if entries is not None and not entries:
             self.checker.problem(spot, "has no families. List those of the matrix's rows, in order.")
+        # With a family per operation, each name comes again for every eligible machine.
+        if entries and set(map(type, entries)) == {str} and len(distinct := set(entries)) == len(entries):
+            for entry in distinct.difference(self._valid_names):
+                with suppress(ValueError):
+                    self._valid_names[entry] = to_name(entry)
+            valid = tuple(filter(None, map(self._valid_names.get, entries)))
+            if len(set(valid)) == len(entries):
+                return valid
+        return self._located_families(entries, spot)
+
+    def _located_families(self, entries: Sequence[Any] | None, spot: Spot) -> tuple[str, ...] | None:
         names: dict[str, None] = {}
         for index, entry in enumerate(entries or ()):
             name = self.checker.name(entry, spot.at(index), "a family")

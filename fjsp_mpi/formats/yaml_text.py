@@ -168,6 +168,8 @@ class YamlText:
 
 def _syntax_message(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     line = error.problem_mark.line if error.problem_mark else 0
+    if "nesting depth" in str(error.problem):  # libyaml looks ahead, and so may meet its own limit first
+        return f"{source}:{line + 1}: {limits.excess('levels of nesting', limits.NESTING)}"
     message = f"{source}:{line + 1}: not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != line:
         message += f", {error.context} from line {error.context_mark.line + 1}"

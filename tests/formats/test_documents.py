@@ -20,7 +20,10 @@ def either_parser(request, monkeypatch):
 def test_names_stay_as_typed_and_exponents_are_numbers(tmp_path, either_parser):
     names = ["NO", "010", "1.10", "null", "1e3", "12:00:00", "2027-03-15", "true"]
     times = ", ".join(f"{name} : 1e3" for name in names)
-    text = f"machines: [{', '.join(names)}]\njobs:\n- name: off\n  due: null\n  lag: \n  operations:\n  - machines: {{{times}}}\n"
+    text = (
+        f"machines: [{', '.join(names)}]\njobs:\n- name: off\n  due: null\n"
+        f"  lag: \n  operations:\n  - machines: {{{times}}}\n"
+    )
     shop = load_shop(write(tmp_path, "a.yaml", text.replace("lag: ", "quantity: 010")))
     assert [machine.name for machine in shop.machines] == names
     job = shop.jobs[0]
@@ -54,7 +57,10 @@ def test_a_no_break_space_is_a_space(tmp_path):
 
 
 def test_aliases_and_merge_keys(tmp_path, either_parser):
-    text = "machines: [A]\njobs:\n- &first {name: X, quantity: 5, operations: [{machines: {A: 1}}]}\n- {name: Y, <<: *first}"
+    text = (
+        "machines: [A]\njobs:\n"
+        "- &first {name: X, quantity: 5, operations: [{machines: {A: 1}}]}\n- {name: Y, <<: *first}"
+    )
     assert [(job.name, job.quantity) for job in load_shop(write(tmp_path, "a.yaml", text)).jobs] == [
         ("X", 5),
         ("Y", 5),
@@ -90,7 +96,10 @@ def test_json_problems_have_lines(tmp_path):
 
 
 def test_a_config_changes_only_what_it_names(tmp_path):
-    text = "seed: 9007199254740993\ntime_limit: 1e3\ndelays: no\npopulation: 010\nmigration: {density: '0,5'}\nmutation:"
+    text = (
+        "seed: 9007199254740993\ntime_limit: 1e3\ndelays: no\npopulation: 010\n"
+        "migration: {density: '0,5'}\nmutation:"
+    )
     changes = {
         "seed": 2**53 + 1,
         "time_limit": 1000,
@@ -103,7 +112,10 @@ def test_a_config_changes_only_what_it_names(tmp_path):
 
 
 def test_a_config_lists_every_bad_setting(tmp_path):
-    text = "populaton: 5\nmigration:\n  migrants: 2\n  density: 7\ntime_limit: 12:00:00\nobjectives:\n  makespan: 1\n  makespam: 1\n"
+    text = (
+        "populaton: 5\nmigration:\n  migrants: 2\n  density: 7\n"
+        "time_limit: 12:00:00\nobjectives:\n  makespan: 1\n  makespam: 1\n"
+    )
     lines = refusal(write(tmp_path, "c.yaml", text), load_config).splitlines()
     assert [line.split(": ")[:2] for line in lines] == [
         ["c.yaml:1", "populaton"],

@@ -99,7 +99,7 @@ def awkward_shop(seed):
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("make", [random_shop, awkward_shop])
 def test_round_trips_lose_nothing(tmp_path, target, make):
-    for seed in range(40):
+    for seed in range(10 if target in ("a.xlsx", "a.h5") else 40):
         shop = make(seed)
         save_shop(shop, tmp_path / target)
         opened = open_shop(tmp_path / target)

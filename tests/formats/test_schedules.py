@@ -31,7 +31,10 @@ def test_json_has_the_shape_of_the_examples(tmp_path):
 
 
 def test_a_schedule_saved_again_by_a_spreadsheet(tmp_path):
-    text = "Week 11\r\n\r\nEnd;Job;Sublot;Operation;Size;Machine;Setup Start;Start;Note\r\n1234,5;Öl;1;2;1,125;010;0;90;ok\r\n"
+    text = (
+        "Week 11\r\n\r\n"
+        "End;Job;Sublot;Operation;Size;Machine;Setup Start;Start;Note\r\n1234,5;Öl;1;2;1,125;010;0;90;ok\r\n"
+    )
     expected = (replace(ROW, job="Öl", setup_start=0),)
     assert load_schedule(write(tmp_path, "a.csv", text.encode("cp1252"))).operations == expected
     write_workbook(

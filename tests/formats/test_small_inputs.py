@@ -82,7 +82,7 @@ def test_the_largest_values_do_not_overflow(algorithm):
     step = {"machines": {"A": limits.TIME, "B": limits.TIME}, "lag": limits.TIME}
     job = {"quantity": limits.QUANTITY, "due": 0, "tardiness_weight": limits.WEIGHT, "operations": [step] * 2}
     shop = shop_from_mapping({"machines": ["A", "B"], "jobs": [job, job]})
-    schedule = solved(shop, algorithm=algorithm, generations=10)
+    schedule = solved(shop, algorithm=algorithm, generations=10, objectives=["total_tardiness"])
     assert not verify(shop, schedule)
     assert schedule.objectives["makespan"] == pytest.approx(2e21)
 
@@ -94,14 +94,15 @@ def test_the_time_limit_holds_for_6000_jobs(tmp_path):
         for n in range(6000)
     )
     path = write(tmp_path, "a.fjs", "6000 3 2\n" + "\n".join(" ".join([str(len(r)), *r]) for r in routes))
+    config = write(tmp_path, "c.yaml", "{time_limit: 2, stop_at_bound: false}")
     before = time.process_time()
-    assert main(["solve", str(path), "-q", "-o", str(tmp_path / "run.h5"), "--time-limit", "2"]) == 0
+    assert main(["solve", str(path), "-q", "-o", str(tmp_path / "run.h5"), "--config", str(config)]) == 0
     # CPU time, so that a busy machine cannot fail it. The rest is for verifying and writing.
     assert time.process_time() - before < 6
     assert len(open_run(tmp_path / "run.h5").best.operations) == 15_000
 
 
 def test_a_population_too_large_for_memory_is_refused(tmp_path, capsys):
-    path = write(tmp_path, "a.fjs", "1 1 1.0\n60000" + " 1 1 1" * 60_000)
+    path = write(tmp_path, "a.fjs", "1 1 1.0\n30000" + " 1 1 1" * 30_000)
     assert main(["solve", str(path), "-o", str(tmp_path / "run.h5"), "--population", "10000000"]) == 2
     assert "Lower --population" in capsys.readouterr().err

@@ -69,10 +69,10 @@ def _fill(openpyxl: Any, sheet: Any, rows: Rows) -> None:
     sheet.freeze_panes = "A2"
     bold, shade = openpyxl.styles.Font(bold=True), openpyxl.styles.PatternFill("solid", fgColor="DDE6F0")
     for number, row in enumerate(chain(top, rows)):
-        cells = [xlsx_cell(openpyxl, sheet, value) for value in row]
-        if number == 0 or isinstance(row, Heading):
-            for cell in cells:
-                cell.font, cell.fill = bold, shade
+        is_heading = number == 0 or isinstance(row, Heading)
+        cells: list[Any] = [None if value is None else xlsx_cell(openpyxl, sheet, value) for value in row]
+        for cell in filter(None, cells) if is_heading else ():
+            cell.font, cell.fill = bold, shade
         sheet.append(cells)
 
 

@@ -101,17 +101,25 @@ def test_a_single_table_may_carry_the_jobs_columns(tmp_path):
         {"setups": "machine,from,x,y\nSaw; Mill,initial,5,6\n,x,0,10\n,y,20,0"},
         {"setups": "X,Y,FROM,MACHINE\n5,6,initial,Saw; Mill\n0,10,x,Saw; Mill\n20,0,y,Saw; Mill"},
         {
-            "setups": 'machine,from,to,time\n"Saw, Mill",x,y,10\nSaw;Mill,y,x,20\nSaw;Mill,,x,5\nSaw;Mill,initial,y,6'
+            "setups": (
+                'machine,from,to,time\n"Saw, Mill",x,y,10\nSaw;Mill,y,x,20\n'
+                "Saw;Mill,,x,5\nSaw;Mill,initial,y,6"
+            )
         },
         {
-            "setups": "machine,from,to,time\nSaw;Mill,x,y,10\nSaw;Mill,y,x,20\nSaw,,x,5\nSaw,,y,6\nMill,,x,5\nMill,,y,6"
+            "setups": (
+                "machine,from,to,time\nSaw;Mill,x,y,10\nSaw;Mill,y,x,20\n"
+                "Saw,,x,5\nSaw,,y,6\nMill,,x,5\nMill,,y,6"
+            )
         },
         {
             "setups_saw": ",x,y\ny,20,-\nx,,10\ninitial,5,6",
             "Setups Mill": "From \\ To,initial,x,y\nx,5,0,10\ny,6,20,0",
         },
         {
-            "setups": "Changeovers\n\nSaw,x,y\ninitial,5,6\nx,0,10\ny,20,0\n\nMill,x,y\nx,0,10\ny,20,0\ninitial,5,6"
+            "setups": (
+                "Changeovers\n\nSaw,x,y\ninitial,5,6\nx,0,10\ny,20,0\n\nMill,x,y\nx,0,10\ny,20,0\ninitial,5,6"
+            )
         },
     ],
 )
