@@ -3,7 +3,7 @@
 #   make run             solve a small shop on several islands, and write a report
 #   make test            the tests (TEST_ARGS goes to pytest)
 #   make test-openmpi    the MPI tests again, under Debian's Open MPI
-#   make test-slurm      the cluster scripts on a real SLURM (root; Debian's slurm-wlm and munge)
+#   make test-slurm      the cluster scripts on a real SLURM (as root; see docs/cluster.md)
 #   make test-packaging  install a wheel, an sdist and a git URL, and run each
 #   make lint            ruff, cython-lint and mypy
 #   make bench           the benchmarks (BENCH_ARGS goes to them)
@@ -19,9 +19,9 @@ RUN_ARGS ?= --time-limit 5
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-READY := $(VENV)/.mpi-$(MPI)
+READY := $(VENV)/.mpi-$(MPI) bytecode
 
-.PHONY: run test test-openmpi test-slurm test-packaging lint bench clean
+.PHONY: run test test-openmpi test-slurm test-packaging lint bench clean bytecode
 .PRECIOUS: $(VENV)/.extra-%
 .NOTPARALLEL:
 
@@ -52,6 +52,10 @@ bench: $(READY) $(VENV)/.extra-bench
 
 clean:
 	rm -rf "$(VENV)" build dist *.egg-info fjsp_mpi/_kernels/*.so
+
+# Where PYTHONDONTWRITEBYTECODE is set, every rank of every run would compile the source again.
+bytecode: | $(BIN)/python
+	@$(BIN)/python -m compileall -q fjsp_mpi
 
 $(BIN)/python:
 	$(PYTHON) -m venv "$(VENV)"

@@ -77,6 +77,8 @@ class Console:
     def summary(self, run: Run, even_if_quiet: bool = False) -> None:
         self._quiet &= not even_if_quiet
         reason = _REASONS.get(run.stop_reason or "", f"stopped by {run.stop_reason}")
+        if run.stop_reason == "time_limit" and run.seconds < (run.settings.time_limit or 0):
+            reason += ", less the time to verify the results,"
         work = f"{_count(run.generations, 'generation')}, {_count(run.evaluations, 'evaluation')}"
         self.field("result", f"{reason} after {_duration(run.seconds)}: {work}")
         self.field("verified", f"{_count(len(run.best.operations), 'operation')} scheduled, no rule broken")

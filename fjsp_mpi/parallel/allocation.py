@@ -3,6 +3,9 @@
 import os
 import re
 import time
+from functools import cache
+
+_LONG_PAST = 120
 
 
 def seconds_left() -> float | None:
@@ -10,9 +13,10 @@ def seconds_left() -> float | None:
     job = os.environ.get("SLURM_JOB_ID", "")
     if not job.isdecimal():
         return None
-    if (end := os.environ.get("SLURM_JOB_END_TIME", "")).isdecimal():
-        return int(end) - time.time()
-    return _ask_squeue(job)  # SLURM before 23.02
+    stated = os.environ.get("SLURM_JOB_END_TIME", "")  # since SLURM 23.02
+    end = int(stated) if stated.isdecimal() else _end_by_squeue(job)
+    # An end that is long past belongs to a job that was given more time.
+    return end - time.time() if end is not None and end > time.time() - _LONG_PAST else None
 
 
 def safety_margin(left: float) -> float:
@@ -30,7 +34,9 @@ def parse_duration(text: str) -> float | None:
     )
 
 
-def _ask_squeue(job: str) -> float | None:
+@cache
+def _end_by_squeue(job: str) -> float | None:
+    """Asked once, so that a script of many runs does not burden the controller."""
     import subprocess
 
     command = ["squeue", "--noheader", f"--jobs={job}", "--format=%A %L"]
@@ -40,4 +46,5 @@ def _ask_squeue(job: str) -> float | None:
         return None
     # The job id of an array's last task is also that of the whole array.
     lines = (line.split() for line in answer.splitlines())
-    return next((parse_duration(words[-1]) for words in lines if words[:1] == [job]), None)
+    left = next((parse_duration(words[-1]) for words in lines if words[:1] == [job]), None)
+    return None if left is None else time.time() + left

@@ -1,6 +1,7 @@
 """Rank 0's loop: it plans each round, plays its own island's part in it, and saves the run."""
 
 import math
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -29,13 +30,16 @@ _LARGEST_RESERVE = 0.3  # of the time limit
 
 
 def lead(worker: Worker, brief: Brief, scales: Mapping[str, float], inherited: Chromosomes) -> Run | None:
-    """None if an island failed. The other ranks are dismissed however this ends."""
+    """None if an island failed. The other ranks are dismissed, also after an error."""
+    run = None
     try:
         with suppress(IslandFailed):
-            return _Leader(worker, brief, scales, inherited).run()
-        return None
-    finally:
+            run = _Leader(worker, brief, scales, inherited).run()
+    except Exception:  # not a second Ctrl-C, which may strike inside an exchange and must abort instead
         worker.hear(Order(Task.END))
+        raise
+    worker.hear(Order(Task.END))
+    return run
 
 
 class _Leader:
@@ -159,9 +163,9 @@ class _Leader:
 
     def _time_one_schedule(self) -> float:
         """Also shows at the start, and not after hours, if kernels and verifier disagree on this shop."""
-        began = self._clock.now()
+        began = time.thread_time()  # not wall time: other ranks may take turns on this core now, but not then
         verified_schedule(self._brief, self._worker.island.champion())
-        return self._clock.now() - began
+        return time.thread_time() - began
 
     @property
     def _latest(self) -> logs.Lines:

@@ -17,7 +17,7 @@ from fjsp_mpi.search.settings import Settings
 
 DEFAULT_INTERVAL = 30
 _SHORTEST_ROUND = 0.1
-_SHARE_OF_RUN = 1 / 200  # the least time between migrations, so that their number grows only slowly
+_SHARE_OF_RUN = 1 / 100  # the least time between migrations, so that their number grows only slowly
 _GENERATIONS_PER_ROUND = 30  # a round ends with up to one generation of waiting
 
 
@@ -120,7 +120,7 @@ class Planner:
         cautious = max(self._shortest, standing.now / 4)
         if not self._density:
             return cautious
-        by_generations = 1.05 * self._generations_owed(standing) * self._generation_seconds
+        by_generations = 1.1 * self._generations_owed(standing) * self._generation_seconds
         return max(self._seconds_owed(standing), min(cautious, by_generations), self._shortest / 2)
 
     def _longest_round(self) -> float:

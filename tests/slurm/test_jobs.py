@@ -33,6 +33,7 @@ def test_single_node_script_runs_48_ranks(site, tmp_path):
 
 
 def test_multi_node_script_gives_the_run_of_one_machine(site, tmp_path):
+    site.environment["OMPI_MCA_btl"] = "self,tcp"  # two nodes on one host would clash in shared memory
     job = site.sbatch("--ntasks-per-node=2", SCRIPTS / "multi_node.sh", LOTS, "two.h5", *SHORT, cwd=tmp_path)
     assert site.wait(job) == ["COMPLETED"], logs(tmp_path)
     assert site.field(job, "NumNodes") == ["2"]

@@ -1,0 +1,31 @@
+"""Files that earlier releases wrote must open, and their checkpoints resume, in every later one."""
+
+import gzip
+import json
+
+import pytest
+
+from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.parallel.solver import solve
+from fjsp_mpi.results.reader import open_run
+from fjsp_mpi.results.run import FORMAT_VERSION
+from tests.results.make_fixtures import FIXTURES, RUNS
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("name", RUNS)
+def test_a_file_of_each_format(version, name, tmp_path):
+    folder, path = FIXTURES / f"format{version}", tmp_path / "run.h5"
+    path.write_bytes(gzip.decompress((folder / f"{name}.h5.gz").read_bytes()))
+    run = open_run(path)
+    assert json.loads((folder / "expected.json").read_text())[name] == {
+        "fitness": run.fitness,
+        "makespan": run.best.objectives["makespan"],
+        "trade_offs": len(run.archive),
+        "edges": len(run.migrations.source),
+    }
+    assert run.history.best.shape == (36, 2)
+    assert not any(verify(run.shop, schedule) for schedule in (run.best, *run.archive))
+    if name.startswith("checkpoint"):
+        resumed = solve(run.shop, {"generations": 40}, output=path, resume=True)
+        assert resumed.generations == 40 and resumed.fitness <= run.fitness
