@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
-from fjsp_mpi.formats.checker import Checker, Spot
+from fjsp_mpi.formats.checker import Checker, Spot, typing_slip
 from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.setup_tables import SetupReader
 from fjsp_mpi.formats.values import is_blank
@@ -195,10 +195,7 @@ class _Builder(Checker):
     def _machine_named(self, given: object, time: object, spot: Spot) -> int | None:
         name = self.name(given, spot, "a machine's name")
         if name is not None and name not in self.machine_index and not self.machines_failed:
-            text = unknown("machine", name, self.machine_index)
-            if time is None and name.isdigit():
-                text = f'",{name}" looks like a decimal comma, but here a comma parts entries. Use a point.'
-            self.problem(spot, text)
+            self.problem(spot, typing_slip(name, time) or unknown("machine", name, self.machine_index))
         return self.machine_index.get(name or "")
 
     def _check_cycles(self, jobs: Sequence[Job]) -> None:

@@ -34,6 +34,16 @@ def unit_named(word: str) -> str | None:
     return _SHORT_UNITS.get(singular) or (f"{singular}s" if f"{singular}s" in dates.UNITS else None)
 
 
+def typing_slip(key: object, value: object) -> str | None:
+    """In YAML's braces, `{lag: 1,5}` and `{lag:2}` each make a key with no value."""
+    if value is None and isinstance(key, str):
+        if key.isdigit():
+            return f"{shown(',' + key)} looks like a decimal comma, but a comma parts entries. Use a point."
+        if ":" in key:
+            return f"{shown(key)} needs a space after its colon."
+    return None
+
+
 class Checker:
     """A bad value is filed and a stand-in returned, so that checking goes on to the other problems."""
 
@@ -54,7 +64,7 @@ class Checker:
             return None
         for key in value:
             if key not in known:
-                self.problem(spot.at(key), unknown("key", key, known))
+                self.problem(spot.at(key), typing_slip(key, value[key]) or unknown("key", key, known))
         return value
 
     def sequence(self, value: object, spot: Spot, what: str) -> Sequence[Any] | None:

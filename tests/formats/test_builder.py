@@ -75,6 +75,8 @@ def test_every_key_reaches_the_model(tmp_path):
         ("Saw: 30", "Saw: true", 19, "must be a number"),
         ("Saw: 30", "Saw: 12:30", 19, 'must be a number, not "12:30"'),
         ("Saw: 30", "Saw: ", 19, "must be a number, not an empty value"),
+        ("lag: 40", "lag: 4,5", 16, "looks like a decimal comma"),
+        ("Saw: 30", "Saw:30", 19, "needs a space after its colon"),
         ("Saw: 30", "Saw: 1,5", 19, "looks like a decimal comma"),
         ("{Saw: 30}", "{}", 19, "has no machines"),
         ("{Saw: 30}", "[Saw]", 19, "must map names to times"),

@@ -15,7 +15,7 @@ _PIECE = 2**16
 
 
 class Numbers:
-    """Lines before the first that starts with a number are a title, and # starts a comment."""
+    """Lines before the first that starts with a number are a title. Comments and ruled lines are skipped."""
 
     def __init__(self, text: str, source: str) -> None:
         self.source = source
@@ -27,7 +27,7 @@ class Numbers:
         limits.enforce(source, "rows", text.count("\n"), limits.ROWS)
         for number, line in enumerate(io.StringIO(text), start=1):
             line = line.partition("#")[0]
-            if line.strip() and (self.values or re.match(r"\s*[+-]?[0-9]", line)):
+            if line.strip().strip("+-=") and (self.values or re.match(r"\s*[+-]?[0-9]", line)):
                 self.header = self.header or line.split(maxsplit=3)
                 self.line_starts.append(len(self.values))
                 self._lines.append(number)

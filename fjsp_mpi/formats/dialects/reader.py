@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dialects.layouts import Reading, read_fjs, read_graph, read_jobshop
 from fjsp_mpi.formats.dialects.numbers import MisfitError, Numbers
 from fjsp_mpi.formats.problems import Findings, KeyPath, Locate
@@ -73,17 +74,23 @@ def _choose(
             options = " or ".join(f"--format {name}" for name in names)
             problem = f"the numbers fit more than one layout. Say which it is: {options}."
         raise InputError(f"{numbers.place(0)}: {problem}")
-    # Where a loose job shop fits, its misfits say nothing about what is wrong.
-    name, misfit = max(misfits, key=lambda pair: (not (loose and pair[0] == "jobshop"), _progress(*pair)))
+    name, misfit = max(misfits, key=lambda pair: (_begins_like(numbers, pair[0]), pair[1].reached))
     hint = "" if named else f" (Read as {name}; --format names another layout.)"
     if loose:
-        hint = " (If this is a plain job shop, pass --format jobshop.)"
+        hint = " (If it is a job shop whose jobs skip or revisit machines, pass --format jobshop.)"
     raise InputError(f"{numbers.place(misfit.index)}: {misfit}{hint}")
 
 
-def _progress(name: str, misfit: MisfitError) -> int:
-    """A job shop needs no counts, so it gets a few numbers into any file; that must not outrank .fjs."""
-    return misfit.reached - 4 * (name in ("jobshop", "graph"))
+def _begins_like(numbers: Numbers, name: str) -> bool:
+    """Whether the line after the header suits a layout. It only chooses which misfit to report.
+
+    Pairs and arcs have no counts to trip over, so those layouts get far into any file.
+    """
+    start, end = [*numbers.line_starts[1:3], len(numbers.values), len(numbers.values)][:2]
+    if name == "jobshop":
+        distinct = len(set(numbers.values[start : min(end, start + 2 * limits.MACHINES) : 2]))
+        return end - start == 2 * distinct > 2 and distinct == numbers.values[1]
+    return name != "graph" or end - start in (2, 3)
 
 
 def _is_classic(reading: Reading) -> bool:

@@ -67,7 +67,10 @@ def _fill(openpyxl: Any, sheet: Any, rows: Rows) -> None:
         letter = openpyxl.utils.get_column_letter(column + 1)
         sheet.column_dimensions[letter].width = min(max(width + 3, 9), _WIDEST_COLUMN)
     sheet.freeze_panes = "A2"
-    bold, shade = openpyxl.styles.Font(bold=True), openpyxl.styles.PatternFill("solid", fgColor="DDE6F0")
+    bold, shade = (
+        openpyxl.styles.Font("Calibri", 11, bold=True),
+        openpyxl.styles.PatternFill("solid", fgColor="DDE6F0"),
+    )
     for number, row in enumerate(chain(top, rows)):
         is_heading = number == 0 or isinstance(row, Heading)
         cells: list[Any] = [None if value is None else xlsx_cell(openpyxl, sheet, value) for value in row]

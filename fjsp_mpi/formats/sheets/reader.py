@@ -1,5 +1,6 @@
 """Turns a workbook, a folder of CSV files or a single table into the plain data of a shop."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
@@ -75,16 +76,26 @@ def csv_files(folder: Path) -> list[Path]:
 
 def _folder(folder: Path, findings: Findings) -> list[Sheet]:
     paths = [path for path in csv_files(folder) if path.suffix.lower() != ".txt" or layout.role_of(path.stem)]
-    has_routings = any(layout.role_of(path.stem) == "Routings" for path in paths)
+    titles = _without_prefix([path.stem for path in paths])
+    has_routings = "Routings" in map(layout.role_of, titles)
     sheets, size = [], 0
-    for path in paths:
-        role, text = layout.role_of(path.stem), ""
+    for path, title in zip(paths, titles, strict=True):
+        role, text = layout.role_of(title), ""
         if role != "Guide" and (role or not has_routings):
             size += path.stat().st_size
             limits.enforce(folder, "bytes in its CSV files", size, limits.FILE_BYTES)
             text = read_text(path, findings)
-        sheets.append(csv_sheet(text, str(path), path.stem, layout.is_heading))
+        sheets.append(csv_sheet(text, str(path), title, layout.is_heading))
     return sheets
+
+
+def _without_prefix(titles: list[str]) -> list[str]:
+    """Programs that export every sheet put the workbook's name in front: "plan - Jobs.csv"."""
+    for title in titles:
+        parts = re.fullmatch(r"(.*[-_.] ?)(.*)", title)
+        if parts and layout.role_of(parts[2]) == "Routings" and all(t.startswith(parts[1]) for t in titles):
+            return [other.removeprefix(parts[1]) for other in titles]
+    return titles
 
 
 def _note_neighbours(path: Path, findings: Findings) -> None:

@@ -9,7 +9,7 @@ from fjsp_mpi.formats.sheets.layout import numbered, split_names
 from fjsp_mpi.formats.sheets.places import Places
 from fjsp_mpi.formats.sheets.sheet import Row
 from fjsp_mpi.formats.sheets.table import DecimalMarks, Table
-from fjsp_mpi.formats.values import tidy, to_number
+from fjsp_mpi.formats.values import to_number, to_whole
 
 _Route = dict[str, list[Row]]
 """A job's rows by operation label. Rows that share a label are alternative machines."""
@@ -88,7 +88,7 @@ class JobReader:
         if label is None or (label.isdigit() and label[0] != "0"):
             return label
         try:
-            return str(tidy(to_number(label)))
+            return str(to_whole(label))
         except ValueError:
             return label
 
@@ -108,12 +108,16 @@ class JobReader:
 
     def _order(self, route: _Route, job: str) -> list[str]:
         try:
-            return sorted(route, key=to_number)
+            by_number = {to_number(label): label for label in route}
+            # 1.1 and 1.10 are two steps, and as numbers they give no order.
+            order = (
+                [by_number[number] for number in sorted(by_number)] if len(by_number) == len(route) else None
+            )
         except ValueError:
             order = numbered(route)
         if order is None and len(route) > 1:
             place = self.routings.place(next(iter(route.values()))[0], "operation")
-            text = f"job {shown(job)}: its operations are not all numbered, so they run in row order."
+            text = f"job {shown(job)}: its operations have no clear numbers, so they run in row order."
             self.findings.note(place, text)
         return order or list(route)
 

@@ -64,7 +64,8 @@ def csv_sheet(text: str, source: str, title: str, is_heading: Callable[[str], bo
     limits.enforce(source, "rows", text.count("\n"), limits.ROWS)
     limits.enforce(source, "cells", text.count(delimiter), limits.CSV_CELLS)
     # Spaces after a closing quote are padding, but the strict reader that catches open quotes refuses them.
-    text = re.sub(f'(?<=[^"{delimiter}\\s]") +(?=\n|\\Z)', "", text) if '" ' in text else text
+    if '" ' in text:
+        text = re.sub(f'(?<![^{delimiter}\n]) *+("(?:[^"]++|"")*+") *', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, number = [], first_line
     clean = _CleanTexts()

@@ -36,7 +36,9 @@ def test_forms_of_one_shop(tmp_path, text, format):
     assert [machine.name for machine in opened.shop.machines] == ["M1", "M2", "M3"]
 
 
-@pytest.mark.parametrize("text", ["2 2/0 5 1 7/1 2 0 4", "2 2/1 5 2 7/2 2 1 4", "2 2/0 5 1/7 1 2 0 4"])
+@pytest.mark.parametrize(
+    "text", ["2 2/0 5 1 7/1 2 0 4", "2 2/1 5 2 7/2 2 1 4", "+++/ instance x/2 2/0 5 1/7 1 2 0 4/+++"]
+)
 def test_plain_job_shops(tmp_path, text):
     opened = open_shop(lines(tmp_path, text))
     assert (opened.format, routes(opened.shop)) == (
@@ -93,6 +95,8 @@ def test_chains_of_a_graph_become_jobs(tmp_path):
         ("2 2 1.0/1 1 1 5/1 1 2", 'a.fjs:3: job "J2", operation 1: a time is missing'),
         ("1 2 1.0/1 1 1 5/1 1 2 4", "a.fjs:3: 4 more numbers after the last of the header's 1 jobs"),
         ("1 2 1.0/1 2 1 5 1 6", 'a.fjs:2: job "J1", operation 1: machine 1 is listed twice'),
+        ("2 3/0 5 1 7 2 1/1 2 2 8", 'a.fjs:3: job "J2", operation 3: a machine is missing'),
+        ("2 9 2/1 2 1 5 2/1 1 3 4", 'a.fjs:3: job "J2", operation 1'),
         ("1 2 1.0/1 1 1 5x", 'a.fjs:2: "5x" is not a number'),
         ("1 2 1.0/1 1 1 nan", 'a.fjs:2: "nan" is not a number'),
         ("2 2/1 1 1 5/1 2 1 4", 'a.fjs:3: job "J2", operation 1: a machine is missing'),

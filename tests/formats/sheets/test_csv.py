@@ -19,6 +19,7 @@ TABLE = {"families": ["x", "y"], "initial": [5, 6], "matrix": [[0, 10], [20, 0]]
         CLEAN,
         CLEAN.replace(",", "\t").replace("\n", "\r\n"),
         CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace("Saw", ' "Saw" ').replace("3\n", '"3" \n'),
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN.replace(",", " , ").replace("\n", " \n,,,\n\n"),
         CLEAN.replace("1.5", '"1,5"').replace("2.125", '"2,125"').replace("1250", '"1.250,0"'),
@@ -47,6 +48,7 @@ def test_untidy_tables_give_the_clean_result(tmp_path, text):
             "a.csv:3: an empty job is read as the one",
         ),
         (CLEAN.replace(",1,", ",cut,").replace(",2,", ",bore,"), "so they run in row order"),
+        (CLEAN.replace(",1,", ",1.1,").replace(",2,", ",1.10,"), "so they run in row order"),
         (CLEAN.replace("1250", '"1,250"'), 'a.csv:3: "1,250" is read as 1250'),
     ],
 )
@@ -163,6 +165,11 @@ def test_setups_for_all_machines_with_a_gap(tmp_path):
 )
 def test_bad_folders(tmp_path, tables, start):
     assert refusal(write_tables(tmp_path, routings=ROUTINGS, **tables)).startswith(f"shop/{start}")
+
+
+def test_files_exported_under_the_workbooks_name(tmp_path):
+    tables = {"my-plan - Routings": ROUTINGS, "my-plan - Jobs": "job,quantity\nA,4\nB,5"}
+    assert [job.quantity for job in load_shop(write_tables(tmp_path, **tables)).jobs] == [4, 5]
 
 
 def test_tables_that_are_not_read_are_noted(tmp_path):

@@ -1,0 +1,40 @@
+"""The manual's examples load, and it keeps up with the keys and limits."""
+
+import re
+
+import pytest
+
+from fjsp_mpi.formats import keys, limits, load_shop
+from fjsp_mpi.model.objectives import OBJECTIVES
+from tests.formats.helpers import write, write_tables
+from tests.shops import DATA
+
+
+def page(name):
+    return (DATA.parent / "docs" / f"{name}.md").read_text("utf-8")
+
+
+def test_the_yaml_examples_load(tmp_path):
+    examples = re.findall(r"```yaml\n(.*?)```", page("shop-format"), re.DOTALL)
+    assert [load_shop(write(tmp_path, "a.yaml", text)).jobs[0].due for text in examples] == [2400, 1920]
+
+
+def test_the_table_examples_load(tmp_path):
+    single, grid, listed = re.findall(r"```csv\n(.*?)```", page("spreadsheets"), re.DOTALL)
+    assert load_shop(write(tmp_path, "a.csv", single)).operation_count == 2
+    routings = "job,operation,machine,time,family\nA,1,Mill 1,1,steel\nA,1,Mill 2,1,steel"
+    assert (
+        load_shop(write_tables(tmp_path, routings=routings, setups=grid)).setups[1].time("steel", "alloy")
+        == 45
+    )
+    with pytest.warns(UserWarning, match='initial setups with no time are read as 0, the first for "alloy"'):
+        shop = load_shop(write_tables(tmp_path, routings=routings, setups=listed))
+    assert [table.time(None, "steel") for table in shop.setups] == [20, 0]
+
+
+def test_every_key_objective_and_limit_is_stated():
+    names = [key.name for key in (*keys.SHOP, keys.DATE_ORDER, *keys.MACHINE, *keys.JOB, *keys.OPERATION)]
+    assert [name for name in (*names, *OBJECTIVES) if f"`{name}`" not in page("shop-format")] == []
+    assert [name for name in names if f"`{name}`" not in page("spreadsheets")] == []
+    counts = {name: value for name, value in vars(limits).items() if name.isupper() and type(value) is int}
+    assert [name for name, value in counts.items() if f"{value:,}" not in page("limits")] == []
