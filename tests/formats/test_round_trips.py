@@ -11,8 +11,9 @@ import yaml
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_shop, open_shop, save_shop, shop_from_mapping, shop_to_mapping
 from fjsp_mpi.formats.schema import shop_schema
+from fjsp_mpi.formats.sheets.template import example_shop
 from tests.formats.helpers import nameless, refusal, write
-from tests.shops import DATA, random_shop
+from tests.shops import DATA, EXAMPLES, random_shop
 
 TARGETS = ["a.yaml", "a.json", "a.h5", "a.xlsx", "folder"]
 AWKWARD = [
@@ -186,3 +187,8 @@ def test_damaged_hdf5_files(tmp_path):
         file["instance/options/time"][0] = -1
     assert "damaged" in refusal(write(tmp_path, "flipped.h5", bytes(data)))
     assert 'job "J1", operation 1: the time on "M1" must be 0 or more' in refusal(path)
+
+
+def test_a_version_1_file_still_opens():
+    """Never write this file again: it stands for those that users keep."""
+    assert load_shop(EXAMPLES / "shop_version_1.h5") == example_shop()
