@@ -114,7 +114,7 @@ def _fit_time(
     arguments: argparse.Namespace, resources: Resources, limit: float | None, generations: int | None
 ) -> tuple[Resources, list[str]]:
     """Whichever of the wall time and the budget is missing follows from the other."""
-    wall = None if resources.time is None else wall_seconds(resources.time)
+    wall = None if resources.time is None else 60 * math.ceil(wall_seconds(resources.time) / 60)
     usable = math.inf if wall is None else wall - safety_margin(wall)
     if limit is None and generations is None:
         if wall is None or arguments.requeue:

@@ -18,8 +18,8 @@ from fjsp_mpi.results.logs import COLUMNS, EDGE_COLUMNS, EDGE_TOTALS
 from fjsp_mpi.results.run import FORMAT_VERSION, Archive, Run
 from fjsp_mpi.results.schedule_table import schedule_to_table, table_dtype
 
-# The 1.8 layout checksums its metadata, and every HDF5 in use reads it.
-_LAYOUT = ("v108", "v108")
+# The oldest layout that checksums all its metadata, including the index of an array's chunks.
+_LAYOUT = ("v110", "v110")
 
 
 class RunWriter:
@@ -83,8 +83,8 @@ def write_run(file: Any, run: Run) -> None:
     file.attrs["status"] = np.bytes_(run.status)
     file.attrs["stop_reason"] = np.bytes_(run.stop_reason or "none")
     file.attrs["islands"] = run.islands
-    _write_json(file, "settings", run.settings.to_mapping())
-    _write_json(file, "provenance", run.provenance)
+    _write_small(file, "settings", _as_json(run.settings.to_mapping()))
+    file["provenance"] = _as_json(run.provenance)
     _write_values(file.create_group("scales", track_order=True), run.scales)
 
     history = file.create_group("history")
@@ -125,8 +125,17 @@ def _write_arrays(group: Any, arrays: Mapping[str, NDArray[Any]]) -> None:
 
 def _write_values(group: Any, values: Mapping[str, float]) -> None:
     for name, value in values.items():
-        group[name] = np.float64(value)
+        _write_small(group, name, np.float64(value))
 
 
-def _write_json(file: Any, name: str, value: Mapping[str, Any]) -> None:
-    file[name] = np.bytes_(json.dumps(value, indent=1))
+def _write_small(group: Any, name: str, value: np.generic) -> None:
+    """A compact dataset lies within the metadata, and so under its checksum."""
+    layout = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    layout.set_layout(h5py.h5d.COMPACT)
+    kind, space = h5py.h5t.py_create(value.dtype), h5py.h5s.create(h5py.h5s.SCALAR)
+    dataset = h5py.h5d.create(group.id, name.encode(), kind, space, dcpl=layout)
+    dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, np.asarray(value))
+
+
+def _as_json(value: Mapping[str, Any]) -> np.bytes_:
+    return np.bytes_(json.dumps(value, indent=1))

@@ -26,6 +26,7 @@ def test_wall_times_as_sbatch_reads_them():
     ("words", "expected"),
     [
         ("--time 1:00:00 -n 48", ["--ntasks=48", "--time-limit 3420", "--signal=USR1@60", "--srun-plugin"]),
+        ("--time 0:10", ["--time-limit 30 "]),  # SLURM rounds up to minutes
         ("--time-limit 600 --sbatch constraint=avx2", ["#SBATCH --time=15\n", "#SBATCH --constraint=avx2\n"]),
         ("--generations 9 --module gcc/12 -n 2 --mpi pmix_v4", ["module load gcc/12\n", "plugin=pmix_v4\n"]),
     ],
