@@ -10,6 +10,7 @@ import random
 import signal
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 from statistics import median
@@ -48,14 +49,21 @@ def scaling(folder):
     for algorithm, population in zip(ALGORITHMS, (8, 200), strict=True):
         words = (shop, "--algorithm", algorithm, "--population", population, "--stage1-generations", 0)
 
-        def rate(ranks, seconds, words=words):
-            return evaluation_rate(fresh_run(*words, "--time-limit", seconds, ranks=ranks, folder=folder))
+        def rate(ranks, seconds=4, output="run.h5", words=words):
+            limit = ("--time-limit", seconds, "-q", "--overwrite", "-n", ranks)
+            return evaluation_rate(solved(*words, *limit, output=output, cwd=folder))
 
-        pairs = [(rate(1, 4), rate(2, 4)) for _ in range(3)]
-        two = median(two for _, two in pairs)
-        gains = ", ".join(f"{two / one:.2f}" for one, two in pairs)
-        print(f"{algorithm}: {two:,.0f} evaluations/s on 2 ranks; 2 over 1: {gains}", flush=True)
-        print(f"{algorithm}: 48 ranks over 2: {rate(48, 30) / two:.2f}")
+        def two_separate_runs():
+            """What the machine gives to two processes that never communicate."""
+            with ThreadPoolExecutor() as pool:
+                return sum(pool.map(lambda name: rate(1, output=name), ("a.h5", "b.h5")))
+
+        ones, twos, aparts = np.array([(rate(1), rate(2), two_separate_runs()) for _ in range(3)]).T
+        print(f"{algorithm}: {median(twos):,.0f} evaluations/s on 2 ranks")
+        print(
+            f"  2 ranks over 1: {(twos / ones).round(2)}; 2 separate runs over 1: {(aparts / ones).round(2)}"
+        )
+        print(f"  48 ranks over 2: {rate(48, 30) / median(twos):.2f}", flush=True)
 
 
 def overhead(folder):

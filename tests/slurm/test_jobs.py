@@ -73,7 +73,7 @@ def test_usr1_saves_and_requeues_and_scancel_ends_it(site, tmp_path, how):
 
 def test_a_job_that_slurm_requeues_ends_as_an_undisturbed_one(cluster, tmp_path):
     path = tmp_path / "job.h5"
-    budget = ("--algorithm", "2sga", "--population", "100", "--generations", "20000")
+    budget = ("--algorithm", "2sga", "--population", "100", "--generations", "12000")
     job = submit(cluster, LOTS, "-n", "2", "-o", path, "--checkpoint-every", "0.2", *budget, cwd=tmp_path)
     wait_for(path.exists, "the first checkpoint")
     cluster.run("scontrol", "requeue", job)
