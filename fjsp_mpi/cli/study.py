@@ -7,12 +7,15 @@ import argparse
 import os
 import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fjsp_mpi.cli._search_flags import rank_count
+from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
 from fjsp_mpi.errors import FjspError, InputError
 from fjsp_mpi.parallel.environment import detect_launch, usable_cores, use_one_thread
+from fjsp_mpi.parallel.slurm import Resources, submit_script
 
 if TYPE_CHECKING:
     from fjsp_mpi.studies.plan import Cell, Plan
@@ -27,6 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cores", type=rank_count, metavar="N", help="ranks to keep busy at once; default: all cores")
     add("--list", action="store_true", help="check the file and list its runs; run and write nothing")
     add("-q", "--quiet", action="store_true", help="print no progress")
+    add("--slurm", action="store_true", help="submit the runs that are left as SLURM arrays")
+    add("--no-submit", action="store_true", help="with --slurm: only write the scripts")
+    add("--requeue", action="store_true", help="with --slurm: a run queues again until its budget is spent")
+    add_resource_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -39,6 +46,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(
             "a study starts its own ranks. Run it without a launcher, and set `ranks` in its file."
         )
+    ranks = arguments.nodes or 1
+    for_slurm = (
+        arguments.no_submit
+        or arguments.requeue
+        or resources_of(arguments, ranks) != Resources(options=[], modules=[])
+    )
+    if for_slurm and not arguments.slurm:
+        raise InputError("a flag for SLURM is given, but not --slurm. Add it, or the runs would start here.")
     study = StudyFile(arguments.study, arguments.budget)
     folder = arguments.output or Path("results", "-".join(slug(n) for n in (study.name, study.budget) if n))
     benchmarks = arguments.benchmarks or os.environ.get("FJSP_BENCHMARKS")
@@ -55,7 +70,30 @@ def run(arguments: argparse.Namespace) -> int:
         for cell in runs:
             print(printable(f"  {'to do' if cell.run_file in waiting else 'done '}  {cell.label}"))
         return 0
-    return _run_here(plan, pending, arguments)
+    return (_submit if arguments.slurm else _run_here)(plan, pending, arguments)
+
+
+def _submit(plan: "Plan", pending: list["Cell"], arguments: argparse.Namespace) -> int:
+    from fjsp_mpi.studies.slurm_arrays import write_arrays
+
+    def resources(ranks: int) -> Resources:
+        """A run of few ranks takes fewer nodes than the study's largest."""
+        asked = resources_of(arguments, max(ranks, arguments.nodes or 1))
+        return replace(asked, ranks=ranks, nodes=asked.nodes and min(asked.nodes, ranks))
+
+    for array in list(write_arrays(plan, pending, resources, arguments.requeue, arguments.cores)):
+        what = f"{array.tasks} runs on {array.ranks} rank{'s' * (array.ranks > 1)} each"
+        if arguments.no_submit:
+            print(f"Wrote {array.script}: {what}")
+        else:
+            job = submit_script(array.script.read_text(), plan.folder / "logs")
+            print(f"Submitted batch job {job}: {what}", flush=True)
+    print(f"Results so far: {_compare_command(plan)}")
+    return 0
+
+
+def _compare_command(plan: "Plan") -> str:
+    return shlex.join(["fjsp-mpi", "compare", str(plan.folder)])
 
 
 def _run_here(plan: "Plan", pending: list["Cell"], arguments: argparse.Namespace) -> int:
@@ -73,7 +111,7 @@ def _run_here(plan: "Plan", pending: list["Cell"], arguments: argparse.Namespace
         findings = compare(gathered.outcomes, gathered.options, {}, gathered.best_known)
         for note in (*gathered.notes, *findings.notes):
             print(f"warning: {note}", file=sys.stderr)
-        print(f"\n{findings.text()}\n\nMore: {shlex.join(['fjsp-mpi', 'compare', str(plan.folder)])} --help")
+        print(f"\n{findings.text()}\n\nTo save the tables: {_compare_command(plan)} -o FOLDER")
     if campaign.failed:
         raise FjspError(
             f"{len(campaign.failed)} of {len(plan.runs())} runs failed. The same command tries them again."

@@ -40,6 +40,7 @@ def residuals_figure(analysis: Anova) -> Any:
     normal.set(title="Normal probability", xlabel="normal quantile", ylabel="residual")
     histogram.hist(residuals, bins="sturges", color=_INK, edgecolor="white")
     histogram.set(title="Histogram", xlabel="residual", ylabel="runs")
+    histogram.locator_params(axis="y", integer=True)
     for axes, places, title, label in (
         (by_fit, analysis.fitted, "Against the fit", f"fitted {analysis.measure}"),
         (by_order, range(1, len(residuals) + 1), "Against the order of the runs", "run"),

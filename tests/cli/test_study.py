@@ -142,3 +142,35 @@ def test_tables_and_plots_are_written_with_names_as_text(finished, tmp_path):
 def test_bad_comparisons_are_refused(finished, capsys, flags, message):
     assert main(["compare", str(finished), *flags]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.mpi
+def test_a_cell_runs_on_its_ranks(tmp_path):
+    assert study(tmp_path, "shops: [{preset: setups-5x4}]\nsettings: {generations: 2}\nranks: 2") == 0
+    assert [open_run(path).islands for path in tmp_path.glob("out/runs/*.h5")] == [2]
+
+
+def test_an_array_task_runs_one_missing_cell(copy, tmp_path):
+    missing = [copy.folder / cell.run_file for cell in copy.cells[2:5]]
+    expected = open_run(missing[1]).best
+    for path in missing:
+        path.unlink()
+    assert study(tmp_path, STUDY, "--slurm", "--no-submit", "--cores", "2", "--time", "5") == 0
+    (script,) = copy.folder.glob("slurm/*.sh")
+    assert "#SBATCH --array=1-3%2\n" in script.read_text()
+    without_srun = script.read_text().replace("\nsrun ", "\n")
+    subprocess.run(["bash", "-c", f"SLURM_ARRAY_TASK_ID=2\n{without_srun}"], check=True)
+    assert [path.exists() for path in missing] == [False, True, False]
+    assert open_run(missing[1]).best == expected
+
+
+def test_a_large_study_is_split_into_arrays_that_slurm_admits(tmp_path):
+    text = "shops: [{preset: setups-5x4}]\nsettings: {time_limit: 90}\nseeds: 1001"
+    assert study(tmp_path, text, "--slurm", "--no-submit") == 0
+    scripts = "".join(path.read_text() for path in tmp_path.glob("out/slurm/*.sh"))
+    assert "--array=1-1000\n" in scripts and "--array=1-1\n" in scripts and "--time=7\n" in scripts
+
+
+def test_a_flag_for_slurm_does_not_start_the_study_on_the_login_node(tmp_path, capsys):
+    assert study(tmp_path, STUDY, "--partition", "long") == 2
+    assert "--slurm" in capsys.readouterr().err

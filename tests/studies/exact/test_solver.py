@@ -69,7 +69,7 @@ def test_no_algorithm_beats_the_bound(seed):
     rng, shop = random.Random(seed), random_shop(seed, 3, 3, 2)
     weights = dict.fromkeys(rng.sample(OBJECTIVES, 3), 1.0) if seed % 3 else {"makespan": 1.0}
     bound, tables = optimum(shop, weights).bound, build_tables(shop)
-    for algorithm in ("rga", "2sga", Settings().algorithm):
+    for algorithm in ("rga", "2sga", "hybrid"):
         settings = Settings(algorithm, weights, "none", seed, generations=12, population=12)
         settings = resolve(settings, shop, tables, 1)
         island = Island(tables, settings, 0, lambda: 0.0)
