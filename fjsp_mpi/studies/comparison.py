@@ -76,9 +76,9 @@ class Comparison:
             notes.append("All runs of a shop are summed with the scales of its first run.")
         return Table("shops", f"{self.measure} by shop", ("shop", *self.by, *columns), rows, " ".join(notes))
 
-    def overall(self) -> Table:
+    def overall(self, tested: bool = True) -> Table:
         rows: list[list[Value]] = []
-        tests = self._paired_tests()
+        tests = self._paired_tests() if tested else {}
         for variant in self.variants:
             runs = [run for variants in self.runs.values() for run in variants.get(variant, [])]
             versus = self._against_baseline(self.runs, variant)

@@ -43,6 +43,7 @@ def compare(
         try:
             findings.tables.append(comparison.overall())
         except InputError as missing_extra:
+            findings.tables.append(comparison.overall(tested=False))
             findings.notes.append(str(missing_extra))
     if "anova" in options:
         try:

@@ -37,6 +37,7 @@ _RESERVED = {
     "ranks": "ranks",
     "seed": "seeds",
 }
+_COLUMNS = ("runs", "best", "mean", "deviation", "hits", "wins", "ties", "losses", "p", "file")
 _NAME_KEYS = ("name", "like", "jobs", "operations", "remove_machine")
 
 Change = Callable[[Settings], Settings]
@@ -230,6 +231,8 @@ class StudyFile(Located):
                     raise self.error(
                         place, f'"{name}" cannot name a factor. Use the key `{_RESERVED[name]}`.'
                     )
+                if name in (*MEASURES, *_COLUMNS):
+                    raise self.error(place, f'"{name}" names a column of the results. Rename the factor.')
                 if isinstance(self.value(place), dict):
                     factors[name] = {level: self._named_level((*place, level)) for level in self.keys(place)}
                 else:

@@ -87,6 +87,14 @@ def test_a_stopped_study_keeps_its_runs_and_goes_on(tmp_path, capsys):
     assert open_run(path).status == "finished"
 
 
+def test_without_scipy_only_the_test_is_missing(finished, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "scipy.stats", None)
+    assert main(["compare", str(finished), "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert [row["p"] for row in json.loads(out)["overall"]] == [None] * 4
+    assert 'pip install ".[stats]"' in err
+
+
 def test_listing_writes_nothing(tmp_path, capsys):
     assert study(tmp_path, STUDY, "--list") == 0
     assert capsys.readouterr().out.count("to do") == 8

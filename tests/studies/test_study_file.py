@@ -117,6 +117,7 @@ def test_a_scenario_keeps_names_that_look_like_numbers(tmp_path):
             '3: mutation.swop: unknown setting. Did you mean "swap"',
         ),
         (SHOPS + "factors:\n  size:\n    big: {population: 1}", "4: population: must be"),
+        (SHOPS + "factors: {mean: {a: {}}}", "2: .*Rename the factor"),
         (SHOPS + "factors: {seed: [1]}", "2: .*Use the key `seeds`"),
         (SHOPS + "scenarios:\n  down:\n    remove_machine: M9", '4: scenario "down", .*unknown machine "M9"'),
         (SHOPS + "algorithms: [rga]\ncompare: {by: algoritm}", '3: unknown factor "algoritm"'),

@@ -21,6 +21,7 @@ from fjsp_mpi.studies.exact.translate import NumericalError, decisions_of, sched
 from fjsp_mpi.studies.exact.windows import horizon, objective_floors, time_windows
 
 OPTIMAL_GAP = 1e-6
+_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,9 @@ def solve_exact(
     _search(model, start, max(0.0, deadline - time.monotonic()), should_stop, log)
 
     info, status = model.highs.getInfo(), model.highs.getModelStatus().name
-    result = ExactResult(start, known, max(floor, info.mip_dual_bound * unit * top), info.mip_node_count)
+    # In a large unit even HiGHS's tolerance can be a length that matters, so the bound gives it up.
+    bound = (info.mip_dual_bound - _TOLERANCE * (unit > 1)) * unit * top
+    result = ExactResult(start, known, max(floor, bound), info.mip_node_count)
     try:
         if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
             raise NumericalError(f'it ended with the status "{status.removeprefix("k")}"')
@@ -97,11 +100,11 @@ def solve_exact(
                 raise NumericalError(f"its schedule breaks a rule ({violations[0]})")
             if (value := weighted_sum(found.objectives, weights)) < known:
                 result = replace(result, schedule=found, value=value)
-        if result.bound > result.value * (1 + OPTIMAL_GAP) + OPTIMAL_GAP * top * unit * model.horizon:
+        if result.bound > result.value * (1 + OPTIMAL_GAP) + _TOLERANCE * top * min(unit, 1.0):
             raise NumericalError("its bound lies above a valid schedule")
     except NumericalError as error:
         return replace(result, bound=min(floor, result.value), doubt=str(error))
-    closed = result.value * (1 - OPTIMAL_GAP) <= result.bound + 10 * OPTIMAL_GAP * top * min(unit, 1.0)
+    closed = result.value * (1 - OPTIMAL_GAP) <= result.bound + _TOLERANCE * top * min(unit, 1.0)
     return replace(result, bound=result.value) if closed else result
 
 

@@ -127,6 +127,15 @@ def test_the_unit_of_time_does_not_matter(unit):
     assert optimum(one_machine(jobs), weights).value == pytest.approx(8e6 * unit)
 
 
+@pytest.mark.parametrize("due", [1e7, 1e9, 1e11])
+def test_a_far_due_date_may_weaken_the_bound_but_not_falsify_it(due):
+    shop = one_machine(
+        [job("far", 1, due=due), *(job(name, time) for name, time in zip("abc", (3, 1, 2), strict=True))]
+    )
+    result = solve_exact(shop, {"asap_total_completion": 1, "earliness_tardiness": 1}, 600)
+    assert result.bound <= 1 + 3 + 6 <= result.value
+
+
 def test_a_search_that_is_stopped_keeps_its_start_and_a_valid_bound():
     shop = load_shop(DATA / "setups.yaml")
     start = optimum(shop, {"max_finish_separation": 1}).schedule
