@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output is not None:
         for table in tables:
             write_csv(arguments.output / f"{table.key}.csv", [table.columns, *table.rows])
-        _write_plots(findings.analyses, arguments.output, arguments.plot_format)
+        if findings.analyses:
+            _write_plots(findings.analyses, arguments.output, arguments.plot_format)
         print(
             f"Wrote the tables{' and plots' * bool(findings.analyses)} to {arguments.output}", file=sys.stderr
         )
@@ -79,10 +80,11 @@ def _levels(flag: str, words: Sequence[str] | None) -> list[tuple[str, str]]:
 
 
 def _write_plots(analyses: Sequence["Anova"], folder: Path, ending: str) -> None:
-    from fjsp_mpi.studies.anova_plots import main_effects_figure, residuals_figure, save_figure
+    from fjsp_mpi.report.plots.style import save
+    from fjsp_mpi.studies.anova_plots import main_effects_figure, residuals_figure
     from fjsp_mpi.studies.plan import slug
 
     for number, analysis in enumerate(analyses, start=1):
         shop = f"-{number}-{slug(analysis.shop)}" if len(analyses) > 1 else ""
-        save_figure(main_effects_figure(analysis), folder / f"main-effects{shop}.{ending}")
-        save_figure(residuals_figure(analysis), folder / f"residuals{shop}.{ending}")
+        save(main_effects_figure(analysis), folder / f"main-effects{shop}.{ending}", 130)
+        save(residuals_figure(analysis), folder / f"residuals{shop}.{ending}", 130)

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.report.plots.style import save
 from fjsp_mpi.studies.anova import analyse
-from fjsp_mpi.studies.anova_plots import main_effects_figure, residuals_figure, save_figure
+from fjsp_mpi.studies.anova_plots import main_effects_figure, residuals_figure
 from tests.studies.outcomes import outcome
 
 # Data and results: D. C. Montgomery, Design and Analysis of Experiments, Example 5.1 (battery life).
@@ -76,6 +77,6 @@ def test_plots_show_the_means_and_keep_names_as_text(tmp_path):
     (analysis,) = analyse(runs, "makespan", [name, "heat"])
     figure = main_effects_figure(analysis)
     assert list(figure.axes[0].containers[0].lines[0].get_ydata()) == analysis.effects[0].means
-    save_figure(figure, tmp_path / "effects.svg")
-    save_figure(residuals_figure(analysis), tmp_path / "residuals.png")
+    save(figure, tmp_path / "effects.svg", 50)
+    save(residuals_figure(analysis), tmp_path / "residuals.png", 50)
     assert (tmp_path / "residuals.png").read_bytes().startswith(b"\x89PNG")
