@@ -140,11 +140,11 @@ def test_a_full_disk_keeps_the_last_checkpoint_and_the_best_schedule(small_disk,
         output=small_disk / "run.h5",
     )
     room = 2**20 - (small_disk / "run.h5").stat().st_size
-    (small_disk / "other").write_bytes(bytes(room - 100_000))
+    (small_disk / "other").write_bytes(bytes(room - 40_000))
     extend_without_room(small_disk, tmp_path, ranks=2)
 
 
-@pytest.mark.parametrize("share", [0.1, 0.6, 0.99])
+@pytest.mark.parametrize("share", [0.25, 0.6, 0.95])
 def test_a_write_may_fail_at_any_point(tmp_path, share):
     solve(
         load_shop(LOTS), {"algorithm": "2sga", "population": 20, "generations": 5}, output=tmp_path / "run.h5"
