@@ -26,7 +26,6 @@ cdef class Annealer(Kernel):
     cdef char* snapshots  # of the current walk, one every `stride` positions
     cdef int stride
     cdef double odds[12]  # cumulative, per edit
-    cdef double P[16]
     cdef public int64_t evaluations
     cdef public bint checking  # whether every partial decoding is checked against a whole one
     cdef public int64_t mismatches

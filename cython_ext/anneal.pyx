@@ -1,11 +1,9 @@
 """Simulated annealing for any mix of objectives. A move is decoded from its first changed position."""
 
-import os
-
 from . import edits
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport log
 from libc.stdint cimport uint16_t
 from libc.string cimport memcpy
 
@@ -14,16 +12,18 @@ from .edits cimport EDIT_COUNT, Edit
 from .rng cimport below, chance, uniform
 from .shop cimport (
     ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, FJSP_MPI_DEBUG, MAKESPAN,
-    TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, Job, Shop, ShopTables, later, order_of,
-    timing_of,
+    TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, Job, Shop, ShopTables, order_of, timing_of,
 )
 from .sublots cimport size_job
+
+cdef double FOCUS = 0.6  # the share of moves that start from a chain of waits
+cdef double STEERING = 0.03  # how fast the temperature follows the wanted acceptance
 
 
 cdef void weigh_jobs(Annealer self, const Chromosome* current) noexcept nogil:
     cdef const double* weights = self.accepted.weights
     cdef const Job* job
-    cdef double end, total = 0
+    cdef double end, total = 0, tardiness = weights[<int>EARLINESS_TARDINESS] + weights[<int>TOTAL_TARDINESS]
     cdef int index
     for index in range(self.shop.job_count):
         job, end = self.shop.jobs + index, self.accepted.timeline.job_end[index]
@@ -34,7 +34,7 @@ cdef void weigh_jobs(Annealer self, const Chromosome* current) noexcept nogil:
             total += weights[<int>ASAP_TOTAL_COMPLETION]
             total += weights[<int>ASAP_MAKESPAN] * (end == current.objectives[<int>ASAP_MAKESPAN])
         elif job.has_due and end > job.due:
-            total += job.tardiness_weight * (weights[<int>EARLINESS_TARDINESS] + weights[<int>TOTAL_TARDINESS])
+            total += job.tardiness_weight * tardiness
         self.pressure[index] = total
 
 
@@ -67,7 +67,7 @@ cdef int pick_gene(Annealer self) noexcept nogil:
     cdef const Timeline* line = &self.accepted.timeline
     cdef double spin = uniform(self.rng) * self.pressure[shop.job_count - 1]
     cdef int job = 0, gene, count = 0
-    if spin > 0 and chance(self.rng, self.P[0]):
+    if spin > 0 and chance(self.rng, FOCUS):
         while self.pressure[job] < spin:
             job += 1
         gene = latest_gene(shop, line, job)
@@ -82,8 +82,8 @@ cdef int pick_gene(Annealer self) noexcept nogil:
             return gene
 
 
-cdef inline void restore(Annealer self, Timeline* line, int position) noexcept nogil:
-    memcpy(line.total_setup, self.snapshots + <size_t>(position // self.stride) * line.state_bytes, line.state_bytes)
+cdef inline char* snapshot(Annealer self, int position) noexcept nogil:
+    return self.snapshots + <size_t>(position // self.stride) * self.accepted.timeline.state_bytes
 
 
 cdef void adopt(Annealer self, Chromosome* current, int first) noexcept nogil:
@@ -93,9 +93,9 @@ cdef void adopt(Annealer self, Chromosome* current, int first) noexcept nogil:
     cdef int position, count = self.shop.gene_count
     for position in range(first, count):
         self.positions[order[position]] = position
-    restore(self, line, first)
+    memcpy(line.total_setup, snapshot(self, first), line.state_bytes)
     while first < count:
-        memcpy(self.snapshots + <size_t>(first // self.stride) * line.state_bytes, line.total_setup, line.state_bytes)
+        memcpy(snapshot(self, first), line.total_setup, line.state_bytes)
         self.accepted.walk(current, first, min(count, first + self.stride), False)
         first += self.stride
     self.accepted.finish(current)
@@ -110,7 +110,7 @@ cdef int decode_trial(Annealer self, int first, int job) noexcept nogil:
     first = 0 if timing_of(self.shop, self.trial)[0] else first - first % self.stride
     memcpy(line.sizes, self.accepted.timeline.sizes, 8 * self.shop.lot_count)
     size_job(self.shop, self.trial, job, line.sizes)
-    restore(self, line, first)
+    memcpy(line.total_setup, snapshot(self, first), line.state_bytes)
     self.tried.walk(self.trial, first, self.shop.gene_count, False)
     self.tried.finish(self.trial)
     if self.checking:
@@ -122,7 +122,9 @@ cdef int decode_trial(Annealer self, int first, int job) noexcept nogil:
 
 @cython.final
 cdef class Annealer(Kernel):
-    def __init__(self, ShopTables tables, Stream stream not None, Archive archive not None, odds, int timing_flags):
+    def __init__(
+        self, ShopTables tables, Stream stream not None, Archive archive not None, odds, int timing_flags
+    ):
         """`odds` gives the relative frequency of each edit by name."""
         cdef const Shop* shop = self.shop
         cdef double total = 0
@@ -133,14 +135,14 @@ cdef class Annealer(Kernel):
         self.chain = <int32_t*>self.scratch(shop.gene_count, 4)
         self.pressure = <double*>self.scratch(shop.job_count, 8)
         # Far enough apart that taking a snapshot costs much less than the walk to the next.
-        self.stride = max(16, self.accepted.timeline.state_bytes // 32)
-        self.snapshots = <char*>self.scratch(shop.gene_count // self.stride + 1, self.accepted.timeline.state_bytes)
+        cdef int state_bytes = self.accepted.timeline.state_bytes
+        self.stride = max(16, state_bytes // 32)
+        self.snapshots = <char*>self.scratch(shop.gene_count // self.stride + 1, state_bytes)
         self.editor = Editor(tables, stream, timing_flags)
         self.editor.line, self.editor.positions = &self.accepted.timeline, self.positions
         for index, name in enumerate(edits.NAMES):
             total += odds[name]
             self.odds[index] = total
-        self.P = [float(os.environ.get(f"A{i}", d)) for i, d in enumerate([0.6, 0.03, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0])]
 
     def set_weights(self, weights):
         self.accepted.set_weights(weights)
@@ -153,8 +155,8 @@ cdef class Annealer(Kernel):
         """Goes on from `current` until the work ends, and returns the work done. `best` stays decoded."""
         cdef const Shop* shop = self.shop
         cdef Timeline* line = &self.accepted.timeline
-        cdef int64_t done = 0, overhead = 100 + shop.gene_count // 4 + 3 * shop.lot_count + 2 * shop.machine_count
-        cdef int gene, edit, first, per_gene = 5 + 2 * shop.has_assemblies
+        cdef int gene, edit, first, count = shop.gene_count, per_gene = 5 + 2 * shop.has_assemblies
+        cdef int64_t done = 0, walk, overhead = 100 + count // 4 + 3 * shop.lot_count + 2 * shop.machine_count
         cdef double spin, worsening
         self.accepted.begin(current)
         memcpy(self.snapshots, line.total_setup, line.state_bytes)
@@ -170,19 +172,20 @@ cdef class Annealer(Kernel):
                 continue
             first = decode_trial(self, first, shop.genes[gene].job)
             self.evaluations += 1
-            done += overhead + per_gene * (shop.gene_count - first) * (1 + (timing_of(shop, self.trial)[0] != 0))
+            walk = overhead + per_gene * (count - first) * (2 if timing_of(shop, self.trial)[0] else 1)
+            done += walk
             worsening = self.trial.fitness - current.fitness
             if worsening > 1e-12 * current.fitness:
                 if run.temperature == 0:
                     run.temperature = worsening * acceptance
-                run.temperature *= 1 + self.P[1] * acceptance
+                run.temperature *= 1 + STEERING * acceptance
                 if worsening > -run.temperature * log(1 - uniform(self.rng)):
                     continue
-                run.temperature /= 1 + self.P[1]
+                run.temperature /= 1 + STEERING
             memcpy(current, self.trial, shop.record_bytes)
             memcpy(line.sizes, self.tried.timeline.sizes, 8 * shop.lot_count)
             adopt(self, current, first)
-            done += overhead + per_gene * (shop.gene_count - first) * (1 + (timing_of(shop, current)[0] != 0))
+            done += walk
             self.archive.offer(current)
             if current.fitness < best.fitness:
                 memcpy(best, current, shop.record_bytes)

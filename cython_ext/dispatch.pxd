@@ -43,6 +43,7 @@ cdef class Dispatcher(Kernel):
     cdef double* least  # per slot: its least score with its priority
     cdef double* scores  # per slot and option
     cdef uint8_t* wanted  # per machine and slot: 1 + the slot's option there, or 0
+    cdef int32_t* places
     cdef int slot_count, most_options
     cdef double* free_at
     cdef uint32_t* rows

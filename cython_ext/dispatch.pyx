@@ -13,6 +13,15 @@ from .shop cimport (
 from .sublots cimport size_lots
 
 
+cdef inline int first_least(const double* values, int count) noexcept nogil:
+    cdef int index, best = 0
+    cdef double least = values[0]
+    for index in range(1, count):
+        if values[index] < least:
+            best, least = index, values[index]
+    return best
+
+
 cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept nogil:
     cdef const Gene* gene = self.shop.genes + slot.gene
     cdef const Option* option = self.shop.options + gene.first_option + index
@@ -30,11 +39,8 @@ cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept 
 cdef inline void find_best(Dispatcher self, int index) noexcept nogil:
     cdef Slot* slot = self.slots + index
     cdef const double* scores = self.scores + index * self.most_options
-    cdef int option, best = 0
-    for option in range(1, self.shop.genes[slot.gene].options):
-        best = option if scores[option] < scores[best] else best
-    slot.best = best
-    self.least[index] = scores[best] + slot.priority
+    slot.best = first_least(scores, self.shop.genes[slot.gene].options)
+    self.least[index] = scores[slot.best] + slot.priority
 
 
 cdef inline void mark_wanted(Dispatcher self, int index, bint wanted) noexcept nogil:
@@ -66,14 +72,20 @@ cdef void rescore_machine(Dispatcher self, int machine, int window) noexcept nog
     cdef const uint8_t* wanted = self.wanted + machine * self.slot_count
     cdef Slot* slot
     cdef double* scores
-    cdef int index, option
+    cdef int place, index, option, count = 0
     for index in range(window):
-        if wanted[index]:
-            slot, option, scores = self.slots + index, wanted[index] - 1, self.scores + index * self.most_options
-            scores[option] = score(self, slot, option)
-            if option == slot.best or scores[option] < scores[slot.best]:
-                find_best(self, index)
-            self.work += 14
+        self.places[count] = index
+        count += wanted[index] != 0
+    for place in range(count):
+        index = self.places[place]
+        slot, option = self.slots + index, wanted[index] - 1
+        self.scores[index * self.most_options + option] = score(self, slot, option)
+    for place in range(count):  # a loop of its own, so that the setups above load side by side
+        index = self.places[place]
+        slot, option, scores = self.slots + index, wanted[index] - 1, self.scores + index * self.most_options
+        if option == slot.best or scores[option] < scores[slot.best]:
+            find_best(self, index)
+    self.work += 14 * count
 
 
 cdef void push_lots(Dispatcher self, int index) noexcept nogil:
@@ -158,7 +170,8 @@ cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
                 self.remaining[node] = tail + own
             mean_length += own / shop.gene_count
     for index in range(shop.job_count):
-        self.offsets[index] = self.weights.due * self.deadlines[index] + noise * mean_length * uniform(self.rng)
+        self.offsets[index] = self.weights.due * self.deadlines[index]
+        self.offsets[index] += noise * mean_length * uniform(self.rng)
 
 
 cdef inline double stretched(double value, double largest) noexcept nogil:
@@ -179,14 +192,15 @@ cdef class Dispatcher(Kernel):
             gene = shop.genes + index
             self.most_options = max(self.most_options, gene.options)
             self.quickest[index] = INFINITY
-            for option in range(gene.options):
-                self.quickest[index] = sooner(self.quickest[index], shop.options[gene.first_option + option].time)
+            for option in range(<int>gene.first_option, <int>gene.first_option + gene.options):
+                self.quickest[index] = sooner(self.quickest[index], shop.options[option].time)
         # Each step scans the slots, so a huge shop gets fewer.
         self.slot_count = min(shop.lot_count, <int>MOST_SLOTS, max(16, 1500000 // shop.gene_count))
         self.slots = <Slot*>self.scratch(self.slot_count, sizeof(Slot))
         self.least = <double*>self.scratch(self.slot_count, 8)
         self.scores = <double*>self.scratch(self.slot_count * self.most_options, 8)
         self.wanted = <uint8_t*>self.scratch(self.slot_count * (shop.machine_count + 1), 1)
+        self.places = <int32_t*>self.scratch(self.slot_count + 1, 4)
         self.free_at = <double*>self.scratch(shop.machine_count + 1, 8)
         self.rows = <uint32_t*>self.scratch(shop.machine_count + 1, 4)
         self.remaining = <double*>self.scratch(shop.gene_count, 8)
@@ -217,7 +231,8 @@ cdef class Dispatcher(Kernel):
         rank_jobs(self, stretched(rule[<int>NOISE], 4) + 0.01)
         timing_of(shop, chromosome)[0] = self.timing_flags & min(31, <int>(32 * rule[<int>TIMING]))
         for index in range(shop.machine_count + 1):
-            self.free_at[index], self.rows[index] = shop.machines[index].release, shop.machines[index].initial_row
+            self.free_at[index] = shop.machines[index].release
+            self.rows[index] = shop.machines[index].initial_row
         for index in range(shop.job_count):
             self.job_end[index] = self.unfinished[index] = delayed_of(shop, chromosome)[index] = 0
             self.blocking[index] = shop.jobs[index].end_part - shop.jobs[index].first_part
@@ -232,7 +247,7 @@ cdef class Dispatcher(Kernel):
                 self.unfinished[gene.job] += 1
         for index in range(window):
             self.least[index] = INFINITY
-        self.work, vacant = 20 * shop.gene_count + (shop.gene_count - placed) * (40 + 2 * window), window
+        self.work, vacant = 20 * shop.gene_count + (shop.gene_count - placed) * (60 + window), window
 
         while placed < shop.gene_count:
             index = 0
@@ -240,13 +255,11 @@ cdef class Dispatcher(Kernel):
                 if self.least[index] == INFINITY:
                     lot = pop_lot(self)
                     job = shop.lots[lot].job
-                    occupy(self, index, shop.lots[lot].first_gene, later(shop.jobs[job].release, self.job_end[job]))
+                    end = later(shop.jobs[job].release, self.job_end[job])
+                    occupy(self, index, shop.lots[lot].first_gene, end)
                     vacant -= 1
                 index += 1
-            best, end = 0, INFINITY
-            for index in range(window):
-                if self.least[index] < end:
-                    best, end = index, self.least[index]
+            best = first_least(self.least, window)
             index = order[placed] = self.slots[best].gene
             placed += 1
             gene = shop.genes + index

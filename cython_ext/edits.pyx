@@ -2,12 +2,12 @@
 NOTHING, and may leave GREEDY choices for the decoder to settle."""
 
 cimport cython
-from libc.math cimport exp2, floor
-from libc.string cimport memcpy, memmove, memset
+from libc.math cimport floor
+from libc.string cimport memcpy, memset
 
 from .rng cimport below, bits, other_than, uniform
 from .shop cimport (
-    FIRST, GREEDY, LAST, OUTSOURCED, Gene, Job, Lot, Option, Shop, ShopTables, choice_of, chosen, delayed_of,
+    GREEDY, OUTSOURCED, Gene, Job, Lot, Option, Shop, ShopTables, choice_of, chosen, delayed_of,
     delays_of, later, order_of, setup_at, shares_of, sooner, timing_of,
 )
 from .timing cimport TIMING_FLAGS
@@ -19,6 +19,10 @@ NAMES = (
 
 cdef enum:
     NOTHING = -1
+
+
+cdef inline int either_way(Rng* rng) noexcept nogil:
+    return 2 * below(rng, 2) - 1
 
 
 cdef inline int log_uniform(Rng* rng, int largest) noexcept nogil:
@@ -33,7 +37,8 @@ cdef inline int log_uniform(Rng* rng, int largest) noexcept nogil:
 cdef int carry_lots(Editor self, uint16_t* order, int source, int target) noexcept nogil:
     """Between the two positions, moves the genes of the `carried` lots to the end where `target` is."""
     cdef const Gene* genes = self.shop.genes
-    cdef int step = 1 if target > source else -1, position = source, free = source, count = 0, gene, is_carried
+    cdef int step = 1 if target > source else -1
+    cdef int position = source, free = source, count = 0, gene, is_carried
     while position != target + step:
         gene = order[position]
         is_carried = self.carried[genes[gene].lot]
@@ -76,7 +81,8 @@ cdef int find_on_machine(
 
 cdef int change_turn(Editor self, int gene, Chromosome* chromosome, int step) noexcept nogil:
     cdef int machine = chosen(self.shop, choice_of(self.shop, chromosome), gene).machine
-    cdef int target = find_on_machine(self, chromosome, machine, self.positions[gene], step, log_uniform(self.rng, 4))
+    cdef int turns = log_uniform(self.rng, 4)
+    cdef int target = find_on_machine(self, chromosome, machine, self.positions[gene], step, turns)
     if target == NOTHING or machine == self.shop.machine_count:
         return NOTHING
     return carry(self, order_of(self.shop, chromosome), gene, target)
@@ -95,7 +101,7 @@ cdef int change_machine(Editor self, int gene, Chromosome* chromosome, bint trad
     choice[gene] = option = rival if options[rival].time < options[option].time else option
     if not trade and bits(self.rng) >> 63:
         return position
-    target = find_on_machine(self, chromosome, options[option].machine, position, 2 * below(self.rng, 2) - 1, 1)
+    target = find_on_machine(self, chromosome, options[option].machine, position, either_way(self.rng), 1)
     if target == NOTHING:
         return position
     if trade:
@@ -112,7 +118,7 @@ cdef int join_family(Editor self, int gene, Chromosome* chromosome) noexcept nog
     cdef uint16_t* order = order_of(shop, chromosome)
     cdef int index = below(self.rng, facts.options), position = self.positions[gene], target = NOTHING
     cdef const Option* option = shop.options + facts.first_option + index
-    cdef int step = 2 * below(self.rng, 2) - 1, _
+    cdef int step = either_way(self.rng), _
     cdef double setup, least = 0
     for _ in range(1 + log_uniform(self.rng, 8)):
         position = find_on_machine(self, chromosome, option.machine, position, step, 1)
@@ -132,7 +138,7 @@ cdef int move_run(Editor self, int gene, Chromosome* chromosome) noexcept nogil:
     cdef const Shop* shop = self.shop
     cdef const uint8_t* choice = choice_of(shop, chromosome)
     cdef const Option* option = chosen(shop, choice, gene)
-    cdef int head = gene, spare = 1 + below(self.rng, 2), step = 2 * below(self.rng, 2) - 1, source, target
+    cdef int head = gene, spare = 1 + below(self.rng, 2), step = either_way(self.rng), source, target
     cdef bint in_family = False
     while self.line.before[head] >= 0:
         if option.row and chosen(shop, choice, self.line.before[head]).row == option.row:
@@ -162,7 +168,7 @@ cdef int reinsert_job(Editor self, int gene, Chromosome* chromosome) noexcept no
         first_lot = shop.genes[gene].lot
         end_lot = first_lot + 1
     cdef int begin = shop.lots[first_lot].first_gene, end = shop.lots[end_lot - 1].end_gene
-    cdef int offset = log_uniform(self.rng, shop.gene_count) * (2 * below(self.rng, 2) - 1)
+    cdef int offset = log_uniform(self.rng, shop.gene_count) * either_way(self.rng)
     for position in range(shop.gene_count):
         gene = order[position]
         if begin <= gene < end:
@@ -222,7 +228,7 @@ cdef void follow(Editor self, Chromosome* chromosome, const Lot* lot, const Lot*
 
 
 cdef int resize(Editor self, int gene, Chromosome* chromosome, bint change_count) noexcept nogil:
-    """Moves units from the gene's lot to another of its job: some to a sublot, half to an empty lot, or all."""
+    """Moves units between the gene's lot and another of its job: a few, or so as to split or merge."""
     cdef const Shop* shop = self.shop
     cdef const Job* job = shop.jobs + shop.genes[gene].job
     cdef const double* sizes = self.line.sizes
@@ -260,7 +266,8 @@ cdef int change_delay(Editor self, int gene, Chromosome* chromosome) noexcept no
     cdef double step = job.due - self.line.job_end[index]
     if not job.has_due or bits(self.rng) >> 63:
         step = self.line.job_end[index] * (2 * uniform(self.rng) - 1) / (1 << below(self.rng, 8))
-    step = -delay if below(self.rng, 4) == 0 else later(-delay, floor(step + 0.5) if shop.whole_times else step)
+    step = floor(step + 0.5) if shop.whole_times else step
+    step = -delay if below(self.rng, 4) == 0 else later(-delay, step)
     if step == 0:
         return NOTHING
     delays_of(shop, chromosome)[index], delayed_of(shop, chromosome)[index] = delay + step, delay + step > 0

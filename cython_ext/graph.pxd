@@ -43,7 +43,9 @@ cdef class Graph(Kernel):
     cdef uint8_t* marks  # all zero between calls
     cdef Orders orders
     cdef void load(self, Chromosome* chromosome) noexcept nogil
-    cdef void store(self, Chromosome* chromosome, const int32_t* topological, const uint8_t* choice) noexcept nogil
+    cdef void store(
+        self, Chromosome* chromosome, const int32_t* topological, const uint8_t* choice
+    ) noexcept nogil
     cdef int move(self, int gene, int option, int anchor) noexcept nogil
 
 

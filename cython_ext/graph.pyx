@@ -61,7 +61,8 @@ cdef inline void enqueue(Graph self, int gene, int turn) noexcept nogil:
         self.details[queue[index]].turn = index
     self.details[queue[0]].turn = 0
     queue[turn] = gene
-    self.details[gene].turn, self.details[gene].row, self.details[gene].column = turn, option.row, option.column
+    self.details[gene].turn = turn
+    self.details[gene].row, self.details[gene].column = option.row, option.column
     node.machine = option.machine
     node.length = self.details[gene].size * option.time
     self.loads[option.machine] += node.length
@@ -125,7 +126,8 @@ cdef inline int new_joint(Graph self, int before, int source, int target) noexce
     """A joint after the joint `before` and the node `source`, and ahead of the node `target`."""
     cdef int joint = new_node(self, self.node_count, 0)
     self.node_count += 1
-    self.nodes[joint].before, self.nodes[joint].job_before, self.nodes[joint].job_after = before, source, target
+    self.nodes[joint].before = before
+    self.nodes[joint].job_before, self.nodes[joint].job_after = source, target
     if before != self.none:
         self.nodes[before].after = joint
     if source != self.none:
@@ -177,7 +179,8 @@ cdef void sort_topologically(Graph self) noexcept nogil:
     for index in range(self.node_count):
         if index > self.none or (index < shop.gene_count and self.sizes[shop.genes[index].lot] > 0):
             node = self.nodes + index
-            self.marks[index] = (node.job_before != self.none) + (not shop.gene_count <= node.before <= self.none)
+            self.marks[index] = node.job_before != self.none
+            self.marks[index] += not shop.gene_count <= node.before <= self.none
             if self.marks[index] == 0:
                 self.topological[count] = index
                 count += 1
@@ -246,7 +249,9 @@ cdef class Graph(Kernel):
         sort_topologically(self)
         update_times(self, 0, self.active_count - 1)
 
-    cdef void store(self, Chromosome* chromosome, const int32_t* topological, const uint8_t* choice) noexcept nogil:
+    cdef void store(
+        self, Chromosome* chromosome, const int32_t* topological, const uint8_t* choice
+    ) noexcept nogil:
         """Writes a state of this graph into the chromosome that it was loaded from. The genes of empty lots
         go as early as the assemblies allow, where they hold no other gene back."""
         cdef const Shop* shop = self.shop

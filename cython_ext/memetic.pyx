@@ -1,8 +1,6 @@
 """The generation loop of `hybrid`. A generation is a fixed amount of work, counted in units of roughly a
 nanosecond, so that it repeats exactly and costs the same on every island."""
 
-import os
-
 import numpy as np
 
 cimport cython
@@ -19,11 +17,11 @@ from .mutations cimport REASSIGN, SHIFT, Mutations
 from .orders cimport Orders
 from .relink cimport Relinker
 from .rng cimport Rng, Stream, below, chance, other_than, uniform
-from .shop cimport Chromosome, Kernel, ShopTables, address, clock_seconds, later, order_of, sooner
+from .shop cimport MAKESPAN, Chromosome, Kernel, ShopTables, address, later, order_of, sooner
 from .starts cimport Starts
 from .tabu cimport Tabu, TabuRun
 
-cdef double IDLE = 0, ANNEALING = 1, TABU_SEARCH = 2  # the phases
+cdef double IDLE = 0, FIRST_TABU = 1, ANNEALING = 2, LAST_TABU = 3  # the phases of a run
 
 cdef enum:  # a polished member's traits, each from 0 to 1
     BIAS
@@ -34,7 +32,8 @@ cdef struct Progress:  # all numbers, so that a checkpoint can hold it as an arr
     double phase
     double seed  # whether the search in progress polishes a seed rather than a child
     double run_work, runs, all_runs_work
-    double planned_work, heat
+    double start_fitness, annealing_work
+    double tabu_falls_short  # on this shop, so that runs go on to anneal
     double spread  # the distance between freshly polished seeds
     double patience, stalled, best_busy, temperature
 
@@ -65,7 +64,6 @@ cdef class Memetic(Kernel):
     cdef bint dispatching, tabu_search, annealing, relinking, diversity, workload_bias
     cdef int64_t quantum
     cdef double budget, spent  # the work of the whole search, and the share of it that is done
-    cdef double P[16]
 
     def __init__(
         self, ShopTables tables, Stream stream not None, Decoder decoder not None, Archive archive not None,
@@ -88,7 +86,6 @@ cdef class Memetic(Kernel):
         self.orders = Orders(tables)
         self.tabu = Tabu(tables, stream, decoder)
         self.annealer = Annealer(tables, stream, archive, odds, timing_flags)
-        self.P = [float(os.environ.get(f"M{i}", d)) for i, d in enumerate([5000, 0.3, 0.5, 3000, 0.1, 0.02, 0.002, 1, 0.3, 0.2, 0, 0, 0, 0, 0, 0])]
 
     @property
     def evaluations(self):
@@ -114,9 +111,8 @@ cdef class Memetic(Kernel):
             place = self.elite.place_for(newcomer, self.spacing(), self.elite.polished[0] < self.breeders())
             # Where there is time for little more than one search, all islands follow the one that leads.
             if self.progress.phase != IDLE and self.breeders() == 1 and newcomer.fitness < self.best.fitness:
-                memcpy(self.current, newcomer, self.shop.record_bytes)
                 memcpy(self.best, newcomer, self.shop.record_bytes)
-                self.progress.stalled, self.progress.best_busy = 0, INFINITY
+                self.enter(self.progress.phase)
         elif newcomer.fitness >= self.elite.member(place).fitness:
             place = -1
         if place >= 0:
@@ -161,11 +157,11 @@ cdef class Memetic(Kernel):
         if self.progress.runs == 0:
             return 1
         cdef double affordable = self.budget * self.progress.runs / self.progress.all_runs_work
-        return <int>sooner(self.elite.size, later(1, self.P[2] * sqrt(affordable)))
+        return <int>sooner(self.elite.size, later(1, 0.7 * sqrt(affordable)))
 
     cdef double spacing(self) noexcept nogil:
         """The least distance between members, which shrinks to nothing as the budget is spent."""
-        return self.diversity * self.P[1] * self.progress.spread * later(0, 1 - self.spent * self.P[7])
+        return self.diversity * 0.4 * self.progress.spread * later(0, 1 - self.spent)
 
     cdef int64_t improve(self, int64_t work, double good_enough) noexcept nogil:
         """Stage 2: goes on with the local search in progress, or starts the next."""
@@ -185,6 +181,7 @@ cdef class Memetic(Kernel):
     cdef int64_t begin_run(self) noexcept nogil:
         cdef Progress* progress = self.progress
         cdef double traits[10]
+        cdef double genes = self.shop.gene_count
         cdef int polished = self.elite.polished[0], parent, index
         if progress.runs == 0:  # stage 1 may have left its best in the row that the searches use
             index = self.elite.extreme(0, self.elite.size, WORST)
@@ -199,26 +196,29 @@ cdef class Memetic(Kernel):
         if progress.seed:
             self.elite.exchange(polished, parent)
         elif polished > 1 and self.relinking:
-            self.recombine(parent, other_than(self.rng, polished, parent))
+            self.recombine(other_than(self.rng, polished, parent))
         elif polished > 1:
             self.shake()
         for index in range(TRAITS):
-            traits[index] = 0.5 if progress.runs == 0 else uniform(self.rng) if progress.seed else nudged(
-                self.rng, self.elite.traits_of(parent)[index], self.P[9]
-            )
+            if progress.seed:
+                traits[index] = uniform(self.rng) if progress.runs else 0.5
+            else:
+                traits[index] = nudged(self.rng, self.elite.traits_of(parent)[index], 0.2)
         self.evaluate(False)
         self.elite.put(self.elite.size, self.current, traits)
-        progress.phase = ANNEALING if self.annealing else TABU_SEARCH if self.tabu_search else IDLE
-        progress.run_work = progress.temperature = progress.stalled = 0
-        progress.best_busy, progress.patience = INFINITY, self.P[0]
-        progress.planned_work = self.P[3] * self.shop.gene_count * (250 + 6 * self.shop.gene_count)
+        progress.phase = FIRST_TABU if self.tabu_search else ANNEALING if self.annealing else IDLE
+        progress.start_fitness = self.current.fitness
+        progress.run_work = progress.annealing_work = progress.temperature = progress.stalled = 0
+        progress.best_busy = INFINITY
+        # A larger budget goes in equal parts to longer runs and to more of them.
+        progress.patience = sooner(500 * genes, later(2000, 6 * sqrt(self.budget / (500 + 6 * genes))))
         return 1000 + 100 * self.shop.gene_count
 
-    cdef void recombine(self, int parent, int guide) noexcept nogil:
+    cdef void recombine(self, int guide) noexcept nogil:
         if self.relinker.distance(self.current, self.elite.member(guide)) < 5:
             self.shake()
         else:
-            self.relinker.relink(self.current, self.elite.member(guide), self.P[8] + (0.5 - self.P[8]) * uniform(self.rng))
+            self.relinker.relink(self.current, self.elite.member(guide), 0.3 + 0.2 * uniform(self.rng))
 
     cdef void shake(self) noexcept nogil:
         cdef int _
@@ -230,29 +230,44 @@ cdef class Memetic(Kernel):
         """Cools over the planned work, or over what is left of the budget. A short run starts cooler."""
         cdef Progress* progress = self.progress
         cdef AnnealRun run = AnnealRun(progress.temperature)
-        cdef double left = self.budget * (1 - self.spent) * (0.7 if self.tabu_search else 1)
-        cdef double length = sooner(progress.planned_work, progress.run_work + later(left, self.quantum))
-        cdef double cold = 1 - progress.run_work / length
-        cdef double acceptance = self.P[6] + self.P[4] * (length / progress.planned_work) * cold * cold
+        cdef double genes = self.shop.gene_count, full = 3000 * genes * (250 + 6 * genes)
+        cdef double left = self.budget * ((0.92 if self.tabu_search else 1) - self.spent)
+        cdef double length = sooner(full, later(self.quantum, progress.annealing_work + left))
+        cdef double heat = later(0, 1 - progress.annealing_work / length)
+        cdef double acceptance = 0.002 + 0.1 * (length / full) * heat * heat
         cdef int64_t done = self.annealer.search(
             &run, self.current, self.best, <int64_t>sooner(work, length / 16), acceptance, good_enough
         )
         progress.temperature = run.temperature
-        if progress.run_work + done >= length:
-            progress.phase = TABU_SEARCH if self.tabu_search else IDLE
-            memcpy(self.current, self.best, self.shop.record_bytes)
+        progress.annealing_work += done
+        if progress.annealing_work >= length:
+            self.enter(LAST_TABU if self.tabu_search else IDLE)
         return done
+
+    cdef void enter(self, double phase) noexcept nogil:
+        """The run goes on from its best."""
+        memcpy(self.current, self.best, self.shop.record_bytes)
+        self.progress.phase, self.progress.stalled, self.progress.best_busy = phase, 0, INFINITY
 
     cdef int64_t search_tabu(self, int64_t work, double good_enough) noexcept nogil:
         cdef Progress* progress = self.progress
         cdef const double* traits = self.elite.traits_of(self.elite.size)
         cdef double bias = 2.5 * traits[<int>BIAS] * traits[<int>BIAS] * self.workload_bias
         cdef double tenure = 0.5 + (0.5 + traits[<int>TENURE]) * traits[<int>TENURE]
-        cdef TabuRun run = TabuRun(<int64_t>progress.patience, <int64_t>progress.stalled, bias, tenure, progress.best_busy)
-        cdef int64_t done = self.tabu.search(&run, self.current, self.best, work, good_enough / self.decoder.weights[0])
+        cdef TabuRun run = TabuRun(
+            <int64_t>progress.patience, <int64_t>progress.stalled, bias, tenure, progress.best_busy
+        )
+        cdef int64_t done = self.tabu.search(
+            &run, self.current, self.best, work, good_enough / self.decoder.weights[<int>MAKESPAN]
+        )
+        cdef bint goes_on
         progress.stalled, progress.best_busy = run.stalled, run.best_busy
         if run.stalled >= run.patience:
-            progress.phase = IDLE
+            # In a large, tight schedule the tabu search loses more by its forced moves than it wins back.
+            if progress.runs == 0 and self.shop.gene_count >= 1000:
+                progress.tabu_falls_short = self.best.fitness > 0.995 * progress.start_fitness
+            goes_on = self.shop.has_sublots or progress.tabu_falls_short
+            self.enter(ANNEALING if goes_on and self.annealing and progress.phase == FIRST_TABU else IDLE)
         return done
 
     cdef int64_t end_run(self) noexcept nogil:

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from .graph cimport Detail, Node, may_follow, may_precede
 from .rng cimport Rng, below
-from .shop cimport Gene, Option, Shop, earliest_start, later, setup_at
+from .shop cimport Gene, Option, Shop, earliest_start, later, setup_at, sooner
 
 
 cdef enum:
@@ -33,13 +33,13 @@ cdef struct Survey:
     double record  # a banned move is allowed if it promises less
     double bias  # the price of each unit of machine time that a move adds
     double score
-    double makespan, floor
     Move best
     Move banned  # a random banned move, for when all are
 
 
 cdef inline int pair_slot(int first, int second) noexcept nogil:
-    return <int>((<uint32_t>(<uint32_t>first << 16 | <uint32_t>second) * <uint32_t>2654435761U) >> (32 - PAIR_BITS))
+    cdef uint32_t pair = <uint32_t>first << 16 | <uint32_t>second
+    return <uint32_t>(pair * 2654435761U) >> (32 - PAIR_BITS)
 
 
 cdef inline double setup_between(const Survey* survey, uint32_t row, int node) noexcept nogil:
@@ -99,7 +99,8 @@ cdef inline void try_other_machines(Survey* survey, int gene, bint setups) noexc
     cdef const Gene* facts = survey.shop.genes + gene
     cdef const Option* option
     cdef const int32_t* queue
-    cdef double ready = ready_at(survey, gene), after = job_tail(survey, gene), size = survey.details[gene].size
+    cdef double ready = ready_at(survey, gene), after = job_tail(survey, gene)
+    cdef double size = survey.details[gene].size
     cdef double freed = node.length + (setup_freed(survey, gene) if setups else 0)
     cdef double length, added, limit, estimate, end, setup, next_setup
     cdef int index, turn, span, half, last, anchor, follower
@@ -110,6 +111,8 @@ cdef inline void try_other_machines(Survey* survey, int gene, bint setups) noexc
         length = size * option.time
         banned = survey.option_bans[survey.first_bans[gene] + index] > survey.iteration
         limit = survey.score + survey.slack - survey.bias * (length - freed) - length
+        if banned and survey.ties:
+            limit = sooner(limit, survey.record - length)
         if index == survey.choice[gene] or later(ready + after, survey.loads[option.machine]) > limit:
             continue
         queue = survey.queues[option.machine]
@@ -134,7 +137,8 @@ cdef inline void try_other_machines(Survey* survey, int gene, bint setups) noexc
                     setup = setup_at(survey.shop, survey.details[anchor].row + option.column)
                     next_setup = setup_between(survey, option.row, follower)
                     end = earliest_start(nodes[anchor].end, ready, setup, facts.attached) + length
-                    estimate = later(end + after, through(survey, follower, end, next_setup, nodes[follower].tail))
+                    estimate = through(survey, follower, end, next_setup, nodes[follower].tail)
+                    estimate = later(estimate, end + after)
                     added += setup + next_setup - nodes[follower].setup
                     survey.work += 12
                 if fits(survey, node, anchor, follower):
@@ -156,7 +160,9 @@ cdef inline bint fits(const Survey* survey, const Node* node, int anchor, int fo
     )
 
 
-cdef inline void try_later_turns(Survey* survey, int gene, int nearest, int farthest, bint setups) noexcept nogil:
+cdef inline void try_later_turns(
+    Survey* survey, int gene, int nearest, int farthest, bint setups
+) noexcept nogil:
     """The gene passes `nearest` to `farthest` of its followers. Their heads without it grow by one step per
     turn, so each estimate (Balas and Vazacopoulos) takes constant time."""
     cdef const Node* nodes = survey.nodes
@@ -165,14 +171,16 @@ cdef inline void try_later_turns(Survey* survey, int gene, int nearest, int fart
     cdef double ready = ready_at(survey, gene), after = job_tail(survey, gene)
     cdef double freed = setup_freed(survey, gene) if setups else 0
     cdef double free_at = nodes[node.before].end, others = 0, setup = 0, next_setup = 0, end, estimate
-    cdef int distance, previous = node.before, passed = node.after, follower
+    cdef int distance, passed = node.after, follower
     cdef bint banned = False
     for distance in range(1, min(farthest, <int>REACH) + 1):
         if passed >= survey.shop.gene_count or not fits(survey, node, passed, survey.none):
             return
         survey.work += 12 if setups else 5
         if setups:
-            setup = setup_between(survey, details[previous].row, passed) if distance == 1 else nodes[passed].setup
+            setup = nodes[passed].setup
+            if distance == 1:
+                setup = setup_between(survey, details[node.before].row, passed)
         free_at = through(survey, passed, free_at, setup, nodes[passed].length)
         others = later(others, free_at + job_tail(survey, passed))
         if others - survey.bias * freed > survey.score + survey.slack:
@@ -185,7 +193,8 @@ cdef inline void try_later_turns(Survey* survey, int gene, int nearest, int fart
                 next_setup = setup_between(survey, details[gene].row, follower)
             end = earliest_start(free_at, ready, setup, details[gene].attached) + node.length
             if setups:
-                estimate = later(end + after, through(survey, follower, end, next_setup, nodes[follower].tail))
+                estimate = through(survey, follower, end, next_setup, nodes[follower].tail)
+                estimate = later(estimate, end + after)
             else:
                 estimate = end + later(after, nodes[follower].tail)
             consider(
@@ -195,7 +204,9 @@ cdef inline void try_later_turns(Survey* survey, int gene, int nearest, int fart
         passed = follower
 
 
-cdef inline void try_earlier_turns(Survey* survey, int gene, int nearest, int farthest, bint setups) noexcept nogil:
+cdef inline void try_earlier_turns(
+    Survey* survey, int gene, int nearest, int farthest, bint setups
+) noexcept nogil:
     """The mirror image of try_later_turns: the tails of the passed genes grow by one step per turn."""
     cdef const Node* nodes = survey.nodes
     cdef const Node* node = nodes + gene
@@ -210,7 +221,9 @@ cdef inline void try_earlier_turns(Survey* survey, int gene, int nearest, int fa
             return
         survey.work += 12 if setups else 5
         if setups:
-            setup = setup_between(survey, details[passed].row, follower) if distance == 1 else nodes[follower].setup
+            setup = nodes[follower].setup
+            if distance == 1:
+                setup = setup_between(survey, details[passed].row, follower)
         if setups or distance > 1:
             others = later(others, through(survey, follower, 0, setup, tail))
         if others - survey.bias * freed > survey.score + survey.slack:

@@ -7,6 +7,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t, uint16_t
 
+from .greedy_avx2 cimport soonest_option_avx2
 from .shop cimport (
     MAKESPAN, Gene, Shop, ShopTables, choice_of, earliest_start, later, order_of, prefetch, row, sooner,
 )
@@ -36,6 +37,44 @@ cdef inline void score(PlainDecoder self, const Lane* lane, Chromosome* chromoso
     chromosome.fitness = self.weight * makespan
 
 
+cdef inline int soonest_option(
+    const Option* options, const Gene* gene, const Lane* lane, const Setup* setups, double ready,
+    double* soonest,
+) noexcept nogil:
+    """Returns the first option that ends soonest, and writes that end. No branch depends on the times."""
+    cdef double end, least = INFINITY
+    cdef int index, machine, best = 0
+    for index in range(gene.options):
+        machine = options[index].machine
+        end = options[index].time + earliest_start(
+            lane.free_at[machine], ready, setups[lane.row[machine] + options[index].column], gene.attached
+        )
+        best ^= (best ^ index) & -<int>(end < least)
+        least = sooner(least, end)
+    soonest[0] = least
+    return best
+
+
+cdef void fill_blocks(PlainDecoder self) except *:
+    cdef const Shop* shop = self.shop
+    cdef const Gene* gene
+    cdef const Option* option
+    cdef OptionBlock* block
+    cdef int index, place, count = 0
+    self.first_blocks = <uint32_t*>self.scratch(shop.gene_count, 4)
+    for index in range(shop.gene_count):
+        self.first_blocks[index] = count
+        count += (shop.genes[index].options + 3) // 4
+    self.blocks = <OptionBlock*>self.scratch(count, sizeof(OptionBlock))
+    for index in range(shop.gene_count):
+        gene = shop.genes + index
+        for place in range((gene.options + 3) // 4 * 4):
+            block = self.blocks + self.first_blocks[index] + place // 4
+            option = self.options + gene.first_option + (place if place < gene.options else 0)
+            block.time[place % 4] = option.time if place < gene.options else INFINITY
+            block.machine[place % 4] = option.machine
+
+
 cdef inline void decode_greedy(
     PlainDecoder self, const Setup* setups, Chromosome** chromosomes, int count
 ) noexcept nogil:
@@ -46,7 +85,9 @@ cdef inline void decode_greedy(
     cdef const uint16_t* order
     cdef const Gene* gene
     cdef Lane lane
-    cdef double ready, end, soonest
+    cdef const OptionBlock* blocks = self.blocks
+    cdef const uint32_t* first_blocks = self.first_blocks
+    cdef double ready, soonest
     cdef int position, index, option, best
     for index in range(count):
         empty(&shop, &self.lanes[index])
@@ -57,21 +98,16 @@ cdef inline void decode_greedy(
             gene = shop.genes + order[0]
             options = all_options + gene.first_option
             ready = lane.ready[gene.job] + gene.lag
-            soonest, best = INFINITY, 0
-            for option in range(gene.options):
-                end = options[option].time + earliest_start(
-                    lane.free_at[options[option].machine],
-                    ready,
-                    setups[lane.row[options[option].machine] + options[option].column],
-                    gene.attached,
+            if blocks != NULL:
+                best = soonest_option_avx2(
+                    blocks + first_blocks[order[0]], gene.options, lane.free_at, ready, &soonest
                 )
-                best ^= (best ^ option) & -<int>(end < soonest)
-                soonest = sooner(soonest, end)
+            else:
+                best = soonest_option(options, gene, &lane, setups, ready, &soonest)
             choice_of(&shop, chromosomes[index])[order[0]] = best
             lane.ready[gene.job] = lane.free_at[options[best].machine] = soonest
             lane.row[options[best].machine] = options[best].row
-            if shop.has_setups and position + 2 < shop.gene_count:
-                prefetch(all_options + shop.genes[order[2]].first_option)
+            if shop.far_setups and position + 1 < shop.gene_count:
                 gene = shop.genes + order[1]
                 options = all_options + gene.first_option
                 for option in range(gene.options):
@@ -91,24 +127,27 @@ cdef inline void decode_encoded(
     cdef const uint8_t* choice = choice_of(&shop, chromosome)
     cdef uint32_t* taken = self.taken
     cdef uint32_t* entries = self.entries
+    cdef Setup* fetched = <Setup*>self.fetched
     cdef const Gene* gene
     cdef const Option* option
     cdef int position
     empty(&shop, &lane)
     for position in range(shop.gene_count):
         taken[position] = shop.genes[order[position]].first_option + choice[order[position]]
+        prefetch(options + taken[position])
     if shop.has_setups:
         for position in range(shop.gene_count):
             option = options + taken[position]
             entries[position] = lane.row[option.machine] + option.column
             lane.row[option.machine] = option.row
-            prefetch(setups + entries[position])
+        for position in range(shop.gene_count):
+            fetched[position] = setups[entries[position]]
     for position in range(shop.gene_count):
         gene = shop.genes + order[position]
         option = options + taken[position]
         lane.ready[gene.job] = lane.free_at[option.machine] = option.time + earliest_start(
             lane.free_at[option.machine], lane.ready[gene.job] + gene.lag,
-            setups[entries[position]], gene.attached
+            fetched[position], gene.attached
         )
     score(self, &lane, chromosome)
 
@@ -141,12 +180,15 @@ cdef class PlainDecoder(Kernel):
             for option in range(<int>gene.first_option, <int>gene.first_option + gene.options):
                 self.options[option] = shop.options[option]
                 self.options[option].time *= shop.jobs[gene.job].quantity
+        if shop.avx2 and not shop.has_setups and shop.option_count >= 6 * shop.gene_count:
+            fill_blocks(self)
         for index in range(LANES):
             self.lanes[index].free_at = <double*>self.scratch(shop.machine_count, 8)
             self.lanes[index].row = <uint32_t*>self.scratch(shop.machine_count, 4)
             self.lanes[index].ready = <double*>self.scratch(shop.job_count, 8)
         self.taken = <uint32_t*>self.scratch(shop.gene_count, 4)
         self.entries = <uint32_t*>self.scratch(shop.gene_count, 4)
+        self.fetched = self.scratch(shop.gene_count, shop.setup_bytes)
 
     cdef void decode(self, Chromosome** chromosomes, int count, bint greedy) noexcept nogil:
         if self.shop.setup_bytes == 1:
@@ -157,6 +199,10 @@ cdef class PlainDecoder(Kernel):
             decode_many(self, <const float*>self.shop.setups, chromosomes, count, greedy)
         else:
             decode_many(self, <const double*>self.shop.setups, chromosomes, count, greedy)
+
+    @property
+    def vectorized(self):
+        return self.blocks != NULL
 
     def decode_all(self, chromosomes, bint greedy=False):
         cdef Chromosome* first = self.tables.rows(chromosomes, 1)

@@ -80,6 +80,8 @@ cdef struct Shop:
     const void* setups
     int setup_bytes  # 1 or 2 for unsigned integers, 4 or 8 for floats
     bint has_setups, has_sublots, has_assemblies, has_outsourcing, fractional, whole_times
+    bint avx2
+    bint far_setups  # whether the table is too large to stay in the cache
     int record_bytes, shares_at, delays_at, order_at, choice_at, delayed_at, timing_at
 
 # The head of a chromosome's record. The segments below follow it, at the offsets that Shop holds.

@@ -1,8 +1,15 @@
 """Hands a shop's arrays to the kernels."""
 
+import os
+
 import numpy as np
 
-DEBUG_BUILD = FJSP_MPI_DEBUG
+from .greedy_avx2 cimport has_avx2
+
+
+def uses_avx2():
+    """FJSP_MPI_PORTABLE=1 turns AVX2 off, which changes the speed and nothing else."""
+    return has_avx2() and os.environ.get("FJSP_MPI_PORTABLE") != "1"
 
 
 def clock():
@@ -41,12 +48,14 @@ cdef class ShopTables:
         shop.lot_count = len(arrays["lots"])
         shop.job_count = len(arrays["jobs"])
         shop.machine_count = len(arrays["machines"]) - 1
-        shop.has_setups = len(arrays["setups"]) > 1
+        shop.has_setups = tables.has_setups
+        shop.far_setups = arrays["setups"].nbytes > 2_000_000
         shop.has_sublots = shop.lot_count > shop.job_count
         shop.has_assemblies = len(arrays["links"]) > 0
         shop.has_outsourcing = (arrays["genes"]["place"] & OUTSOURCED).any()
         shop.fractional = arrays["fractional"][0]
         shop.whole_times = arrays["whole_times"][0]
+        shop.avx2 = uses_avx2()
         fields = self.dtype.fields
         shop.record_bytes = self.dtype.itemsize
         shop.shares_at = fields["shares"][1]

@@ -28,7 +28,6 @@ cdef class Tabu(Kernel):
     cdef int32_t* best_topological
     cdef uint8_t* best_choice
     cdef int option_count
-    cdef double P[16]
     cdef public int64_t iterations
     cdef public bint checking  # whether every move is checked against a graph built from scratch
     cdef public int64_t mismatches

@@ -1,15 +1,17 @@
 """Tabu search for the makespan, on one critical path per iteration."""
 
-import os
-
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from .graph cimport Node
-from .moves cimport PAIR_BITS, REACH, Move, pair_slot, try_earlier_turns, try_later_turns, try_other_machines
+from .moves cimport PAIR_BITS, Move, pair_slot, try_earlier_turns, try_later_turns, try_other_machines
 from .rng cimport Rng, below, bits, uniform
 from .shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables
+
+cdef enum:
+    SAMPLED_GENES = 64  # of a longer critical path, about this many are tried
+    TENURE = 6
 
 
 cdef inline int trace_critical_path(Tabu self) noexcept nogil:
@@ -40,8 +42,8 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
     cdef Survey* survey = &self.survey
     cdef const Node* nodes = survey.nodes
     cdef const int32_t* path = self.path
-    cdef double sampled = self.P[3] / count
-    cdef int back = 0, front, index, gene, ahead, behind, nearest, far
+    cdef double release, sampled = <double>SAMPLED_GENES / count
+    cdef int back = 0, front, index, gene, ahead, behind, nearest
     cdef bint open_front, open_back
     while back < count:
         front = back
@@ -49,7 +51,8 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
             front += 1
         if nodes[path[back]].machine >= 0:
             gene = path[front]
-            open_front = nodes[gene].end - nodes[gene].length > survey.shop.machines[nodes[gene].machine].release + survey.slack
+            release = survey.shop.machines[nodes[gene].machine].release
+            open_front = nodes[gene].end - nodes[gene].length > release + survey.slack
             open_back = back > 0
             for index in range(back, front + 1):
                 if sampled < 1 and uniform(survey.rng) > sampled:
@@ -61,31 +64,32 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
                     try_later_turns(survey, gene, 1, behind + 2, True)
                     try_earlier_turns(survey, gene, 2 if ahead else 1, ahead + 2, True)
                     continue
-                far = <int>self.P[4]
                 if behind and (open_back or (open_front and not ahead)):
                     nearest = 1 if open_front and not ahead else behind
-                    try_later_turns(survey, gene, nearest, behind + far, False)
+                    try_later_turns(survey, gene, nearest, behind, False)
                 if ahead and (open_front or (open_back and not behind)):
                     nearest = 1 if open_back and not behind else ahead
-                    try_earlier_turns(survey, gene, nearest, ahead + far, False)
+                    try_earlier_turns(survey, gene, nearest, ahead, False)
         back = front + 1
 
 
-cdef inline void ban_return(Tabu self, Move move, double tenure, int path_length) noexcept nogil:
+cdef inline int ban_end(Tabu self, double tenure) noexcept nogil:
+    return self.survey.iteration + 1 + <int>(tenure * (1 + uniform(self.stream.rng)))
+
+
+cdef inline void ban_return(Tabu self, Move move, double tenure) noexcept nogil:
+    """A gene that changes machine may not return for a while, nor change again for half as long. One that
+    changes its turn may not undo that against any gene it passes."""
     cdef const Node* nodes = self.graph.nodes
-    cdef Rng* rng = self.stream.rng
-    cdef int gene = move.gene, passed, until
+    cdef int gene = move.gene, passed, option
+    cdef int32_t* bans = self.option_bans + self.first_bans[gene]
+    cdef int until = ban_end(self, tenure) + 1
     if move.option != self.graph.choice[gene]:
-        tenure *= self.P[1] + self.P[5] * path_length
-        until = self.survey.iteration + 2 + <int>(tenure * (1 + self.P[2] * uniform(rng)))
-        self.option_bans[self.first_bans[gene] + self.graph.choice[gene]] = until
-        if self.P[7]:
-            until = self.survey.iteration + 1 + <int>(self.P[7] * tenure * (1 + uniform(rng)))
-            for passed in range(self.shop.genes[gene].options):
-                self.option_bans[self.first_bans[gene] + passed] = max(until, self.option_bans[self.first_bans[gene] + passed])
+        bans[self.graph.choice[gene]] = until
+        until = ban_end(self, tenure / 2)
+        for option in range(self.shop.genes[gene].options):
+            bans[option] = max(bans[option], until)
         return
-    tenure *= self.P[0] + self.P[6] * path_length
-    until = self.survey.iteration + 2 + <int>(tenure * (1 + self.P[2] * uniform(rng)))
     passed = gene
     if self.graph.details[move.anchor].turn > self.graph.details[gene].turn:
         while passed != move.anchor:
@@ -138,7 +142,6 @@ cdef class Tabu(Kernel):
         survey.queues, survey.queue_sizes = self.graph.queues, self.graph.queue_sizes
         survey.loads, survey.first_bans = self.graph.loads, self.first_bans
         survey.pair_bans, survey.option_bans = self.pair_bans, self.option_bans
-        self.P = [float(os.environ.get(f"T{i}", d)) for i, d in enumerate([6, 6, 1, 64, 0, 0, 0, 0.5, 0, 0, 0, 0, 0, 0, 0, 0])]
 
     cdef int64_t search(
         self, TabuRun* run, Chromosome* current, Chromosome* best, int64_t work, double good_enough
@@ -169,7 +172,7 @@ cdef class Tabu(Kernel):
             done += 100 + 20 * path_length + survey.work
             if survey.ties or survey.banned_count:
                 move = survey.best if survey.ties else survey.banned
-                ban_return(self, move, run.tenure, path_length)
+                ban_return(self, move, run.tenure * <int>TENURE)
                 done += 3 * self.graph.move(move.gene, move.option, move.anchor)
             else:
                 run.stalled += run.patience // 20  # another critical path may still have a move
@@ -178,7 +181,10 @@ cdef class Tabu(Kernel):
             if self.graph.makespan < best_makespan - survey.slack:
                 run.stalled, run.best_busy = 0, INFINITY
             # Among equal makespans, the one that takes the least machine time leaves the most room.
-            if self.graph.makespan <= best_makespan + survey.slack and self.graph.busy < run.best_busy - survey.slack:
+            if (
+                self.graph.makespan <= best_makespan + survey.slack
+                and self.graph.busy < run.best_busy - survey.slack
+            ):
                 best_makespan, run.best_busy, improved = self.graph.makespan, self.graph.busy, True
                 memcpy(self.best_topological, self.graph.topological, 4 * self.graph.active_count)
                 memcpy(self.best_choice, self.graph.choice, self.shop.gene_count)

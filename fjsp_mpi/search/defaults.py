@@ -11,6 +11,7 @@ from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Tables
 
 DEFAULT_TIME_LIMIT = 30.0
+_MOST_INDIVIDUALS = 2000
 
 
 def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Settings:
@@ -35,7 +36,11 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
     migration = settings.migration
     density = min(1.0, 2 / max(islands, 2)) if migration.density is None else migration.density
     migrants = min(population, migration.migrants or (1 if settings.algorithm == "hybrid" else 2))
-    tournament_size = settings.selection.tournament_size or 3
+    # A population at its cap has time to spare, which is best spent on converging slowly.
+    ample = (
+        seconds is not None and _population(settings.algorithm, tables, 0.25 * seconds) == _MOST_INDIVIDUALS
+    )
+    tournament_size = settings.selection.tournament_size or (2 if ample else 3)
     return replace(
         settings,
         objectives=settings.objectives or default_objectives(shop),
@@ -76,9 +81,10 @@ def check_memory(settings: Settings, tables: Tables, islands_on_host: int = 1) -
 
 def _population(algorithm: str, tables: Tables, seconds: float | None) -> int:
     if algorithm == "hybrid":
-        return 16
+        # An upper limit: the search breeds from as many as its budget can polish.
+        return 16 if seconds is None else int(min(64, max(16, 8 * math.sqrt(seconds))))
     if seconds is None:
         return 200
     # As many individuals as leave the search a few generations per gene.
     decodes = seconds / (tables.gene_count * 25e-9)
-    return int(min(2000, max(20, decodes / (300 + 6 * tables.gene_count))))
+    return int(min(_MOST_INDIVIDUALS, max(20, decodes / (300 + 6 * tables.gene_count))))

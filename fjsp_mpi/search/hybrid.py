@@ -22,9 +22,7 @@ _FIRST_CYCLE = 64
 class HybridEngine(Engine):
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         super().__init__(tables, settings, rank)
-        tabu_search = settings.hybrid.tabu_search and self.makespan_only
-        annealing = settings.hybrid.annealing and (tables.has_sublots or not tabu_search)
-        parts = replace(settings.hybrid, tabu_search=tabu_search, annealing=annealing)
+        parts = replace(settings.hybrid, tabu_search=settings.hybrid.tabu_search and self.makespan_only)
         self.work = generation_work(tables)
         self.starts = starts.Starts(self.shop, self.stream, False)
         timing_flags = self._timing_flags()
@@ -104,7 +102,7 @@ class HybridEngine(Engine):
         return flags if self.settings.delays else 0
 
     def _edit_odds(self, timing_flags: int) -> dict[str, float]:
-        flexible, setups = self.tables.mean_options > 1, len(self.tables.arrays["setups"]) > 1
+        flexible, setups = self.tables.mean_options > 1, self.tables.has_setups
         return {
             "take_earlier_turn": 3,
             "take_later_turn": 1.5,

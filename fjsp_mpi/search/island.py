@@ -25,7 +25,7 @@ _GENOME = ("order", "choice", "shares", "delays", "delayed", "timing")
 
 def kernel_path() -> str:
     """The instruction set that the kernels use on this processor."""
-    return "portable"
+    return "avx2" if shop.uses_avx2() else "portable"
 
 
 @dataclass(frozen=True)

@@ -42,12 +42,12 @@ class Mutation(Section):
     """The probability of each mutation, per child."""
 
     swap: float = share(0.15)  # OSM
-    assignment: float = share(0.3)  # AAM and ROAM
+    assignment: float = share(0.6)  # AAM and ROAM
     sublot_value: float = share(0.3)  # SGVM
     sublot_swap: float = share(0.1)  # SGSM
-    gene_shift: float = share(0.3)  # OGSM
-    operation_shift: float = share(0.3)  # OSSM
-    workload: float = share(0.1)  # IOAM
+    gene_shift: float = share(0.9)  # OGSM
+    operation_shift: float = share(0.6)  # OSSM
+    workload: float = share(0.03)  # IOAM
     delay_change: float = share(0.3)
     delay_flip: float = share(0.1)
     delay_swap: float = share(0.05)

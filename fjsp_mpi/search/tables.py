@@ -21,7 +21,7 @@ from fjsp_mpi.model.shop import Shop
 MOST_GENES = 65_000
 MOST_MACHINES = 65_000
 MOST_OPTIONS_PER_OPERATION = 255
-MOST_SETUP_ENTRIES = 2**31 - 1
+MOST_SETUP_ENTRIES = 2_000_000_000
 
 Chromosomes = NDArray[Any]
 """A one-dimensional array of `Tables.chromosome` records."""
@@ -63,6 +63,10 @@ class Tables:
     @property
     def has_sublots(self) -> bool:
         return len(self.arrays["lots"]) > len(self.arrays["jobs"])
+
+    @property
+    def has_setups(self) -> bool:
+        return bool(self.arrays["machines"]["initial_row"].any())
 
     @property
     def is_plain(self) -> bool:

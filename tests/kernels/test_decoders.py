@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 from fjsp_mpi._kernels import decoder, plain_decoder
+from fjsp_mpi._kernels import shop as shop_kernel
 from fjsp_mpi.model.objectives import OBJECTIVES, objective_values
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.island import kernel_path
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.shops import random_shop
@@ -41,6 +43,25 @@ def test_plain_decoder_gives_the_bits_of_the_full_one(greedy):
         plain_decoder.PlainDecoder(kernel_tables).decode_all(plain, greedy)
         assert np.array_equal(plain["choice"], full["choice"])
         assert np.array_equal(plain["fitness"], full["objectives"][:, 0])
+
+
+def test_avx2_and_portable_paths_give_the_same_bits(monkeypatch):
+    if not shop_kernel.uses_avx2():
+        pytest.skip("this processor has no AVX2")
+    flexible = 0
+    for seed in range(100):
+        shop = random_shop(seed, jobs=8, machines=40, features=["lags", "releases", "zeros"])
+        results = []
+        for portable in "01":
+            monkeypatch.setenv("FJSP_MPI_PORTABLE", portable)
+            assert kernel_path() == ("portable" if portable == "1" else "avx2")
+            _, kernel_tables, chromosomes = random_chromosomes(shop, 9, seed, delays=False)
+            kernel = plain_decoder.PlainDecoder(kernel_tables)
+            kernel.decode_all(chromosomes, True)
+            results.append(chromosomes.tobytes())
+            flexible += kernel.vectorized
+        assert results[0] == results[1], seed
+    assert 50 < flexible <= 100
 
 
 def test_every_timing_pass_gives_a_valid_schedule_and_no_worse_due_dates():
