@@ -44,7 +44,7 @@ test-packaging: $(VENV)/.extra-dev
 lint: $(VENV)/.extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint cython_ext
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(wildcard cython_ext/*.pyx cython_ext/*.pxd)
 	$(BIN)/mypy
 
 bench: $(READY) $(VENV)/.extra-bench
