@@ -3,13 +3,11 @@
 import heapq
 import math
 from collections import defaultdict
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fjsp_mpi.model.shop import Job, Operation, Shop
+from fjsp_mpi.model.shop import Job, Operation, Replan, Shop
 
 # Each machine group costs a pass over the operations; this caps passes x operations.
 _GROUP_WORK = 300_000
@@ -33,7 +31,12 @@ def earliest_ends(shop: Shop) -> list[float]:
 
 def makespan_lower_bound(shop: Shop) -> float:
     """The largest of three bounds: the longest route, the load of each group of machines, and the
-    preemptive schedule of the work that only one machine can do."""
+    preemptive schedule of the work that only one machine can do. Closed periods are left out."""
+    if shop.replan is not None:
+        remaining = _remaining_work(shop.without_cancelled(), shop.replan)
+        live = {job.name for job in shop.jobs if not job.cancelled}
+        done = max((row.end for row in shop.replan.fixed if row.job in live), default=0.0)
+        return max(done, makespan_lower_bound(remaining)) if remaining.jobs else done
     routes = _Routes(shop)
     demands = routes.demands()
     by_machines: dict[frozenset[int], list[_Demand]] = defaultdict(list)
@@ -50,15 +53,36 @@ def makespan_lower_bound(shop: Shop) -> float:
     return float(math.ceil(bound - 1e-6)) if has_whole_times(shop) else bound
 
 
+def _remaining_work(shop: Shop, replan: Replan) -> Shop:
+    """A looser shop of the work that is not fixed. The rest of each started sublot is a job of its own."""
+    fixed = {row.key: row for row in replan.fixed}
+    free_at = {machine.name: max(machine.release, replan.now) for machine in shop.machines}
+    for row in replan.fixed:
+        if row.machine is not None:
+            free_at[row.machine] = max(free_at[row.machine], row.end)
+    unstarted = [index for index, job in enumerate(shop.jobs) if job.name not in shop.kept_sizes]
+    renumbered = {old: new for new, old in enumerate(unstarted)}
+    jobs = [
+        replace(
+            job, subassemblies=tuple(renumbered[part] for part in job.subassemblies if part in renumbered)
+        )
+        for job in (shop.jobs[index] for index in unstarted)
+    ]
+    for job in shop.jobs:
+        for sublot, size in shop.kept_sizes.get(job.name, {}).items():
+            keys = ((job.name, sublot, position + 1) for position in range(len(job.operations)))
+            ends = [fixed[key].end for key in keys if key in fixed]
+            if rest := job.operations[len(ends) :]:
+                jobs.append(Job(job.name, rest, quantity=size, release=max(ends, default=job.release)))
+    machines = tuple(replace(machine, release=free_at[machine.name]) for machine in shop.machines)
+    return replace(shop, machines=machines, jobs=tuple(jobs), replan=None)
+
+
 class _Routes:
     """The least time that each operation needs, and the earliest moments that follow from it."""
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
-        self.least_setups: list[NDArray[Any] | None] = [
-            np.minimum(table.initial, table.matrix.min(axis=0)) if table and table.families else None
-            for table in shop.setups
-        ]
         self.starts = [0.0] * len(shop.jobs)
         self.ends = [0.0] * len(shop.jobs)
         for index in shop.assembly_order:
@@ -73,8 +97,8 @@ class _Routes:
             return [(0.0, 0.0, operation.outsourced)]
         found = []
         for machine, per_unit in operation.machines:
-            table, least = self.shop.setups[machine], self.least_setups[machine]
-            setup = 0.0 if table is None or least is None else float(least[table.index[operation.family]])
+            table = self.shop.setups[machine]
+            setup = float(table.least[table.index[operation.family]]) if table else 0.0
             found.append((self.shop.machines[machine].release, setup, size * per_unit))
         return found
 

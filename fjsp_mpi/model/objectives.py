@@ -1,10 +1,11 @@
-"""The 15 objectives: their names, their defaults, and their values on a schedule."""
+"""The objectives: their names, their defaults, and their values on a schedule."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
+from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.shop import Replan, Shop
 
 # The kernels number the objectives in this order.
 OBJECTIVES = (
@@ -24,11 +25,17 @@ OBJECTIVES = (
     "total_tardiness",
     "total_setup",
 )
+STABILITY = "stability"
+
+
+def objective_names(shop: Shop) -> tuple[str, ...]:
+    """The 15, and `stability` where there is an earlier plan to measure it from."""
+    return OBJECTIVES if shop.replan is None else (*OBJECTIVES, STABILITY)
 
 
 def default_objectives(shop: Shop) -> dict[str, float]:
     """The makespan, or the three objectives of the thesis's chapter 5 if any job has a due date."""
-    if any(job.due is not None for job in shop.jobs):
+    if any(job.due is not None and not job.cancelled for job in shop.jobs):
         return {"asap_makespan": 1.0, "asap_total_completion": 1.0, "earliness_tardiness": 1.0}
     return {"makespan": 1.0}
 
@@ -36,7 +43,7 @@ def default_objectives(shop: Shop) -> dict[str, float]:
 def always_zero(shop: Shop) -> dict[str, str]:
     """The objectives that no schedule of this shop can move from zero, each with the reason."""
     reasons: dict[str, str] = {}
-    dated = [job for job in shop.jobs if job.due is not None]
+    dated = [job for job in shop.jobs if job.due is not None and not job.cancelled]
     if all(shop.most_sublots(job) == 1 for job in shop.jobs):
         reasons["max_finish_separation"] = reasons["total_finish_separation"] = "no job can be split"
     if not any(shop.is_asap(job) for job in range(len(shop.jobs))):
@@ -54,17 +61,14 @@ def always_zero(shop: Shop) -> dict[str, str]:
 
 
 def objective_values(shop: Shop, rows: Iterable[ScheduledOperation]) -> dict[str, float]:
-    """All 15 objectives of a complete schedule, from its rows alone."""
-    jobs = {job.name: job for job in shop.jobs}
-    workloads = {machine.name: machine.release for machine in shop.machines}
+    """All objectives of a complete schedule, from its rows alone."""
+    rows = list(rows)
+    jobs = {job.name: job for job in shop.jobs if not job.cancelled}
+    workloads, total_setup = machine_time(shop, rows)
     entries: dict[str, dict[int, float]] = defaultdict(dict)
     exits: dict[str, dict[int, float]] = defaultdict(dict)
-    total_setup = 0.0
-    for row in rows:
+    for row in (row for row in rows if row.job in jobs):
         route = jobs[row.job].operations
-        if row.machine is not None:
-            workloads[row.machine] += row.end - row.setup_start
-            total_setup += row.start - row.setup_start
         if row.operation == 1:
             entries[row.job][row.sublot] = row.start if route[0].detached else row.setup_start
         if row.operation == len(route):
@@ -75,10 +79,10 @@ def objective_values(shop: Shop, rows: Iterable[ScheduledOperation]) -> dict[str
     job_flowtimes = [ends[name] - min(entries[name].values()) for name in jobs]
     separations = [ends[name] - min(exits[name].values()) for name in jobs]
     asap_ends = [ends[job.name] for index, job in enumerate(shop.jobs) if shop.is_asap(index)]
-    lateness = [(job, ends[job.name] - job.due) for job in shop.jobs if job.due is not None]
+    lateness = [(job, ends[job.name] - job.due) for job in jobs.values() if job.due is not None]
     tardiness = sum(job.tardiness_weight * max(0.0, late) for job, late in lateness)
     earliness = sum(job.earliness_weight * max(0.0, -late) for job, late in lateness)
-    loads = list(workloads.values()) or [0.0]
+    loads = workloads or [0.0]
     values = (
         max(ends.values()),
         max(sublot_flowtimes),
@@ -96,4 +100,37 @@ def objective_values(shop: Shop, rows: Iterable[ScheduledOperation]) -> dict[str
         tardiness,
         total_setup,
     )
-    return {name: float(value) for name, value in zip(OBJECTIVES, values, strict=True)}
+    named = {name: float(value) for name, value in zip(OBJECTIVES, values, strict=True)}
+    return named if shop.replan is None else {**named, STABILITY: _stability(shop.replan, set(jobs), rows)}
+
+
+def machine_time(shop: Shop, rows: Iterable[ScheduledOperation]) -> tuple[list[float], float]:
+    """Each machine's workload, with its release, and the setup time of all. Pauses do not count."""
+    routes = {job.name: job.operations for job in shop.jobs}
+    indices = {machine.name: index for index, machine in enumerate(shop.machines)}
+    hours, workloads, total_setup = machine_hours(shop), [machine.release for machine in shop.machines], 0.0
+    for row in rows:
+        if row.machine is not None:
+            index, setup, length = indices[row.machine], row.start - row.setup_start, row.end - row.start
+            if routes[row.job][row.operation - 1].interruptible:
+                setup, length = (
+                    hours[index].worked(row.setup_start, row.start),
+                    hours[index].worked(row.start, row.end),
+                )
+            workloads[index] += setup + length
+            total_setup += setup
+    return workloads, total_setup
+
+
+def _stability(replan: Replan, jobs: set[str], rows: list[ScheduledOperation]) -> float:
+    """Over the free rows of jobs that are in both plans: how far each start moved, plus `machine_change`
+    for each row that is on another machine or in only one of the plans."""
+    jobs = jobs & {row.job for row in replan.earlier}
+    fixed = {row.key for row in replan.fixed}
+    before, after = (
+        {row.key: row for row in plan if row.job in jobs and row.key not in fixed}
+        for plan in (replan.earlier, rows)
+    )
+    pairs = [(row, after[key]) for key, row in before.items() if key in after]
+    changes = len(before.keys() ^ after.keys()) + sum(old.machine != new.machine for old, new in pairs)
+    return sum(abs(new.start - old.start) for old, new in pairs) + replan.machine_change * changes

@@ -18,6 +18,10 @@ class ScheduledOperation:
     end: float
 
     @property
+    def key(self) -> tuple[str, int, int]:
+        return self.job, self.sublot, self.operation
+
+    @property
     def label(self) -> str:
         return f'job "{self.job}", sublot {self.sublot}, operation {self.operation}'
 

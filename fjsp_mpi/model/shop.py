@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -10,11 +10,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fjsp_mpi.model.schedule import ScheduledOperation
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Calendar:
+    """A week of shifts that repeats for ever. Its shop has a `time_unit`; without a `start`, time 0 is a
+    Monday at 00:00."""
+
+    name: str
+    shifts: tuple[Span, ...]
+    """Open spans in minutes from Monday 00:00. One begins within the week and lasts a week at most."""
+    holidays: tuple[Span, ...] = ()
+    """Closed spans, in the shop's time."""
+
 
 @dataclass(frozen=True, slots=True)
 class Machine:
     name: str
     release: float = 0.0
+    downtime: tuple[Span, ...] = ()
+    """Closed spans, in any order; they may overlap."""
+    calendar: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +46,8 @@ class Operation:
     outsourced: float | None = None
     lag: float = 0.0
     detached: bool = False
+    interruptible: bool = False
+    """Whether its setup and its processing may pause while the machine is closed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +63,26 @@ class Job:
     tardiness_weight: float = 1.0
     subassemblies: tuple[int, ...] = ()
     """Indices of the jobs that finish first."""
+    cancelled: bool = False
+    """Only its fixed work remains, which counts in the workloads and setups and in no other objective.
+    It has no subassemblies and is nobody's."""
+
+
+@dataclass(frozen=True)
+class Replan:
+    """What a new plan inherits from an earlier one.
+
+    `fixed` rows are facts: they stay exactly as they are, whatever the shop says about their lengths and
+    hours. They are the first rows of their sublots and machines, and a job has some only if all rows of its
+    subassemblies are fixed. All other work begins at `now` or later.
+    """
+
+    earlier: tuple[ScheduledOperation, ...]
+    """The earlier plan. The search starts from it, and `stability` is the distance from it."""
+    fixed: tuple[ScheduledOperation, ...] = ()
+    now: float = 0.0
+    machine_change: float = 0.0
+    """What `stability` counts, in units of time, for a row that changes machine, appears or disappears."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +117,14 @@ class SetupTable:
     def index(self) -> dict[str, int]:
         return {family: position for position, family in enumerate(self.families)}
 
+    @cached_property
+    def least(self) -> NDArray[Any]:
+        """Per family, its shortest setup after anything."""
+        least: NDArray[Any] = (
+            np.minimum(self.initial, self.matrix.min(axis=0)) if self.families else self.initial
+        )
+        return least
+
     def time(self, before: str | None, family: str) -> float:
         """The setup for `family` after `before`, which is None on a fresh machine."""
         if before is None:
@@ -92,9 +141,11 @@ class Shop:
     """One entry per machine; None where it has no setups."""
     fractional_sublots: bool = False
     start: datetime | None = None
-    """The calendar moment of time 0. It only affects how times are read and shown."""
+    """The calendar moment of time 0. It places the shifts, and lets times be dates."""
     time_unit: str | None = None
     """"seconds", "minutes", "hours" or "days"."""
+    calendars: tuple[Calendar, ...] = ()
+    replan: Replan | None = None
 
     @cached_property
     def operation_count(self) -> int:
@@ -110,9 +161,31 @@ class Shop:
         """Every job, each after its subassemblies."""
         return tuple(topological_order([job.subassemblies for job in self.jobs]))
 
+    @cached_property
+    def kept_sizes(self) -> dict[str, dict[int, float]]:
+        """A job with fixed work keeps the sublots of the earlier plan: their sizes by job and number."""
+        if self.replan is None:
+            return {}
+        sizes: dict[str, dict[int, float]] = {row.job: {} for row in self.replan.fixed}
+        for row in (*self.replan.earlier, *self.replan.fixed):
+            if row.job in sizes:
+                sizes[row.job][row.sublot] = row.size
+        return sizes
+
+    def without_cancelled(self) -> "Shop":
+        live = {index: job for index, job in enumerate(self.jobs) if not job.cancelled}
+        if len(live) == len(self.jobs):
+            return self
+        renumbered = {old: new for new, old in enumerate(live)}
+        jobs = (
+            replace(job, subassemblies=tuple(renumbered[part] for part in job.subassemblies))
+            for job in live.values()
+        )
+        return replace(self, jobs=tuple(jobs))
+
     def is_asap(self, job: int) -> bool:
         """Whether the `asap_` objectives count this job: it has no due date and is nobody's part."""
-        return self.jobs[job].due is None and job not in self.subassemblies
+        return self.jobs[job].due is None and job not in self.subassemblies and not self.jobs[job].cancelled
 
     def smallest_sublot(self, job: Job) -> float:
         smallest = job.min_sublot if self.fractional_sublots else math.ceil(job.min_sublot)

@@ -1,14 +1,15 @@
 """The order in which a schedule's operations take their turns on a machine."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import SetupTable
+from fjsp_mpi.model.shop import SetupTable, Shop
 
 Turn = tuple[ScheduledOperation, str]
 """A row and its family."""
+SetupOf = Callable[[ScheduledOperation], float]
 
 # Finding an order that fits is a Hamiltonian path problem, so the search is bounded.
 _MOST_DEAD_ENDS = 100_000
@@ -23,8 +24,30 @@ def earlier(first: float, second: float) -> bool:
     return first < second and not close(first, second)
 
 
-def machine_turns(work: Sequence[Turn], table: SetupTable | None) -> list[Turn]:
-    """One machine's rows in running order.
+def _plain_setup(row: ScheduledOperation) -> float:
+    return row.start - row.setup_start
+
+
+def past_turns(shop: Shop) -> dict[str, list[Turn]]:
+    """The fixed rows of each machine that has some, in running order; rows that tie stay as listed."""
+    routes = {job.name: job.operations for job in shop.jobs}
+    turns: dict[str, list[Turn]] = {}
+    for row in sorted(
+        shop.replan.fixed if shop.replan else (),
+        key=lambda row: (round(row.setup_start, 6), round(row.end, 6)),
+    ):
+        if row.machine is not None:
+            turns.setdefault(row.machine, []).append((row, routes[row.job][row.operation - 1].family))
+    return turns
+
+
+def machine_turns(
+    work: Sequence[Turn],
+    table: SetupTable | None,
+    first_after: str | None = None,
+    setup_of: SetupOf = _plain_setup,
+) -> list[Turn]:
+    """One machine's rows in running order, after the family `first_after`.
 
     Rows of zero length at one instant could run in any order, and the order decides the setups. They
     stay as listed if that fits the table; otherwise the first order that fits is taken, if there is one.
@@ -38,10 +61,16 @@ def machine_turns(work: Sequence[Turn], table: SetupTable | None) -> list[Turn]:
     spans = [(rank[row.setup_start], rank[row.end]) for row, _ in turns]
     if table is None or len(set(spans)) == len(spans):
         return turns
-    return _fitting_order(turns, spans, table) or turns
+    return _fitting_order(turns, spans, table, first_after, setup_of) or turns
 
 
-def _fitting_order(turns: list[Turn], spans: list[tuple[int, int]], table: SetupTable) -> list[Turn] | None:
+def _fitting_order(
+    turns: list[Turn],
+    spans: list[tuple[int, int]],
+    table: SetupTable,
+    first_after: str | None,
+    setup_of: SetupOf,
+) -> list[Turn] | None:
     """Depth-first search over the orders of rows with equal spans."""
     order = list(turns)
     swapped_with: list[int] = []
@@ -50,9 +79,9 @@ def _fitting_order(turns: list[Turn], spans: list[tuple[int, int]], table: Setup
     while (place := len(swapped_with)) < len(order):
         if candidate < len(order) and spans[candidate] == spans[place]:
             row, family = order[candidate]
-            setup = table.time(order[place - 1][1] if place else None, family)
+            setup = table.time(order[place - 1][1] if place else first_after, family)
             is_new = all(other != family for _, other in order[place:candidate])
-            if is_new and close(row.setup_start + setup, row.start):
+            if is_new and close(row.start + setup, row.start + setup_of(row)):
                 order[place], order[candidate] = order[candidate], order[place]
                 swapped_with.append(candidate)
                 candidate = place

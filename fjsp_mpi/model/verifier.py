@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fjsp_mpi.errors import suggestion
-from fjsp_mpi.model.objectives import objective_values
+from fjsp_mpi.model.hours import Hours, machine_hours
+from fjsp_mpi.model.objectives import STABILITY, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Operation, Shop
-from fjsp_mpi.model.turns import close, earlier, machine_turns
+from fjsp_mpi.model.turns import close, earlier, machine_turns, past_turns
 
 Sublots = dict[int, dict[int, ScheduledOperation]]
 """A job's rows by sublot and operation number."""
+Fixed = dict[tuple[str, int, int], ScheduledOperation]
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,18 @@ def verify(shop: Shop, schedule: Schedule) -> list[Violation]:
     """
     rows: dict[str, Sublots] = {job.name: defaultdict(dict) for job in shop.jobs}
     found = list(_file_rows(shop, schedule, rows))
-    for job in shop.jobs:
+    live = [job for job in shop.jobs if not job.cancelled]
+    for job in live:
         found += _check_complete(job, rows[job.name])
     if found:
         return found
-    for job in shop.jobs:
+    fixed = {row.key: row for row in shop.replan.fixed} if shop.replan else {}
+    hours = {machine.name: each for machine, each in zip(shop.machines, machine_hours(shop), strict=True)}
+    found += _check_past(shop, schedule, fixed)
+    for job in live:
         found += _check_sizes(shop, job, rows[job.name])
-        found += _check_routes(shop, job, rows)
-    found += _check_machines(shop, schedule)
+        found += _check_routes(shop, job, rows, fixed, hours)
+    found += _check_machines(shop, schedule, fixed, hours)
     return found or list(_check_objectives(shop, schedule))
 
 
@@ -84,6 +90,29 @@ def _check_complete(job: Job, sublots: Sublots) -> Iterator[Violation]:
                 yield Violation("missing", where, "is not scheduled")
 
 
+def _check_past(shop: Shop, schedule: Schedule, fixed: Fixed) -> Iterator[Violation]:
+    """Fixed rows are facts, so this is the only rule of time that they answer to."""
+    if shop.replan is None:
+        return
+    given = {row.key: row for row in schedule.operations}
+    for key, fact in fixed.items():
+        row = given.get(key)
+        values = ("size", "setup_start", "start", "end")
+        same = row and all(close(getattr(row, name), getattr(fact, name)) for name in values)
+        if not (row and same and row.machine == fact.machine):
+            where = "outsourced" if fact.machine is None else f'on "{fact.machine}"'
+            yield Violation(
+                "fixed work", fact.label, f"must stay {where}, from {fact.start:.12g} to {fact.end:.12g}"
+            )
+    cancelled = {job.name for job in shop.jobs if job.cancelled}
+    for row in (row for key, row in given.items() if key not in fixed):
+        if row.job in cancelled:
+            yield Violation("cancelled", row.label, "is scheduled, but its job is cancelled")
+        elif earlier(row.setup_start, shop.replan.now):
+            detail = f"begins at {row.setup_start:.12g}, before the new plan does at {shop.replan.now:.12g}"
+            yield Violation("the past", row.label, detail)
+
+
 def _check_sizes(shop: Shop, job: Job, sublots: Sublots) -> Iterator[Violation]:
     where = f'job "{job.name}"'
     if len(sublots) > job.max_sublots:
@@ -106,7 +135,9 @@ def _check_sizes(shop: Shop, job: Job, sublots: Sublots) -> Iterator[Violation]:
                 yield Violation("sublot size", row.label, detail)
 
 
-def _check_routes(shop: Shop, job: Job, rows: dict[str, Sublots]) -> Iterator[Violation]:
+def _check_routes(
+    shop: Shop, job: Job, rows: dict[str, Sublots], fixed: Fixed, hours: dict[str, Hours]
+) -> Iterator[Violation]:
     gate = (job.release, "job release", "the job's release")
     for part in (shop.jobs[index] for index in job.subassemblies):
         end = max(route[len(part.operations)].end for route in rows[part.name].values())
@@ -116,22 +147,29 @@ def _check_routes(shop: Shop, job: Job, rows: dict[str, Sublots]) -> Iterator[Vi
         moment, rule, cause = gate
         for number, operation in enumerate(job.operations, start=1):
             row = route[number]
-            ready = moment + operation.lag
-            if earlier(row.start, moment):
-                yield Violation(
-                    rule, row.label, f"starts at {row.start:.12g}, before {cause} at {moment:.12g}"
-                )
-            elif earlier(row.start, ready):
-                detail = f"starts at {row.start:.12g}, but its lag after {cause} runs until {ready:.12g}"
-                yield Violation("lag", row.label, detail)
-            elif row.machine is not None and not operation.detached and earlier(row.setup_start, ready):
-                detail = f"its setup starts at {row.setup_start:.12g}, before it is ready at {ready:.12g}"
-                yield Violation("attached setup", row.label, f"{detail}, after {cause}")
-            yield from _check_length(shop, operation, row)
+            if row.key not in fixed:
+                yield from _check_ready(operation, row, moment, rule, cause)
+                yield from _check_length(shop, operation, row, hours)
             moment, rule, cause = row.end, "route order", f"the end of operation {number}"
 
 
-def _check_length(shop: Shop, operation: Operation, row: ScheduledOperation) -> Iterator[Violation]:
+def _check_ready(
+    operation: Operation, row: ScheduledOperation, moment: float, rule: str, cause: str
+) -> Iterator[Violation]:
+    ready = moment + operation.lag
+    if earlier(row.start, moment):
+        yield Violation(rule, row.label, f"starts at {row.start:.12g}, before {cause} at {moment:.12g}")
+    elif earlier(row.start, ready):
+        detail = f"starts at {row.start:.12g}, but its lag after {cause} runs until {ready:.12g}"
+        yield Violation("lag", row.label, detail)
+    elif row.machine is not None and not operation.detached and earlier(row.setup_start, ready):
+        detail = f"its setup starts at {row.setup_start:.12g}, before it is ready at {ready:.12g}"
+        yield Violation("attached setup", row.label, f"{detail}, after {cause}")
+
+
+def _check_length(
+    shop: Shop, operation: Operation, row: ScheduledOperation, hours: dict[str, Hours]
+) -> Iterator[Violation]:
     if operation.outsourced is not None:
         rule, length = "lead time", operation.outsourced
         if not close(row.setup_start, row.start):
@@ -141,19 +179,52 @@ def _check_length(shop: Shop, operation: Operation, row: ScheduledOperation) -> 
             time for index, time in operation.machines if shop.machines[index].name == row.machine
         )
         rule, length = "processing time", row.size * per_unit
-    if not close(row.end, row.start + length):
-        yield Violation(rule, row.label, f"lasts {row.end - row.start:.12g}, not {length:.12g}")
+    lasted = row.end - row.start
+    if row.machine is not None and not hours[row.machine].always_open:
+        yield from _check_hours(operation, row, hours[row.machine])
+        lasted = _worked(operation, hours[row.machine], row.start, row.end)
+    if not close(row.start + lasted, row.start + length):
+        yield Violation(rule, row.label, f"lasts {lasted:.12g}, not {length:.12g}")
 
 
-def _check_machines(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
+def _worked(operation: Operation, hours: Hours, begin: float, end: float) -> float:
+    return hours.worked(begin, end) if operation.interruptible else end - begin
+
+
+def _check_hours(operation: Operation, row: ScheduledOperation, hours: Hours) -> Iterator[Violation]:
+    """Work that may pause only has to begin and end while its machine is open."""
+    spans = [(row.setup_start, min(row.end, row.setup_start + 2 * hours.week) if hours.shifts else row.end)]
+    if operation.interruptible:
+        spans = [(moment, moment) for moment in (row.setup_start, row.start, row.end)]
+    for begin, end in spans:
+        for since, to in hours.closed(begin - 1e-3, end + 1e-3):
+            if earlier(since, end) and earlier(begin, to):
+                detail = f'holds "{row.machine}" from {row.setup_start:.12g} to {row.end:.12g}'
+                yield Violation(
+                    "closed period", row.label, f"{detail}, but it is closed from {since:.12g} to {to:.12g}"
+                )
+                return
+
+
+def _check_machines(
+    shop: Shop, schedule: Schedule, fixed: Fixed, hours: dict[str, Hours]
+) -> Iterator[Violation]:
     routes = {job.name: job.operations for job in shop.jobs}
     work: dict[str | None, list[tuple[ScheduledOperation, str]]] = defaultdict(list)
     for row in schedule.operations:
         work[row.machine].append((row, routes[row.job][row.operation - 1].family))
+    past = past_turns(shop)
     for machine, table in zip(shop.machines, shop.setups, strict=True):
         occupant: ScheduledOperation | None = None
         last_family: str | None = None
-        for row, family in machine_turns(work[machine.name], table):
+
+        def setup_of(row: ScheduledOperation, open_hours: Hours = hours[machine.name]) -> float:
+            return _worked(routes[row.job][row.operation - 1], open_hours, row.setup_start, row.start)
+
+        for row, family in past.get(machine.name, []):
+            occupant, last_family = max(occupant or row, row, key=lambda each: each.end), family
+        turns = [turn for turn in work[machine.name] if turn[0].key not in fixed]
+        for row, family in machine_turns(turns, table, last_family, setup_of):
             taken = f'takes "{machine.name}" at {row.setup_start:.12g}'
             if earlier(row.setup_start, machine.release):
                 detail = f"{taken}, before its release at {machine.release:.12g}"
@@ -162,9 +233,9 @@ def _check_machines(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
                 detail = f"{taken}, while {occupant.label} holds it until {occupant.end:.12g}"
                 yield Violation("machine overlap", row.label, detail)
             setup = table.time(last_family, family) if table else 0.0
-            if not close(row.setup_start + setup, row.start):
+            if not close(row.start + setup, row.start + setup_of(row)):
                 after = "as its first" if last_family is None else f'after family "{last_family}"'
-                detail = f'is {row.start - row.setup_start:.12g}, but "{machine.name}" needs {setup:.12g}'
+                detail = f'is {setup_of(row):.12g}, but "{machine.name}" needs {setup:.12g}'
                 yield Violation("setup time", row.label, f"its setup {detail} {after}")
             last_family = family
             if occupant is None or row.end >= occupant.end:
@@ -176,6 +247,8 @@ def _check_objectives(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
     # A sum of differences carries the rounding of every time in it.
     rounding = 1e-6 + 1e-13 * actual["makespan"] * len(schedule.operations)
     for name, claimed in schedule.objectives.items():
+        if name == STABILITY and shop.replan is None:
+            continue  # the plan that it was measured from is not at hand
         if name not in actual:
             yield Violation("objective", name, f"is unknown. {suggestion(name, actual)}")
         elif not math.isclose(claimed, actual[name], rel_tol=1e-9, abs_tol=rounding):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from fjsp_mpi.errors import suggestion
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
 from fjsp_mpi.search.fields import Section, SettingError, is_number, one_of, positive, share, switch, whole
 
 
@@ -92,6 +92,8 @@ class Settings(Section):
     population: int | None = whole(None, 2, 10_000_000)
     start: str = one_of("random", "localization")
     """How `rga` assigns the machines of its first population."""
+    warm_start: bool = switch(True)
+    """Whether the first population holds the earlier plan, where there is one."""
     delays: bool = switch(True)
     """Whether work may wait on purpose, where an objective can gain from it."""
     stop_at_bound: bool = switch(True)
@@ -118,10 +120,11 @@ def _checked_weights(objectives: object) -> dict[str, float]:
         objectives = dict.fromkeys(map(str, objectives), 1.0)
     if not isinstance(objectives, Mapping):
         raise SettingError(("objectives",), "must map names to weights, such as {makespan: 1}")
+    known = (*OBJECTIVES, STABILITY)
     for name, weight in objectives.items():
         path = ("objectives", str(name))
-        if name not in OBJECTIVES:
-            raise SettingError(path, f"unknown objective. {suggestion(str(name), OBJECTIVES)}")
+        if name not in known:
+            raise SettingError(path, f"unknown objective. {suggestion(str(name), known)}")
         if not is_number(weight) or not 0 <= weight <= 1e12:
             raise SettingError(path, f"the weight must be a number from 0 to 1e12, not {weight!r}")
     if not any(objectives.values()):

@@ -1,0 +1,119 @@
+"""When a machine is closed: outside its calendar's shifts, on holidays, and during its downtime."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
+
+from fjsp_mpi.model.shop import Calendar, Machine, Shop, Span
+
+MINUTES_PER_WEEK = 7 * 24 * 60
+_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """Sorted, without empty spans, and with those that touch or overlap joined."""
+    result: list[Span] = []
+    for begin, end in sorted(span for span in spans if span[1] > span[0]):
+        if result and begin <= result[-1][1]:
+            result[-1] = (result[-1][0], max(result[-1][1], end))
+        else:
+            result.append((begin, end))
+    return result
+
+
+def weekly_shifts(calendar: Calendar) -> list[Span]:
+    """The open spans in minutes from Monday 00:00. Only the last may run on into the next week."""
+    inside = [(begin, min(end, MINUTES_PER_WEEK)) for begin, end in calendar.shifts]
+    shifts = merged([*inside, *((0, end - MINUTES_PER_WEEK) for _, end in calendar.shifts)])
+    if len(shifts) > 1 and shifts[0][0] == 0 and shifts[-1][1] == MINUTES_PER_WEEK:
+        return [*shifts[1:-1], (shifts[-1][0], MINUTES_PER_WEEK + shifts[0][1])]
+    return shifts
+
+
+class Hours:
+    """One machine's hours, in the shop's time. A machine is open at both ends of a closed period."""
+
+    def __init__(self, shop: Shop, machine: Machine) -> None:
+        calendar = next((each for each in shop.calendars if each.name == machine.calendar), None)
+        self.exceptions = merged([*machine.downtime, *(calendar.holidays if calendar else ())])
+        """Downtime and holidays."""
+        shifts = weekly_shifts(calendar) if calendar else []
+        self.shifts = [] if shifts == [(0, MINUTES_PER_WEEK)] else shifts
+        """Empty if the machine works round the clock."""
+        self._unit = _SECONDS[shop.time_unit or "minutes"]
+        self._zero = 0.0  # time 0, in seconds from the Monday before it
+        if start := shop.start:
+            clock = 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
+            self._zero = 86400 * start.weekday() + clock
+        self.week = 60 * MINUTES_PER_WEEK / self._unit
+
+    @property
+    def always_open(self) -> bool:
+        return not (self.shifts or self.exceptions)
+
+    @property
+    def longest_open(self) -> float:
+        """The longest open period that will ever come again."""
+        return max((60 * (end - begin) / self._unit for begin, end in self.shifts), default=math.inf)
+
+    def closed(self, begin: float, end: float) -> list[Span]:
+        """The closed periods that reach into the finite span from `begin` to `end`, in order."""
+        first = bisect_right(self.exceptions, begin, key=lambda span: span[1])
+        spans = self.exceptions[max(0, first - 1) : bisect_right(self.exceptions, (end, math.inf)) + 1]
+        if self.shifts:
+            reopenings = [*(opens for opens, _ in self.shifts[1:]), self.shifts[0][0] + MINUTES_PER_WEEK]
+            for week in range(math.floor(begin / self.week) - 2, math.floor(end / self.week) + 2):
+                for (_, closes), reopens in zip(self.shifts, reopenings, strict=True):
+                    spans.append((self._time(week, closes), self._time(week, reopens)))
+        return [span for span in merged(spans) if span[1] > begin and span[0] < end]
+
+    def worked(self, begin: float, end: float) -> float:
+        """The open time from `begin` to `end`."""
+        return end - begin - sum(min(end, to) - max(begin, since) for since, to in self.closed(begin, end))
+
+    def after_working(self, begin: float, amount: float) -> float:
+        """The first moment by which the machine has been open for `amount` since `begin`."""
+        end = begin + amount
+        while (missing := amount - self.worked(begin, end)) > 1e-9 + 1e-13 * end:
+            end = max([end, *(to for _, to in self.closed(end, end + 1e-7))]) + missing
+        return end
+
+    def _time(self, week: int, minute: float) -> float:
+        return (60 * (week * MINUTES_PER_WEEK + minute) - self._zero) / self._unit
+
+
+def machine_hours(shop: Shop) -> list[Hours]:
+    """Per machine. Machines with the same hours share one object."""
+    shared: dict[object, Hours] = {}
+    for machine in shop.machines:
+        if (machine.calendar, machine.downtime) not in shared:
+            shared[machine.calendar, machine.downtime] = Hours(shop, machine)
+    return [shared[machine.calendar, machine.downtime] for machine in shop.machines]
+
+
+def too_long_operations(shop: Shop) -> list[tuple[int, int, float, float]]:
+    """The operations that fit no open period on any of their machines, however their job is split.
+
+    Each is (job, position in the route, time needed, longest open period), on the machine that comes closest.
+    """
+    hours, found = machine_hours(shop), []
+    if not any(each.shifts for each in hours):
+        return []
+    fixed = {row.key for row in shop.replan.fixed} if shop.replan else set()
+    for index, job in enumerate(shop.jobs):
+        even = job.quantity / shop.most_sublots(job)
+        free_split = {1: even if shop.fractional_sublots else math.ceil(even - 1e-9)}
+        sizes = shop.kept_sizes.get(job.name, free_split)
+        for position, operation in enumerate(job.operations):
+            left = [size for sublot, size in sizes.items() if (job.name, sublot, position + 1) not in fixed]
+            if job.cancelled or operation.interruptible or not operation.machines or not left:
+                continue
+            offers = []
+            for machine, per_unit in operation.machines:
+                table = shop.setups[machine]
+                setup = float(table.least[table.index[operation.family]]) if table else 0.0
+                offers.append((setup + max(left) * per_unit, hours[machine].longest_open))
+            needed, longest = min(offers, key=lambda offer: offer[0] - offer[1])
+            if needed > longest + 1e-9:
+                found.append((index, position, needed, longest))
+    return found
