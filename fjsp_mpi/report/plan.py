@@ -142,11 +142,14 @@ def place_of(run: Run) -> str:
 
 
 def require_archive(run: Run) -> None:
-    if not len(run.archive):
-        raise InputError(
-            f"{place_of(run)}the run kept no trade-offs. Solve with two or more objectives"
-            " (--objective) and an archive_size above 0."
-        )
+    if len(run.archive):
+        return
+    if run.status == "running" and run.settings.archive_size and len(run.settings.objectives or ()) > 1:
+        raise InputError(f"{place_of(run)}the run has saved no trade-offs yet. It does when it stops.")
+    raise InputError(
+        f"{place_of(run)}the run kept no trade-offs. Solve with two or more objectives"
+        " (--objective) and an archive_size above 0."
+    )
 
 
 def check_objective(name: str, *also: str) -> None:

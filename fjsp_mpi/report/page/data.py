@@ -46,6 +46,7 @@ def _gantt(plan: Plan) -> dict[str, Any]:
         "jobs": {
             "name": [printable(job.name) for job in shop.jobs],
             "steps": [len(job.operations) for job in shop.jobs],
+            "parts": [job.subassemblies for job in shop.jobs],
             "due": [job.due for job in shop.jobs],
             **{
                 name: [getattr(job, name) for job in plan.outcomes] for name in ("sublots", "end", "lateness")

@@ -30,14 +30,14 @@ function drawGantt() {
     margin: frame.margin,
     width: chart.clientWidth,
     height: frame.height + frame.margin.t + frame.margin.b,
-    shapes: stripes(view, frame),
     xaxis: { ...timeAxis, title: { text: title, standoff: 4 } },
     xaxis2: { ...timeAxis, range: [...timeAxis.range], overlaying: "x", matches: "x", side: "top", showgrid: false },
     yaxis: { ...AXIS, range: [frame.bottom, frame.top], showgrid: false, ticklen: 3, tickfont: { size: 11 }, ...laneTicks(view, frame) },
   };
   const labels = labelTrace(state.view, view, state.highlight, frame);
   const topAxis = { type: "scatter", xaxis: "x2", x: [], y: [] };
-  return Plotly.react(chart, [...state.traces, topAxis, labels], layout, { ...CONFIG, responsive: false, doubleClick: false });
+  const traces = [stripeTrace(view, frame), ...state.traces, topAxis, labels];
+  return Plotly.react(chart, traces, layout, { ...CONFIG, responsive: false, doubleClick: false });
 }
 
 function legendEntries() {
@@ -88,6 +88,7 @@ function rowLines(row) {
   const span = (from, to) => `${moment(from)} to ${moment(to)} (${duration(to - from)})`;
   const sublot = jobs.sublots[job] > 1 ? `, sublot ${rows.sublot[row]} of ${jobs.sublots[job]}` : "";
   const place = rows.machine[row] === null ? "Outsourced" : `On ${data.gantt.machines[rows.machine[row]]}`;
+  const parts = jobs.parts[job].map((part) => jobs.name[part]);
   const setup = `Setup for ${data.gantt.families[rows.family[row]]}: ${span(rows.setup_start[row], rows.start[row])}`;
   return [
     `${jobs.name[job]}${sublot}, operation ${rows.operation[row]} of ${jobs.steps[job]}`,
@@ -95,6 +96,7 @@ function rowLines(row) {
     ...(rows.start[row] > rows.setup_start[row] ? [setup] : []),
     `Runs ${span(rows.start[row], rows.end[row])}`,
     ...dueLines(job),
+    ...(parts.length ? [`Waits for ${parts.slice(0, 6).join(", ")}${parts.length > 6 ? " and more" : ""}`] : []),
   ];
 }
 

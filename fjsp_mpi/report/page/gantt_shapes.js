@@ -114,10 +114,12 @@ function laneTicks(view, frame) {
   return ticks;
 }
 
-function stripes(view, frame) {
-  if (frame.perLane < 11) return [];
-  const look = { type: "rect", xref: "paper", x0: 0, x1: 1, layer: "below", fillcolor: "#f4f5f7", line: { width: 0 } };
-  return view.lanes
-    .filter(([, top, height], lane) => lane % 2 && top + height > frame.top && top < frame.bottom)
-    .map(([, top, height]) => ({ ...look, y0: top, y1: top + height }));
+// They reach past the frame, so that they are still there while it is dragged.
+function stripeTrace(view, frame) {
+  const stripes = boxes("rgba(29,35,43,0.05)");
+  const [left, right] = [2 * frame.begin - frame.end, 2 * frame.end - frame.begin].map(toAxis);
+  view.lanes.forEach(([, top, height], lane) => {
+    if (lane % 2 && frame.perLane >= 6) addBox(stripes, left, right, top, height);
+  });
+  return stripes;
 }

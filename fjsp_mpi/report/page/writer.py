@@ -19,6 +19,7 @@ from fjsp_mpi.report.page.data import page_data
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.run import Run
 
+_OPERATORS = ("selection.", "crossover.", "mutation.", "hybrid.")
 _SCRIPTS = ("common.js", "gantt_shapes.js", "gantt.js", "charts.js")
 
 
@@ -63,6 +64,8 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
     shop = plan.shop
     provenance = {key: value for key, value in run.provenance.items() if value is not None}
     provenance["sessions"] = len(provenance.pop("earlier_sessions", ())) + 1
+    settings = flat_settings(run.settings.to_mapping())
+    operators = {key: value for key, value in settings.items() if key.startswith(_OPERATORS)}
     return {
         "run": run,
         "plan": plan,
@@ -75,7 +78,8 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
         "dated_jobs": sum(job.due is not None for job in shop.jobs),
         "islands": _islands(run),
         "sampling": traffic.sampling_note(run),
-        "settings": flat_settings(run.settings.to_mapping()),
+        "settings": {key: value for key, value in settings.items() if key not in operators},
+        "operators": operators,
         "provenance": flat_settings(provenance),
         "version": __version__,
     }

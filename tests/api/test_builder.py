@@ -1,0 +1,91 @@
+from datetime import date, datetime
+
+import numpy as np
+import pytest
+
+import fjsp_mpi
+from fjsp_mpi import InputError, ShopBuilder
+from fjsp_mpi.formats import keys
+from tests.shops import random_shop
+
+
+def rebuilt(shop):
+    data = fjsp_mpi.shop_to_mapping(shop)
+    builder = ShopBuilder(shop.name, sublot_sizes=data.get("sublot_sizes", "whole"))
+    for machine in shop.machines:
+        builder.add_machine(machine.name, release=machine.release)
+    for job in data["jobs"]:
+        route = job.pop("operations")
+        builder.add_job(**job)
+        for step in route:
+            if "outsourced" in step:
+                builder.add_outsourced(job["name"], step.pop("outsourced"), **step)
+            else:
+                builder.add_operation(job["name"], **step)
+    for machine, table in data.get("setups", {}).items():
+        builder.add_setups(machine, **table)
+    return builder.build()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_shop_can_be_built(seed):
+    assert rebuilt(random_shop(seed)) == random_shop(seed)
+
+
+def test_every_key_of_the_format_has_an_argument():
+    methods = {
+        keys.SHOP: ShopBuilder.__init__,
+        keys.MACHINE: ShopBuilder.add_machine,
+        keys.JOB: ShopBuilder.add_job,
+        keys.OPERATION: ShopBuilder.add_operation,
+    }
+    for group, method in methods.items():
+        assert {key.name for key in group} - {"outsourced"} <= set(method.__annotations__)
+
+
+def started(**options):
+    builder = ShopBuilder(**options)
+    builder.add_machine("Saw")
+    builder.add_machine("Mill")
+    builder.add_job("Plate")
+    builder.add_operation("Plate", {"Saw": np.float32(2), "Mill": np.int64(3)}, family="steel")
+    return builder
+
+
+def test_dates_and_a_lone_name():
+    builder = started(start=datetime(2027, 3, 15, 6), time_unit="hours")
+    builder.add_job("Frame", release="2027-03-15 08:30", due=date(2027, 3, 16), subassemblies="Plate")
+    builder.add_outsourced("Frame", 4)
+    frame = builder.build().jobs[1]
+    assert (frame.release, frame.due, frame.subassemblies) == (2.5, 18, (0,))
+
+
+@pytest.mark.parametrize("kind", [np.array, list])
+def test_the_caller_may_reuse_its_arrays(kind):
+    builder, matrix = started(), kind([[7]])
+    builder.add_setups("Saw", ["steel"], matrix)
+    matrix[0][0] = 9
+    builder.add_setups(["Mill"], ["steel"], matrix)
+    assert [table.time("steel", "steel") for table in builder.build().setups] == [7, 9]
+
+
+def test_all_problems_come_at_once():
+    builder = started()
+    builder.add_operation("Plate", {"Mil": 1})
+    builder.add_job("Empty", quantity=-1)
+    with pytest.raises(InputError) as error:
+        builder.build()
+    for text in ('Did you mean "Mill"', "quantity", "has no operations"):
+        assert text in str(error.value)
+
+
+def test_nothing_is_silently_replaced_or_made_up():
+    builder = started()
+    builder.add_setups("Saw", ["steel"], [[0]])
+    with pytest.raises(InputError, match="has setups already"):
+        builder.add_setups(["Mill", "Saw"], ["steel"], [[1]])
+    with pytest.raises(InputError, match="added already"):
+        builder.add_job("Plate")
+    with pytest.raises(InputError, match='Did you mean "Plate"'):
+        builder.add_operation("Plates", {"Saw": 1})
+    assert builder.build().setups[1] is None

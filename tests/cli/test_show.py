@@ -1,0 +1,106 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import h5py
+import pytest
+
+from tests.ranks import ASSEMBLY, started, wait_for_generation
+from tests.runs import awkward, command, published, saved, trade_offs
+
+COMMANDS = ["show", "export", "plot", "report"]
+
+
+def test_the_summary(tmp_path, capsys):
+    lines = [
+        " ".join(line.split())
+        for line in command(capsys, "show", saved(awkward(), tmp_path / "r.h5")).split("\n")
+    ]
+    assert lines[0] == "</title>$y^$: 6 jobs, 19 operations, 4 machines; times in minutes."
+    assert {"asap_makespan 533 1", "earliness_tardiness 100 1", "makespan 800"} <= set(lines)
+    assert "Late: 1 of 1 job with a due date." in lines
+    assert "<b> 2027-03-15 17:40 2027-03-15 19:20 100 minutes" in lines
+    assert any("was not an objective of this run" in line for line in lines)
+
+
+def test_json_and_a_pick(tmp_path, capsys):
+    run = trade_offs()
+    data = json.loads(command(capsys, "show", saved(run, tmp_path / "r.h5"), "--json", "--pick", "2"))
+    assert (data["pick"], data["fitness"]) == (2, run.archive.fitness[2])
+    assert data["objectives"] == run.archive[2].objectives
+    assert data["gap"] == pytest.approx(data["objectives"]["makespan"] / run.lower_bound - 1)
+    assert len(data["archive"]) == len(run.archive)
+    shares = [machine["utilisation"] for machine in data["bottlenecks"]]
+    assert shares == sorted(shares, reverse=True)
+
+
+def test_long_lists_are_cut_unless_all_is_asked_for(tmp_path, capsys):
+    path = saved(trade_offs(), tmp_path / "r.h5")
+    assert f"and {len(trade_offs().archive) - 5} more (--all)" in command(capsys, "show", path)
+    assert "more (--all)" not in command(capsys, "show", path, "--all")
+
+
+@pytest.mark.parametrize(
+    ("changes", "text"),
+    [
+        ({"lower_bound": 1637.5}, "equals its lower bound"),
+        ({"lower_bound": 1310.0}, "25.0% above its lower bound, 1,310."),
+        ({"lower_bound": 0.0}, "no lower bound above zero"),
+        ({"stop_reason": "SIGTERM"}, "Stopped early by SIGTERM."),
+    ],
+)
+def test_the_bound_and_the_status(changes, text, tmp_path, capsys):
+    assert text in command(
+        capsys, "show", saved(replace(published("setups.greedy"), **changes), tmp_path / "r.h5")
+    )
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_files_that_are_no_run(name, tmp_path, capsys):
+    whole = saved(published("assembly"), tmp_path / "newer.h5").read_bytes()
+    (tmp_path / "cut.h5").write_bytes(whole[: len(whole) // 2])
+    h5py.File(tmp_path / "other.h5", "w").close()
+    with h5py.File(tmp_path / "newer.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    cases = {
+        "cut.h5": "cut short",
+        "other.h5": "not a run file",
+        "newer.h5": "newer",
+        "none.h5": "cannot be read",
+    }
+    for path, text in {**cases, ASSEMBLY: "not an HDF5 file"}.items():
+        message = command(capsys, name, tmp_path / path, code=2)
+        assert message.startswith(f"error: {tmp_path / path}: ")
+        assert text in message
+    assert len(list(tmp_path.iterdir())) == 3
+
+
+def without(modules, *commands, cwd):
+    """Runs commands in a process that cannot import `modules`."""
+    script = (
+        f"import sys; sys.modules.update(dict.fromkeys({modules}))\n"
+        f"from fjsp_mpi.cli import main; print([main(words.split()) for words in {commands}])"
+    )
+    root = f"import sys; sys.path.insert(0, {str(ASSEMBLY.parents[1])!r})\n"
+    return subprocess.run([sys.executable, "-c", root + script], cwd=cwd, capture_output=True, text=True)
+
+
+def test_a_run_that_is_going_on_needs_neither_mpi_nor_kernels(tmp_path):
+    words = ["--algorithm", "2sga", "--time-limit", "600", "--checkpoint-every", "0.2", "-o", "r.h5", "-q"]
+    with started("solve", ASSEMBLY, *words, cwd=tmp_path) as process:
+        wait_for_generation(tmp_path / "r.h5", 1, process)
+        done = without(["mpi4py", "fjsp_mpi._kernels"], *(f"{name} r.h5" for name in COMMANDS), cwd=tmp_path)
+        assert process.poll() is None
+    assert done.stdout.endswith("[0, 0, 0, 0]\n"), done.stderr
+    assert "Not finished" in done.stdout
+    assert done.stderr.count("has not finished") == 3
+
+
+def test_a_missing_extra_names_its_install_command(tmp_path):
+    saved(published("assembly"), tmp_path / "r.h5")
+    commands = ["show r.h5", "export r.h5 -o a.json", "export r.h5 -o a.xlsx", "plot r.h5", "report r.h5"]
+    done = without(["matplotlib", "plotly", "openpyxl"], *commands, cwd=tmp_path)
+    assert done.stdout.endswith("[0, 0, 2, 2, 2]\n"), done.stderr
+    installs = [line.rpartition("run: ")[2] for line in done.stderr.splitlines()]
+    assert installs == [f'pip install ".[{extra}]"' for extra in ("xlsx", "plot", "report")]

@@ -1,0 +1,181 @@
+"""The report in a real browser, used with the mouse."""
+
+import os
+import shutil
+from dataclasses import replace
+
+import pytest
+
+import fjsp_mpi
+from fjsp_mpi.studies.generator import generate
+from fjsp_mpi.studies.shop_options import ShopOptions
+from tests.runs import AWKWARD_JOBS, AWKWARD_MACHINES, awkward, published, quick, trade_offs, with_islands
+
+PATIENCE = 180_000  # milliseconds after which the page counts as hung; no test depends on being faster
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("No chromium is on PATH: apt install chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET, timeout=PATIENCE)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a run's report. The test fails if the page complains, or asks for anything but itself."""
+    path, complaints, requests = tmp_path / "report.html", [], []
+    # Dates must not shift with the reader's time zone.
+    page = browser.new_page(
+        viewport={"width": 1300, "height": 1500}, timezone_id="Asia/Kolkata", offline=True
+    )
+    page.set_default_timeout(PATIENCE)
+    page.on("console", lambda line: line.type in ("error", "warning") and complaints.append(line.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on(
+        "request", lambda request: request.url.startswith(("blob:", "data:")) or requests.append(request.url)
+    )
+
+    def opened(run, **options):
+        fjsp_mpi.write_report(run, path, **options)
+        page.goto(path.as_uri())
+        page.wait_for_selector("#gantt .nsewdrag")
+        return page
+
+    yield opened
+    page.close()
+    assert complaints == []
+    assert requests == [path.as_uri()]
+
+
+def texts(page, selector):
+    return page.locator(selector).all_text_contents()
+
+
+def settle(page):
+    page.evaluate(
+        "() => new Promise((done) => setTimeout(() => requestAnimationFrame(() => setTimeout(done))))"
+    )
+
+
+def point(page, share, lane):
+    """The pixel at that share of the chart's width, level with the name of the lane."""
+    area = page.locator("#gantt .nsewdrag").first.evaluate("(node) => node.getBoundingClientRect().toJSON()")
+    label = page.locator("#gantt .ytick text").get_by_text(lane, exact=True).bounding_box()
+    return area["x"] + share * area["width"], label["y"] + label["height"] / 2
+
+
+def hover(page, share, lane):
+    page.mouse.move(*point(page, share, lane))
+    return page.locator("#tip").text_content() if page.locator("#tip").is_visible() else None
+
+
+def zoom(page, first, last, lane):
+    page.mouse.move(*point(page, first, lane))
+    page.mouse.down()
+    page.mouse.move(*point(page, last, lane), steps=4)
+    page.mouse.up()
+    settle(page)
+
+
+def times_in_sight(page):
+    return page.evaluate("() => document.getElementById('gantt').layout.xaxis.range")
+
+
+def test_hover_zoom_and_highlight(show):
+    run = published("lot_streaming")
+    page = show(run)
+    whole = times_in_sight(page)
+    row = max(run.best.operations, key=lambda row: row.end - row.start)
+    middle = (row.start + row.end) / 2
+    details = hover(page, middle / whole[1], row.machine)
+    assert details.startswith(row.job)
+    assert f"operation {row.operation} of" in details
+    assert f"On {row.machine}" in details
+    assert f"Runs {round(row.start, 2):,g} to" in details
+    assert hover(page, 0.1, "M1") is None  # not yet released
+
+    zoom(page, row.start / whole[1], row.end / whole[1], row.machine)
+    assert times_in_sight(page) == pytest.approx([row.start, row.end], abs=6)
+    assert hover(page, 0.05, row.machine) == hover(page, 0.95, row.machine) == details
+
+    page.mouse.click(*point(page, 0.5, row.machine))
+    settle(page)
+    assert texts(page, "#highlight option:checked") == [row.job]
+    assert {label.partition("·")[0] for label in texts(page, "#gantt .textpoint")} == {row.job}
+    assert times_in_sight(page) != whole
+
+    page.mouse.dblclick(*point(page, 0.3, row.machine))
+    settle(page)
+    assert times_in_sight(page) == whole
+    assert texts(page, "#highlight option:checked") == [row.job]
+
+    page.select_option("#view", "job")
+    assert texts(page, "#gantt .ytick") == [job.name for job in run.shop.jobs]
+
+
+def test_names_stay_text_and_times_are_dates(show):
+    run = awkward()
+    page = show(replace(run, stop_reason=None))
+    assert page.title() == "</title>$y^$: schedule report"
+    assert "Not finished" in page.inner_text("#status")
+    assert texts(page, "#late tbody tr > *") == ["<b>", "2027-03-15 17:40", "2027-03-15 19:20", "100"]
+    assert texts(page, "#gantt .ytick") == ["Due", *AWKWARD_MACHINES, "Outsourced"]
+    assert texts(page, "#legend li")[:6] == texts(page, "#highlight option")[1:] == AWKWARD_JOBS
+    assert {"<b>", "=1+1", "_a &amp; %{x}"} <= set(texts(page, "#gantt .textpoint"))
+    assert (page.locator("b, img").count(), page.locator("script").count()) == (0, 3)
+    for axis in (".xtick", ".x2tick"):
+        assert texts(page, f"#gantt {axis}")[1] == "08:00"
+    assert hover(page, 700 / 812, "Due").endswith("due 2027-03-15 17:40: 100 minutes late")
+
+    page.select_option("#view", "job")
+    zoom(page, 120 / 812, 420 / 812, "=1+1")
+    assert [moment[:13] for moment in times_in_sight(page)] in (
+        [f"2027-03-15 {first}", f"2027-03-15 {last}"] for first in ("07", "08") for last in ("12", "13")
+    )
+    away = next(row for row in run.best.operations if (row.job, row.operation) == ("=1+1", 1))
+    assert hover(page, (away.start + 20 - 120) / 300, "=1+1").startswith("=1+1, operation 1 of 3\nOutsourced")
+
+    page.click("#late button")
+    assert texts(page, "#highlight option:checked") == ["<b>"]
+    assert times_in_sight(page)[0].startswith("2027-03-15 06:00")
+
+
+def test_islands_trade_offs_and_saving_a_picture(show):
+    run = with_islands(trade_offs(), 3)
+    page = show(run, pick=2)
+    assert "schedule 2" in page.inner_text("#picked")
+    assert page.locator("#front .point").count() == len(run.archive)
+    assert texts(page, "#archive .main th") == ["2"]
+    assert {"Island 2", "Stage 2 begins"} <= set(texts(page, "#convergence .legendtext"))
+    page.select_option("#quantity", "total_setup")
+    page.select_option("#axis", "seconds")
+    assert texts(page, "#convergence .xtitle, #convergence .ytitle") == ["Wall time (s)", "total_setup"]
+    assert page.locator("#matrix image").count() == 1
+
+    page.hover("#gantt")
+    with page.expect_download() as download:
+        page.click("#gantt .modebar-btn[data-title^='Download']")
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+
+def test_5000_operations_stay_usable(show):
+    run = quick(generate(ShopOptions(jobs=250, machines=40, operations=(20, 20), setups="families")), 0)
+    page = show(with_islands(run, 48))
+    assert page.locator("#gantt *").count() < 3000
+    whole = times_in_sight(page)[1]
+    zoom(page, 0.4, 0.43, "M7")
+    begin, end = times_in_sight(page)
+    assert [begin, end] == pytest.approx([0.4 * whole, 0.43 * whole], abs=whole / 400)
+    work = [
+        row for row in run.best.operations if begin < row.start < row.end < end and int(row.machine[1:]) < 20
+    ]
+    row = max(work, key=lambda row: row.end - row.start)
+    details = hover(page, ((row.start + row.end) / 2 - begin) / (end - begin), row.machine)
+    assert details.startswith(f"{row.job}, operation {row.operation} of 20")
+    assert row.job in texts(page, "#gantt .textpoint")

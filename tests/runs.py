@@ -1,0 +1,96 @@
+"""Runs for the tests of what is made from one. Their schedules are real; their histories may be staged."""
+
+import json
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+import fjsp_mpi
+from fjsp_mpi.cli import main
+from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.results.run import History, Migrations
+from fjsp_mpi.results.writer import RunWriter, write_run
+from tests.shops import DATA, EXAMPLES
+
+AWKWARD_JOBS = ["<b>", "</script>", "$x_$", "=1+1", "_a &amp; %{x}", "<!--<script>"]
+AWKWARD_MACHINES = ["<img src=x>", "Fräse $a$", "@SUM(A1)", r"\$ {{ 7 * 7 }}"]
+
+
+def quick(shop, generations=20, **options):
+    config = {"population": 20, "stop_at_bound": False}
+    return fjsp_mpi.solve(
+        shop, **{"algorithm": "2sga", "generations": generations, "config": config, **options}
+    )
+
+
+@cache
+def published(name):
+    """A run whose best schedule is the one that the thesis prints."""
+    shop = fjsp_mpi.load_shop(DATA / f"{name.partition('.')[0]}.yaml")
+    plan = Plan.checked(shop, fjsp_mpi.load_schedule(EXAMPLES / f"{name}.schedule.json"))
+    return replace(quick(shop), best=plan.schedule)
+
+
+@cache
+def trade_offs():
+    run = quick(DATA / "lot_streaming.yaml", 40, objectives=["makespan", "total_job_flowtime", "total_setup"])
+    assert len(run.archive) > 3
+    return run
+
+
+@cache
+def awkward():
+    """The published assembly schedule with awkward names and a calendar. Its first job is 100 minutes late."""
+    run = published("assembly")
+    text = json.dumps(fjsp_mpi.shop_to_mapping(run.shop))
+    names = {f"J{n + 1}": name for n, name in enumerate(AWKWARD_JOBS)}
+    names |= {f"M{n + 1}": name for n, name in enumerate(AWKWARD_MACHINES)}
+    for old, new in names.items():
+        text = text.replace(old, json.dumps(new)[1:-1])
+    data = json.loads(text) | {"name": "</title>$y^$", "start": "2027-03-15 06:00", "time_unit": "minutes"}
+    data["jobs"][0]["due"] = 700
+    shop = fjsp_mpi.shop_from_mapping(data)
+    rows = [replace(row, job=names[row.job], machine=names.get(row.machine)) for row in run.best.operations]
+    return replace(quick(shop), best=Plan.checked(shop, fjsp_mpi.Schedule(tuple(rows))).schedule)
+
+
+def with_history(run, generation, best, stage=None, **objectives):
+    """Arrays have the shape (records, islands). Objectives that are not given follow `best`."""
+    generation, best = np.array(generation), np.array(best, float)
+    values = {name: np.array(objectives.get(name, best), float) for name in OBJECTIVES}
+    stage = np.ones_like(generation) if stage is None else np.array(stage)
+    history = History(generation, generation / 10, 20 * generation, stage, best, best, best, 0 * best, values)
+    return replace(run, history=history, islands=best.shape[1])
+
+
+def with_edges(run, edges):
+    """An edge is (generation, source, destination, accepted, matrix)."""
+    columns = np.array(edges).T
+    return replace(
+        run, migrations=Migrations(*columns, 1, int(columns[4].max()) + 1, len(edges), int(columns[3].sum()))
+    )
+
+
+def with_islands(run, count):
+    """Islands of unequal speed, which pass migrants round a ring."""
+    rng = np.random.default_rng(count)
+    generation = np.cumsum(rng.integers(1, 5, (12, count)), axis=0) - 1
+    best = run.fitness + np.cumsum(rng.integers(0, 40, (12, count)), axis=0)[::-1]
+    edges = [(5 * m, i, (i + 1) % count, (i + m) % 3, m) for m in range(4) for i in range(count)]
+    return with_edges(with_history(run, generation, best, 1 + (generation > 10)), edges)
+
+
+def saved(run, path):
+    with RunWriter(path, run.shop).new_version() as file:
+        write_run(file, run)
+    return path
+
+
+def command(capsys, *words, code=0):
+    """Runs the program in this process, and returns what it printed: its errors if it is to fail."""
+    actual = main([str(word) for word in words])
+    out, err = capsys.readouterr()
+    assert actual == code, err
+    return err if code else out
