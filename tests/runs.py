@@ -1,6 +1,7 @@
 """Runs for the tests of what is made from one. Their schedules are real; their histories may be staged."""
 
 import json
+import warnings
 from dataclasses import replace
 from functools import cache
 
@@ -20,9 +21,10 @@ AWKWARD_MACHINES = ["<img src=x>", "Fräse $a$", "@SUM(A1)", r"\$ {{ 7 * 7 }}"]
 
 def quick(shop, generations=20, **options):
     config = {"population": 20, "stop_at_bound": False}
-    return fjsp_mpi.solve(
-        shop, **{"algorithm": "2sga", "generations": generations, "config": config, **options}
-    )
+    options = {"algorithm": "2sga", "generations": generations, "config": config, **options}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the objective .* is always zero")
+        return fjsp_mpi.solve(shop, **options)
 
 
 @cache
@@ -42,7 +44,7 @@ def trade_offs():
 
 @cache
 def awkward():
-    """The published assembly schedule with awkward names and a calendar. Its first job is 100 minutes late."""
+    """The published assembly schedule with awkward names and a calendar. One job is 100 minutes late."""
     run = published("assembly")
     text = json.dumps(fjsp_mpi.shop_to_mapping(run.shop))
     names = {f"J{n + 1}": name for n, name in enumerate(AWKWARD_JOBS)}

@@ -45,7 +45,7 @@ def test_a_run_file_is_kept_unless_asked(tmp_path):
         ({"config": {"populaton": 5}}, 'Did you mean "population"'),
         ({"config": "none.yaml"}, "none.yaml"),
         ({"resume": True}, "needs an output"),
-        ({"checkpoint_every": float("nan")}, "checkpoint_every"),
+        ({"checkpoint_every": float("nan")}, "seconds above 0"),
     ],
 )
 def test_bad_arguments(options, message):
