@@ -1,7 +1,7 @@
 // The Gantt chart's zoom, hover details and highlighting.
 const chart = byId("gantt");
 const tip = byId("tip");
-const state = { view: "machine", highlight: null, times: null, lanes: null, traces: null };
+const state = { view: "machine", highlight: null, times: null, lanes: null };
 const currentView = () => data.gantt.views[state.view];
 
 // What is in sight, and where. The margins are fixed, so pixels map to times without Plotly's internals.
@@ -19,7 +19,6 @@ function currentFrame() {
 
 function drawGantt() {
   const [view, frame] = [currentView(), currentFrame()];
-  state.traces ??= [...backgroundTraces(view), ...barTraces(view, state.highlight), ...markTraces(view, state.highlight)];
   const timeAxis = { ...AXIS, type: calendar ? "date" : "linear", range: [frame.begin, frame.end].map(toAxis), tickangle: 0, tickmode: "auto" };
   const title = calendar ? "" : `Time${data.gantt.unit ? ` (${data.gantt.unit})` : ""}`;
   const layout = {
@@ -30,13 +29,14 @@ function drawGantt() {
     margin: frame.margin,
     width: chart.clientWidth,
     height: frame.height + frame.margin.t + frame.margin.b,
+    shapes: [...backgroundShapes(view, frame), ...barShapes(view, state.highlight, frame)],
     xaxis: { ...timeAxis, title: { text: title, standoff: 4 } },
     xaxis2: { ...timeAxis, range: [...timeAxis.range], overlaying: "x", matches: "x", side: "top", showgrid: false },
     yaxis: { ...AXIS, range: [frame.bottom, frame.top], showgrid: false, ticklen: 3, tickfont: { size: 11 }, ...laneTicks(view, frame) },
   };
   const labels = labelTrace(state.view, view, state.highlight, frame);
   const topAxis = { type: "scatter", xaxis: "x2", x: [], y: [] };
-  const traces = [stripeTrace(view, frame), ...state.traces, topAxis, labels];
+  const traces = [...markTraces(view, state.highlight), topAxis, labels];
   return Plotly.react(chart, traces, layout, { ...CONFIG, responsive: false, doubleClick: false });
 }
 
@@ -102,8 +102,8 @@ function rowLines(row) {
 
 // The mark or bar under the pointer, or the nearest within a few pixels, so that hairlines can be hit too.
 function target(event) {
-  const [view, frame, box] = [currentView(), currentFrame(), chart.getBoundingClientRect()];
-  const [x, y] = [event.clientX - box.left - frame.margin.l, event.clientY - box.top - frame.margin.t];
+  const [view, frame, area] = [currentView(), currentFrame(), chart.getBoundingClientRect()];
+  const [x, y] = [event.clientX - area.left - frame.margin.l, event.clientY - area.top - frame.margin.t];
   if (x < 0 || x > frame.width || y < 0 || y > frame.height) return null;
   const [time, lane] = [frame.begin + x / frame.perTime, frame.top + y / frame.perLane];
   const distance = (left, right, top, height) =>
@@ -144,7 +144,7 @@ function update(changes) {
   return drawGantt();
 }
 
-const highlight = (job) => update({ highlight: job, traces: null });
+const highlight = (job) => update({ highlight: job });
 const showAll = () => update({ times: null, lanes: null });
 
 function followZoom(changes) {
@@ -169,7 +169,7 @@ function watchClicks() {
     last = { time: event.timeStamp, event, highlight: state.highlight };
     if (event.timeStamp - before.time < 450 && near(before.event, event)) {
       last.time = -Infinity;
-      setTimeout(() => update({ times: null, lanes: null, highlight: before.highlight, traces: null }));
+      setTimeout(() => update({ times: null, lanes: null, highlight: before.highlight }));
     } else if (job !== null || state.highlight !== null) {
       setTimeout(() => highlight(job === state.highlight ? null : job).then(() => showTip(event)));
     }
@@ -177,12 +177,12 @@ function watchClicks() {
 }
 
 fillChoices(byId("highlight"), jobs.name, jobs.name.map((_, job) => job));
-byId("view").addEventListener("change", (event) => update({ view: event.target.value, lanes: null, traces: null }));
+byId("view").addEventListener("change", (event) => update({ view: event.target.value, lanes: null }));
 byId("highlight").addEventListener("change", ({ target: { value } }) => highlight(value === "" ? null : Number(value)));
 byId("reset").addEventListener("click", showAll);
 document.addEventListener("click", ({ target: { dataset } }) => {
   if (dataset?.job === undefined) return;
-  update({ highlight: Number(dataset.job), traces: null, times: null, lanes: null });
+  update({ highlight: Number(dataset.job), times: null, lanes: null });
   byId("schedule").scrollIntoView();
 });
 chart.addEventListener("pointermove", showTip);

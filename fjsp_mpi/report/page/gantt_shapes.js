@@ -1,5 +1,5 @@
-// The Gantt chart as Plotly traces. All bars of one colour are one filled path, so a redraw costs a few
-// dozen elements however many operations there are.
+// What Plotly draws of the Gantt chart. All bars of one colour are one path, so the work takes a few dozen
+// elements however many operations there are. A trace would take one or two for each.
 const { rows, jobs, calendar } = data.gantt;
 const MARKS = {
   release: { symbol: "triangle-right", sign: "▶", colour: INK, label: "Job release" },
@@ -20,39 +20,44 @@ function fromAxis(value) {
   return (instant - calendar.origin) / calendar.scale;
 }
 
-const times = Object.fromEntries(["setup_start", "start", "end"].map((name) => [name, rows[name].map(toAxis)]));
+const toPath = (time) => String(toAxis(time)).replace(" ", "_");
+const times = Object.fromEntries(["setup_start", "start", "end"].map((name) => [name, rows[name].map(toPath)]));
 const colourOf = (hue) => (hue === null ? "#ffffff" : data.colours.hues[hue % data.colours.hues.length]);
+const box = (left, right, top, height) => `M${left},${top}H${right}V${top + height}H${left}Z`;
 
-function boxes(fillcolor, line = { width: 0 }, opacity = 1) {
-  const look = { mode: "lines", fill: "toself", hoverinfo: "skip", line: { ...line, simplify: false } };
-  return { type: "scatter", x: [], y: [], fillcolor, opacity, ...look };
+function shape(fillcolor, line = { width: 0 }, opacity = 1) {
+  return { type: "path", path: "", layer: "between", fillrule: "nonzero", fillcolor, line, opacity };
 }
 
-function addBox(trace, left, right, top, height) {
-  trace.x.push(left, right, right, left, left, null);
-  trace.y.push(top, top, top + height, top + height, top, null);
+// Shapes reach a frame's width past each side, so that they are there while it is dragged.
+const reach = (frame) => [2 * frame.begin - frame.end, 2 * frame.end - frame.begin];
+
+function backgroundShapes(view, frame) {
+  const [stripes, busy] = [shape("rgba(29,35,43,0.05)"), shape(data.colours.busy)];
+  const [left, right] = reach(frame).map(toPath);
+  view.lanes.forEach(([, top, height], lane) => {
+    if (lane % 2 && frame.perLane >= 6) stripes.path += box(left, right, top, height);
+  });
+  for (const [top, until] of view.busy) busy.path += box(toPath(0), toPath(until), top + 0.15, 0.7);
+  return [stripes, busy].filter(({ path }) => path);
 }
 
-function backgroundTraces(view) {
-  const busy = boxes(data.colours.busy);
-  for (const [top, until] of view.busy) addBox(busy, toAxis(0), toAxis(until), top + 0.15, 0.7);
-  return [busy];
-}
-
-function barTraces(view, highlight) {
+function barShapes(view, highlight, frame) {
   const groups = new Map();
-  const group = (key, ...look) => groups.get(key) ?? groups.set(key, boxes(...look)).get(key);
+  const group = (key, ...look) => groups.get(key) ?? groups.set(key, shape(...look)).get(key);
   const width = rows.job.length > 300 ? 0.35 : 0.7;
+  const [left, right] = reach(frame);
   rows.job.forEach((job, row) => {
+    if (rows.end[row] < left || rows.setup_start[row] > right) return;
     const opacity = highlight === null || highlight === job ? 1 : 0.16;
     const colour = colourOf(view.hue[row]);
     const dash = rows.machine[row] === null ? "3px,2px" : "solid";
     const line = { color: INK, width: highlight === job ? 1.2 : width, dash };
     const bars = group(`${colour} ${dash} ${opacity}`, colour, line, opacity);
-    addBox(bars, times.start[row], times.end[row], view.top[row], view.thickness[row]);
+    bars.path += box(times.start[row], times.end[row], view.top[row], view.thickness[row]);
     if (rows.start[row] > rows.setup_start[row]) {
       const setups = group(`setup ${opacity}`, data.colours.setup, undefined, opacity);
-      addBox(setups, times.setup_start[row], times.start[row], view.setupTop[row], view.setupThickness[row]);
+      setups.path += box(times.setup_start[row], times.start[row], view.setupTop[row], view.setupThickness[row]);
     }
   });
   return [...groups.values()].sort((first, second) => first.opacity - second.opacity);
@@ -112,14 +117,4 @@ function laneTicks(view, frame) {
     }
   }
   return ticks;
-}
-
-// They reach past the frame, so that they are still there while it is dragged.
-function stripeTrace(view, frame) {
-  const stripes = boxes("rgba(29,35,43,0.05)");
-  const [left, right] = [2 * frame.begin - frame.end, 2 * frame.end - frame.begin].map(toAxis);
-  view.lanes.forEach(([, top, height], lane) => {
-    if (lane % 2 && frame.perLane >= 6) addBox(stripes, left, right, top, height);
-  });
-  return stripes;
 }

@@ -75,6 +75,13 @@ def hover(page, share, lane):
     return page.locator("#tip").text_content() if page.locator("#tip").is_visible() else None
 
 
+def is_on_a_bar(page, share, lane):
+    """Asks the drawing, which hovering does not. Only bars have an outline."""
+    script = """(paths, [x, y]) => paths.some((path) => parseFloat(path.style.strokeWidth) > 0
+        && path.isPointInFill(new DOMPoint(x, y).matrixTransform(path.getScreenCTM().inverse())))"""
+    return page.locator("#gantt .shape-group path").evaluate_all(script, list(point(page, share, lane)))
+
+
 def zoom(page, first, last, lane):
     page.mouse.move(*point(page, first, lane))
     page.mouse.down()
@@ -98,6 +105,7 @@ def test_hover_zoom_and_highlight(show):
     assert f"operation {row.operation} of" in details
     assert f"On {row.machine}" in details
     assert f"Runs {round(row.start, 2):,g} to" in details
+    assert is_on_a_bar(page, middle / whole[1], row.machine)
     assert hover(page, 0.1, "M1") is None  # not yet released
 
     zoom(page, row.start / whole[1], row.end / whole[1], row.machine)
@@ -116,7 +124,7 @@ def test_hover_zoom_and_highlight(show):
     assert texts(page, "#highlight option:checked") == [row.job]
 
     page.select_option("#view", "job")
-    assert texts(page, "#gantt .ytick") == [job.name for job in run.shop.jobs]
+    assert texts(page, "#gantt .ytick text") == [job.name for job in run.shop.jobs]
 
 
 def test_names_stay_text_and_times_are_dates(show):
@@ -125,12 +133,12 @@ def test_names_stay_text_and_times_are_dates(show):
     assert page.title() == "</title>$y^$: schedule report"
     assert "Not finished" in page.inner_text("#status")
     assert texts(page, "#late tbody tr > *") == ["<b>", "2027-03-15 17:40", "2027-03-15 19:20", "100"]
-    assert texts(page, "#gantt .ytick") == ["Due", *AWKWARD_MACHINES, "Outsourced"]
+    assert texts(page, "#gantt .ytick text") == ["Due", *AWKWARD_MACHINES, "Outsourced"]
     assert texts(page, "#legend li")[:6] == texts(page, "#highlight option")[1:] == AWKWARD_JOBS
     assert {"<b>", "=1+1", "_a &amp; %{x}"} <= set(texts(page, "#gantt .textpoint"))
     assert (page.locator("b, img").count(), page.locator("script").count()) == (0, 3)
     for axis in (".xtick", ".x2tick"):
-        assert texts(page, f"#gantt {axis}")[1] == "08:00"
+        assert texts(page, f"#gantt {axis} text")[1] == "08:00"
     assert hover(page, 700 / 812, "Due").endswith("due 2027-03-15 17:40: 100 minutes late")
 
     page.select_option("#view", "job")
@@ -140,6 +148,9 @@ def test_names_stay_text_and_times_are_dates(show):
     )
     away = next(row for row in run.best.operations if (row.job, row.operation) == ("=1+1", 1))
     assert hover(page, (away.start + 20 - 120) / 300, "=1+1").startswith("=1+1, operation 1 of 3\nOutsourced")
+
+    assert is_on_a_bar(page, (away.start + 20 - 120) / 300, "=1+1")
+    assert not is_on_a_bar(page, (away.start - 20 - 120) / 300, "=1+1")
 
     page.click("#late button")
     assert texts(page, "#highlight option:checked") == ["<b>"]
