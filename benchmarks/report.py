@@ -40,6 +40,7 @@ def measure(operations: int, folder: Path, browser: Any) -> list[float]:
     figures = [writing, page.stat().st_size / 1000]
     if browser:
         tab = browser.new_page(viewport={"width": 1300, "height": 1400})
+        tab.set_default_timeout(0)
         figures.append(fastest(lambda: (tab.goto(page.as_uri()), tab.evaluate(_PAINTED)), 2))
         zoom = "() => document.querySelector(\"#gantt [data-title='Zoom in']\").click()"
         figures.append(

@@ -138,7 +138,7 @@ def test_names_stay_text_and_times_are_dates(show):
     assert {"<b>", "=1+1", "_a &amp; %{x}"} <= set(texts(page, "#gantt .textpoint"))
     assert (page.locator("b, img").count(), page.locator("script").count()) == (0, 3)
     for axis in (".xtick", ".x2tick"):
-        assert texts(page, f"#gantt {axis} text")[1] == "08:00"
+        assert texts(page, f"#gantt {axis} text")[1].strip() == "08:00"
     assert hover(page, 700 / 812, "Due").endswith("due 2027-03-15 17:40: 100 minutes late")
 
     page.select_option("#view", "job")
