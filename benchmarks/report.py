@@ -1,14 +1,16 @@
-"""How the report's time and size grow with the shop, and what the package's import adds to start-up.
+"""How the report's time and size grow with the shop, and what the Python API adds to the start of `solve`.
 
 python -m benchmarks.report
 """
 
+import compileall
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,59 +20,78 @@ from fjsp_mpi.studies.shop_options import ShopOptions
 
 SIZES = (20, 500, 1000, 2500, 5000)
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
-_IMPORT = "import time; t = time.perf_counter(); import fjsp_mpi; print(time.perf_counter() - t)"
+_ZOOM = """() => document.querySelector("#gantt [data-title='Zoom in']").click()"""
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
-def fastest(action: Callable[[], object], repeats: int = 5) -> float:
-    """In milliseconds."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        action()
-        times.append(time.perf_counter() - started)
-    return 1000 * min(times)
+def fastest(actions: Mapping[Any, Callable[[], object]], rounds: int) -> dict[Any, float]:
+    """Milliseconds. The actions take turns, so that a busy spell hits them alike."""
+    best = dict.fromkeys(actions, float("inf"))
+    for _ in range(rounds):
+        for key, action in actions.items():
+            started = time.perf_counter()
+            action()
+            best[key] = min(best[key], 1000 * (time.perf_counter() - started))
+    return best
 
 
-def measure(operations: int, folder: Path, browser: Any) -> list[float]:
+def solved(operations: int, folder: Path) -> Path:
     options = ShopOptions(jobs=operations // 20, machines=40, operations=(20, 20), setups="families")
-    run, page = folder / f"{operations}.h5", folder / f"{operations}.html"
-    config = {"population": 10, "stop_at_bound": False}
-    fjsp_mpi.solve(generate(options), algorithm="2sga", generations=20, config=config, output=run)
-    writing = fastest(lambda: fjsp_mpi.write_report(fjsp_mpi.open_run(run), page))
-    figures = [writing, page.stat().st_size / 1000]
-    if browser:
-        tab = browser.new_page(viewport={"width": 1300, "height": 1400})
-        tab.set_default_timeout(0)
-        figures.append(fastest(lambda: (tab.goto(page.as_uri()), tab.evaluate(_PAINTED)), 2))
-        zoom = "() => document.querySelector(\"#gantt [data-title='Zoom in']\").click()"
-        figures.append(
-            fastest(lambda: (tab.evaluate(zoom), tab.evaluate(_PAINTED), tab.evaluate(_PAINTED)), 1)
-        )
-        tab.close()
-    return figures
+    config, path = {"population": 10, "stop_at_bound": False}, folder / f"{operations}.h5"
+    fjsp_mpi.solve(generate(options), algorithm="2sga", generations=20, config=config, output=path)
+    return path
 
 
-def main() -> None:
+def write(run: Path) -> None:
+    fjsp_mpi.write_report(fjsp_mpi.open_run(run), run.with_suffix(".html"))
+
+
+def browse(page: Path, browser: Any) -> dict[str, float]:
+    tab = browser.new_page(viewport={"width": 1300, "height": 1400})
+    tab.set_default_timeout(0)
+    actions = {
+        "open": lambda: (tab.goto(page.as_uri()), tab.evaluate(_PAINTED)),
+        "zoom": lambda: [tab.evaluate(script) for script in (_ZOOM, _PAINTED, _PAINTED)],
+    }
+    times = fastest(actions, 3)
+    tab.close()
+    return times
+
+
+def growth(folder: Path) -> None:
     from playwright.sync_api import sync_playwright
 
-    chromium = shutil.which("chromium")
-    quiet = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--disable-background-networking",
-        "--disable-component-update",
-    ]
-    print("operations  write ms  size kB  added: us/op  bytes/op  open ms  zoom ms")
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = chromium and playwright.chromium.launch(executable_path=chromium, args=quiet)
-        rows = {size: measure(size, Path(folder), browser) for size in SIZES}
-    for size, (writing, kilobytes, *seen) in rows.items():
-        added = [1000 * (rows[size][at] - rows[SIZES[0]][at]) / max(1, size - SIZES[0]) for at in (0, 1)]
-        line = f"{size:10}{writing:10.0f}{kilobytes:9.0f}{added[0]:14.0f}{added[1]:10.0f}"
-        print(line + "".join(f"{figure:9.0f}" for figure in seen))
-    imports = (float(subprocess.check_output([sys.executable, "-c", _IMPORT])) for _ in range(10))
-    print(f"import fjsp_mpi: {1000 * min(imports):.2f} ms")
+    runs = {size: solved(size, folder) for size in SIZES}
+    writing = fastest({size: partial(write, run) for size, run in runs.items()}, 15)
+    sizes = {size: run.with_suffix(".html").stat().st_size for size, run in runs.items()}
+    print("operations  write ms     MB  added: us/op  bytes/op  open ms  zoom ms")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
+        for size, run in runs.items():
+            seen, more = browse(run.with_suffix(".html"), browser), max(1, size - SIZES[0])
+            print(
+                f"{size:10}{writing[size]:10.0f}{sizes[size] / 1e6:7.2f}"
+                f"{1000 * (writing[size] - writing[SIZES[0]]) / more:14.0f}"
+                f"{(sizes[size] - sizes[SIZES[0]]) / more:10.0f}{seen['open']:9.0f}{seen['zoom']:9.0f}"
+            )
+
+
+def start_up(folder: Path) -> None:
+    """Two copies of the package, one of them with an empty `__init__`."""
+    shop = solved(SIZES[0], folder / "shop")
+    words = [sys.executable, "-m", "fjsp_mpi", "solve", shop, "--generations", "0", "--overwrite", "-q"]
+    actions = {}
+    for name in ("with", "without"):
+        package = Path(shutil.copytree(Path(fjsp_mpi.__file__).parent, folder / name / "fjsp_mpi"))
+        if name == "without":
+            (package / "__init__.py").write_text("")
+        compileall.compile_dir(package, quiet=1)
+        actions[name] = partial(subprocess.run, words, cwd=package.parent, check=True, capture_output=True)
+    for name, milliseconds in fastest(actions, 15).items():
+        print(f"solve --generations 0, {name} the API: {milliseconds:.0f} ms")
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        growth(Path(scratch))
+        start_up(Path(scratch))

@@ -111,8 +111,8 @@ def switches(runs: Sequence[Run], axis: str) -> list[Switch]:
 
 
 def bound_in_view(bound: float, lowest: float, highest: float) -> bool:
-    """Whether drawing the bound leaves the curve a third of the height, or the curve is flat anyway."""
-    return bool(highest == lowest or lowest - bound <= 2 * (highest - lowest))
+    """Whether drawing the bound leaves the curve two thirds of the height, or the curve is flat anyway."""
+    return bool(highest == lowest or lowest - bound <= (highest - lowest) / 2)
 
 
 def _positions(run: Run, axis: str) -> Floats:

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import fjsp_mpi
+from tests.ranks import SETUPS, fjsp
 from tests.runs import published
 from tests.shops import DATA
 
@@ -55,6 +56,13 @@ def test_importing_the_package_imports_nothing_else():
     script = "import sys; old = set(sys.modules); import fjsp_mpi; print(*sorted(set(sys.modules) - old))"
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout.split() == ["fjsp_mpi", "fjsp_mpi._version"]
+
+
+def test_solve_loads_nothing_that_shows_results(tmp_path):
+    script = "import sys; from fjsp_mpi.cli import main; main(sys.argv[1:]); print(*sys.modules)"
+    modules = fjsp("solve", SETUPS, "--generations", "0", "-q", script=script, cwd=tmp_path).stdout.split()
+    assert "fjsp_mpi.results.writer" in modules
+    assert {"fjsp_mpi.api", "fjsp_mpi.report", "matplotlib", "plotly", "jinja2"}.isdisjoint(modules)
 
 
 def test_swapped_arguments_are_named():
