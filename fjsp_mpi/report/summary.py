@@ -117,7 +117,7 @@ def bound_sentence(run: Run, plan: Plan) -> str:
     text = f"The makespan is {percent(gap)} above its lower bound, {number(run.lower_bound)}"
     if "makespan" not in weights_of(run):
         return f"{text}, but was not an objective of this run."
-    return f"{text}. The optimum may be above that bound too."
+    return f"{text}. The optimum lies between the two, and may be this makespan."
 
 
 def _objective_lines(run: Run, plan: Plan) -> list[str]:

@@ -75,7 +75,7 @@ if (data.migration) drawMigration(data.migration);
 if (data.front) {
   ["front-x", "front-y"].forEach((id, place) => {
     fillChoices(byId(id), data.front.names);
-    byId(id).selectedIndex = Math.min(place, data.front.names.length - 1);
+    byId(id).value = data.front.axes[place];
     byId(id).addEventListener("change", drawFront);
   });
   drawFront();

@@ -4,7 +4,7 @@ const data = JSON.parse(byId("data").textContent);
 const INK = "#1d232b";
 const GREY = "#6b7280";
 const FONT = { family: "Arial, Helvetica, sans-serif", size: 12, color: INK };
-const AXIS = { gridcolor: "#e3e6ea", linecolor: GREY, zeroline: false, ticks: "outside", exponentformat: "none", separatethousands: true };
+const AXIS = { gridcolor: "rgba(29,35,43,0.1)", linecolor: GREY, zeroline: false, ticks: "outside", exponentformat: "none", separatethousands: true };
 
 // Plotly reads tags, entities, formulas and %{templates} in its texts.
 const literal = (text) => text.replace(/[&<>$%]/g, (character) => `&#${character.charCodeAt(0)};`);

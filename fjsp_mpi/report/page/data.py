@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -125,7 +126,11 @@ def _migration(run: Run) -> dict[str, Any]:
 
 def _front(run: Run, plan: Plan) -> dict[str, Any]:
     values = {name: _short(run.archive.objectives[name], 10) for name in shown_objectives(run)}
-    return {"names": list(values), "values": values, "chosen": plan.entry or 0}
+    # The chart opens on the two objectives that disagree most, as two that agree show no trade-off.
+    ranks = {name: run.archive.objectives[name].argsort(kind="stable").argsort() for name in weights_of(run)}
+    pairs = combinations(ranks, 2)
+    axes = min(pairs, key=lambda pair: ranks[pair[0]] @ ranks[pair[1]], default=[*ranks, *ranks])
+    return {"names": list(values), "values": values, "axes": axes, "chosen": plan.entry or 0}
 
 
 def _short(values: Iterable[float], digits: int = 8) -> list[float]:

@@ -25,8 +25,9 @@ const times = Object.fromEntries(["setup_start", "start", "end"].map((name) => [
 const colourOf = (hue) => (hue === null ? "#ffffff" : data.colours.hues[hue % data.colours.hues.length]);
 const box = (left, right, top, height) => `M${left},${top}H${right}V${top + height}H${left}Z`;
 
+// Not in the layer "between", from which Plotly does not remove the shapes of an earlier drawing.
 function shape(fillcolor, line = { width: 0 }, opacity = 1) {
-  return { type: "path", path: "", layer: "between", fillrule: "nonzero", fillcolor, line, opacity };
+  return { type: "path", path: "", layer: "below", fillrule: "nonzero", fillcolor, line, opacity };
 }
 
 // Shapes reach a frame's width past each side, so that they are there while it is dragged.

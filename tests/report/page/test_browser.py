@@ -142,6 +142,8 @@ def test_names_stay_text_and_times_are_dates(show):
     assert hover(page, 700 / 812, "Due").endswith("due 2027-03-15 17:40: 100 minutes late")
 
     page.select_option("#view", "job")
+    shapes = page.evaluate("() => document.getElementById('gantt').layout.shapes.length")
+    assert page.locator("#gantt .shape-group").count() == shapes  # none is left from the view by machine
     zoom(page, 120 / 812, 420 / 812, "=1+1")
     assert [moment[:13] for moment in times_in_sight(page)] in (
         [f"2027-03-15 {first}", f"2027-03-15 {last}"] for first in ("07", "08") for last in ("12", "13")
