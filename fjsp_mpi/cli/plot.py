@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dpi", type=int, default=200, metavar="N", help="the resolution of a PNG (default: 200)")
     add_pick_argument(parser)
     add("--schedule", metavar="FILE", type=Path, help="draw this schedule file; RUN.h5 may then be a shop")
+    add("--format", metavar="NAME", help="that shop's format (default: recognise it)")
     add = parser.add_argument_group("gantt").add_argument
     add("--by", choices=("machine", "job"), help="what a lane is (default: machine)")
     add("--highlight", metavar="JOB", help="fade all other jobs")
@@ -84,6 +85,10 @@ def _check_options(arguments: argparse.Namespace, kind: str) -> None:
         raise InputError(f"give --label once per run file ({len(arguments.runs)} times), or not at all.")
     if arguments.schedule and arguments.pick is not None:
         raise InputError("--schedule and --pick exclude each other. Give one of them.")
+    if arguments.format and not arguments.schedule:
+        raise InputError(
+            "--format is that of the shop for --schedule. The extension of -o sets a plot's format."
+        )
     if not 20 <= arguments.dpi <= 1200:
         raise InputError(f"--dpi must be from 20 to 1200, not {arguments.dpi}.")
 
@@ -132,7 +137,7 @@ def _plan(arguments: argparse.Namespace, runs: "list[Run] | None" = None) -> "Pl
     from fjsp_mpi.report.plan import Plan
 
     if arguments.schedule:
-        shop, schedule = load_shop(arguments.runs[0]), load_schedule(arguments.schedule)
+        shop, schedule = load_shop(arguments.runs[0], arguments.format), load_schedule(arguments.schedule)
         return Plan.checked(shop, schedule, f"{arguments.schedule}: the schedule")
     return Plan.of((runs or _runs(arguments))[0], arguments.pick)
 
