@@ -143,7 +143,7 @@ def test_names_stay_text_and_times_are_dates(show):
 
     page.select_option("#view", "job")
     shapes = page.evaluate("() => document.getElementById('gantt').layout.shapes.length")
-    assert page.locator("#gantt .shape-group").count() == shapes  # none is left from the view by machine
+    assert page.locator("#gantt .shape-group path").count() == shapes  # none is left from the other view
     zoom(page, 120 / 812, 420 / 812, "=1+1")
     assert [moment[:13] for moment in times_in_sight(page)] in (
         [f"2027-03-15 {first}", f"2027-03-15 {last}"] for first in ("07", "08") for last in ("12", "13")
