@@ -14,10 +14,12 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 from statistics import median
+from timeit import repeat
 
 import numpy as np
 
 from fjsp_mpi.formats import save_shop
+from fjsp_mpi.parallel.migration import draw_matrix
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.studies.generator import generate_preset
@@ -83,6 +85,11 @@ def overhead(folder):
     each = (seconds["rounds"] - seconds["evolving"] - seconds["checkpoints"]) / run.migrations.total_matrices
     print(f"one round with its migration: {each * 1e3:.2f} ms")
     print(f"a migrant: {build_tables(run.shop).chromosome.itemsize:,} bytes")
+    print(f"drawing a matrix for 1,000 islands: {min(repeat(draw_for_1000, number=1)) * 1e3:.1f} ms")
+
+
+def draw_for_1000():
+    draw_matrix(0, 0, 1000, 2 / 1000)
 
 
 def many(folder):

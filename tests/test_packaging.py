@@ -36,8 +36,8 @@ def test_an_installed_copy_solves(kind, clone, tmp_path):
         (source,) = (path.as_uri() for path in (tmp_path / "dist").iterdir())
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
     python, program = (tmp_path / "venv" / "bin" / name for name in ("python", "fjsp-mpi"))
-    extras, ranks = ("[mpich]", 2) if kind == "wheel" else ("", 1)
-    run(python, "-m", "pip", "install", "--quiet", f"fjsp-mpi{extras} @ {source}", cwd=tmp_path)
+    requirement, ranks = (f"fjsp-mpi[mpich] @ {source}", 2) if kind == "wheel" else (source, 1)
+    run(python, "-m", "pip", "install", "--quiet", requirement, cwd=tmp_path)
 
     shutil.copy(SETUPS, tmp_path)
     words = ("setups.yaml", "-n", ranks, "--generations", "40", "--schedule", "best.json")
