@@ -1,0 +1,100 @@
+"""What a schedule changed against the earlier plan of its shop."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from fjsp_mpi.model.shop import Job, Shop
+from fjsp_mpi.model.turns import close, earlier
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """One operation of one sublot in both plans."""
+
+    before: ScheduledOperation
+    after: ScheduledOperation
+
+    @property
+    def shift(self) -> float:
+        """How much later it starts; negative if it starts sooner."""
+        return 0.0 if close(self.before.start, self.after.start) else self.after.start - self.before.start
+
+    @property
+    def changed_machine(self) -> bool:
+        return self.before.machine != self.after.machine
+
+
+@dataclass(frozen=True, slots=True)
+class LateJob:
+    """A job that ends after its due date. `end_before` is None if the earlier plan lacked the job."""
+
+    job: str
+    due: float
+    end: float
+    end_before: float | None
+
+    @property
+    def lateness(self) -> float:
+        return self.end - self.due
+
+
+@dataclass(frozen=True)
+class Changes:
+    moved: tuple[Move, ...]
+    """Rows with another start or machine, the largest shift first."""
+    added: tuple[ScheduledOperation, ...]
+    dropped: tuple[ScheduledOperation, ...]
+    unchanged: int
+    """Rows with the same start and machine, the fixed ones included."""
+    became_late: tuple[LateJob, ...]
+    """The latest first. The earlier plan met the due date that each has now, or lacked the job."""
+    still_late: tuple[LateJob, ...]
+    """Late in both plans, by the due dates as they are now."""
+    no_longer_late: tuple[str, ...]
+
+    @property
+    def shifted(self) -> tuple[Move, ...]:
+        return tuple(move for move in self.moved if move.shift)
+
+    @property
+    def reassigned(self) -> tuple[Move, ...]:
+        return tuple(move for move in self.moved if move.changed_machine)
+
+
+def changes_of(shop: Shop, schedule: Schedule) -> Changes | None:
+    """None for a shop without an earlier plan."""
+    if shop.replan is None:
+        return None
+    before = {row.key: row for row in shop.replan.earlier}
+    after = {row.key: row for row in schedule.operations}
+    pairs = [Move(before[key], row) for key, row in after.items() if key in before]
+    moved = [move for move in pairs if move.shift or move.changed_machine]
+    dated = [job for job in shop.jobs if job.due is not None and not job.cancelled]
+    ends_before, ends = _job_ends(before.values()), _job_ends(after.values())
+    was_late, is_late = _late(dated, ends_before), _late(dated, ends)
+    late = [LateJob(name, due, ends[name], ends_before.get(name)) for name, due in is_late.items()]
+    late.sort(key=lambda job: -job.lateness)
+    return Changes(
+        moved=tuple(sorted(moved, key=lambda move: -abs(move.shift))),
+        added=tuple(row for key, row in after.items() if key not in before),
+        dropped=tuple(row for key, row in before.items() if key not in after),
+        unchanged=len(pairs) - len(moved),
+        became_late=tuple(job for job in late if job.job not in was_late),
+        still_late=tuple(job for job in late if job.job in was_late),
+        no_longer_late=tuple(name for name in was_late if name not in is_late),
+    )
+
+
+def _job_ends(rows: Iterable[ScheduledOperation]) -> dict[str, float]:
+    ends: dict[str, float] = {}
+    for row in rows:
+        ends[row.job] = max(ends.get(row.job, 0.0), row.end)
+    return ends
+
+
+def _late(jobs: list[Job], ends: dict[str, float]) -> dict[str, float]:
+    """The due date of each late job."""
+    return {
+        job.name: job.due for job in jobs if job.due is not None and earlier(job.due, ends.get(job.name, 0.0))
+    }
