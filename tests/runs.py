@@ -3,13 +3,15 @@
 import json
 import warnings
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 
 import numpy as np
 
 import fjsp_mpi
 from fjsp_mpi.cli import main
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import objective_names
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, Replan, Shop
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.run import History, Migrations
 from fjsp_mpi.results.writer import RunWriter, write_run
@@ -61,7 +63,7 @@ def awkward():
 def with_history(run, generation, best, stage=None, **objectives):
     """Arrays have the shape (records, islands). Objectives that are not given follow `best`."""
     generation, best = np.array(generation), np.array(best, float)
-    values = {name: np.array(objectives.get(name, best), float) for name in OBJECTIVES}
+    values = {name: np.array(objectives.get(name, best), float) for name in objective_names(run.shop)}
     stage = np.ones_like(generation) if stage is None else np.array(stage)
     history = History(generation, generation / 10, 20 * generation, stage, best, best, best, 0 * best, values)
     return replace(run, history=history, islands=best.shape[1])
@@ -96,3 +98,40 @@ def command(capsys, *words, code=0):
     out, err = capsys.readouterr()
     assert actual == code, err
     return err if code else out
+
+
+@cache
+def replanned():
+    """Two days of shifts from 8 to 16, in hours from Monday 06:00, planned again at Monday noon.
+
+    The mill broke down until 14:00, "Gone" was cancelled while it ran, and "Rush" is new.
+    """
+
+    def step(machine, hours, **more):
+        return Operation("any", ((machine, hours),), **more)
+
+    def row(job, operation, machine, start, end):
+        return fjsp_mpi.ScheduledOperation(job, 1, operation, 1.0, machine, start, start, end)
+
+    jobs = (
+        Job("Gone", (step(0, 3), step(1, 1)), due=1.0, cancelled=True),
+        Job("Long", (step(0, 2), step(1, 5, interruptible=True)), due=28.0),
+        Job("Rush", (step(0, 2),)),
+    )
+    fixed = (row("Long", 1, "Saw", 2, 4), row("Gone", 1, "Saw", 4, 7))
+    shop = Shop(
+        "replanned",
+        (Machine("Saw", calendar="days"), Machine("Mill", downtime=((4.0, 8.0),), calendar="days")),
+        jobs,
+        (None, None),
+        start=datetime(2027, 3, 15, 6),
+        time_unit="hours",
+        calendars=(Calendar("days", tuple((1440 * day + 480, 1440 * day + 960) for day in range(5))),),
+        replan=Replan((*fixed, row("Long", 2, "Mill", 4, 9), row("Gone", 2, "Mill", 9, 10)), fixed, now=6.0),
+    )
+    rows = (*fixed, row("Long", 2, "Mill", 8, 29), row("Rush", 1, "Saw", 7, 9))
+    run = published("setups.greedy")
+    empty = dict.fromkeys(objective_names(shop), np.zeros(0))
+    run = replace(run, shop=shop, best=Plan.checked(shop, fjsp_mpi.Schedule(rows)).schedule, lower_bound=29.0)
+    run = replace(run, archive=replace(run.archive, objectives=empty), scales=dict.fromkeys(empty, 1.0))
+    return with_history(run, [[0], [5]], [[31], [29]])

@@ -7,9 +7,12 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from fjsp_mpi.errors import InputError, suggestion
+from fjsp_mpi.model.hours import merged
 from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.shop import Span
 from fjsp_mpi.model.turns import earlier
 from fjsp_mpi.report.plan import Outcome, Plan
 
@@ -22,6 +25,9 @@ PALETTE = (
     *("#d4eb9a", "#b5c9ee"),
 )
 SETUP, OUTSOURCED, BUSY, LATE, INK = "#666c75", "#ffffff", "#d5d8dc", "#c1121f", "#1d232b"
+CLOSED, FIXED, NOW = "#e9e2d3", "#27364d", "#0050a0"
+SHADES = {"closed": CLOSED, "fixed": FIXED, "pause": CLOSED, "link": INK}
+"""In drawing order; the bars come after the first. A pause covers its bar, and a link spans the pause."""
 
 _BAR = 0.76
 _MOST_SHARED_LANES = 6
@@ -40,7 +46,7 @@ class Lane:
 
 @dataclass(frozen=True, slots=True)
 class Bar:
-    """`hue` is the index of its job or machine, and None for outsourced work in the view by job."""
+    """`hue` is the index of its job or machine. It is None if cancelled and, by job, if outsourced."""
 
     row: ScheduledOperation
     top: float
@@ -59,6 +65,17 @@ class Mark:
     outcome: Outcome
 
 
+@dataclass(frozen=True, slots=True)
+class Shade:
+    """A plain box. `job` is the one that it fades with."""
+
+    begin: float
+    end: float
+    top: float
+    height: float
+    job: str | None = None
+
+
 @dataclass
 class Layout:
     view: str
@@ -69,6 +86,7 @@ class Layout:
     marks: list[Mark] = field(default_factory=list)
     busy: list[tuple[Lane, float]] = field(default_factory=list)
     """Machines that are taken until their release."""
+    shades: dict[str, list[Shade]] = field(default_factory=lambda: {kind: [] for kind in SHADES})
 
     @property
     def height(self) -> float:
@@ -89,7 +107,22 @@ class Layout:
 def layout_of(plan: Plan, view: str) -> Layout:
     if view not in VIEWS:
         raise InputError(f'unknown view "{view}". {suggestion(str(view), VIEWS)}')
-    return _by_machine(plan) if view == "machine" else _by_job(plan)
+    layout = _by_machine(plan) if view == "machine" else _by_job(plan)
+    for bar in layout.bars:
+        _shade_bar(layout, plan, bar)
+    return layout
+
+
+def longest_stretch(plan: Plan, row: ScheduledOperation) -> Span:
+    """Of the row's processing between pauses. That is where its label goes."""
+    return max(
+        _between(plan.pauses(row, row.start, row.end), row.start, row.end), key=lambda at: at[1] - at[0]
+    )
+
+
+def shade_label(view: str, kind: str) -> str | None:
+    closed = "Closed" if view == "machine" else "All machines closed"
+    return {"closed": closed, "fixed": "Fixed work (dark top)", "link": "Paused"}.get(kind)
 
 
 def colour_of(hue: int | None) -> str:
@@ -99,9 +132,10 @@ def colour_of(hue: int | None) -> str:
 def time_span(plan: Plan) -> tuple[float, float]:
     """The times to show. A long empty start and far due dates would squeeze the work, so they are cut."""
     first = min(row.setup_start for row in plan.rows)
-    begin = first if plan.makespan > first > plan.makespan / 2 else 0.0
-    length = plan.makespan - begin or 1.0
-    dues = (job.due for job in plan.shop.jobs if job.due is not None)
+    last = max(plan.now or 0.0, *(row.end for row in plan.rows))
+    begin = first if last > first > last / 2 else 0.0
+    length = last - begin or 1.0
+    dues = (outcome.job.due for outcome in plan.outcomes if outcome.job.due is not None)
     end = max([begin + length, *(due for due in dues if due <= begin + 1.5 * length)])
     return begin, end + 0.015 * length
 
@@ -112,19 +146,28 @@ def _by_machine(plan: Plan) -> Layout:
 
     def add_bar(row: ScheduledOperation, lane: Lane, track: int = 0, tracks: int = 1) -> None:
         label = f"{row.job}·{row.sublot}" if row.job in split else row.job
-        layout.bars.append(Bar(row, *_band(lane, track, tracks), plan.job_index[row.job], label))
+        job = plan.job_index[row.job]
+        hue = None if plan.shop.jobs[job].cancelled else job
+        layout.bars.append(Bar(row, *_band(lane, track, tracks), hue, label))
 
     marks = [(kind, time, outcome) for outcome in plan.outcomes for kind, time in _moments(outcome)]
     for label, kinds in (("Job release", ("release",)), ("Due", ("due", "late"))):
         if chosen := [mark for mark in marks if mark[0] in kinds]:
             lane = layout.add_lane(label, 0.8)
             layout.marks += [Mark(kind, time, lane, outcome) for kind, time, outcome in chosen]
+    first_lane = len(layout.lanes)
     for machine in plan.shop.machines:
         lane = layout.add_lane(machine.name)
         if machine.release > 0:
             layout.busy.append((lane, machine.release))
         for row, _ in plan.turns[machine.name]:
             add_bar(row, lane)
+    span = _shaded_span(plan)
+    for hours, alike in groupby(layout.lanes[first_lane:], key=lambda lane: plan.hours[lane.label]):
+        tops = [lane.top for lane in alike]
+        layout.shades["closed"] += [
+            Shade(*_within(at, span), tops[0], len(tops)) for at in hours.closed(*span)
+        ]
     if away := [row for row, _ in plan.turns[None]]:
         tracks = _tracks(away)
         count = max(tracks) + 1
@@ -140,13 +183,53 @@ def _by_job(plan: Plan) -> Layout:
     sublots: dict[str, dict[int, list[ScheduledOperation]]] = defaultdict(lambda: defaultdict(list))
     for row in plan.rows:
         sublots[row.job][row.sublot].append(row)
-    for outcome in plan.outcomes:
-        lane = layout.add_lane(outcome.job.name, max(1.0, min(0.7 * outcome.sublots, _MOST_SHARED_LANES)))
-        layout.marks += [Mark(kind, time, lane, outcome) for kind, time in _moments(outcome)]
-        for track, route in enumerate(sublots[outcome.job.name].values()):
-            band = _band(lane, track, outcome.sublots)
-            layout.bars += [Bar(row, *band, hues.get(row.machine or ""), row.machine or "") for row in route]
+    outcomes = {outcome.job.name: outcome for outcome in plan.outcomes}
+    for job, routes in sublots.items():
+        label = job if job in outcomes else f"{job} (cancelled)"
+        lane = layout.add_lane(label, max(1.0, min(0.7 * len(routes), _MOST_SHARED_LANES)))
+        if job in outcomes:
+            layout.marks += [Mark(kind, time, lane, outcomes[job]) for kind, time in _moments(outcomes[job])]
+        for track, route in enumerate(routes.values()):
+            for row in route:
+                hue = hues.get(row.machine or "") if job in outcomes else None
+                layout.bars.append(Bar(row, *_band(lane, track, len(routes)), hue, row.machine or ""))
+    layout.shades["closed"] = [Shade(*span, 0, layout.height) for span in _all_closed(plan)]
     return layout
+
+
+def _shaded_span(plan: Plan) -> Span:
+    """Shifts go on for ever. They are drawn somewhat past the work, for readers who zoom out."""
+    begin, end = time_span(plan)
+    return max(0.0, 2 * begin - end), 2 * end - begin
+
+
+def _all_closed(plan: Plan) -> list[Span]:
+    """When no machine at all is open."""
+    span = _shaded_span(plan)
+    opened = [at for hours in set(plan.hours.values()) for at in _between(hours.closed(*span), *span)]
+    return [at for at in _between(merged(opened), *span) if earlier(*at)] if plan.hours else []
+
+
+def _shade_bar(layout: Layout, plan: Plan, bar: Bar) -> None:
+    row, shades = bar.row, layout.shades
+    if row.key in plan.fixed:
+        shades["fixed"].append(Shade(row.start, row.end, bar.top, 0.13 * bar.height, row.job))
+    parts = ((row.setup_start, row.start, *layout.setup_band(bar)), (row.start, row.end, bar.top, bar.height))
+    for begin, end, top, height in parts:
+        for pause in plan.pauses(row, begin, end):
+            shades["pause"].append(Shade(*pause, top - 0.04 * bar.height, height + 0.08 * bar.height))
+            shades["link"].append(
+                Shade(*pause, top + height / 2 - 0.03 * bar.height, 0.06 * bar.height, row.job)
+            )
+
+
+def _within(span: Span, limits: Span) -> Span:
+    return max(span[0], limits[0]), min(span[1], limits[1])
+
+
+def _between(spans: list[Span], begin: float, end: float) -> list[Span]:
+    """What sorted spans leave of the time from `begin` to `end`, with empty and reversed pieces."""
+    return list(zip([begin, *(to for _, to in spans)], [*(since for since, _ in spans), end], strict=True))
 
 
 def _moments(outcome: Outcome) -> Iterator[tuple[str, float]]:

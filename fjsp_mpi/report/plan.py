@@ -1,15 +1,17 @@
 """What a planner reads from a schedule: when jobs end, how full machines are, and what runs next."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
-from fjsp_mpi.model.objectives import OBJECTIVES, objective_values
+from fjsp_mpi.model.hours import Hours, machine_hours
+from fjsp_mpi.model.objectives import objective_names, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
-from fjsp_mpi.model.shop import Job, Machine, Shop
-from fjsp_mpi.model.turns import Turn, close, machine_turns
+from fjsp_mpi.model.shop import Job, Machine, Shop, Span
+from fjsp_mpi.model.turns import Turn, close, earlier, machine_turns, past_turns
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.report.words import counted, printable
 from fjsp_mpi.results.run import Run
@@ -38,12 +40,13 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    """`utilisation` is setups and processing, as a share of the time from release to makespan."""
+    """`utilisation` is setups and processing, as a share of the open time from release to makespan."""
 
     machine: Machine
     operations: int
     setup: float
     processing: float
+    closed: float
     idle: float
     utilisation: float
 
@@ -80,6 +83,25 @@ class Plan:
     def makespan(self) -> float:
         return self.schedule.objectives["makespan"]
 
+    @property
+    def now(self) -> float | None:
+        """When the new plan begins, if this one was rescheduled."""
+        replan = self.shop.replan
+        return replan.now if replan and (replan.now > 0 or replan.fixed) else None
+
+    @cached_property
+    def fixed(self) -> set[tuple[str, int, int]]:
+        return {row.key for row in self.shop.replan.fixed} if self.shop.replan else set()
+
+    @cached_property
+    def hours(self) -> dict[str, Hours]:
+        names = (machine.name for machine in self.shop.machines)
+        return dict(zip(names, machine_hours(self.shop), strict=True))
+
+    @cached_property
+    def dated_jobs(self) -> int:
+        return sum(outcome.job.due is not None for outcome in self.outcomes)
+
     @cached_property
     def job_index(self) -> dict[str, int]:
         return {job.name: index for index, job in enumerate(self.shop.jobs)}
@@ -97,19 +119,25 @@ class Plan:
         for row in self.schedule.operations:
             job = self.shop.jobs[self.job_index[row.job]]
             work[row.machine].append((row, job.operations[row.operation - 1].family))
-        turns: dict[str | None, list[Turn]] = {
-            machine.name: machine_turns(work[machine.name], table)
-            for machine, table in zip(self.shop.machines, self.shop.setups, strict=True)
-        }
+        past = past_turns(self.shop)
+        turns: dict[str | None, list[Turn]] = {}
+        for machine, table in zip(self.shop.machines, self.shop.setups, strict=True):
+            listed = {turn[0].key: turn for turn in work[machine.name]}
+            done = [listed.pop(row.key) for row, _ in past.get(machine.name, [])]
+            last_family = done[-1][1] if done else None
+            turns[machine.name] = done + machine_turns(
+                list(listed.values()), table, last_family, self.setup_time
+            )
         turns[None] = sorted(work[None], key=lambda turn: turn[0].start)
         return turns
 
     @cached_property
     def outcomes(self) -> list[Outcome]:
+        """Of the jobs that are not cancelled."""
         rows: dict[str, list[ScheduledOperation]] = defaultdict(list)
         for row in self.rows:
             rows[row.job].append(row)
-        return [_outcome(job, rows[job.name]) for job in self.shop.jobs]
+        return [_outcome(job, rows[job.name]) for job in self.shop.jobs if not job.cancelled]
 
     @cached_property
     def late_jobs(self) -> list[Outcome]:
@@ -125,15 +153,35 @@ class Plan:
         """The machines that work, the busiest first."""
         return sorted((load for load in self.loads if load.operations), key=lambda load: -load.utilisation)
 
+    def pauses(self, row: ScheduledOperation, begin: float, end: float) -> list[Span]:
+        """When the row's work rests between those two of its times."""
+        operation = self.shop.jobs[self.job_index[row.job]].operations[row.operation - 1]
+        if row.machine is None or not operation.interruptible:
+            return []
+        spans = (
+            (max(begin, since), min(end, to)) for since, to in self.hours[row.machine].closed(begin, end)
+        )
+        return [span for span in spans if earlier(*span)]
+
+    def setup_time(self, row: ScheduledOperation) -> float:
+        return row.start - row.setup_start - length_of(self.pauses(row, row.setup_start, row.start))
+
+    def processing_time(self, row: ScheduledOperation) -> float:
+        return row.end - row.start - length_of(self.pauses(row, row.start, row.end))
+
     def _load(self, machine: Machine) -> Load:
         rows = [row for row, _ in self.turns[machine.name]]
-        setup = sum((row.start - row.setup_start for row in rows), 0.0)
-        processing = sum((row.end - row.start for row in rows), 0.0)
-        available = max(0.0, self.makespan - machine.release)
-        busy = min(available, setup + processing)
-        return Load(
-            machine, len(rows), setup, processing, available - busy, busy / available if busy else 0.0
-        )
+        setup, processing = (sum(map(time, rows), 0.0) for time in (self.setup_time, self.processing_time))
+        begin = min(machine.release, self.makespan)
+        available = max(0.0, self.hours[machine.name].worked(begin, self.makespan))
+        # Fixed work is a fact even in closed hours, and that of a cancelled job may outlast the makespan.
+        busy, closed = min(available, setup + processing), self.makespan - begin - available
+        share = busy / available if busy else 0.0
+        return Load(machine, len(rows), setup, processing, closed, available - busy, share)
+
+
+def length_of(spans: Iterable[Span]) -> float:
+    return sum((end - begin for begin, end in spans), 0.0)
 
 
 def place_of(run: Run) -> str:
@@ -152,15 +200,16 @@ def require_archive(run: Run) -> None:
     )
 
 
-def check_objective(name: str, *also: str) -> None:
-    if name not in (known := (*OBJECTIVES, *also)):
+def check_objective(name: str, runs: Iterable[Run], *also: str) -> None:
+    known = (*min((objective_names(run.shop) for run in runs), key=len), *also)
+    if name not in known:
         raise InputError(f'unknown objective "{printable(str(name))}". {suggestion(str(name), known)}')
 
 
 def _entry(run: Run, pick: int | str) -> int:
     require_archive(run)
     if isinstance(pick, str):
-        check_objective(pick)
+        check_objective(pick, [run])
         return int(run.archive.objectives[pick].argmin())
     if isinstance(pick, bool) or pick not in range(len(run.archive)):
         raise InputError(
@@ -181,5 +230,7 @@ def _with_usable_calendar(shop: Shop, makespan: float) -> Shop:
     try:
         to_date(shop, max(times))
     except InputError:
+        if shop.calendars:  # without its start, the shifts would fall elsewhere
+            raise
         return replace(shop, start=None)
     return shop

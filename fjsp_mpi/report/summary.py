@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from fjsp_mpi.model.objectives import OBJECTIVES, always_zero
+from fjsp_mpi.model.objectives import always_zero, objective_names
 from fjsp_mpi.model.turns import close
 from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.export import json_records
@@ -26,6 +26,7 @@ _REASONS = {
 def summary_data(run: Run, plan: Plan) -> dict[str, Any]:
     shop = plan.shop
     jobs, machines = (json_records(table_of(run, plan, name)) for name in ("jobs", "machines"))
+    by_job = {job["job"]: job for job in jobs}
     by_name = {machine["machine"]: machine for machine in machines}
     return {
         "shop": {
@@ -47,7 +48,7 @@ def summary_data(run: Run, plan: Plan) -> dict[str, Any]:
         "objectives": dict(plan.schedule.objectives),
         "lower_bound": run.lower_bound,
         "gap": gap_of(run, plan),
-        "late_jobs": [jobs[plan.job_index[late.job.name]] for late in plan.late_jobs],
+        "late_jobs": [by_job[late.job.name] for late in plan.late_jobs],
         "bottlenecks": [by_name[load.machine.name] for load in plan.bottlenecks[:_LISTED]],
         "archive": json_records(table_of(run, plan, "archive")),
         "settings": run.settings.to_mapping(),
@@ -84,7 +85,8 @@ def gap_of(run: Run, plan: Plan) -> float | None:
 def shown_objectives(run: Run) -> list[str]:
     """The run's own first. Those that are zero in every schedule of the shop say nothing."""
     idle = always_zero(run.shop)
-    return list(dict.fromkeys([*weights_of(run), *(name for name in OBJECTIVES if name not in idle)]))
+    others = (name for name in objective_names(run.shop) if name not in idle)
+    return list(dict.fromkeys([*weights_of(run), *others]))
 
 
 def shop_sentence(run: Run) -> str:
@@ -136,7 +138,7 @@ def _objective_lines(run: Run, plan: Plan) -> list[str]:
 
 def _late_lines(plan: Plan, most: int | None) -> list[str]:
     shop = plan.shop
-    if not (dated := sum(job.due is not None for job in shop.jobs)):
+    if not (dated := plan.dated_jobs):
         return []
     rows = [
         [

@@ -9,7 +9,7 @@ import numpy as np
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.run import Run
 
@@ -45,12 +45,13 @@ def _dispatch(_: Run, plan: Plan) -> Table:
             *(machine, position, *(getattr(row, name) for name in fields), family),
             *(getattr(row, name) for name in _TIMES),
             *(route.get((row.job, row.sublot, row.operation + step)) for step in (-1, 1)),
+            *(["yes" if row.key in plan.fixed else "no"] if plan.fixed else ()),
         ]
         for machine, turns in plan.turns.items()
         for position, (row, family) in enumerate(turns, start=1)
     )
-    columns = ("machine", "position", *fields, "family", *_TIMES, "comes_from", "goes_to")
-    return _dated(plan, columns, rows, _TIMES)
+    columns = ["machine", "position", *fields, "family", *_TIMES, "comes_from", "goes_to"]
+    return _dated(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES)
 
 
 def _jobs(_: Run, plan: Plan) -> Table:
@@ -67,11 +68,21 @@ def _jobs(_: Run, plan: Plan) -> Table:
 
 
 def _machines(_: Run, plan: Plan) -> Table:
-    columns = ("machine", "operations", "release", "setup", "processing", "idle", "workload", "utilisation")
+    columns = (
+        "machine",
+        "operations",
+        "release",
+        "setup",
+        "processing",
+        "closed",
+        "idle",
+        "workload",
+        "utilisation",
+    )
     rows = (
         [
             *(load.machine.name, load.operations, load.machine.release),
-            *map(_clean, (load.setup, load.processing, load.idle)),
+            *map(_clean, (load.setup, load.processing, load.closed, load.idle)),
             *map(_clean, (load.machine.release + load.setup + load.processing, load.utilisation)),
         ]
         for load in plan.loads
@@ -88,7 +99,7 @@ def _objectives(run: Run, plan: Plan) -> Table:
             weights.get(name),
             run.scales[name] if name in weights else None,
         ]
-        for name in dict.fromkeys([*weights, *OBJECTIVES])
+        for name in dict.fromkeys([*weights, *objective_names(run.shop)])
     ]
     return Table(("objective", "value", "weight", "scale"), rows)
 
@@ -102,7 +113,10 @@ def _history(run: Run, _: Plan) -> Table:
 
 def _archive(run: Run, _: Plan) -> Table:
     archive = run.archive
-    objectives = {name: archive.objectives[name] for name in [*(run.settings.objectives or {}), *OBJECTIVES]}
+    objectives = {
+        name: archive.objectives[name]
+        for name in [*(run.settings.objectives or {}), *objective_names(run.shop)]
+    }
     return _from_arrays({"pick": np.arange(len(archive)), "fitness": archive.fitness, **objectives})
 
 

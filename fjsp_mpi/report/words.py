@@ -23,6 +23,7 @@ MEANINGS = {
     "earliness_tardiness": "weighted distance from due dates",
     "total_tardiness": "weighted lateness past due dates",
     "total_setup": "all setup time",
+    "stability": "distance from the earlier plan, in moved starts and changed machines",
 }
 
 # Control characters, changes of writing direction, and what XML or UTF-8 cannot hold.

@@ -6,7 +6,7 @@ import pytest
 
 from fjsp_mpi.report.lanes import VIEWS, layout_of, time_span
 from fjsp_mpi.report.plan import Plan
-from tests.runs import awkward, published, quick
+from tests.runs import awkward, published, quick, replanned
 from tests.shops import random_shop
 
 
@@ -46,3 +46,15 @@ def test_a_far_due_date_does_not_squeeze_the_work(due, end):
     plan = Plan.of(published("assembly"))
     shop = replace(plan.shop, jobs=(replace(plan.shop.jobs[0], due=due), *plan.shop.jobs[1:]))
     assert time_span(Plan(shop, plan.schedule)) == (0, end)
+
+
+def test_closed_periods_pauses_and_fixed_work():
+    def spans(view, kind):
+        shades = layout_of(Plan.of(replanned()), view).shades[kind]
+        return [(shade.begin, shade.end) for shade in shades if shade.begin < 29]
+
+    assert spans("machine", "closed") == [(0, 2), (10, 26), (0, 2), (4, 8), (10, 26)]
+    assert spans("job", "closed") == [(0, 2), (10, 26)]  # the saw works while the mill is down
+    for view in VIEWS:
+        assert spans(view, "pause") == spans(view, "link") == [(10, 26)]
+        assert sorted(spans(view, "fixed")) == [(2, 4), (4, 7)]

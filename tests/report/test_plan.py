@@ -5,7 +5,7 @@ import pytest
 
 from fjsp_mpi import InputError
 from fjsp_mpi.report.plan import Plan
-from tests.runs import awkward, published, quick, trade_offs
+from tests.runs import awkward, published, quick, replanned, trade_offs
 from tests.shops import random_shop
 
 
@@ -65,3 +65,16 @@ def test_times_past_the_calendar_fall_back_to_numbers():
     run = published("assembly")
     shop = replace(run.shop, start=datetime(9999, 1, 1), time_unit="days")
     assert Plan.of(replace(run, shop=shop)).shop.start is None
+
+
+def test_loads_count_worked_time_against_open_time():
+    plan = Plan.of(replanned())
+    saw, mill = plan.loads
+    assert (saw.processing, saw.closed, saw.idle, saw.utilisation) == (7, 18, 4, 7 / 11)
+    assert (mill.processing, mill.closed, mill.idle, mill.utilisation) == (5, 22, 2, 5 / 7)
+    assert saw.processing + mill.processing == plan.schedule.objectives["total_workload"]
+
+
+def test_a_cancelled_job_is_not_late():
+    plan = Plan.of(replanned())
+    assert ([late.job.name for late in plan.late_jobs], plan.dated_jobs) == (["Long"], 1)

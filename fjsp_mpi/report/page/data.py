@@ -21,7 +21,13 @@ _MILLISECOND = timedelta(milliseconds=1)
 
 def page_data(run: Run, plan: Plan) -> dict[str, Any]:
     return {
-        "colours": {"hues": lanes.PALETTE, "setup": lanes.SETUP, "busy": lanes.BUSY, "late": lanes.LATE},
+        "colours": {
+            "hues": lanes.PALETTE,
+            "setup": lanes.SETUP,
+            "busy": lanes.BUSY,
+            "late": lanes.LATE,
+            "now": lanes.NOW,
+        },
         "gantt": _gantt(plan),
         "convergence": _convergence(run),
         "migration": _migration(run) if len(run.migrations.source) else None,
@@ -34,6 +40,7 @@ def _gantt(plan: Plan) -> dict[str, Any]:
     machines = {machine.name: index for index, machine in enumerate(shop.machines)}
     families = {id(row): family for turns in plan.turns.values() for row, family in turns}
     family_index = {family: index for index, family in enumerate(dict.fromkeys(families.values()))}
+    outcomes = {outcome.job.name: outcome for outcome in plan.outcomes}
     calendar = None
     if shop.start is not None:
         origin = (shop.start - datetime(1970, 1, 1)) / _MILLISECOND
@@ -41,6 +48,7 @@ def _gantt(plan: Plan) -> dict[str, Any]:
     return {
         "calendar": calendar,
         "unit": shop.time_unit,
+        "now": plan.now,
         "span": lanes.time_span(plan),
         "machines": [printable(machine.name) for machine in shop.machines],
         "families": [printable(family) for family in family_index],
@@ -48,14 +56,22 @@ def _gantt(plan: Plan) -> dict[str, Any]:
             "name": [printable(job.name) for job in shop.jobs],
             "steps": [len(job.operations) for job in shop.jobs],
             "parts": [job.subassemblies for job in shop.jobs],
+            "cancelled": [int(job.cancelled) for job in shop.jobs],
             "due": [job.due for job in shop.jobs],
             **{
-                name: [getattr(job, name) for job in plan.outcomes] for name in ("sublots", "end", "lateness")
+                name: [getattr(outcomes.get(job.name), name, None) for job in shop.jobs]
+                for name in ("sublots", "end", "lateness")
             },
         },
         "rows": {
             "job": [plan.job_index[row.job] for row in rows],
             "machine": [machines.get(row.machine or "") for row in rows],
+            "fixed": [index for index, row in enumerate(rows) if row.key in plan.fixed],
+            "paused": {
+                index: [plan.setup_time(row), plan.processing_time(row), *lanes.longest_stretch(plan, row)]
+                for index, row in enumerate(rows)
+                if plan.pauses(row, row.setup_start, row.end)
+            },
             "family": [family_index[families[id(row)]] for row in rows],
             **{
                 name: _short((getattr(row, name) for row in rows), 13)
@@ -77,6 +93,23 @@ def _view(plan: Plan, layout: lanes.Layout) -> dict[str, Any]:
         "marks": [
             [mark.kind, mark.time, mark.lane.middle, plan.job_index[mark.outcome.job.name]]
             for mark in layout.marks
+        ],
+        "shades": [
+            {
+                "colour": lanes.SHADES[kind],
+                "kind": kind,
+                "label": lanes.shade_label(layout.view, kind),
+                "boxes": [
+                    [
+                        *_short((box.begin, box.end), 13),
+                        *_short((box.top, box.height), 7),
+                        plan.job_index.get(box.job or ""),
+                    ]
+                    for box in boxes
+                ],
+            }
+            for kind, boxes in layout.shades.items()
+            if boxes
         ],
         "hue": [bar.hue for bar in bars],
         "top": _short(bar.top for bar in bars),

@@ -2,6 +2,7 @@
 const chart = byId("gantt");
 const tip = byId("tip");
 const state = { view: "machine", highlight: null, times: null, lanes: null };
+const fixedRows = new Set(rows.fixed);
 const currentView = () => data.gantt.views[state.view];
 
 // What is in sight, and where. The margins are fixed, so pixels map to times without Plotly's internals.
@@ -29,7 +30,13 @@ function drawGantt() {
     margin: frame.margin,
     width: chart.clientWidth,
     height: frame.height + frame.margin.t + frame.margin.b,
-    shapes: [...backgroundShapes(view, frame), ...barShapes(view, state.highlight, frame)],
+    shapes: [
+      ...backgroundShapes(view, frame),
+      ...shadeShapes(view, state.highlight, true),
+      ...barShapes(view, state.highlight, frame),
+      ...shadeShapes(view, state.highlight, false),
+      ...nowShapes(view),
+    ],
     xaxis: { ...timeAxis, title: { text: title, standoff: 4 } },
     xaxis2: { ...timeAxis, range: [...timeAxis.range], overlaying: "x", matches: "x", side: "top", showgrid: false },
     yaxis: { ...AXIS, range: [frame.bottom, frame.top], showgrid: false, ticklen: 3, tickfont: { size: 11 }, ...laneTicks(view, frame) },
@@ -50,6 +57,11 @@ function legendEntries() {
   if (rows.start.some((start, row) => start > rows.setup_start[row])) entries.push(["Setup", { background: data.colours.setup }]);
   if (rows.machine.includes(null)) entries.push(["Outsourced", { border: `1px dashed ${INK}` }]);
   if (view.busy.length) entries.push(["Machine not yet released", { background: data.colours.busy }]);
+  if (rows.job.some((job) => jobs.cancelled[job])) entries.push(["Cancelled job", { border: `1px solid ${data.colours.late}` }]);
+  for (const { kind, colour, label } of view.shades.filter((shade) => shade.label)) {
+    entries.push([label, kind === "closed" ? { background: colour } : { borderTop: `${kind === "fixed" ? 4 : 1}px solid ${colour}`, height: "6px" }]);
+  }
+  if (data.gantt.now !== null) entries.push([`New plan from ${moment(data.gantt.now)}`, { color: data.colours.now, fontWeight: 700 }, "|"]);
   for (const [kind, { sign, colour, label }] of Object.entries(MARKS)) {
     if (view.marks.some((mark) => mark[0] === kind)) entries.push([label, { color: colour }, sign]);
   }
@@ -77,6 +89,7 @@ function moment(time) {
 const duration = (length) => `${number(length)} ${data.gantt.unit ?? ""}`.trim();
 
 function dueLines(job) {
+  if (jobs.cancelled[job]) return ["The job is cancelled"];
   const lateness = jobs.lateness[job];
   const verdict = lateness ? `${duration(Math.abs(lateness))} ${lateness > 0 ? "late" : "early"}` : "on time";
   const end = `Job ends ${moment(jobs.end[job])}`;
@@ -85,16 +98,19 @@ function dueLines(job) {
 
 function rowLines(row) {
   const job = rows.job[row];
-  const span = (from, to) => `${moment(from)} to ${moment(to)} (${duration(to - from)})`;
-  const sublot = jobs.sublots[job] > 1 ? `, sublot ${rows.sublot[row]} of ${jobs.sublots[job]}` : "";
+  const [setupTime, workTime] = rows.paused[row] ?? [];
+  const span = (from, to, worked = to - from) =>
+    `${moment(from)} to ${moment(to)} (${duration(worked)}${to - from - worked > 1e-6 ? ", and pauses" : ""})`;
+  const sublot = jobs.sublots[job] > 1 ? `, sublot ${rows.sublot[row]}` : "";
   const place = rows.machine[row] === null ? "Outsourced" : `On ${data.gantt.machines[rows.machine[row]]}`;
   const parts = jobs.parts[job].map((part) => jobs.name[part]);
-  const setup = `Setup for ${data.gantt.families[rows.family[row]]}: ${span(rows.setup_start[row], rows.start[row])}`;
+  const setup = `Setup for ${data.gantt.families[rows.family[row]]}: ${span(rows.setup_start[row], rows.start[row], setupTime)}`;
   return [
     `${jobs.name[job]}${sublot}, operation ${rows.operation[row]} of ${jobs.steps[job]}`,
     `${place}, quantity ${number(rows.size[row])}`,
     ...(rows.start[row] > rows.setup_start[row] ? [setup] : []),
-    `Runs ${span(rows.start[row], rows.end[row])}`,
+    `Runs ${span(rows.start[row], rows.end[row], workTime)}`,
+    ...(fixedRows.has(row) ? ["Fixed: kept from the earlier plan"] : []),
     ...dueLines(job),
     ...(parts.length ? [`Waits for ${parts.slice(0, 6).join(", ")}${parts.length > 6 ? " and more" : ""}`] : []),
   ];

@@ -43,6 +43,23 @@ function backgroundShapes(view, frame) {
   return [stripes, busy].filter(({ path }) => path);
 }
 
+// Closed periods lie behind the bars. Pauses and the tops of fixed work lie on them.
+function shadeShapes(view, highlight, behind) {
+  return view.shades.filter(({ kind }) => (kind === "closed") === behind).flatMap(({ colour, boxes }) => {
+    const [strong, faded] = [shape(colour), shape(colour, undefined, 0.16)];
+    for (const [begin, end, top, height, job] of boxes) {
+      (job === null || highlight === null || job === highlight ? strong : faded).path += box(toPath(begin), toPath(end), top, height);
+    }
+    return [strong, faded].filter(({ path }) => path);
+  });
+}
+
+function nowShapes(view) {
+  if (data.gantt.now === null) return [];
+  const [x, line] = [toAxis(data.gantt.now), { color: data.colours.now, width: 2 }];
+  return [{ type: "line", layer: "below", x0: x, x1: x, y0: 0, y1: view.height, line }];
+}
+
 function barShapes(view, highlight, frame) {
   const groups = new Map();
   const group = (key, ...look) => groups.get(key) ?? groups.set(key, shape(...look)).get(key);
@@ -53,8 +70,8 @@ function barShapes(view, highlight, frame) {
     const opacity = highlight === null || highlight === job ? 1 : 0.16;
     const colour = colourOf(view.hue[row]);
     const dash = rows.machine[row] === null ? "3px,2px" : "solid";
-    const line = { color: INK, width: highlight === job ? 1.2 : width, dash };
-    const bars = group(`${colour} ${dash} ${opacity}`, colour, line, opacity);
+    const line = { color: jobs.cancelled[job] ? data.colours.late : INK, width: highlight === job ? 1.2 : width, dash };
+    const bars = group(`${colour} ${line.color} ${dash} ${opacity}`, colour, line, opacity);
     bars.path += box(times.start[row], times.end[row], view.top[row], view.thickness[row]);
     if (rows.start[row] > rows.setup_start[row]) {
       const setups = group(`setup ${opacity}`, data.colours.setup, undefined, opacity);
@@ -89,10 +106,12 @@ function barLabel(viewName, row) {
 function labelTrace(viewName, view, highlight, frame) {
   const labels = [];
   rows.job.forEach((job, row) => {
-    let [left, right] = [Math.max(rows.start[row], frame.begin), Math.min(rows.end[row], frame.end)];
-    const [due, gap] = [jobs.due[job], 6 / frame.perTime];
-    if (viewName === "job" && due !== null && due > left && due < right) {
-      [left, right] = due - left > right - due ? [left, due - gap] : [due + gap, right]; // clear of the mark
+    const [start, end] = rows.paused[row]?.slice(2) ?? [rows.start[row], rows.end[row]];
+    let [left, right] = [Math.max(start, frame.begin), Math.min(end, frame.end)];
+    for (const mark of [viewName === "job" ? jobs.due[job] : null, data.gantt.now]) {
+      if (mark === null || mark <= left || mark >= right) continue;
+      const gap = 6 / frame.perTime; // the label keeps clear of the mark
+      [left, right] = mark - left > right - mark ? [left, mark - gap] : [mark + gap, right];
     }
     const y = view.top[row] + view.thickness[row] / 2;
     const room = (right - left) * frame.perTime - 5;

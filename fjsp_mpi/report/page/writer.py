@@ -75,7 +75,7 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
         "weights": weights_of(run),
         "moment": lambda time: words.moment(shop, time),
         "duration": lambda length: words.duration(shop, length),
-        "dated_jobs": sum(job.due is not None for job in shop.jobs),
+        "dated_jobs": plan.dated_jobs,
         "islands": _islands(run),
         "sampling": traffic.sampling_note(run),
         "settings": {key: value for key, value in settings.items() if key not in operators},

@@ -53,8 +53,9 @@ def convergence_figure(
 
 def _quantities(runs: Sequence[Run], asked: Sequence[str]) -> list[str]:
     for name in asked:
-        check_objective(name, "fitness", "all")
+        check_objective(name, runs, "fitness", "all")
     own = list(dict.fromkeys(name for run in runs for name in weights_of(run)))
+    own = [name for name in own if all(name in run.history.objectives for run in runs)] or ["makespan"]
     comparable = share_fitness(runs)
     if "fitness" in asked and not comparable:
         raise InputError(

@@ -23,7 +23,7 @@ def front_figure(run: Run, objectives: Sequence[str] = (), entry: int | None = N
     require_archive(run)
     names = list(dict.fromkeys(objectives or weights_of(run)))
     for name in names:
-        check_objective(name)
+        check_objective(name, [run])
     if len(names) < 2:
         raise InputError(
             "a trade-off needs two or more objectives. Name another one, or none for the run's own."

@@ -20,7 +20,7 @@ from fjsp_mpi.report import lanes
 from fjsp_mpi.report.lanes import INK, LATE, PALETTE, Bar, Layout, Mark, colour_of
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import counted, duration, number, printable, with_unit
+from fjsp_mpi.report.words import counted, duration, moment, number, printable, with_unit
 
 Box = tuple[float, float, float, float]
 """Begin, end, top and height."""
@@ -86,7 +86,14 @@ class _Chart:
 
     def draw(self, points: float) -> None:
         every_lane = self._frame(points)
-        legend = [*self._work(), *self._setups(), *self._busy(), *self._marks()]
+        legend = [
+            *self._work(),
+            *self._setups(),
+            *self._busy(),
+            *self._shades(),
+            *self._now(),
+            *self._marks(),
+        ]
         style.add_legend(self.figure, legend)
         style.add_note(self.axes, *self._notes(every_lane))
         width, height = style.size_in_points(self.figure, self.axes)
@@ -125,19 +132,22 @@ class _Chart:
                 PolyCollection(list(np.stack([x.T, y.T], axis=-1)), **look), autolim=False
             )
 
-    def _tint(self, colour: str, job: str) -> tuple[float, ...]:
-        strength = 1.0 if self.highlight in (None, job) else 0.2
+    def _tint(self, colour: str, job: str | None) -> tuple[float, ...]:
+        strength = 1.0 if job is None or self.highlight in (None, job) else 0.2
         return tuple(1 - strength * (1 - part) for part in to_rgb(colour))
 
     def _work(self) -> Legend:
         """The outline also keeps an operation of zero length in sight."""
+        cancelled = {job.name for job in self.plan.shop.jobs if job.cancelled}
         away = [bar for bar in self.bars if bar.row.machine is None]
         in_house = [bar for bar in self.bars if bar.row.machine is not None]
         for bars, line in ((in_house, "solid"), (away, (0, (3, 2)))):
             self._boxes(
                 [(bar.row.start, bar.row.end, bar.top, bar.height) for bar in bars],
                 facecolors=[self._tint(colour_of(bar.hue), bar.row.job) for bar in bars],
-                edgecolors=[self._tint(INK, bar.row.job) for bar in bars],
+                edgecolors=[
+                    self._tint(LATE if bar.row.job in cancelled else INK, bar.row.job) for bar in bars
+                ],
                 linewidths=0.2 if self.is_dense else 0.5,
                 linestyles=[line],
             )
@@ -151,6 +161,8 @@ class _Chart:
             legend.append(
                 (Patch(facecolor="white", edgecolor=INK, linewidth=0.5, linestyle="--"), "Outsourced")
             )
+        if any(bar.row.job in cancelled for bar in self.bars):
+            legend.append((Patch(facecolor="white", edgecolor=LATE, linewidth=0.7), "Cancelled job"))
         return legend
 
     def _setups(self) -> Legend:
@@ -172,6 +184,29 @@ class _Chart:
         }
         self._boxes(boxes, **look)
         return [(Patch(**look), "Machine not yet released")] if boxes else []
+
+    def _shades(self) -> Legend:
+        legend: Legend = []
+        for kind, colour in lanes.SHADES.items():
+            shades = [
+                each for each in self.layout.shades[kind] if each.end > self.begin and each.begin < self.end
+            ]
+            self._boxes(
+                [(shade.begin, shade.end, shade.top, shade.height) for shade in shades],
+                facecolors=[self._tint(colour, shade.job) for shade in shades],
+                linewidths=0,
+                zorder=0.7 if kind == "closed" else 1.5,
+            )
+            if shades and (label := lanes.shade_label(self.layout.view, kind)):
+                line = Line2D([], [], color=colour, linewidth=3 if kind == "fixed" else 1)
+                legend.append((Patch(color=colour) if kind == "closed" else line, label))
+        return legend
+
+    def _now(self) -> Legend:
+        if (now := self.plan.now) is None or not self.begin <= now <= self.end:
+            return []
+        line = self.axes.axvline(self._x(now), color=lanes.NOW, linewidth=1.3, zorder=2)
+        return [(line, f"New plan from {moment(self.plan.shop, now)}")]
 
     def _marks(self) -> Legend:
         legend: Legend = []
@@ -215,10 +250,12 @@ class _Chart:
         return notes
 
     def _label_bar(self, bar: Bar, per_time: float, per_lane: float) -> None:
-        begin, end = max(bar.row.start, self.begin), min(bar.row.end, self.end)
+        begin, end = lanes.longest_stretch(self.plan, bar.row)
+        begin, end = max(begin, self.begin), min(end, self.end)
         due, gap = self.plan.shop.jobs[self.plan.job_index[bar.row.job]].due, 4 / per_time
-        if self.layout.view == "job" and due is not None and begin < due < end:  # clear of the mark
-            begin, end = (begin, due - gap) if due - begin > end - due else (due + gap, end)
+        for mark in (due if self.layout.view == "job" else None, self.plan.now):
+            if mark is not None and begin < mark < end:  # the label keeps clear of it
+                begin, end = (begin, mark - gap) if mark - begin > end - mark else (mark + gap, end)
         room, size = (end - begin) * per_time - 3.5, min(8.0, 0.92 * bar.height * per_lane)
         if bar.label and room > 6 and self.highlight in (None, bar.row.job):
             label = style.plain(bar.label)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.report.lanes import BUSY, INK, PALETTE, SETUP
+from fjsp_mpi.report.lanes import BUSY, CLOSED, INK, PALETTE, SETUP
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.plots import style
 from fjsp_mpi.report.words import number, with_unit
@@ -20,6 +20,7 @@ def loads_figure(plan: Plan) -> Figure:
         raise InputError("the shop has no machines, so there are no loads to plot.")
     parts = (
         ("Not yet released", BUSY, [min(load.machine.release, plan.makespan) for load in loads]),
+        ("Closed", CLOSED, [load.closed for load in loads]),
         ("Processing", PALETTE[0], [load.processing for load in loads]),
         ("Setup", SETUP, [load.setup for load in loads]),
     )
@@ -45,7 +46,7 @@ def loads_figure(plan: Plan) -> Figure:
         style.group_thousands(axes.xaxis)
         right = axes.twinx()
         right.set_ylim(axes.get_ylim())
-        right.set_ylabel("Busy, from release to makespan" if height > 2.2 else "Busy")
+        right.set_ylabel("Busy, as a share of the open time" if height > 2.2 else "Busy")
         points = 72 * height / len(loads)
         style.label_lanes(right, rows.tolist(), [f"{load.utilisation:.0%}" for load in loads], points)
         if not style.label_lanes(axes, rows.tolist(), [load.machine.name for load in loads], points):

@@ -9,7 +9,16 @@ import pytest
 import fjsp_mpi
 from fjsp_mpi.studies.generator import generate
 from fjsp_mpi.studies.shop_options import ShopOptions
-from tests.runs import AWKWARD_JOBS, AWKWARD_MACHINES, awkward, published, quick, trade_offs, with_islands
+from tests.runs import (
+    AWKWARD_JOBS,
+    AWKWARD_MACHINES,
+    awkward,
+    published,
+    quick,
+    replanned,
+    trade_offs,
+    with_islands,
+)
 
 PATIENCE = 180_000  # milliseconds after which the page counts as hung; no test depends on being faster
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -175,6 +184,16 @@ def test_islands_trade_offs_and_saving_a_picture(show):
     with page.expect_download() as download:
         page.click("#gantt .modebar-btn[data-title^='Download']")
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+
+def test_shifts_and_fixed_work(show):
+    page, hours = show(replanned()), 29 * 1.015
+    keys = {"Closed", "Paused", "Cancelled job", "Fixed work (dark top)", "New plan from 2027-03-15 12:00"}
+    assert keys <= {text.lstrip("|") for text in texts(page, "#legend li")}
+    assert "2027-03-15 14:00 to 2027-03-16 11:00 (5 hours, and pauses)" in hover(page, 9 / hours, "Mill")
+    assert hover(page, 5 / hours, "Saw").endswith("Fixed: kept from the earlier plan\nThe job is cancelled")
+    page.select_option("#view", "job")
+    assert texts(page, "#gantt .ytick text") == ["Gone (cancelled)", "Long", "Rush"]
 
 
 def test_5000_operations_stay_usable(show):

@@ -13,7 +13,16 @@ import fjsp_mpi
 from fjsp_mpi import InputError, plot_convergence, plot_front, plot_gantt, plot_loads, plot_migration
 from fjsp_mpi.report.lanes import LATE
 from fjsp_mpi.studies.generator import generate_preset
-from tests.runs import AWKWARD_JOBS, AWKWARD_MACHINES, awkward, published, quick, trade_offs, with_islands
+from tests.runs import (
+    AWKWARD_JOBS,
+    AWKWARD_MACHINES,
+    awkward,
+    published,
+    quick,
+    replanned,
+    trade_offs,
+    with_islands,
+)
 from tests.shops import random_shop
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -59,6 +68,7 @@ FIGURES = {
     "gantt with dates": lambda: gantt(awkward()),
     "gantt by job": lambda: gantt(awkward(), by="job"),
     "gantt of 100 jobs": lambda: gantt(quick(generate_preset("assembly-100x30", 1), 0)),
+    "gantt with shifts": lambda: gantt(replanned(), by="job"),
     "loads": lambda: loads(awkward()),
     "islands": lambda: plot_convergence(with_islands(published("setups.greedy"), 8), log_x=True),
     "objectives": lambda: plot_convergence(with_islands(trade_offs(), 20), objectives="all", x="evaluations"),
