@@ -109,7 +109,7 @@ def running_cluster(folder, environment):
             start(f"slurmd-{node}", "slurmd", "-D", "-N", node)
         states = ("sinfo", "-h", "-N", "-o", "%T")
         wait_until(lambda: cluster.run(*states, check=False).stdout.split() == ["idle"] * 2, "idle nodes")
-        stack.callback(_cancel_jobs, cluster)
+        stack.callback(cancel_jobs, cluster)
         yield cluster
 
 
@@ -138,7 +138,7 @@ def _write_config(folder):
     (folder / "slurm.conf").write_text(CONFIG.format(folder=folder, **values))
 
 
-def _cancel_jobs(cluster):
+def cancel_jobs(cluster):
     cluster.run("scancel", "--partition=main", check=False)
     wait_for(lambda: not cluster.run("squeue", "-h", check=False).stdout.strip(), "the jobs to end", 90)
 

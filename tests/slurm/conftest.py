@@ -8,7 +8,7 @@ import pytest
 
 from fjsp_mpi.parallel.launcher import own_command
 from tests.ranks import OPEN_MPI_LIBRARY, has_open_mpi
-from tests.slurm.cluster import CannotStart, Cluster, running_cluster
+from tests.slurm.cluster import CannotStart, Cluster, cancel_jobs, running_cluster
 
 
 @pytest.fixture(scope="session")
@@ -26,6 +26,13 @@ def cluster():
                 yield running
         except CannotStart as error:
             pytest.exit(f"SLURM cannot start here: {error}", 1)
+
+
+@pytest.fixture(autouse=True)
+def empty_queue(cluster):
+    """The job of a failed test must not take the cores from the next one."""
+    yield
+    cancel_jobs(cluster)
 
 
 @pytest.fixture(params=["MPICH", "Open MPI"])

@@ -63,7 +63,7 @@ def test_usr1_saves_and_requeues_and_scancel_ends_it(site, tmp_path, how):
     job = submit(site, LOTS, "-n", "2", "-o", path, "--requeue", *ENDLESS, cwd=tmp_path)
     wait_for(path.exists, "the first checkpoint")
     site.run("scancel", *how, "--signal=USR1", job)
-    wait_for(lambda: open_run(path).provenance["earlier_sessions"], "the second session", 120)
+    wait_for(lambda: open_run(path).provenance["earlier_sessions"], "the second session")
     site.run("scancel", job)
     assert site.wait(job) == ["CANCELLED"]
     run = open_run(path)
