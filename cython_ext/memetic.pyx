@@ -36,6 +36,7 @@ cdef struct Progress:  # all numbers, so that a checkpoint can hold it as an arr
     double tabu_falls_short  # on this shop, so that runs go on to anneal
     double spread  # the distance between freshly polished seeds
     double patience, stalled, best_busy, temperature
+    double budget, spent  # the work of the whole search, and the share of it that is done
 
 
 cdef inline double nudged(Rng* rng, double value, double step) noexcept nogil:
@@ -63,7 +64,6 @@ cdef class Memetic(Kernel):
     cdef Orders orders
     cdef bint dispatching, tabu_search, annealing, relinking, diversity, workload_bias
     cdef int64_t quantum
-    cdef double budget, spent  # the work of the whole search, and the share of it that is done
 
     def __init__(
         self, ShopTables tables, Stream stream not None, Decoder decoder not None, Archive archive not None,
@@ -98,7 +98,7 @@ cdef class Memetic(Kernel):
 
     def generation(self, int stage, double budget, double spent, double good_enough):
         cdef int64_t done = 0
-        self.budget, self.spent = budget, spent
+        self.progress.budget, self.progress.spent = budget, spent
         with nogil:
             while done < self.quantum and self.elite.member(self.fittest()).fitness > good_enough:
                 done += self.sow() if stage == 1 else self.improve(self.quantum - done, good_enough)
@@ -156,12 +156,12 @@ cdef class Memetic(Kernel):
         """How many members the budget can polish and still leave room to breed from them."""
         if self.progress.runs == 0:
             return 1
-        cdef double affordable = self.budget * self.progress.runs / self.progress.all_runs_work
+        cdef double affordable = self.progress.budget * self.progress.runs / self.progress.all_runs_work
         return <int>sooner(self.elite.size, later(1, 0.7 * sqrt(affordable)))
 
     cdef double spacing(self) noexcept nogil:
         """The least distance between members, which shrinks to nothing as the budget is spent."""
-        return self.diversity * 0.4 * self.progress.spread * later(0, 1 - self.spent)
+        return self.diversity * 0.4 * self.progress.spread * later(0, 1 - self.progress.spent)
 
     cdef int64_t improve(self, int64_t work, double good_enough) noexcept nogil:
         """Stage 2: goes on with the local search in progress, or starts the next."""
@@ -211,7 +211,7 @@ cdef class Memetic(Kernel):
         progress.run_work = progress.annealing_work = progress.temperature = progress.stalled = 0
         progress.best_busy = INFINITY
         # A larger budget goes in equal parts to longer runs and to more of them.
-        progress.patience = sooner(500 * genes, later(2000, 6 * sqrt(self.budget / (500 + 6 * genes))))
+        progress.patience = sooner(500 * genes, later(2000, 6 * sqrt(progress.budget / (500 + 6 * genes))))
         return 1000 + 100 * self.shop.gene_count
 
     cdef void recombine(self, int guide) noexcept nogil:
@@ -231,7 +231,7 @@ cdef class Memetic(Kernel):
         cdef Progress* progress = self.progress
         cdef AnnealRun run = AnnealRun(progress.temperature)
         cdef double genes = self.shop.gene_count, full = 3000 * genes * (250 + 6 * genes)
-        cdef double left = self.budget * ((0.92 if self.tabu_search else 1) - self.spent)
+        cdef double left = progress.budget * ((0.92 if self.tabu_search else 1) - progress.spent)
         cdef double length = sooner(full, later(self.quantum, progress.annealing_work + left))
         cdef double heat = later(0, 1 - progress.annealing_work / length)
         cdef double acceptance = 0.002 + 0.1 * (length / full) * heat * heat

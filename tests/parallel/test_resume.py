@@ -2,6 +2,7 @@ import dataclasses
 import shutil
 
 import h5py
+import numpy as np
 import pytest
 
 from fjsp_mpi.errors import InputError
@@ -9,6 +10,11 @@ from fjsp_mpi.formats import load_shop
 from fjsp_mpi.model.shop import Machine
 from fjsp_mpi.parallel.solver import solve
 from fjsp_mpi.results.reader import open_run
+from fjsp_mpi.search.defaults import resolve
+from fjsp_mpi.search.island import Island, scales
+from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.search.tables import build_tables
+from fjsp_mpi.studies.generator import generate_preset
 from tests.ranks import ALGORITHMS, ASSEMBLY, LOTS, SETUPS, assert_same_run
 
 
@@ -40,6 +46,24 @@ def test_a_run_in_three_parts_equals_one_go(algorithm, file, tmp_path):
         parts = solve(shop, {**settings, "generations": generations}, output=tmp_path / "run.h5", resume=True)
     assert_same_run(parts, solve(shop, {**settings, "generations": 70}))
     assert len(parts.provenance["earlier_sessions"]) == 2
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_an_island_restored_just_before_a_migration_goes_on_alike(algorithm):
+    shop = generate_preset("setups-20x10")
+    tables = build_tables(shop)
+    settings = resolve(Settings(algorithm, generations=100, stage1_generations=2), shop, tables, 2)
+    home, abroad = (Island(tables, settings, rank, lambda: 0.0) for rank in range(2))
+    for island in (home, abroad):
+        island.set_scales(scales(settings, island.populate()))
+    for generation in range(1, 60, 3):
+        abroad.evolve(generation + 5)
+        restored = Island(tables, settings, 0, lambda: 0.0)
+        restored.restore(home.state())
+        for island in (home, restored):
+            island.immigrate(abroad.emigrants())
+            island.evolve(generation)
+        np.testing.assert_equal(restored.state(), home.state())
 
 
 def test_a_larger_budget_keeps_the_stored_settings(finished, path):
