@@ -11,8 +11,9 @@ from .decoder cimport Timeline
 from .edits cimport EDIT_COUNT, Edit
 from .rng cimport below, chance, uniform
 from .shop cimport (
-    ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, FJSP_MPI_DEBUG, MAKESPAN,
-    TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, Job, Shop, ShopTables, order_of, timing_of,
+    ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, FIXED, FJSP_MPI_DEBUG, MAKESPAN,
+    TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, UNFIT, Job, Shop, ShopTables, order_of,
+    timing_of,
 )
 from .sublots cimport size_job
 
@@ -51,8 +52,13 @@ cdef int holder(const Shop* shop, const Timeline* line, int gene) noexcept nogil
     """The gene that this one waits for, or -1."""
     cdef const Job* job = shop.jobs + shop.genes[gene].job
     cdef int link, part = -1, before = line.before[gene]
+    if shop.genes[gene].place & FIXED:
+        return -1
     if before >= 0 and line.end[before] + line.setup[gene] >= line.start[gene] * (1 - 1e-12):
         return before
+    if before >= 0 and shop.has_hours:  # after a closed period, neither is tight: the later one decided
+        if shop.genes[gene].place & FIRST or line.end[before] >= line.end[gene - 1] + shop.genes[gene].lag:
+            return before
     if not shop.genes[gene].place & FIRST:
         return gene - 1
     for link in range(job.first_part, job.end_part):
@@ -106,8 +112,10 @@ cdef int decode_trial(Annealer self, int first, int job) noexcept nogil:
     """Only the sublots of `job` can have changed. Returns the position where the walk began."""
     cdef Timeline* line = &self.tried.timeline
     cdef double fitness
-    # The timing pass moves the early genes too, so it needs them all.
-    first = 0 if timing_of(self.shop, self.trial)[0] else first - first % self.stride
+    # The timing pass and the stability need the times of all genes.
+    if timing_of(self.shop, self.trial)[0] or self.shop.planned != NULL:
+        first = 0
+    first -= first % self.stride
     memcpy(line.sizes, self.accepted.timeline.sizes, 8 * self.shop.lot_count)
     size_job(self.shop, self.trial, job, line.sizes)
     memcpy(line.total_setup, snapshot(self, first), line.state_bytes)
@@ -158,6 +166,7 @@ cdef class Annealer(Kernel):
         cdef int gene, edit, first, count = shop.gene_count, per_gene = 5 + 2 * shop.has_assemblies
         cdef int64_t done = 0, walk, overhead = 100 + count // 4 + 3 * shop.lot_count + 2 * shop.machine_count
         cdef double spin, worsening
+        per_gene += 6 * shop.has_hours + 2 * (shop.planned != NULL)
         self.accepted.begin(current)
         memcpy(self.snapshots, line.total_setup, line.state_bytes)
         adopt(self, current, 0)
@@ -175,6 +184,8 @@ cdef class Annealer(Kernel):
             walk = overhead + per_gene * (count - first) * (2 if timing_of(shop, self.trial)[0] else 1)
             done += walk
             worsening = self.trial.fitness - current.fitness
+            if worsening > 0 and self.trial.objectives[0] >= UNFIT:
+                continue
             if worsening > 1e-12 * current.fitness:
                 if run.temperature == 0:
                     run.temperature = worsening * acceptance

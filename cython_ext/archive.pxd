@@ -10,7 +10,7 @@ cdef class Archive(Kernel):
     cdef Chromosome* first
     cdef int64_t* count
     cdef int size, objective_count
-    cdef int compared[15]
+    cdef int compared[16]
     cdef double* gaps  # per entry: the distance to the nearest one kept
     cdef uint8_t* kept
     cdef void offer(self, const Chromosome* chromosome) noexcept nogil

@@ -86,7 +86,7 @@ cdef class Archive(Kernel):
             self.thin()
 
     cdef void thin(self) noexcept nogil:
-        cdef double scales[15]
+        cdef double scales[16]
         cdef double low, high, value
         cdef int index, entry, turn = 0, kept_count = 0
         if self.count[0] <= self.size:

@@ -1,11 +1,13 @@
 from libc.stdint cimport int32_t, uint32_t
 
-from .shop cimport Chromosome, Kernel
+from .hours cimport Cursor
+from .shop cimport Chromosome, Kernel, Shop
 
 
 cdef struct MachineState:
     double free_at
     double load
+    Cursor cursor
     uint32_t row  # of the setup table
     int32_t last_gene  # -1 on a fresh machine
 
@@ -16,21 +18,27 @@ cdef struct LotState:
 # A decoded schedule. Genes of empty lots hold stale values.
 cdef struct Timeline:
     double* sizes  # per lot
-    double* start  # per gene, as are the next three
+    double* start  # per gene, as are the next four
     double* end
     double* setup
+    double* setup_start  # kept only where machines close; elsewhere it is start - setup
     int32_t* before  # the previous gene on the machine, or -1
-    # These four lie in one block of `state_bytes`, which is all that a walk carries from gene to gene.
+    # These five lie in one block of `state_bytes`, which is all that a walk carries from gene to gene.
     double* total_setup
+    double* excess  # by how much operations are too long for every open period
     double* job_end
     MachineState* machines
     LotState* lots
     int state_bytes
 
 
+cdef inline double setup_start_of(const Shop* shop, const Timeline* line, int gene) noexcept nogil:
+    return line.setup_start[gene] if shop.has_hours else line.start[gene] - line.setup[gene]
+
+
 cdef class Decoder(Kernel):
     cdef Timeline timeline
-    cdef double weights[15]  # weight x scale
+    cdef double weights[16]  # weight x scale
     cdef double* limits  # scratch of the timing pass
     cdef void begin(self, Chromosome* chromosome) noexcept nogil
     cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil

@@ -1,4 +1,4 @@
-"""The decoder for the whole model: a chromosome in, a timeline, 15 objectives and a fitness out."""
+"""The decoder for the whole model: a chromosome in, a timeline, the objectives and a fitness out."""
 
 import numpy as np
 
@@ -6,31 +6,48 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t, uint16_t
 
+from .hours cimport Placement, fresh_cursor, place
 from .objectives cimport measure
 from .shop cimport (
-    FIRST, GREEDY, LAST, OBJECTIVE_COUNT, OUTSOURCED, Gene, Job, Option, Shop, ShopTables, choice_of,
-    delayed_of, delays_of, duration, earliest_start, later, order_of, setup_at, timing_of,
+    FIRST, FIXED, GREEDY, LAST, OUTSOURCED, UNFIT, Gene, Job, Option, ShopTables, choice_of, delayed_of,
+    delays_of, duration, earliest_start, later, order_of, setup_at, timing_of,
 )
 from .sublots cimport size_lots
-from .timing cimport shift_right
+from .timing cimport KEEP_STARTS, SHIFTING, shift_right
 
 
-cdef inline double gate(const Shop* shop, Chromosome* chromosome, int index, double* job_end) noexcept nogil:
+cdef inline double gate(
+    const Shop* shop, Chromosome* chromosome, const Gene* gene, const double* job_end
+) noexcept nogil:
     """When a job's first operations may begin, lags aside."""
-    cdef const Job* job = shop.jobs + index
+    cdef const Job* job = shop.jobs + gene.job
     cdef double moment = job.release
     cdef int link
     for link in range(job.first_part, job.end_part):
         moment = later(moment, job_end[shop.links[link]])
-    return moment + delays_of(shop, chromosome)[index] * delayed_of(shop, chromosome)[index]
+    if gene.place & FIXED:
+        return moment
+    return moment + delays_of(shop, chromosome)[gene.job] * delayed_of(shop, chromosome)[gene.job]
+
+
+cdef inline Placement place_option(
+    const Shop* shop, const Gene* gene, const Option* option, const MachineState* machines, double ready,
+    double size, double not_before,
+) noexcept nogil:
+    cdef const MachineState* machine = machines + option.machine
+    return place(
+        shop, option.machine, machine.cursor, gene, machine.free_at, ready,
+        setup_at(shop, machine.row + option.column), duration(gene, option, size), not_before,
+    )
 
 
 cdef inline int soonest_option(
-    const Shop* shop, const Gene* gene, const MachineState* machines, double ready, double size
+    const Shop* shop, const Gene* gene, const MachineState* machines, double ready, double size, bint hours
 ) noexcept nogil:
-    """The option that ends first; on a tie, the first listed."""
+    """The option that ends first; on a tie, the first listed. Those that fit no open period come last."""
     cdef const Option* options = shop.options + gene.first_option
     cdef const MachineState* machine
+    cdef Placement placed
     cdef double end, soonest = INFINITY
     cdef int index, best = 0
     for index in range(gene.options):
@@ -38,9 +55,73 @@ cdef inline int soonest_option(
         end = size * options[index].time + earliest_start(
             machine.free_at, ready, setup_at(shop, machine.row + options[index].column), gene.attached
         )
+        if hours and machine.cursor.closes < end < soonest:  # closed periods only ever delay
+            placed = place_option(shop, gene, options + index, machines, ready, size, 0)
+            end = UNFIT * (1 + placed.excess) if placed.excess > 0 else placed.end
         best = index if end < soonest else best
         soonest = end if end < soonest else soonest
     return best
+
+
+cdef inline void walk(
+    Decoder self, Chromosome* chromosome, int first, int end, bint greedy, bint hours
+) noexcept nogil:
+    cdef Shop shop = self.shop[0]  # copies, which no store can alias
+    cdef Timeline line = self.timeline
+    cdef const uint16_t* order = order_of(&shop, chromosome)
+    cdef uint8_t* choice = choice_of(&shop, chromosome)
+    cdef bint keep_starts = shop.planned != NULL and timing_of(&shop, chromosome)[0] & KEEP_STARTS
+    cdef const Gene* gene
+    cdef const Option* option
+    cdef MachineState* machine
+    cdef LotState* lot
+    cdef Placement placed
+    cdef double size, ready, setup, length, not_before = 0, total_setup = line.total_setup[0]
+    cdef int position, index
+    for position in range(first, end):
+        index = order[position]
+        gene = shop.genes + index
+        size = line.sizes[gene.lot]
+        if size == 0:
+            if choice[index] == GREEDY:
+                choice[index] = 0
+            continue
+        lot = line.lots + gene.lot
+        ready = (gate(&shop, chromosome, gene, line.job_end) if gene.place & FIRST else lot.end) + gene.lag
+        if keep_starts:
+            not_before = shop.planned[index].start
+        if greedy or choice[index] == GREEDY:
+            choice[index] = soonest_option(&shop, gene, line.machines, ready, size, hours)
+        option = shop.options + gene.first_option + choice[index]
+        if hours:
+            placed = place_option(&shop, gene, option, line.machines, ready, size, not_before)
+            if placed.excess > 0:  # too long for this machine's shifts: another may do
+                choice[index] = soonest_option(&shop, gene, line.machines, ready, size, True)
+                option = shop.options + gene.first_option + choice[index]
+                placed = place_option(&shop, gene, option, line.machines, ready, size, not_before)
+                line.excess[0] += placed.excess
+        machine = line.machines + option.machine
+        setup, length = setup_at(&shop, machine.row + option.column), duration(gene, option, size)
+        if hours:
+            machine.cursor, line.setup_start[index] = placed.cursor, placed.setup_start
+        else:
+            placed.start = later(earliest_start(machine.free_at, ready, setup, gene.attached), not_before)
+            placed.setup_start, placed.end = placed.start - setup, placed.start + length
+        lot.end = line.end[index] = placed.end
+        line.start[index] = placed.start
+        line.setup[index] = setup
+        line.before[index] = machine.last_gene
+        if not gene.place & OUTSOURCED:
+            machine.free_at = placed.end
+            machine.load += setup + length
+            machine.row = option.row
+            machine.last_gene = index
+            total_setup += setup
+        if gene.place & FIRST:
+            lot.entry = placed.setup_start if gene.attached else placed.start
+        if gene.place & LAST:
+            line.job_end[gene.job] = later(line.job_end[gene.job], placed.end)
+    line.total_setup[0] = total_setup
 
 
 @cython.final
@@ -52,13 +133,14 @@ cdef class Decoder(Kernel):
         line.start = <double*>self.scratch(shop.gene_count, 8)
         line.end = <double*>self.scratch(shop.gene_count, 8)
         line.setup = <double*>self.scratch(shop.gene_count, 8)
+        line.setup_start = <double*>self.scratch(shop.gene_count, 8)
         line.before = <int32_t*>self.scratch(shop.gene_count, 4)
         line.state_bytes = (
-            8 * (1 + shop.job_count) + sizeof(MachineState) * (shop.machine_count + 1)
+            8 * (2 + shop.job_count) + sizeof(MachineState) * (shop.machine_count + 1)
             + sizeof(LotState) * shop.lot_count
         )
         line.total_setup = <double*>self.scratch(line.state_bytes, 1)
-        line.job_end = line.total_setup + 1
+        line.excess, line.job_end = line.total_setup + 1, line.total_setup + 2
         line.machines = <MachineState*>(line.job_end + shop.job_count)
         line.lots = <LotState*>(line.machines + shop.machine_count + 1)
         self.limits = <double*>self.scratch(shop.machine_count + 1 + shop.job_count, 8)
@@ -69,70 +151,37 @@ cdef class Decoder(Kernel):
         cdef Timeline* line = &self.timeline
         cdef int index
         size_lots(shop, chromosome, line.sizes)
-        line.total_setup[0] = 0
+        line.total_setup[0], line.excess[0] = shop.constants.setup, 0
         for index in range(shop.job_count):
             line.job_end[index] = 0
         for index in range(shop.machine_count + 1):
-            line.machines[index].free_at = line.machines[index].load = shop.machines[index].release
+            line.machines[index].free_at = shop.machines[index].release
+            line.machines[index].load = shop.machines[index].load
+            line.machines[index].cursor = fresh_cursor(shop.machines + index)
             line.machines[index].row = shop.machines[index].initial_row
             line.machines[index].last_gene = -1
 
     cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil:
         """Schedules positions first .. end - 1. Greedy choices are written into the chromosome."""
-        cdef Shop shop = self.shop[0]  # copies, which no store can alias
-        cdef Timeline line = self.timeline
-        cdef const uint16_t* order = order_of(&shop, chromosome)
-        cdef uint8_t* choice = choice_of(&shop, chromosome)
-        cdef const Gene* gene
-        cdef const Option* option
-        cdef MachineState* machine
-        cdef LotState* lot
-        cdef double size, ready, setup, start, length, total_setup = line.total_setup[0]
-        cdef int position, index
-        for position in range(first, end):
-            index = order[position]
-            gene = shop.genes + index
-            size = line.sizes[gene.lot]
-            if size == 0:
-                if choice[index] == GREEDY:
-                    choice[index] = 0
-                continue
-            lot = line.lots + gene.lot
-            ready = gate(&shop, chromosome, gene.job, line.job_end) if gene.place & FIRST else lot.end
-            ready += gene.lag
-            if greedy or choice[index] == GREEDY:
-                choice[index] = soonest_option(&shop, gene, line.machines, ready, size)
-            option = shop.options + gene.first_option + choice[index]
-            machine = line.machines + option.machine
-            setup = setup_at(&shop, machine.row + option.column)
-            start = earliest_start(machine.free_at, ready, setup, gene.attached)
-            length = duration(gene, option, size)
-            lot.end = line.end[index] = start + length
-            line.start[index] = start
-            line.setup[index] = setup
-            line.before[index] = machine.last_gene
-            if not gene.place & OUTSOURCED:
-                machine.free_at = start + length
-                machine.load += setup + length
-                machine.row = option.row
-                machine.last_gene = index
-                total_setup += setup
-            if gene.place & FIRST:
-                lot.entry = start - gene.attached * setup
-            if gene.place & LAST:
-                line.job_end[gene.job] = later(line.job_end[gene.job], start + length)
-        line.total_setup[0] = total_setup
+        if self.shop.has_hours:
+            walk(self, chromosome, first, end, greedy, True)
+        else:
+            walk(self, chromosome, first, end, greedy, False)
 
     cdef void finish(self, Chromosome* chromosome) noexcept nogil:
-        if timing_of(self.shop, chromosome)[0]:
+        cdef int index
+        if timing_of(self.shop, chromosome)[0] & SHIFTING:
             shift_right(self.shop, chromosome, &self.timeline, self.limits)
-        measure(self.shop, &self.timeline, chromosome.objectives)
+        measure(self.shop, &self.timeline, chromosome)
+        if self.timeline.excess[0] > 0:
+            for index in range(self.shop.objective_count):
+                chromosome.objectives[index] = UNFIT * (1 + self.timeline.excess[0])
         self.weigh(chromosome)
 
     cdef void weigh(self, Chromosome* chromosome) noexcept nogil:
         cdef double fitness = 0
         cdef int index
-        for index in range(OBJECTIVE_COUNT):
+        for index in range(self.shop.objective_count):
             fitness += self.weights[index] * chromosome.objectives[index]
         chromosome.fitness = fitness
 
@@ -142,7 +191,7 @@ cdef class Decoder(Kernel):
         self.finish(chromosome)
 
     def set_weights(self, weights):
-        self.weights = list(weights)
+        self.weights = [*weights, 0][:16]
 
     def decode_all(self, chromosomes, bint greedy=False):
         cdef Py_ssize_t index
@@ -156,12 +205,12 @@ cdef class Decoder(Kernel):
             self.weigh(self.tables.rows(chromosomes[index:], 1))
 
     def times(self):
-        """Of the last chromosome decoded: the size of each lot, and each gene's setup, start and end."""
+        """Of the last chromosome decoded: the size of each lot; each gene's setup start, start and end."""
         cdef Timeline* line = &self.timeline
-        cdef int count = self.shop.gene_count
+        cdef int gene, count = self.shop.gene_count
         return (
             doubles(line.sizes, self.shop.lot_count),
-            doubles(line.setup, count),
+            np.array([setup_start_of(self.shop, line, gene) for gene in range(count)]),
             doubles(line.start, count),
             doubles(line.end, count),
         )

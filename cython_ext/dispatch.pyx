@@ -5,9 +5,10 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint16_t
 
+from .hours cimport Placement, fresh_cursor, place
 from .rng cimport chance, uniform
 from .shop cimport (
-    LAST, OUTSOURCED, Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, duration, earliest_start,
+    LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, duration,
     later, order_of, setup_at, shares_of, sooner, timing_of,
 )
 from .sublots cimport size_lots
@@ -22,17 +23,27 @@ cdef inline int first_least(const double* values, int count) noexcept nogil:
     return best
 
 
+cdef inline Placement try_option(Dispatcher self, const Slot* slot, int index, double* setup) noexcept nogil:
+    cdef const Gene* gene = self.shop.genes + slot.gene
+    cdef const Option* option = self.shop.options + gene.first_option + index
+    setup[0] = setup_at(self.shop, self.rows[option.machine] + option.column)
+    return place(
+        self.shop, option.machine, self.cursors[option.machine], gene, self.free_at[option.machine],
+        slot.ready, setup[0], duration(gene, option, self.sizes[gene.lot]), 0,
+    )
+
+
 cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept nogil:
     cdef const Gene* gene = self.shop.genes + slot.gene
     cdef const Option* option = self.shop.options + gene.first_option + index
-    cdef double free_at = self.free_at[option.machine]
-    cdef double setup = setup_at(self.shop, self.rows[option.machine] + option.column)
-    cdef double taken_at = earliest_start(free_at, slot.ready, setup, gene.attached) - setup
+    cdef double setup
+    cdef Placement placed = try_option(self, slot, index, &setup)
     if gene.place & OUTSOURCED:
         return -INFINITY  # it stands in nobody's way
     return (
-        taken_at + self.weights.setup * setup + self.weights.idle * (taken_at - free_at)
-        + self.weights.excess * (self.sizes[gene.lot] * option.time - slot.shortest)
+        placed.setup_start + self.weights.setup * setup
+        + self.weights.idle * (placed.setup_start - self.free_at[option.machine])
+        + self.weights.excess * (self.sizes[gene.lot] * option.time - slot.shortest) + UNFIT * placed.excess
     )
 
 
@@ -72,16 +83,16 @@ cdef void rescore_machine(Dispatcher self, int machine, int window) noexcept nog
     cdef const uint8_t* wanted = self.wanted + machine * self.slot_count
     cdef Slot* slot
     cdef double* scores
-    cdef int place, index, option, count = 0
+    cdef int spot, index, option, count = 0
     for index in range(window):
         self.places[count] = index
         count += wanted[index] != 0
-    for place in range(count):
-        index = self.places[place]
+    for spot in range(count):
+        index = self.places[spot]
         slot, option = self.slots + index, wanted[index] - 1
         self.scores[index * self.most_options + option] = score(self, slot, option)
-    for place in range(count):  # a loop of its own, so that the setups above load side by side
-        index = self.places[place]
+    for spot in range(count):  # a loop of its own, so that the setups above load side by side
+        index = self.places[spot]
         slot, option, scores = self.slots + index, wanted[index] - 1, self.scores + index * self.most_options
         if option == slot.best or scores[option] < scores[slot.best]:
             find_best(self, index)
@@ -91,23 +102,23 @@ cdef void rescore_machine(Dispatcher self, int machine, int window) noexcept nog
 cdef void push_lots(Dispatcher self, int index) noexcept nogil:
     """Lets the lots of a job wait for a slot."""
     cdef const Job* job = self.shop.jobs + index
-    cdef int lot, place
+    cdef int lot, spot
     for lot in range(job.first_lot, job.end_lot):
         if self.sizes[lot] > 0:
             self.lot_priority[lot] = (
                 self.offsets[index] + later(job.release, self.job_end[index])
                 - self.weights.remaining * self.remaining[self.shop.lots[lot].first_gene]
             )
-            place = self.heap_size
+            spot = self.heap_size
             self.heap_size += 1
-            while place and self.lot_priority[self.heap[(place - 1) // 2]] > self.lot_priority[lot]:
-                self.heap[place] = self.heap[(place - 1) // 2]
-                place = (place - 1) // 2
-            self.heap[place] = lot
+            while spot and self.lot_priority[self.heap[(spot - 1) // 2]] > self.lot_priority[lot]:
+                self.heap[spot] = self.heap[(spot - 1) // 2]
+                spot = (spot - 1) // 2
+            self.heap[spot] = lot
 
 
 cdef int pop_lot(Dispatcher self) noexcept nogil:
-    cdef int first = self.heap[0], place = 0, child = 1
+    cdef int first = self.heap[0], spot = 0, child = 1
     self.heap_size -= 1
     cdef int last = self.heap[self.heap_size]
     while child < self.heap_size:
@@ -115,9 +126,9 @@ cdef int pop_lot(Dispatcher self) noexcept nogil:
             child += self.lot_priority[self.heap[child + 1]] < self.lot_priority[self.heap[child]]
         if self.lot_priority[last] <= self.lot_priority[self.heap[child]]:
             break
-        self.heap[place] = self.heap[child]
-        place, child = child, 2 * child + 1
-    self.heap[place] = last
+        self.heap[spot] = self.heap[child]
+        spot, child = child, 2 * child + 1
+    self.heap[spot] = last
     return first
 
 
@@ -202,6 +213,7 @@ cdef class Dispatcher(Kernel):
         self.wanted = <uint8_t*>self.scratch(self.slot_count * (shop.machine_count + 1), 1)
         self.places = <int32_t*>self.scratch(self.slot_count + 1, 4)
         self.free_at = <double*>self.scratch(shop.machine_count + 1, 8)
+        self.cursors = <Cursor*>self.scratch(shop.machine_count + 1, sizeof(Cursor))
         self.rows = <uint32_t*>self.scratch(shop.machine_count + 1, 4)
         self.remaining = <double*>self.scratch(shop.gene_count, 8)
         self.sizes = <double*>self.scratch(shop.lot_count, 8)
@@ -219,6 +231,7 @@ cdef class Dispatcher(Kernel):
         cdef uint16_t* order = order_of(shop, chromosome)
         cdef const Gene* gene
         cdef const Option* option
+        cdef Placement placement
         cdef double end, setup, tilt = 2 * rule[<int>REMAINING_WEIGHT] - 1
         cdef int index, best, lot, job, placed = 0, vacant
         cdef int window = min(self.slot_count, 2 + <int>stretched(rule[<int>WINDOW], 1.5 * self.slot_count))
@@ -232,6 +245,7 @@ cdef class Dispatcher(Kernel):
         timing_of(shop, chromosome)[0] = self.timing_flags & min(31, <int>(32 * rule[<int>TIMING]))
         for index in range(shop.machine_count + 1):
             self.free_at[index] = shop.machines[index].release
+            self.cursors[index] = fresh_cursor(shop.machines + index)
             self.rows[index] = shop.machines[index].initial_row
         for index in range(shop.job_count):
             self.job_end[index] = self.unfinished[index] = delayed_of(shop, chromosome)[index] = 0
@@ -265,9 +279,8 @@ cdef class Dispatcher(Kernel):
             gene = shop.genes + index
             choice_of(shop, chromosome)[index] = self.slots[best].best
             option = shop.options + gene.first_option + self.slots[best].best
-            setup = setup_at(shop, self.rows[option.machine] + option.column)
-            end = earliest_start(self.free_at[option.machine], self.slots[best].ready, setup, gene.attached)
-            end += duration(gene, option, self.sizes[gene.lot])
+            placement = try_option(self, self.slots + best, self.slots[best].best, &setup)
+            end, self.cursors[option.machine] = placement.end, placement.cursor
             mark_wanted(self, best, False)
             if not gene.place & OUTSOURCED:
                 self.free_at[option.machine], self.rows[option.machine] = end, option.row

@@ -4,6 +4,9 @@
 
 #include "build_mode.h" /* written by setup.py */
 
+/* Every objective is at least this where some operation fits no open period. */
+#define UNFIT 1e30
+
 #define prefetch(address) __builtin_prefetch(address)
 
 /* Seconds on a clock that never jumps. */

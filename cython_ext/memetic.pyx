@@ -35,7 +35,7 @@ cdef struct Progress:  # all numbers, so that a checkpoint can hold it as an arr
     double start_fitness, annealing_work
     double tabu_falls_short  # on this shop, so that runs go on to anneal
     double spread  # the distance between freshly polished seeds
-    double patience, stalled, best_busy, temperature
+    double patience, stalled, best_busy, record, temperature
     double budget, spent  # the work of the whole search, and the share of it that is done
 
 
@@ -209,7 +209,7 @@ cdef class Memetic(Kernel):
         progress.phase = FIRST_TABU if self.tabu_search else ANNEALING if self.annealing else IDLE
         progress.start_fitness = self.current.fitness
         progress.run_work = progress.annealing_work = progress.temperature = progress.stalled = 0
-        progress.best_busy = INFINITY
+        progress.best_busy = progress.record = INFINITY
         # A larger budget goes in equal parts to longer runs and to more of them.
         progress.patience = sooner(500 * genes, later(2000, 6 * sqrt(progress.budget / (500 + 6 * genes))))
         return 1000 + 100 * self.shop.gene_count
@@ -247,7 +247,8 @@ cdef class Memetic(Kernel):
     cdef void enter(self, double phase) noexcept nogil:
         """The run goes on from its best."""
         memcpy(self.current, self.best, self.shop.record_bytes)
-        self.progress.phase, self.progress.stalled, self.progress.best_busy = phase, 0, INFINITY
+        self.progress.phase, self.progress.stalled = phase, 0
+        self.progress.best_busy = self.progress.record = INFINITY
 
     cdef int64_t search_tabu(self, int64_t work, double good_enough) noexcept nogil:
         cdef Progress* progress = self.progress
@@ -255,18 +256,19 @@ cdef class Memetic(Kernel):
         cdef double bias = 2.5 * traits[<int>BIAS] * traits[<int>BIAS] * self.workload_bias
         cdef double tenure = 0.5 + (0.5 + traits[<int>TENURE]) * traits[<int>TENURE]
         cdef TabuRun run = TabuRun(
-            <int64_t>progress.patience, <int64_t>progress.stalled, bias, tenure, progress.best_busy
+            <int64_t>progress.patience, <int64_t>progress.stalled, bias, tenure, progress.best_busy,
+            progress.record,
         )
         cdef int64_t done = self.tabu.search(
             &run, self.current, self.best, work, good_enough / self.decoder.weights[<int>MAKESPAN]
         )
         cdef bint goes_on
-        progress.stalled, progress.best_busy = run.stalled, run.best_busy
+        progress.stalled, progress.best_busy, progress.record = run.stalled, run.best_busy, run.record
         if run.stalled >= run.patience:
             # In a large, tight schedule the tabu search loses more by its forced moves than it wins back.
             if progress.runs == 0 and self.shop.gene_count >= 1000:
                 progress.tabu_falls_short = self.best.fitness > 0.995 * progress.start_fitness
-            goes_on = self.shop.has_sublots or progress.tabu_falls_short
+            goes_on = self.shop.has_sublots or self.shop.has_hours or progress.tabu_falls_short
             self.enter(ANNEALING if goes_on and self.annealing and progress.phase == FIRST_TABU else IDLE)
         return done
 

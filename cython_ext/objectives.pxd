@@ -1,12 +1,12 @@
-# The 15 objectives of a timeline.
-from libc.math cimport INFINITY
+# The objectives of a timeline.
+from libc.math cimport INFINITY, fabs
 
 from .decoder cimport LotState, Timeline
 from .shop cimport (
     ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, MAKESPAN, MAX_FINISH_SEPARATION,
-    MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_WORKLOAD, OBJECTIVE_COUNT, TOTAL_FINISH_SEPARATION,
+    MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_WORKLOAD, STABILITY, TOTAL_FINISH_SEPARATION,
     TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, TOTAL_WORKLOAD,
-    WORKLOAD_DIFFERENCE, Job, Shop, later, sooner,
+    WORKLOAD_DIFFERENCE, Chromosome, Job, Planned, Shop, choice_of, chosen, later, sooner,
 )
 
 
@@ -15,13 +15,29 @@ cdef inline void tally(double* values, int largest, int total, double value) noe
     values[total] += value
 
 
-cdef inline void measure(const Shop* shop, const Timeline* line, double* objectives) noexcept nogil:
+cdef inline double stability(const Shop* shop, const Timeline* line, const Chromosome* chromosome) noexcept nogil:
+    cdef const Planned* planned
+    cdef double moved = 0
+    cdef int gene, changes = 0
+    for gene in range(shop.gene_count):
+        planned = shop.planned + gene
+        if line.sizes[shop.genes[gene].lot] == 0:
+            changes += planned.start >= 0
+        elif planned.start < 0:
+            changes += planned.counts
+        else:
+            moved += fabs(line.start[gene] - planned.start)
+            changes += chosen(shop, choice_of(shop, chromosome), gene).machine != planned.machine
+    return shop.constants.stability + moved + shop.constants.machine_change * changes
+
+
+cdef inline void measure(const Shop* shop, const Timeline* line, Chromosome* chromosome) noexcept nogil:
     cdef double values[15]
     cdef const Job* job
     cdef const LotState* state
     cdef double entry, first_end, end, tardiness, least_load = INFINITY
     cdef int index, lot
-    for index in range(OBJECTIVE_COUNT):
+    for index in range(STABILITY):
         values[index] = 0
     for index in range(shop.job_count):
         job = shop.jobs + index
@@ -47,5 +63,7 @@ cdef inline void measure(const Shop* shop, const Timeline* line, double* objecti
         least_load = sooner(least_load, line.machines[index].load)
     values[<int>WORKLOAD_DIFFERENCE] = later(0, values[<int>MAX_WORKLOAD] - least_load)
     values[<int>TOTAL_SETUP] = line.total_setup[0]
-    for index in range(OBJECTIVE_COUNT):
-        objectives[index] = values[index]
+    for index in range(STABILITY):
+        chromosome.objectives[index] = values[index]
+    if shop.planned != NULL:
+        chromosome.objectives[<int>STABILITY] = stability(shop, line, chromosome)

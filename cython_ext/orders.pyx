@@ -4,7 +4,7 @@ cimport cython
 from libc.string cimport memcpy
 
 from .rng cimport below
-from .shop cimport Job, Shop, ShopTables
+from .shop cimport Job, Shop, ShopTables, order_of
 
 
 @cython.final
@@ -65,6 +65,9 @@ cdef class Orders(Kernel):
                 while gene < 0 and freed_count:
                     freed_count -= 1
                     gene = self.held_first[self.freed[freed_count]]
+
+    def mend(self, chromosomes):
+        self.respect_assemblies(order_of(self.shop, self.tables.rows(chromosomes, 1)))
 
     cdef void sort(self, uint16_t* order, const double* keys) noexcept nogil:
         """A stable merge sort by each gene's key."""

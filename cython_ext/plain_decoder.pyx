@@ -1,4 +1,4 @@
-"""Fast decoders for the makespan alone, on shops without sublots, assemblies or outsourcing.
+"""Fast decoders for the makespan alone, on shops without sublots, assemblies, outsourcing or closed periods.
 
 They give the same bits as the full decoder, and leave the other objectives untouched.
 """
@@ -171,7 +171,7 @@ cdef class PlainDecoder(Kernel):
         cdef const Shop* shop = self.shop
         cdef const Gene* gene
         cdef int index, option
-        if shop.has_sublots or shop.has_assemblies or shop.has_outsourcing:
+        if shop.has_sublots or shop.has_assemblies or shop.has_outsourcing or shop.has_hours:
             raise ValueError("this shop needs the full decoder")
         self.weight = weight
         self.options = <Option*>self.scratch(shop.option_count, sizeof(Option))

@@ -5,6 +5,7 @@ from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
 
 cdef extern from "machine.h" nogil:
     const bint FJSP_MPI_DEBUG
+    const double UNFIT
     void prefetch(const void* address)
     double clock_seconds()
     double later(double a, double b)
@@ -15,6 +16,8 @@ cdef enum:  # the bits of Gene.place
     FIRST = 1
     LAST = 2
     OUTSOURCED = 4
+    FIXED = 8  # work of the past, which is also marked OUTSOURCED: it takes no machine any more
+    INTERRUPTIBLE = 16
 
 cdef enum:  # the order of fjsp_mpi.model.objectives.OBJECTIVES
     MAKESPAN
@@ -32,7 +35,7 @@ cdef enum:  # the order of fjsp_mpi.model.objectives.OBJECTIVES
     EARLINESS_TARDINESS
     TOTAL_TARDINESS
     TOTAL_SETUP
-    OBJECTIVE_COUNT
+    STABILITY  # only where the shop has an earlier plan
 
 cdef enum:  # as a `choice`, asks the decoder to take the machine that ends the gene soonest
     GREEDY = 255
@@ -54,7 +57,8 @@ cdef struct Gene:
     uint8_t place
 
 cdef struct Lot:
-    int32_t first_gene, end_gene, job
+    double kept_size  # above zero if the search may not change it
+    int32_t first_gene, end_gene, job, number
 
 cdef struct Job:
     double quantity, smallest, release, due, earliness_weight, tardiness_weight
@@ -64,8 +68,24 @@ cdef struct Job:
     uint8_t has_due, asap
 
 cdef struct Machine:
-    double release
+    double release, load  # as its fixed work leaves it, as is `initial_row`
+    double period, period_worked, longest  # hours.pxd explains these and the windows
     uint32_t initial_row
+    int32_t first_window, window_count, cycle_first
+
+cdef struct Window:
+    double opens, closes
+    double worked  # the machine's open time before this window
+
+cdef struct Planned:  # a gene in the earlier plan
+    double start  # -1 if it is not there, or fixed
+    int32_t machine
+    uint8_t counts  # towards the stability
+
+cdef struct Constants:
+    double setup, stability  # the parts of these objectives that no search can change
+    double machine_change
+    uint8_t fractional, whole_times
 
 cdef struct Shop:
     int gene_count, option_count, lot_count, job_count
@@ -75,19 +95,23 @@ cdef struct Shop:
     const Lot* lots
     const Job* jobs
     const Machine* machines
+    const Window* windows
+    const Planned* planned  # NULL without an earlier plan
+    const Constants* constants
     const int32_t* links
     const int32_t* assembly_order
     const void* setups
     int setup_bytes  # 1 or 2 for unsigned integers, 4 or 8 for floats
     bint has_setups, has_sublots, has_assemblies, has_outsourcing, fractional, whole_times
-    bint avx2
+    bint has_hours, avx2
+    int objective_count
     bint far_setups  # whether the table is too large to stay in the cache
     int record_bytes, shares_at, delays_at, order_at, choice_at, delayed_at, timing_at
 
 # The head of a chromosome's record. The segments below follow it, at the offsets that Shop holds.
 cdef struct Chromosome:
     double fitness
-    double objectives[15]
+    double objectives[16]  # of which the record holds `objective_count`
 
 
 cdef inline double* shares_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:

@@ -39,6 +39,10 @@ cdef class ShopTables:
         shop.lots = <Lot*>structs(arrays["lots"], sizeof(Lot))
         shop.jobs = <Job*>structs(arrays["jobs"], sizeof(Job))
         shop.machines = <Machine*>structs(arrays["machines"], sizeof(Machine))
+        shop.windows = <Window*>structs(arrays["windows"], sizeof(Window))
+        shop.constants = <Constants*>structs(arrays["constants"], sizeof(Constants))
+        if tables.has_plan:
+            shop.planned = <Planned*>structs(arrays["planned"], sizeof(Planned))
         shop.links = <int32_t*>structs(arrays["links"], sizeof(int32_t))
         shop.assembly_order = <int32_t*>structs(arrays["assembly_order"], sizeof(int32_t))
         shop.setups = address(arrays["setups"])
@@ -53,8 +57,9 @@ cdef class ShopTables:
         shop.has_sublots = shop.lot_count > shop.job_count
         shop.has_assemblies = len(arrays["links"]) > 0
         shop.has_outsourcing = (arrays["genes"]["place"] & OUTSOURCED).any()
-        shop.fractional = arrays["fractional"][0]
-        shop.whole_times = arrays["whole_times"][0]
+        shop.has_hours = len(arrays["windows"]) > 0
+        shop.objective_count = tables.objective_count
+        shop.fractional, shop.whole_times = shop.constants.fractional, shop.constants.whole_times
         shop.avx2 = uses_avx2()
         fields = self.dtype.fields
         shop.record_bytes = self.dtype.itemsize

@@ -10,6 +10,10 @@ cdef inline void size_job(const Shop* shop, Chromosome* chromosome, int index, d
     cdef double* shares = shares_of(shop, chromosome)
     cdef double total = 0, kept_total = 0, spare = job.quantity, dealt = 0, exact = 0, upto
     cdef int lot, last = job.first_lot, largest = job.first_lot
+    if shop.lots[job.first_lot].kept_size > 0:
+        for lot in range(job.first_lot, job.end_lot):
+            sizes[lot] = shop.lots[lot].kept_size
+        return
     if job.end_lot - job.first_lot == 1:
         sizes[job.first_lot] = job.quantity
         return

@@ -14,6 +14,7 @@ cdef struct TabuRun:
     double bias
     double tenure
     double best_busy
+    double record  # the best makespan in the graph, which knows no closed periods
 
 
 cdef class Tabu(Kernel):

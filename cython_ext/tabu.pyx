@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 from .graph cimport Node
 from .moves cimport PAIR_BITS, Move, pair_slot, try_earlier_turns, try_later_turns, try_other_machines
 from .rng cimport Rng, below, bits, uniform
-from .shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables
+from .shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, sooner
 
 cdef enum:
     SAMPLED_GENES = 64  # of a longer critical path, about this many are tried
@@ -110,8 +110,9 @@ cdef void check(Tabu self, const Chromosome* current) noexcept nogil:
     memcpy(self.spare, current, self.shop.record_bytes)
     self.graph.store(self.spare, self.graph.topological, self.graph.choice)
     self.witness.load(self.spare)
-    self.decoder.decode(self.spare, False)
-    self.mismatches += fabs(self.spare.objectives[<int>MAKESPAN] - self.graph.makespan) > slack
+    if not self.shop.has_hours:
+        self.decoder.decode(self.spare, False)
+        self.mismatches += fabs(self.spare.objectives[<int>MAKESPAN] - self.graph.makespan) > slack
     self.mismatches += fabs(self.witness.busy - self.graph.busy) > slack * self.shop.gene_count
     for position in range(self.graph.active_count):
         kept = self.graph.nodes + self.graph.topological[position]
@@ -149,7 +150,7 @@ cdef class Tabu(Kernel):
         """Goes on from `current` until the run or the work ends, and returns the work done. `best` must be
         decoded, and stays so. Bans last for one call."""
         cdef Survey* survey = &self.survey
-        cdef double best_makespan = best.objectives[<int>MAKESPAN]
+        cdef double best_makespan = sooner(run.record, best.objectives[<int>MAKESPAN])
         cdef int64_t done = 60 * self.shop.gene_count + 2000
         cdef int path_length
         cdef bint improved = False
@@ -158,7 +159,7 @@ cdef class Tabu(Kernel):
         memset(self.pair_bans, 0, 4 << PAIR_BITS)
         memset(self.option_bans, 0, 4 * self.option_count)
         survey.bias, survey.iteration = run.bias, 0
-        while run.stalled < run.patience and best_makespan > good_enough:
+        while run.stalled < run.patience and (best_makespan > good_enough or self.shop.has_hours):
             survey.slack = 1e-11 * self.graph.makespan
             survey.record, survey.score = best_makespan - survey.slack, INFINITY
             survey.ties = survey.banned_count = survey.work = 0
@@ -190,19 +191,20 @@ cdef class Tabu(Kernel):
                 memcpy(self.best_choice, self.graph.choice, self.shop.gene_count)
             if done >= work:
                 break
+        run.record = best_makespan
         self.iterations += survey.iteration
         self.graph.store(current, self.graph.topological, self.graph.choice)
         if improved:
             memcpy(self.spare, current, self.shop.record_bytes)
             self.graph.store(self.spare, self.best_topological, self.best_choice)
             self.decoder.decode(self.spare, False)
-            if self.spare.fitness <= best.fitness:  # the graph rounds differently
+            if self.spare.fitness <= best.fitness:  # the graph rounds differently, and knows no hours
                 memcpy(best, self.spare, self.shop.record_bytes)
         return done
 
     def improve(self, chromosomes, int64_t work, int64_t patience=2**62, double bias=0, double tenure=1):
         """One run on the first chromosome, in place."""
-        cdef TabuRun run = TabuRun(patience, 0, bias, tenure, INFINITY)
+        cdef TabuRun run = TabuRun(patience, 0, bias, tenure, INFINITY, INFINITY)
         cdef Chromosome* best = self.tables.rows(chromosomes, 1)
         self.decoder.decode(best, False)
         current = chromosomes[:1].copy()

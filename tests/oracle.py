@@ -1,5 +1,6 @@
 """A slow, plain decoder that the kernels are tested against. It works from the shop, not the tables."""
 
+import itertools
 import math
 
 from fjsp_mpi.model.schedule import ScheduledOperation
@@ -42,6 +43,67 @@ def sublot_sizes(shop, job, shares):
     return [totals[index + 1] - totals[index] for index in range(len(exact))]
 
 
+def open_periods(shop, machine):
+    """From time 0 on, for ever, found by looking between all moments at which anything changes."""
+    calendar = next((each for each in shop.calendars if each.name == machine.calendar), None)
+    closed = [span for span in (*machine.downtime, *(calendar.holidays if calendar else ())) if span[1] > span[0]]
+    minute = {"seconds": 60, "minutes": 1, "hours": 1 / 60, "days": 1 / 1440}[shop.time_unit or "minutes"]
+    zero = 1440 * shop.start.weekday() + 60 * shop.start.hour + shop.start.minute if shop.start else 0
+    if calendar and sum(end - begin for begin, end in calendar.shifts) == 10080:
+        calendar = None
+    opened = None
+    for week in itertools.count(-1):
+        low, high = ((10080 * number - zero) * minute for number in (week, week + 1))
+        if calendar is None and low > max([0] + [end for _, end in closed]):
+            yield opened, math.inf
+        shifts = [(low, high)]
+        if calendar:
+            shifts = [
+                tuple((10080 * number - zero + moment) * minute for moment in shift)
+                for number in (week - 1, week)
+                for shift in calendar.shifts
+            ]
+        moments = sorted({low, high, *(moment for span in shifts + closed for moment in span if low < moment < high)})
+        for begin, end in itertools.pairwise(moments):
+            middle = (begin + end) / 2
+            is_open = any(a < middle < b for a, b in shifts) and not any(a < middle < b for a, b in closed)
+            if is_open and opened is None:
+                opened = begin
+            elif not is_open and opened is not None:
+                yield opened, begin
+                opened = None
+
+
+def work(shop, machine, moment, amount):
+    """The first and the last moment of `amount` of work that pauses."""
+    first = None
+    for opens, closes in open_periods(shop, machine):
+        if closes > moment + 1e-7:
+            begin = max(opens, moment)
+            first = begin if first is None else first
+            if begin + amount <= closes + 1e-7:
+                return first, begin + amount
+            amount -= closes - begin
+
+
+def earliest(shop, index, operation, free, ready, setup, length):
+    """(setup start, start, end)."""
+    machine = shop.machines[index]
+    start = max(free + setup, ready) if operation.detached else max(free, ready) + setup
+    if not (machine.downtime or machine.calendar):
+        return start - setup, start, start + length
+    for opens, closes in open_periods(shop, machine):
+        begin = max(opens, start - setup)
+        pauses = operation.interruptible and setup + length > 0
+        if begin + setup + length <= closes + 1e-7 and (not pauses or opens <= free):
+            return begin, begin + setup, begin + setup + length
+        if pauses and closes >= free:
+            break
+    setup_start, setup_end = work(shop, machine, free if operation.detached else max(free, ready), setup)
+    # A detached setup that could end sooner is shown too early; no objective depends on that.
+    return setup_start, *work(shop, machine, max(setup_end, ready), length)
+
+
 def decode(shop, chromosome, greedy=False):
     """The rows of the earliest schedule; sublots keep the numbers of their lots."""
     genes, shares, sizes = genes_of(shop), chromosome["shares"].tolist(), []
@@ -71,12 +133,8 @@ def decode(shop, chromosome, greedy=False):
             for machine, per_unit in operation.machines:
                 table = shop.setups[machine]
                 setup = table.time(last_family[machine], operation.family) if table else 0
-                start = (
-                    max(free[machine] + setup, ready)
-                    if operation.detached
-                    else max(free[machine], ready) + setup
-                )
-                offers.append((machine, start - setup, start, start + size * per_unit))
+                times = earliest(shop, machine, operation, free[machine], ready, setup, size * per_unit)
+                offers.append((machine, *times))
             machine, *times = (
                 min(offers, key=lambda offer: offer[3]) if greedy else offers[chromosome["choice"][gene]]
             )

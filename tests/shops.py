@@ -1,11 +1,13 @@
 """Seeded random shops for property tests."""
 
 import random
+from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
-from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop, default_family
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, SetupTable, Shop, default_family
 
 DATA = Path(__file__).parents[1] / "data"
 EXAMPLES = Path(__file__).parent / "examples"
@@ -20,10 +22,14 @@ FEATURES = (
     "outsourcing",
     "dues",
 )
+HOURS = ("downtime", "shifts")
 
 
 def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
-    """A shop of at most the given sizes. With no `features` named, each is on with probability 0.6."""
+    """A shop of at most the given sizes. With no `features` named, each of FEATURES is on with probability 0.6.
+
+    The features "downtime" and "shifts" are on only if named.
+    """
     rng = random.Random(seed)
     on = set(features) if features is not None else {name for name in FEATURES if rng.random() < 0.6}
     unit = rng.choice([1, 1, 0.25, 0.1, 300])  # between them, every type of setup table
@@ -81,10 +87,50 @@ def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
         times = np.array([[time(9) for _ in families] for _ in range(len(families) + 1)])
         return SetupTable(families, times[0], times[1:])
 
-    return Shop(
+    shop = Shop(
         f"random-{seed}",
         tuple(Machine(f"M{index + 1}", maybe("releases", 20)) for index in range(machine_count)),
         tuple(all_jobs),
         tuple(table(machine) for machine in range(machine_count)),
         fractional,
     )
+    return with_hours(shop, seed, "downtime" in on, "shifts" in on) if on & set(HOURS) else shop
+
+
+def with_hours(shop, seed, downtime=True, shifts=True):
+    """The shop with closed periods on the scale of its work. Whatever might not fit a shift is interruptible."""
+    rng = random.Random(f"hours {seed}")
+    steps = [job.quantity * time for job in shop.jobs for step in job.operations for _, time in step.machines]
+    scale = max([1.0, *steps])
+    unit, minutes = ("hours", 60) if scale < 30 else ("minutes", 1) if scale < 2000 else ("seconds", 1 / 60)
+
+    def spans(count):
+        begins = [float(round(rng.uniform(0, 6 * scale))) for _ in range(count)]
+        return tuple((begin, begin + round(rng.uniform(0, 1.5 * scale))) for begin in begins)
+
+    def calendar(name):
+        opens, hours = rng.choice([(0, 24), (6, 8), (8, 9), (22, 8), (6, 16)])
+        days = rng.sample(range(7), rng.randint(1, 7))
+        week = tuple((60.0 * (24 * day + opens), 60.0 * (24 * day + opens + hours)) for day in sorted(days))
+        return Calendar(name, week, tuple(span for span in spans(rng.randint(0, 2)) if span[1] > span[0]))
+
+    calendars = (calendar("early"), calendar("late")) if shifts else ()
+    machines = tuple(
+        replace(
+            machine,
+            downtime=spans(rng.randint(0, 4)) if downtime else (),
+            calendar=rng.choice([None, "early", "early", "late"]) if shifts else None,
+        )
+        for machine in shop.machines
+    )
+    setup = max([0.0] + [float(max(table.initial.max(), table.matrix.max())) for table in shop.setups if table])
+
+    def step_of(job, step):
+        longest = max((setup + job.quantity * time for _, time in step.machines), default=0)
+        pauses = rng.random() < 0.3 or (shifts and longest * minutes > 8 * 60)
+        return replace(step, interruptible=bool(step.machines) and pauses)
+
+    jobs = tuple(replace(job, operations=tuple(step_of(job, step) for step in job.operations)) for job in shop.jobs)
+    start = rng.choice([None, datetime(2027, 3, 1) + timedelta(hours=rng.randrange(168))])
+    timing = {"calendars": calendars, "time_unit": unit, "start": start} if shifts else {}
+    return replace(shop, machines=machines, jobs=jobs, **timing)

@@ -5,8 +5,9 @@ import os
 from dataclasses import replace
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.model.objectives import default_objectives
+from fjsp_mpi.model.objectives import STABILITY, default_objectives
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.search.fields import SettingError
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Tables
 
@@ -21,6 +22,8 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
     the switch; `migration.interval` is left to whoever runs the islands. Under a generation budget nothing
     here depends on the time limit, so that the run repeats.
     """
+    if shop.replan is None and (settings.objectives or {}).get(STABILITY):
+        raise SettingError(("objectives", STABILITY), "needs an earlier plan. Use --start-from, or reschedule.")
     time_limit = settings.time_limit
     if time_limit is None and settings.generations is None:
         time_limit = DEFAULT_TIME_LIMIT

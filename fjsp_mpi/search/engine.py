@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi._kernels import archive, decoder, rng, shop
-from fjsp_mpi.model.objectives import OBJECTIVES
-from fjsp_mpi.search.fitness import weighted
+from fjsp_mpi._kernels import archive, decoder, orders, rng, shop
+from fjsp_mpi.search.fitness import NAMES, weighted
+from fjsp_mpi.search.layout import KEEP_STARTS
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
@@ -68,6 +68,19 @@ class Engine(ABC):
     def admit(self, migrant: Chromosomes) -> bool:
         """Offers one chromosome that is no copy of a resident. It is taken if it is the best so far."""
 
+    def plant_earlier_plan(self) -> None:
+        """Into the first two rows: the plan with its own waits, and with everything as early as it can be."""
+        seeds, arrays = self.population[:2], self.tables.arrays
+        seeds["order"], seeds["choice"], seeds["delayed"] = arrays["seed_order"], arrays["seed_choice"], 0
+        if self.tables.has_sublots:
+            seeds["shares"] = arrays["seed_shares"]
+        # Waiting never shortens the makespan, and the tabu search knows nothing of it.
+        seeds["timing"] = [0 if self.makespan_only else KEEP_STARTS, 0]
+        mender = orders.Orders(self.shop)
+        for index in range(2):
+            mender.mend(seeds[index:])
+        self.decoder.decode_all(seeds)
+
     def set_weights(self, weights: NDArray[np.float64]) -> None:
         self.decoder.set_weights(weights)
 
@@ -86,5 +99,5 @@ class Engine(ABC):
 
 
 def new_archive(shop_tables: Any, settings: Settings) -> Any:
-    compared = [OBJECTIVES.index(name) for name in weighted(settings)]
+    compared = [NAMES.index(name) for name in weighted(settings)]
     return archive.Archive(shop_tables, compared, settings.archive_size)

@@ -3,13 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
 from fjsp_mpi.search.settings import Settings
+
+NAMES = (*OBJECTIVES, STABILITY)
+"""In the kernels' order. A shop without an earlier plan has all but the last."""
 
 
 def weights(settings: Settings) -> NDArray[np.float64]:
-    """The weight of each of the 15 objectives."""
-    return np.array([(settings.objectives or {}).get(name, 0.0) for name in OBJECTIVES])
+    """The weight of each of `NAMES`."""
+    return np.array([(settings.objectives or {}).get(name, 0.0) for name in NAMES])
 
 
 def weighted(settings: Settings) -> list[str]:
@@ -19,8 +22,8 @@ def weighted(settings: Settings) -> list[str]:
 
 def scales(settings: Settings, maxima: NDArray[np.float64]) -> NDArray[np.float64]:
     """Eq. 4.59, from each objective's largest value in the first populations of all islands."""
-    result = np.ones(len(OBJECTIVES))
-    indices = [OBJECTIVES.index(name) for name in weighted(settings)]
+    result = np.ones(len(maxima))
+    indices = [NAMES.index(name) for name in weighted(settings)]
     if settings.scaling == "initial":
         for index in indices:
             # Rounding can leave a trace of an objective that is really zero.

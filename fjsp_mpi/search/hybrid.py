@@ -10,11 +10,9 @@ from fjsp_mpi._kernels import memetic, starts
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
 from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.fitness import weighted
+from fjsp_mpi.search.layout import CLOSE_WAITS, GATHER_SUBLOTS, KEEP_STARTS, PARTS_JUST_IN_TIME, TO_DUE_DATES, WITHIN_MAKESPAN
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
-
-# The flags of cython_ext/timing.pxd.
-CLOSE_WAITS, TO_DUE_DATES, WITHIN_MAKESPAN, GATHER_SUBLOTS, PARTS_JUST_IN_TIME = 1, 2, 4, 8, 16
 
 _FIRST_CYCLE = 64
 
@@ -99,7 +97,7 @@ class HybridEngine(Engine):
             flags |= CLOSE_WAITS | PARTS_JUST_IN_TIME
         if any(name.endswith("separation") for name in names) and self.tables.has_sublots:
             flags |= GATHER_SUBLOTS
-        return flags if self.settings.delays else 0
+        return (flags if self.settings.delays else 0) | KEEP_STARTS * ("stability" in names)
 
     def _edit_odds(self, timing_flags: int) -> dict[str, float]:
         flexible, setups = self.tables.mean_options > 1, self.tables.has_setups
@@ -114,6 +112,6 @@ class HybridEngine(Engine):
             "replan_window": 0.7 * flexible,
             "resize_sublots": 2 * self.tables.has_sublots,
             "split_or_merge": 1 * self.tables.has_sublots,
-            "change_delay": 0.4 * bool(timing_flags),
+            "change_delay": 0.4 * bool(timing_flags & ~KEEP_STARTS),
             "change_timing": 0.05 * bool(timing_flags),
         }

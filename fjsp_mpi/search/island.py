@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels import shop
-from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.fitness import scales, weights
 from fjsp_mpi.search.genetic import GeneticEngine
 from fjsp_mpi.search.harvest import merge_fronts
 from fjsp_mpi.search.hybrid import HybridEngine
+from fjsp_mpi.search.layout import UNFIT
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
@@ -30,7 +30,7 @@ def kernel_path() -> str:
 
 @dataclass(frozen=True)
 class Record:
-    """One island's row of the history. `best` is the best fitness so far; `objectives` are its 15 values."""
+    """One island's row of the history. `best` is the best fitness so far; `objectives` are its values."""
 
     generation: int
     evaluations: int
@@ -63,7 +63,7 @@ class Island:
         engine = HybridEngine if settings.algorithm == "hybrid" else GeneticEngine
         self._engine: Engine = engine(tables, settings, rank)
         self._lower_bound = lower_bound
-        self._scales = np.ones(len(OBJECTIVES))
+        self._scales = np.ones(tables.objective_count)
 
     @property
     def stage(self) -> int:
@@ -83,7 +83,10 @@ class Island:
             made = min(made + step, len(population))
         population[made:] = population[0]  # only if the time ran out
         self._engine.kernel.evaluations += made
-        maxima: NDArray[np.float64] = population["objectives"].max(axis=0)
+        if self._engine.tables.has_plan and self.settings.warm_start:
+            self._engine.plant_earlier_plan()
+        values = population["objectives"]
+        maxima: NDArray[np.float64] = values.max(axis=0, where=values < UNFIT, initial=0)
         return maxima
 
     def set_scales(self, scales: NDArray[np.float64]) -> None:
@@ -114,7 +117,9 @@ class Island:
                 return
 
     def record(self) -> Record:
-        fitness = self._engine.population["fitness"]
+        population = self._engine.population
+        fits = population["objectives"][:, 0] < UNFIT
+        fitness = population["fitness"][fits if fits.any() else ~fits]
         best, worst = float(fitness.min()), float(fitness.max())
         return Record(
             generation=self.generation,
@@ -128,7 +133,7 @@ class Island:
         )
 
     def champion(self) -> Chromosomes:
-        """The best chromosome so far, with all 15 objectives."""
+        """The best chromosome so far, with all its objectives."""
         population = self._engine.population
         best = population[[population["fitness"].argmin()]]
         self._engine.decoder.decode_all(best)
@@ -200,7 +205,7 @@ class Island:
 
     def _use_scales(self, scales: NDArray[np.float64]) -> None:
         self._scales = np.array(scales, dtype=np.float64)
-        self._engine.set_weights(weights(self.settings) * self._scales)
+        self._engine.set_weights(weights(self.settings)[: len(scales)] * self._scales)
 
     def _has_copy(self, migrant: np.void) -> bool:
         population = self._engine.population

@@ -6,7 +6,6 @@ job by job and genes lot by lot. An *option* is one way to run an operation: a m
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,13 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.bounds import has_whole_times
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, machine_time
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.turns import past_turns
+from fjsp_mpi.search.earlier_plan import plan_arrays
+from fjsp_mpi.search.layout import CONSTANTS, GENE, JOB, LOT, MACHINE, OPTION, OUTSOURCED
+from fjsp_mpi.search.routes import Routes, setup_row
+from fjsp_mpi.search.windows import fill_windows
 
 # What the kernels' narrow index types can hold.
 MOST_GENES = 65_000
@@ -25,25 +29,6 @@ MOST_SETUP_ENTRIES = 2_000_000_000
 
 Chromosomes = NDArray[Any]
 """A one-dimensional array of `Tables.chromosome` records."""
-
-
-def _struct(**fields: str) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
-
-
-# Each mirrors the struct of the same name in cython_ext/shop.pxd.
-OPTION = _struct(time="f8", row="u4", column="u2", machine="u2")
-GENE = _struct(lag="f8", attached="f8", first_option="u4", lot="u2", job="u2", options="u1", place="u1")
-LOT = _struct(first_gene="i4", end_gene="i4", job="i4")
-JOB = _struct(
-    **dict.fromkeys(("quantity", "smallest", "release", "due", "earliness_weight", "tardiness_weight"), "f8"),
-    **dict.fromkeys(("first_lot", "end_lot", "first_part", "end_part", "first_parent", "end_parent"), "i4"),
-    genes="i4",
-    has_due="u1",
-    asap="u1",
-)
-MACHINE = _struct(release="f8", initial_row="u4")
-FIRST, LAST, OUTSOURCED = 1, 2, 4  # the bits of a gene's `place`
 
 
 @dataclass(frozen=True)
@@ -65,14 +50,22 @@ class Tables:
         return len(self.arrays["lots"]) > len(self.arrays["jobs"])
 
     @property
+    def has_plan(self) -> bool:
+        return "planned" in self.arrays
+
+    @property
+    def objective_count(self) -> int:
+        return len(OBJECTIVES) + self.has_plan
+
+    @property
     def has_setups(self) -> bool:
         return bool(self.arrays["machines"]["initial_row"].any())
 
     @property
     def is_plain(self) -> bool:
-        """Whether the shop has no sublots, assemblies or outsourcing."""
+        """Whether the shop has no sublots, assemblies, outsourcing, closed periods or earlier plan."""
         outsourced = (self.arrays["genes"]["place"] & OUTSOURCED).any()
-        return not (self.has_sublots or len(self.arrays["links"]) or outsourced)
+        return not (self.has_sublots or len(self.arrays["links"]) or outsourced or self.has_plan or len(self.arrays["windows"]))
 
     @cached_property
     def mean_options(self) -> float:
@@ -85,7 +78,7 @@ class Tables:
         jobs, genes = len(self.arrays["jobs"]), self.gene_count
         fields = [
             ("fitness", "f8"),
-            ("objectives", "f8", (len(OBJECTIVES),)),
+            ("objectives", "f8", (self.objective_count,)),
             ("shares", "f8", (lots,)),
             ("delays", "f8", (jobs,)),
             ("order", "u2", (genes,)),
@@ -100,62 +93,40 @@ def build_tables(shop: Shop) -> Tables:
     """Raises InputError for a shop that the kernels' index types cannot hold."""
     _check_size(shop)
     setups, bases = _pack_setups(shop)
-    parents: list[list[int]] = [[] for _ in shop.jobs]
-    for index, job in enumerate(shop.jobs):
-        for part in job.subassemblies:
-            parents[part].append(index)
+    machines, past_setup = _machines(shop, bases)
+    live = shop.without_cancelled()
+    routes = Routes(live, bases)
+    arrays = {
+        "options": np.array(routes.options, OPTION),
+        "genes": np.array(routes.genes, GENE),
+        "lots": np.array(routes.lots, LOT),
+        "jobs": np.array(routes.jobs, JOB),
+        "links": np.array(routes.links, np.int32),
+        "assembly_order": np.array(live.assembly_order, np.int32),
+        "windows": fill_windows(shop, machines),
+        "machines": machines,
+        "setups": setups,
+    }
+    machine_change, unmatched = 0.0, 0
+    if shop.replan is not None:
+        plan, unmatched = plan_arrays(live, shop.replan, arrays)
+        arrays |= plan
+        machine_change = shop.replan.machine_change
+    whole_times = has_whole_times(live) and all(float(job.due or 0).is_integer() for job in live.jobs)
+    constants = (past_setup, unmatched * machine_change, machine_change, shop.fractional_sublots, whole_times)
+    return Tables({**arrays, "constants": np.array([constants], CONSTANTS)})
 
-    options: list[tuple[Any, ...]] = []
-    genes: list[tuple[Any, ...]] = []
-    lots: list[tuple[Any, ...]] = []
-    jobs: list[tuple[Any, ...]] = []
-    links: list[int] = []
-    for index, job in enumerate(shop.jobs):
-        route = []
-        for position, operation in enumerate(job.operations):
-            place = FIRST * (position == 0) | LAST * (position == len(job.operations) - 1)
-            first_option = len(options)
-            if operation.outsourced is not None:
-                place |= OUTSOURCED
-                options.append((operation.outsourced, 0, 0, len(shop.machines)))
-            for machine, per_unit in operation.machines:
-                table = shop.setups[machine]
-                column = table.index[operation.family] if table else 0
-                row = bases[machine] + (column + 1) * len(table.families) if table else 0
-                options.append((per_unit, row, column, machine))
-            route.append(
-                (operation.lag, not operation.detached, first_option, len(options) - first_option, place)
-            )
-        first_lot, first_gene = len(lots), len(genes)
-        for lot in range(first_lot, first_lot + shop.most_sublots(job)):
-            lots.append((len(genes), len(genes) + len(route), index))
-            genes += [
-                (lag, attached, first, lot, index, count, place)
-                for lag, attached, first, count, place in route
-            ]
-        ends = list(accumulate((len(job.subassemblies), len(parents[index])), initial=len(links)))
-        links += [*job.subassemblies, *parents[index]]
-        amounts = (job.quantity, shop.smallest_sublot(job), job.release, job.due or 0.0)
-        spans = (first_lot, len(lots), ends[0], ends[1], ends[1], ends[2], len(genes) - first_gene)
-        weights = (job.earliness_weight, job.tardiness_weight)
-        jobs.append((*amounts, *weights, *spans, job.due is not None, shop.is_asap(index)))
 
-    machines = [(machine.release, base) for machine, base in zip(shop.machines, bases, strict=True)]
-    whole_dues = all(float(job.due or 0).is_integer() for job in shop.jobs)
-    return Tables(
-        {
-            "options": np.array(options, OPTION),
-            "genes": np.array(genes, GENE),
-            "lots": np.array(lots, LOT),
-            "jobs": np.array(jobs, JOB),
-            "machines": np.array([*machines, (0.0, 0)], MACHINE),
-            "links": np.array(links, dtype=np.int32),
-            "assembly_order": np.array(shop.assembly_order, dtype=np.int32),
-            "setups": setups,
-            "whole_times": np.array([has_whole_times(shop) and whole_dues], dtype=np.uint8),
-            "fractional": np.array([shop.fractional_sublots], dtype=np.uint8),
-        }
-    )
+def _machines(shop: Shop, bases: list[int]) -> tuple[NDArray[Any], float]:
+    """Each machine as its fixed work leaves it, and the setup time in that work."""
+    machines, past = np.zeros(len(shop.machines) + 1, MACHINE), past_turns(shop)
+    now, fixed = (shop.replan.now, shop.replan.fixed) if shop.replan else (0.0, ())
+    machines["load"][:-1], past_setup = machine_time(shop, fixed)
+    for index, machine in enumerate(shop.machines):
+        turns = past.get(machine.name, [])
+        machines["release"][index] = max([machine.release, now, *(row.end for row, _ in turns)])
+        machines["initial_row"][index] = setup_row(shop, bases, index, turns[-1][1] if turns else None)
+    return machines, past_setup
 
 
 def _check_size(shop: Shop) -> None:

@@ -1,0 +1,55 @@
+"""An earlier plan in the kernels' terms: what `stability` is measured from, and a chromosome to start with."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.model.shop import Replan, Shop
+from fjsp_mpi.search.layout import GREEDY, PLANNED
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int]:
+    """`planned`, the `seed_` segments, and how many earlier rows no gene can match.
+
+    The seed's order keeps each route, but not yet the assemblies. It leaves new work to the greedy choice.
+    """
+    earlier = {row.key: (place, row) for place, row in enumerate(replan.earlier)}
+    fixed = {row.key for row in replan.fixed}
+    known_jobs = {row.job for row in replan.earlier} & {job.name for job in shop.jobs}
+    machines: dict[str | None, int] = {machine.name: index for index, machine in enumerate(shop.machines)}
+    machines[None] = len(shop.machines)
+    unmatched = {key for key in earlier if key[0] in known_jobs} - fixed
+    option_machines = arrays["options"]["machine"].tolist()
+    options = arrays["genes"][["first_option", "options"]].tolist()
+
+    planned = np.zeros(len(options), PLANNED)
+    planned["start"] = -1
+    choice = np.full(len(options), GREEDY, np.uint8)
+    shares = np.zeros(len(arrays["lots"]))
+    turns = []
+    for lot, (_, first_gene, end_gene, index, number) in enumerate(arrays["lots"].tolist()):
+        job = shop.jobs[index]
+        turn = (max(replan.now, job.release), 0.0, -1) if (job.name, number, 1) not in earlier else (0.0, 0.0, -1)
+        shares[lot] = job.name not in known_jobs
+        for gene in range(first_gene, end_gene):
+            key = (job.name, number, gene - first_gene + 1)
+            planned["counts"][gene] = job.name in known_jobs and key not in fixed
+            if key in earlier:
+                place, row = earlier[key]
+                turn = max(turn, (round(row.start, 7), round(row.end, 7), place))
+                shares[lot] = min(1.0, row.size / job.quantity)
+                if key not in fixed:
+                    unmatched.remove(key)
+                    planned[gene] = (row.start, machines.get(row.machine, -1), True)
+                    first, count = options[gene]
+                    if machines.get(row.machine) in (eligible := option_machines[first : first + count]):
+                        choice[gene] = eligible.index(machines[row.machine])
+            turns.append(turn)
+    # The genes of empty lots go first, where they hold no assembly back.
+    empty = (shares == 0)[arrays["genes"]["lot"]].tolist()
+    order = sorted(range(len(turns)), key=lambda gene: (not empty[gene], turns[gene]))
+    seed = {"seed_order": np.array(order, np.uint16), "seed_choice": choice, "seed_shares": shares}
+    return {"planned": planned, **seed}, len(unmatched)

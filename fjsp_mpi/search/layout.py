@@ -1,0 +1,38 @@
+"""The records that the kernels read. Each mirrors the struct of the same name in cython_ext/shop.pxd."""
+
+from typing import Any
+
+import numpy as np
+
+
+def _struct(doubles: str, **fields: str) -> np.dtype[Any]:
+    return np.dtype([*((name, "f8") for name in doubles.split()), *fields.items()], align=True)
+
+
+OPTION = _struct("time", row="u4", column="u2", machine="u2")
+GENE = _struct("lag attached", first_option="u4", lot="u2", job="u2", options="u1", place="u1")
+LOT = _struct("kept_size", first_gene="i4", end_gene="i4", job="i4", number="i4")
+JOB = _struct(
+    "quantity smallest release due earliness_weight tardiness_weight",
+    **dict.fromkeys(["first_lot", "end_lot", "first_part", "end_part", "first_parent", "end_parent"], "i4"),
+    genes="i4",
+    has_due="u1",
+    asap="u1",
+)
+MACHINE = _struct(
+    "release load period period_worked longest",
+    initial_row="u4",
+    first_window="i4",
+    window_count="i4",
+    cycle_first="i4",
+)
+WINDOW = _struct("opens closes worked")
+PLANNED = _struct("start", machine="i4", counts="u1")
+CONSTANTS = _struct("setup stability machine_change", fractional="u1", whole_times="u1")
+
+FIRST, LAST, OUTSOURCED, FIXED, INTERRUPTIBLE = 1, 2, 4, 8, 16  # the bits of a gene's `place`
+GREEDY = 255  # the choice that leaves the machine to the decoder
+UNFIT = 1e30  # every objective is at least this where some operation fits no open period
+
+# The flags of a chromosome's `timing`, from cython_ext/timing.pxd.
+CLOSE_WAITS, TO_DUE_DATES, WITHIN_MAKESPAN, GATHER_SUBLOTS, PARTS_JUST_IN_TIME, KEEP_STARTS = 1, 2, 4, 8, 16, 32
