@@ -63,7 +63,7 @@ cdef inline int soonest_option(
     return best
 
 
-cdef inline void walk(
+cdef inline void schedule_genes(
     Decoder self, Chromosome* chromosome, int first, int end, bint greedy, bint hours
 ) noexcept nogil:
     cdef Shop shop = self.shop[0]  # copies, which no store can alias
@@ -164,9 +164,9 @@ cdef class Decoder(Kernel):
     cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil:
         """Schedules positions first .. end - 1. Greedy choices are written into the chromosome."""
         if self.shop.has_hours:
-            walk(self, chromosome, first, end, greedy, True)
+            schedule_genes(self, chromosome, first, end, greedy, True)
         else:
-            walk(self, chromosome, first, end, greedy, False)
+            schedule_genes(self, chromosome, first, end, greedy, False)
 
     cdef void finish(self, Chromosome* chromosome) noexcept nogil:
         cdef int index

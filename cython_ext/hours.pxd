@@ -63,7 +63,9 @@ cdef inline int64_t find(
     return low
 
 
-cdef inline double worked_by(const Shop* shop, const Machine* machine, double moment, int64_t low) noexcept nogil:
+cdef inline double worked_by(
+    const Shop* shop, const Machine* machine, double moment, int64_t low
+) noexcept nogil:
     cdef Window found = window(shop, machine, find(shop, machine, moment, False, low))
     return found.worked + later(0, moment - found.opens)
 
@@ -100,7 +102,8 @@ cdef inline Placement place(
         )
         start = later(start, worked_by(shop, machine, not_before, cursor.index))
         placed.setup_start = later(free_at, moment_of(shop, machine, start - setup, 1, &placed.cursor))
-        placed.start = placed.end = later(placed.setup_start, moment_of(shop, machine, start, 1, &placed.cursor))
+        placed.start = later(placed.setup_start, moment_of(shop, machine, start, 1, &placed.cursor))
+        placed.end = placed.start
         if length > 0:
             placed.end = later(placed.start, moment_of(shop, machine, start + length, -1, &placed.cursor))
         return placed
@@ -121,7 +124,7 @@ cdef inline Placement place(
 cdef inline double latest_end(
     const Shop* shop, const Machine* machine, double limit, double span, double end
 ) noexcept nogil:
-    """The latest moment up to `limit` at which `span` of unbroken work can end; or `end`, if that is later."""
+    """The latest moment up to `limit` at which `span` of unbroken work can end; or `end` if later."""
     cdef int64_t index
     cdef Window found
     if machine.window_count == 0:

@@ -15,7 +15,9 @@ cdef inline void tally(double* values, int largest, int total, double value) noe
     values[total] += value
 
 
-cdef inline double stability(const Shop* shop, const Timeline* line, const Chromosome* chromosome) noexcept nogil:
+cdef inline double stability(
+    const Shop* shop, const Timeline* line, const Chromosome* chromosome
+) noexcept nogil:
     cdef const Planned* planned
     cdef double moved = 0
     cdef int gene, changes = 0

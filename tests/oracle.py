@@ -46,7 +46,9 @@ def sublot_sizes(shop, job, shares):
 def open_periods(shop, machine):
     """From time 0 on, for ever, found by looking between all moments at which anything changes."""
     calendar = next((each for each in shop.calendars if each.name == machine.calendar), None)
-    closed = [span for span in (*machine.downtime, *(calendar.holidays if calendar else ())) if span[1] > span[0]]
+    closed = [
+        span for span in (*machine.downtime, *(calendar.holidays if calendar else ())) if span[1] > span[0]
+    ]
     minute = {"seconds": 60, "minutes": 1, "hours": 1 / 60, "days": 1 / 1440}[shop.time_unit or "minutes"]
     zero = 1440 * shop.start.weekday() + 60 * shop.start.hour + shop.start.minute if shop.start else 0
     if calendar and sum(end - begin for begin, end in calendar.shifts) == 10080:
@@ -63,7 +65,9 @@ def open_periods(shop, machine):
                 for number in (week - 1, week)
                 for shift in calendar.shifts
             ]
-        moments = sorted({low, high, *(moment for span in shifts + closed for moment in span if low < moment < high)})
+        moments = sorted(
+            {low, high, *(moment for span in shifts + closed for moment in span if low < moment < high)}
+        )
         for begin, end in itertools.pairwise(moments):
             middle = (begin + end) / 2
             is_open = any(a < middle < b for a, b in shifts) and not any(a < middle < b for a, b in closed)

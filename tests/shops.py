@@ -26,7 +26,7 @@ HOURS = ("downtime", "shifts")
 
 
 def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
-    """A shop of at most the given sizes. With no `features` named, each of FEATURES is on with probability 0.6.
+    """A shop of at most the given sizes. By default each of FEATURES is on with probability 0.6.
 
     The features "downtime" and "shifts" are on only if named.
     """
@@ -98,7 +98,7 @@ def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
 
 
 def with_hours(shop, seed, downtime=True, shifts=True):
-    """The shop with closed periods on the scale of its work. Whatever might not fit a shift is interruptible."""
+    """The shop with closed periods on the scale of its work. What might not fit a shift may pause."""
     rng = random.Random(f"hours {seed}")
     steps = [job.quantity * time for job in shop.jobs for step in job.operations for _, time in step.machines]
     scale = max([1.0, *steps])
@@ -123,14 +123,18 @@ def with_hours(shop, seed, downtime=True, shifts=True):
         )
         for machine in shop.machines
     )
-    setup = max([0.0] + [float(max(table.initial.max(), table.matrix.max())) for table in shop.setups if table])
+    setup = max(
+        [0.0] + [float(max(table.initial.max(), table.matrix.max())) for table in shop.setups if table]
+    )
 
     def step_of(job, step):
         longest = max((setup + job.quantity * time for _, time in step.machines), default=0)
         pauses = rng.random() < 0.3 or (shifts and longest * minutes > 8 * 60)
         return replace(step, interruptible=bool(step.machines) and pauses)
 
-    jobs = tuple(replace(job, operations=tuple(step_of(job, step) for step in job.operations)) for job in shop.jobs)
+    jobs = tuple(
+        replace(job, operations=tuple(step_of(job, step) for step in job.operations)) for job in shop.jobs
+    )
     start = rng.choice([None, datetime(2027, 3, 1) + timedelta(hours=rng.randrange(168))])
     timing = {"calendars": calendars, "time_unit": unit, "start": start} if shifts else {}
     return replace(shop, machines=machines, jobs=jobs, **timing)

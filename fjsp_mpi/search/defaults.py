@@ -23,7 +23,9 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
     here depends on the time limit, so that the run repeats.
     """
     if shop.replan is None and (settings.objectives or {}).get(STABILITY):
-        raise SettingError(("objectives", STABILITY), "needs an earlier plan. Use --start-from, or reschedule.")
+        raise SettingError(
+            ("objectives", STABILITY), "needs an earlier plan. Use --start-from, or reschedule."
+        )
     time_limit = settings.time_limit
     if time_limit is None and settings.generations is None:
         time_limit = DEFAULT_TIME_LIMIT

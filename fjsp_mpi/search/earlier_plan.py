@@ -1,4 +1,4 @@
-"""An earlier plan in the kernels' terms: what `stability` is measured from, and a chromosome to start with."""
+"""An earlier plan in the kernels' terms: the yardstick of `stability`, and a chromosome to start with."""
 
 from typing import Any
 
@@ -32,7 +32,11 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     turns = []
     for lot, (_, first_gene, end_gene, index, number) in enumerate(arrays["lots"].tolist()):
         job = shop.jobs[index]
-        turn = (max(replan.now, job.release), 0.0, -1) if (job.name, number, 1) not in earlier else (0.0, 0.0, -1)
+        turn = (
+            (max(replan.now, job.release), 0.0, -1)
+            if (job.name, number, 1) not in earlier
+            else (0.0, 0.0, -1)
+        )
         shares[lot] = job.name not in known_jobs
         for gene in range(first_gene, end_gene):
             key = (job.name, number, gene - first_gene + 1)
@@ -51,5 +55,5 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     # The genes of empty lots go first, where they hold no assembly back.
     empty = (shares == 0)[arrays["genes"]["lot"]].tolist()
     order = sorted(range(len(turns)), key=lambda gene: (not empty[gene], turns[gene]))
-    seed = {"seed_order": np.array(order, np.uint16), "seed_choice": choice, "seed_shares": shares}
+    seed: Arrays = {"seed_order": np.array(order, np.uint16), "seed_choice": choice, "seed_shares": shares}
     return {"planned": planned, **seed}, len(unmatched)

@@ -73,20 +73,30 @@ def _rows(
                 gene = first_genes[lot] + position
                 key = (job.name, numbers[lot] if job.name in planned else turn, position + 1)
                 times = (max(0.0, setup_starts[gene]), starts[gene], ends[gene])
-                rows[gene] = fixed.get(key) or ScheduledOperation(*key, sizes[lot], machine_names[machines[gene]], *times)
+                rows[gene] = fixed.get(key) or ScheduledOperation(
+                    *key, sizes[lot], machine_names[machines[gene]], *times
+                )
     return rows
 
 
 def _unfit_message(shop: Shop, rows: Iterable[ScheduledOperation]) -> str:
-    longest = {machine.name: hours.longest_open for machine, hours in zip(shop.machines, machine_hours(shop), strict=True)}
+    longest = {
+        machine.name: hours.longest_open
+        for machine, hours in zip(shop.machines, machine_hours(shop), strict=True)
+    }
     routes = {job.name: job.operations for job in shop.jobs}
     fixed = set(shop.replan.fixed if shop.replan else ())
-    unbroken = [row for row in rows if row.machine and row not in fixed and not routes[row.job][row.operation - 1].interruptible]
+    unbroken = [
+        row
+        for row in rows
+        if row.machine and row not in fixed and not routes[row.job][row.operation - 1].interruptible
+    ]
     row = max(unbroken, key=lambda row: row.end - row.setup_start - longest[row.machine or ""])
     return (
         f'shop "{shop.name}": {row.label}: no schedule was found in which it fits an open period. With its '
         f'setup it takes {row.end - row.setup_start:.12g} on "{row.machine}", which is open for at most '
-        f'{longest[row.machine or ""]:.12g}. Mark it `interruptible: true`, allow more sublots, or lengthen a shift.'
+        f"{longest[row.machine or '']:.12g}. Mark it `interruptible: true`, allow more sublots, "
+        "or lengthen a shift."
     )
 
 

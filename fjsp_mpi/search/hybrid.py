@@ -10,7 +10,14 @@ from fjsp_mpi._kernels import memetic, starts
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
 from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.fitness import weighted
-from fjsp_mpi.search.layout import CLOSE_WAITS, GATHER_SUBLOTS, KEEP_STARTS, PARTS_JUST_IN_TIME, TO_DUE_DATES, WITHIN_MAKESPAN
+from fjsp_mpi.search.layout import (
+    CLOSE_WAITS,
+    GATHER_SUBLOTS,
+    KEEP_STARTS,
+    PARTS_JUST_IN_TIME,
+    TO_DUE_DATES,
+    WITHIN_MAKESPAN,
+)
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
 

@@ -35,4 +35,11 @@ GREEDY = 255  # the choice that leaves the machine to the decoder
 UNFIT = 1e30  # every objective is at least this where some operation fits no open period
 
 # The flags of a chromosome's `timing`, from cython_ext/timing.pxd.
-CLOSE_WAITS, TO_DUE_DATES, WITHIN_MAKESPAN, GATHER_SUBLOTS, PARTS_JUST_IN_TIME, KEEP_STARTS = 1, 2, 4, 8, 16, 32
+CLOSE_WAITS, TO_DUE_DATES, WITHIN_MAKESPAN, GATHER_SUBLOTS, PARTS_JUST_IN_TIME, KEEP_STARTS = (
+    1,
+    2,
+    4,
+    8,
+    16,
+    32,
+)

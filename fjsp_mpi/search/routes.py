@@ -54,17 +54,26 @@ class Routes:
     def _add_job(self, index: int, job: Job, parents: list[int]) -> None:
         shop, first_lot, first_gene = self._shop, len(self.lots), len(self.genes)
         release = max(job.release, self._now - job.operations[0].lag)
-        gate = max([release, *(self._fixed_ends.get(shop.jobs[part].name, 0.0) for part in job.subassemblies)])
+        gate = max(
+            [release, *(self._fixed_ends.get(shop.jobs[part].name, 0.0) for part in job.subassemblies)]
+        )
         route = [self._add_options(operation) for operation in job.operations]
         for number, kept_size in lots_of(shop, job):
             lot = len(self.lots)
             self.lots.append((kept_size, len(self.genes), len(self.genes) + len(route), index, number))
             before: ScheduledOperation | None = None
-            for position, (operation, (first, count, place)) in enumerate(zip(job.operations, route, strict=True)):
+            for position, (operation, (first, count, place)) in enumerate(
+                zip(job.operations, route, strict=True)
+            ):
                 lag = operation.lag if before is None else max(operation.lag, self._now - before.end)
                 if row := self._fixed.get((job.name, number, position + 1)):
                     entry = before.end if before else row.start if operation.detached else row.setup_start
-                    lag, first, count, place = 0 if before else entry - gate, len(self.options), 1, OUTSOURCED | FIXED
+                    lag, first, count, place = (
+                        0 if before else entry - gate,
+                        len(self.options),
+                        1,
+                        OUTSOURCED | FIXED,
+                    )
                     self.options.append((max(0.0, row.end - entry), 0, 0, len(shop.machines)))
                 place |= FIRST * (position == 0) | LAST * (position == len(route) - 1)
                 self.genes.append((lag, not operation.detached, first, lot, index, count, place))
@@ -85,5 +94,7 @@ class Routes:
         for machine, per_unit in operation.machines:
             table = shop.setups[machine]
             column = table.index[operation.family] if table else 0
-            self.options.append((per_unit, setup_row(shop, self._bases, machine, operation.family), column, machine))
+            self.options.append(
+                (per_unit, setup_row(shop, self._bases, machine, operation.family), column, machine)
+            )
         return first, len(operation.machines), INTERRUPTIBLE * operation.interruptible

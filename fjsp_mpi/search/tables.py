@@ -65,7 +65,13 @@ class Tables:
     def is_plain(self) -> bool:
         """Whether the shop has no sublots, assemblies, outsourcing, closed periods or earlier plan."""
         outsourced = (self.arrays["genes"]["place"] & OUTSOURCED).any()
-        return not (self.has_sublots or len(self.arrays["links"]) or outsourced or self.has_plan or len(self.arrays["windows"]))
+        return not (
+            self.has_sublots
+            or len(self.arrays["links"])
+            or outsourced
+            or self.has_plan
+            or len(self.arrays["windows"])
+        )
 
     @cached_property
     def mean_options(self) -> float:

@@ -52,7 +52,9 @@ def test_kernels_oracle_and_verifier_agree(greedy):
         ends = [sorted(row.end for row in rows) for rows in (schedule.operations, expected)]
         assert ends[0] == pytest.approx(ends[1], abs=1e-5), seed
         hours = dict(zip((machine.name for machine in shop.machines), machine_hours(shop), strict=True))
-        paused += any(row.machine and hours[row.machine].closed(row.start, row.end) for row in schedule.operations)
+        paused += any(
+            row.machine and hours[row.machine].closed(row.start, row.end) for row in schedule.operations
+        )
     assert paused > 15
 
 
@@ -107,7 +109,10 @@ def test_holidays_the_start_date_and_worked_time():
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "2sga", "rga"])
 def test_search_finds_the_split_and_the_machine_that_fit(algorithm):
-    assert len(solved(one_machine(Job("J", (step(1),), quantity=22, max_sublots=3)), algorithm, 30).operations) == 3
+    assert (
+        len(solved(one_machine(Job("J", (step(1),), quantity=22, max_sublots=3)), algorithm, 30).operations)
+        == 3
+    )
     shop = one_machine(Job("J", (Operation("a", ((0, 9), (1, 500))),)))
     shop = replace(shop, machines=(*shop.machines, Machine("Slow")), setups=(None, None))
     assert solved(shop, algorithm).operations[0].machine == "Slow"
@@ -115,7 +120,9 @@ def test_search_finds_the_split_and_the_machine_that_fit(algorithm):
 
 def test_work_that_cannot_fit_is_named():
     assert too_long_operations(one_machine(Job("J", (step(8), step(1))))) == []
-    assert too_long_operations(one_machine(Job("J", (step(1), step(3)), quantity=5, max_sublots=2))) == [(0, 1, 9, 8)]
+    assert too_long_operations(one_machine(Job("J", (step(1), step(3)), quantity=5, max_sublots=2))) == [
+        (0, 1, 9, 8)
+    ]
     # Only after itself would the setup be short enough.
     shop = one_machine(Job("J", (step(6),)), table=SetupTable(("a",), [3], [[0]]))
     with pytest.raises(InputError, match=r'job "J", sublot 1, operation 1: .* takes 9 on "M", .* at most 8'):

@@ -73,7 +73,9 @@ def test_cancelled_job_keeps_only_its_fixed_work():
         fixed = tuple(row for row in plan.operations if row.start < plan.objectives["makespan"] / 2)
         if len(shop.jobs) > 1 and any(row.job == "J1" for row in fixed):
             jobs = (replace(shop.jobs[0], cancelled=True), *shop.jobs[1:])
-            shop = replace(shop, jobs=jobs, replan=Replan(plan.operations, fixed, plan.objectives["makespan"] / 2))
+            shop = replace(
+                shop, jobs=jobs, replan=Replan(plan.operations, fixed, plan.objectives["makespan"] / 2)
+            )
             rows = best(shop, 3, objectives=["total_workload", "stability"]).operations
             assert {row for row in rows if row.job == "J1"} == {row for row in fixed if row.job == "J1"}
             checked += 1
