@@ -8,7 +8,7 @@ from fjsp_mpi.formats.advice import shop_warnings
 from fjsp_mpi.formats.config import load_config, settings_at
 from fjsp_mpi.formats.dates import to_date
 from fjsp_mpi.formats.document import Document, read_document
-from fjsp_mpi.formats.mapping import shop_from_mapping, shop_to_mapping
+from fjsp_mpi.formats.mapping import shop_from_mapping, shop_to_mapping, validated
 from fjsp_mpi.formats.schedules import SCHEDULE_SUFFIXES, load_schedule, save_schedule
 from fjsp_mpi.formats.sheets.cells import write_csv, write_workbook
 from fjsp_mpi.formats.shops import FORMATS, ShopFile, load_shop, open_shop, save_shop
@@ -30,6 +30,7 @@ __all__ = [
     "shop_to_mapping",
     "shop_warnings",
     "to_date",
+    "validated",
     "write_csv",
     "write_workbook",
 ]

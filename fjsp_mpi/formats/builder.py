@@ -5,13 +5,24 @@ from typing import Any
 
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.checker import Checker, Spot, typing_slip
+from fjsp_mpi.formats.closed_hours import HoursReader, check_lengths
+from fjsp_mpi.formats.earlier_plan import check_cancelled, check_fixed, read_replan
 from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.setup_tables import SetupReader
 from fjsp_mpi.formats.values import is_blank
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop, default_family, topological_order
 
-_SHOP_KEYS = [*(key.name for key in keys.SHOP), "machines", "jobs", "setups", keys.DATE_ORDER.name, "$schema"]
-_MACHINE_KEYS = [key.name for key in keys.MACHINE]
+_SHOP_KEYS = [
+    *(key.name for key in keys.SHOP),
+    "calendars",
+    "machines",
+    "jobs",
+    "setups",
+    "replan",
+    keys.DATE_ORDER.name,
+    "$schema",
+]
+_MACHINE_KEYS = [*(key.name for key in keys.MACHINE), "downtime"]
 _JOB_KEYS = [*(key.name for key in keys.JOB), "subassemblies", "operations"]
 _OPERATION_KEYS = ["machines", *(key.name for key in keys.OPERATION)]
 
@@ -34,17 +45,23 @@ class _Builder(Checker):
         assert entry is not None
         head = self._head(entry)
         self.fractional = head["fractional_sublots"]
+        self.hours = HoursReader(self, entry.get("calendars"))
         machines = self._machines(entry.get("machines"))
         self.setups = SetupReader(self, self.machine_index, entry.get("setups"))
         jobs = self._jobs(entry.get("jobs"))
         self._check_cycles(jobs)
+        check_cancelled(self, jobs)
         tables = tuple(self.setups.tables.get(index) for index in range(len(machines)))
         head["name"] = head["name"] or name
-        shop = Shop(**head, machines=machines, jobs=jobs, setups=tables)
+        calendars, replan = tuple(self.hours.calendars.values()), read_replan(self, entry.get("replan"))
+        shop = Shop(**head, machines=machines, jobs=jobs, setups=tables, calendars=calendars, replan=replan)
         if sum(shop.most_sublots(job) * len(job.operations) for job in jobs) > limits.OPERATIONS:
             excess = limits.excess("operations over all possible sublots", limits.OPERATIONS)
             self.problem(Spot(("jobs",)), f"{excess} Lower max_sublots, or raise min_sublot.")
         self.findings.raise_problems()
+        for check in (check_fixed, check_lengths):  # each trusts what was checked before it
+            check(self, shop)
+            self.findings.raise_problems()
         return shop
 
     def _head(self, entry: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,11 +75,6 @@ class _Builder(Checker):
                 self.problem(Spot(("start",)), "start needs a time_unit: seconds, minutes, hours or days.")
         self.calendar_failed = len(self.findings.problems) > before
         return head
-
-    def _limit(self, spot: Spot, what: str, size: int, limit: int) -> None:
-        if size > limit:
-            self.problem(spot, limits.excess(what, limit))
-            self.findings.raise_problems()
 
     def _names(self, entries: Sequence[Any], kind: str) -> tuple[list[str], dict[str, int]]:
         """The name of each machine or job, and the index of each name."""
@@ -88,13 +100,15 @@ class _Builder(Checker):
         if given is None:
             self.problem(spot, 'the shop has no "machines". List them, as in machines: [Saw, Mill].')
         self.machines_failed = given is None or entries is None
-        self._limit(spot, "machines", len(entries or ()), limits.MACHINES)
+        self.limit(spot, "machines", len(entries or ()), limits.MACHINES)
         names, self.machine_index = self._names(entries or (), "machine")
         machines = []
         for index, (name, entry) in enumerate(zip(names, entries or (), strict=True)):
             here = spot.at(index).called(f"machine {shown(name)}")
             entry = self.mapping(entry, here, _MACHINE_KEYS) if isinstance(entry, Mapping) else {}
-            machines.append(Machine(name, **self.values(entry or {}, here, keys.MACHINE[1:])))
+            values = self.values(entry or {}, here, keys.MACHINE[1:])
+            downtime = self.hours.downtime((entry or {}).get("downtime"), here, values["calendar"])
+            machines.append(Machine(name, downtime=downtime, **values))
         return tuple(machines)
 
     def _jobs(self, given: object) -> tuple[Job, ...]:
@@ -104,10 +118,10 @@ class _Builder(Checker):
             if entries is not None:
                 self.problem(spot, 'the shop has no jobs. List at least one under "jobs".')
             return ()
-        self._limit(spot, "jobs", len(entries), limits.JOBS)
+        self.limit(spot, "jobs", len(entries), limits.JOBS)
         routes = (entry.get("operations") for entry in entries if isinstance(entry, Mapping))
         count = sum(len(route) for route in routes if isinstance(route, list | tuple))
-        self._limit(spot, "operations", count, limits.OPERATIONS)
+        self.limit(spot, "operations", count, limits.OPERATIONS)
         names, self.job_index = self._names(entries, "job")
         return tuple(
             self._job(entry, spot.at(index).called(f"job {shown(name)}"), name)
@@ -171,7 +185,7 @@ class _Builder(Checker):
         if not isinstance(times, Mapping):
             self.problem(spot, f"machines must map names to times, such as {{Saw: 2}}, not {shown(times)}.")
             return ()
-        self._limit(spot, "eligible machines", len(times), limits.ELIGIBLE_MACHINES)
+        self.limit(spot, "eligible machines", len(times), limits.ELIGIBLE_MACHINES)
         options: dict[int, float] = {}
         for given, time in times.items():
             machine = self.machine_index.get(given)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fjsp_mpi.formats import dates
+from fjsp_mpi.formats import dates, limits
 from fjsp_mpi.formats.keys import RANGES, Key
 from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
-from fjsp_mpi.formats.values import in_range, is_blank, to_name, to_number, to_whole
+from fjsp_mpi.formats.values import in_range, is_blank, to_name, to_number, to_switch, to_whole
 
 _SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days"}
 
@@ -58,6 +58,12 @@ class Checker:
     def problem(self, spot: Spot, text: str) -> None:
         self.findings.problem(self.locate(spot.path), f"{spot.owner}: {text}" if spot.owner else text)
 
+    def limit(self, spot: Spot, what: str, size: int, limit: int) -> None:
+        """Stops at once, since reading on is what the limit guards against."""
+        if size > limit:
+            self.problem(spot, limits.excess(what, limit))
+            self.findings.raise_problems()
+
     def mapping(self, value: object, spot: Spot, known: Sequence[str]) -> Mapping[str, Any] | None:
         if not isinstance(value, Mapping):
             self.problem(spot, f"expected a mapping with keys from {', '.join(known)}, not {shown(value)}.")
@@ -104,6 +110,8 @@ class Checker:
             return to_name(given)
         if key.kind == "choice":
             return _choice(given, key)
+        if key.kind == "switch":
+            return to_switch(given)
         if key.kind == "date":
             return dates.parse_date(given, self.date_order)
         if key.kind == "moment" and dates.looks_like_date(given):
@@ -115,13 +123,20 @@ class Checker:
         number = in_range(to_number(given), *RANGES[key.kind])
         return to_whole(number) if key.kind == "count" else number
 
-    def _moment(self, given: object, spot: Spot, key: Key) -> float:
+    def time_of(self, given: object, later: timedelta = timedelta()) -> float:
+        """The time of a date, or of the moment `later` than it. Negative before the start."""
         moment = dates.parse_date(given, self.date_order)
         if self.start is None or self.time_unit is None:
             if self.calendar_failed:
                 return 0.0
             raise ValueError(f"is the date {shown(given)}, so the shop needs a start and a time_unit.")
-        time = dates.to_time(moment, self.start, self.time_unit)
+        try:
+            return dates.to_time(moment + later, self.start, self.time_unit)
+        except OverflowError:
+            raise ValueError("must end before the year 9999 does.") from None
+
+    def _moment(self, given: object, spot: Spot, key: Key) -> float:
+        time = self.time_of(given)
         if time < 0 and key.name == "due":
             text = "is due before the shop's start, so its lateness is counted from the start."
             self.findings.note(self.locate(spot.path), f"{spot.owner}: {text}")

@@ -44,7 +44,9 @@ def to_time(moment: datetime, start: datetime, unit: str) -> float:
     return (moment - start) / UNITS[unit]
 
 
-def date_text(moment: datetime) -> str:
+def date_text(moment: date) -> str:
+    if not isinstance(moment, datetime):
+        return moment.isoformat()
     return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
 
 
@@ -53,6 +55,14 @@ def looks_like_date(value: object) -> bool:
         text = _spaced(value)
         return bool(_DATE.match(text) or re.match("[0-9]{8}t", text))
     return isinstance(value, date)
+
+
+def is_whole_day(value: object) -> bool:
+    """Whether this is a date with no time of day."""
+    if isinstance(value, str):
+        match = _DATE.fullmatch(_spaced(value))
+        return match is not None and match[4] is None
+    return isinstance(value, date) and not isinstance(value, datetime)
 
 
 def parse_date(value: object, order: str | None = None) -> datetime:
@@ -87,13 +97,13 @@ def _from_parts(match: re.Match[str], order: str | None) -> datetime:
     hours = int(hour or 0)
     if half and 1 <= hours <= 12:
         hours = hours % 12 + 12 * (half == "pm")
+    next_day = (hours, int(minute or 0), int(seconds or 0)) == (24, 0, 0)
     dates = []
     for month, day in readings:
         try:
-            dates.append(
-                datetime(int(year), _month(month), int(day), hours, int(minute or 0), int(seconds or 0))
-            )
-        except ValueError:
+            clock = (0, 0, 0) if next_day else (hours, int(minute or 0), int(seconds or 0))
+            dates.append(datetime(int(year), _month(month), int(day), *clock) + timedelta(days=next_day))
+        except (ValueError, OverflowError):
             continue
     if not dates:
         raise ValueError(

@@ -19,10 +19,17 @@ from fjsp_mpi.formats import dates, keys, limits
 from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.output import writing
 from fjsp_mpi.formats.problems import Findings
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.formats.schedule_rows import FIELDS
+from fjsp_mpi.formats.shifts import Minutes
+from fjsp_mpi.model.shop import Replan, Shop
 
 VERSION = 1
 _MOST_LINKS = limits.OPERATIONS * limits.ELIGIBLE_MACHINES
+_COUNTS = {"downtime": "downtime_count", "shifts": "shift_count", "holidays": "holiday_count"}
+_GROUPS = (
+    *("shop", "machines", "jobs", "subassemblies", "operations", "options", "setups"),
+    *("calendars", *_COUNTS, "replan", "earlier", "fixed"),
+)
 # What h5py raises for a damaged file, and what the wrong kind of object or value in one leads to.
 _DAMAGE = (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError, OverflowError)
 
@@ -76,6 +83,9 @@ def write_shop(group: h5py.Group, shop: Shop) -> None:
         _store(group, f"setups/{number}/families", _texts(table.families))
         _store(group, f"setups/{number}/initial", table.initial)
         _store(group, f"setups/{number}/matrix", table.matrix)
+    _write_hours(group, shop)
+    if shop.replan is not None:
+        _write_replan(group, shop.replan)
 
 
 def read_shop(group: h5py.Group) -> Shop:
@@ -91,6 +101,35 @@ def read_shop(group: h5py.Group) -> Shop:
     return build_shop(data, lambda path: f"{place} {dotted(path)}".rstrip(), Findings())
 
 
+def _write_hours(group: h5py.Group, shop: Shop) -> None:
+    lists = {
+        "downtime": ("machines", [machine.downtime for machine in shop.machines]),
+        "shifts": ("calendars", [calendar.shifts for calendar in shop.calendars]),
+        "holidays": ("calendars", [calendar.holidays for calendar in shop.calendars]),
+    }
+    if shop.calendars:
+        _store(group, "calendars/name", _texts([calendar.name for calendar in shop.calendars]))
+    for name, (owners, spans) in lists.items():
+        if any(spans):
+            _store(group, f"{owners}/{_COUNTS[name]}", np.array(list(map(len, spans)), np.int32))
+            ends = np.array([span for some in spans for span in some], np.float64)
+            _store(group, f"{name}/from", ends[:, 0])
+            _store(group, f"{name}/to", ends[:, 1])
+
+
+def _write_replan(group: h5py.Group, replan: Replan) -> None:
+    for key in keys.REPLAN:
+        _store(group, f"replan/{key.name}", _column(key, [key.of(replan)]))
+    for plan, rows in (("earlier", replan.earlier), ("fixed", replan.fixed)):
+        for name in FIELDS:
+            values = [getattr(row, name) for row in rows]
+            if name in ("job", "machine"):
+                _store(group, f"{plan}/{name}", _texts([value or "" for value in values]))
+            else:
+                kind = np.int64 if name in ("sublot", "operation") else np.float64
+                _store(group, f"{plan}/{name}", np.array(values, kind))
+
+
 def _store(group: h5py.Group, name: str, array: NDArray[Any]) -> None:
     # The checksum turns a flipped bit into an error, where it would have been another valid time.
     checked = {"chunks": array.shape, "fletcher32": True} if array.size else {}
@@ -98,6 +137,8 @@ def _store(group: h5py.Group, name: str, array: NDArray[Any]) -> None:
 
 
 def _column(key: keys.Key, values: Sequence[Any]) -> NDArray[Any]:
+    if key.kind == "switch":
+        return np.array(values, np.uint8)
     if key.kind in keys.RANGES:
         return np.array([math.nan if value is None else value for value in values], np.float64)
     return _texts(
@@ -126,8 +167,13 @@ class _Reader:
         self.entries_left = limits.SETUP_ENTRIES
 
     def mapping(self) -> dict[str, Any]:
+        if strange := set(self.group).difference(_GROUPS):
+            raise InputError(
+                f"{self.place}: the shop has the unknown part {min(strange)!r}. Update fjsp-mpi."
+            )
         (data,) = self.entries("shop", keys.SHOP, 1)
-        machines = self.entries("machines", keys.MACHINE, limits.MACHINES, "setup_table")
+        machines = self.entries("machines", keys.MACHINE, limits.MACHINES, "setup_table", "downtime_count")
+        self.deal_spans("downtime", machines)
         jobs = self.entries("jobs", keys.JOB, limits.JOBS, "operation_count", "subassembly_count")
         operations = self.entries("operations", keys.OPERATION, limits.OPERATIONS, "option_count")
         eligible = self.named("options/machine", machines)
@@ -142,16 +188,43 @@ class _Reader:
         numbers = {machine["name"]: machine.pop("setup_table") for machine in machines}
         tables = {number: self.table(number) for number in set(numbers.values()) - {-1}}
         setups = {name: tables[number] for name, number in numbers.items() if number != -1}
+        data |= {"calendars": self.calendars(), "replan": self.replan()}
         return data | {"machines": machines, "jobs": jobs, "setups": setups}
 
-    def entries(self, name: str, wanted: Sequence[keys.Key], most: int, *counts: str) -> list[dict[str, Any]]:
+    def calendars(self) -> dict[str, Any]:
+        if "calendars" not in self.group:
+            return {}
+        entries = self.entries("calendars", (), limits.SHIFTS, "name", "shift_count", "holiday_count")
+        self.deal_spans("shifts", entries)
+        self.deal_spans("holidays", entries)
+        calendars = {entry.pop("name"): entry for entry in entries}
+        if len(calendars) < len(entries):
+            raise ValueError("two calendars have one name")
+        return calendars
+
+    def deal_spans(self, name: str, owners: list[dict[str, Any]]) -> None:
+        if name in self.group or any(_COUNTS[name] in owner for owner in owners):
+            ends = zip(*(self.values(f"{name}/{end}", limits.WINDOWS) for end in ("from", "to")), strict=True)
+            spans = [Minutes(*span) if name == "shifts" else span for span in ends]
+            for owner, some in zip(owners, _cut(spans, owners, _COUNTS[name]), strict=True):
+                owner[name] = some
+
+    def replan(self) -> dict[str, Any] | None:
+        if not {"replan", "earlier", "fixed"} & set(self.group):
+            return None
+        (entry,) = self.entries("replan", keys.REPLAN, 1)
+        return entry | {
+            plan: self.entries(plan, (), limits.OPERATIONS, *FIELDS) for plan in ("earlier", "fixed")
+        }
+
+    def entries(self, name: str, wanted: Sequence[keys.Key], most: int, *others: str) -> list[dict[str, Any]]:
         """One mapping per row. NaN and empty text stand for no value."""
         present = list(_member(self.group, name))
-        if strange := set(present).difference(counts, (key.name for key in wanted)):
+        if strange := set(present).difference(others, (key.name for key in wanted)):
             raise InputError(f"{self.place}: {name} has the unknown key {min(strange)!r}. Update fjsp-mpi.")
         columns = {key: self.values(f"{name}/{key}", most) for key in present}
         # A default is left out too, which spares its validation.
-        unset = {key.name: ("", key.default) for key in wanted} | dict.fromkeys(counts, ("", None))
+        unset = {key.name: ("", key.default) for key in wanted} | dict.fromkeys(others, ("", None))
         return [
             {key: v for key, v in zip(columns, row, strict=True) if v == v and v not in unset[key]}
             for row in zip(*columns.values(), strict=True)

@@ -10,8 +10,8 @@ from typing import Any, Literal
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dates import UNITS
 
-Kind = Literal["name", "choice", "date", "duration", "moment", "amount", "count", "weight"]
-"""A moment is a time or, in a shop with a calendar, a date."""
+Kind = Literal["name", "choice", "switch", "date", "duration", "moment", "amount", "count", "weight"]
+"""A moment is a time or, in a shop with a start, a date. A switch is true or false."""
 
 RANGES: dict[Kind, tuple[float, float]] = {
     "duration": (0, limits.TIME),
@@ -58,7 +58,13 @@ SHOP = (
         flag="fractional_sublots",
     ),
     Key("start", "date", None, "The date and time of time 0. With it, releases and due dates may be dates."),
-    Key("time_unit", "choice", None, "The unit of every time. Needed with start.", choices=tuple(UNITS)),
+    Key(
+        "time_unit",
+        "choice",
+        None,
+        "The unit of every time. Needed with start or shifts.",
+        choices=tuple(UNITS),
+    ),
 )
 DATE_ORDER = Key(
     "date_order",
@@ -79,6 +85,13 @@ MACHINE = (
         headers=("machine", "machine name", "machine id", "resource", "work center", "work centre"),
     ),
     Key("release", "moment", 0.0, "The machine is busy until then.", headers=_RELEASE_HEADERS),
+    Key(
+        "calendar",
+        "name",
+        None,
+        "The calendar whose shifts it works. Default: round the clock.",
+        headers=("shift calendar", "shift pattern"),
+    ),
 )
 JOB = (
     Key(
@@ -91,6 +104,7 @@ JOB = (
     Key("due", "moment", None, "When the job should end.", headers=("due date", "due time", "deadline")),
     Key("earliness_weight", "weight", 1.0, "The cost of ending one time unit before due."),
     Key("tardiness_weight", "weight", 1.0, "The cost of ending one time unit after due."),
+    Key("cancelled", "switch", False, "Whether to leave the job out of the plan.", headers=("canceled",)),
 )
 OPERATION = (
     Key(
@@ -119,7 +133,24 @@ OPERATION = (
         flag="detached",
         headers=("setup type",),
     ),
+    Key(
+        "interruptible",
+        "switch",
+        False,
+        "Whether it may pause, setup included, while its machine is closed.",
+        headers=("interruptable", "can pause", "resumable"),
+    ),
 )
+REPLAN = (
+    Key("now", "moment", 0.0, "All work that is not fixed begins then or later."),
+    Key(
+        "machine_change",
+        "duration",
+        0.0,
+        "What stability counts for a row that changes machine, appears or disappears.",
+    ),
+)
+WINDOW_END = Key("from", "moment", None, "Either end of a holiday or of downtime.")
 TIME = Key(
     "time",
     "duration",

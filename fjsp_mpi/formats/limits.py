@@ -21,9 +21,17 @@ MACHINES = MOST_MACHINES
 ELIGIBLE_MACHINES = MOST_OPTIONS_PER_OPERATION
 SETUP_ENTRIES = 100_000_000
 NAME_LENGTH = 200
+WINDOWS = 100_000
+"""Downtime windows and holidays, in all."""
+SHIFTS = 10_000
+"""In the weeks of all calendars, each day's counted."""
+SHIFT_YEARS = 100
+"""How late a window or holiday may end on a machine with shifts."""
 
 # Weight x quantity x time, summed twice over all operations, stays below 1e40: far inside a float64.
 TIME = 1e12
+PLANNED_TIME = 1e27
+"""In the rows of an earlier plan: above any end that the other limits allow."""
 QUANTITY = WEIGHT = 1e9
 SMALLEST_QUANTITY = 1e-5
 """Above the verifier's tolerance, so that a sublot of this size is not taken for an empty one."""

@@ -1,6 +1,6 @@
 """Schedule files: JSON and CSV. YAML and workbooks are read too."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,37 +11,28 @@ from fjsp_mpi.formats.document import Document
 from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.problems import Findings, shown
+from fjsp_mpi.formats.schedule_rows import DATES, FIELDS, TIMES, read_row, row_mapping
 from fjsp_mpi.formats.sheets.cells import write_csv
 from fjsp_mpi.formats.sheets.sheet import Sheet, csv_sheet
 from fjsp_mpi.formats.sheets.table import Columns, DecimalMarks, Table
 from fjsp_mpi.formats.sheets.workbook import read_workbook
 from fjsp_mpi.formats.text import read_text
-from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number, to_whole
+from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
 
 SCHEDULE_SUFFIXES = (".json", ".csv")
-_TIMES = ("setup_start", "start", "end")
-_DATES = tuple(f"{name}_date" for name in _TIMES)
-_FIELDS: dict[str, Callable[[Any], Any]] = {
-    "job": to_name,
-    "sublot": to_whole,
-    "operation": to_whole,
-    "size": to_number,
-    "machine": lambda value: None if is_blank(value) else to_name(value),
-    **dict.fromkeys(_TIMES, to_number),
-}
-_COLUMNS = Columns(dict.fromkeys([*_FIELDS, *_DATES], ()), required=list(_FIELDS))
+_COLUMNS = Columns(dict.fromkeys([*FIELDS, *DATES], ()), required=list(FIELDS))
 
 
 def save_schedule(schedule: Schedule, path: str | Path, shop: Shop) -> None:
-    """Rows keep their order. A shop with a calendar adds each time as a date."""
+    """Rows keep their order. A shop with a start adds each time as a date."""
     path = Path(path)
     if path.suffix.lower() not in SCHEDULE_SUFFIXES:
         raise InputError(f"{path}: a schedule file's name must end in .json or .csv.")
     rows = [_written(row, shop) for row in schedule.operations]
     if path.suffix.lower() == ".csv":
-        names = [*_FIELDS, *(_DATES if shop.start else ())]
+        names = [*FIELDS, *(DATES if shop.start else ())]
         write_csv(path, [names, *([row.get(name) for name in names] for row in rows)])
     else:
         objectives = {name: tidy(value) for name, value in schedule.objectives.items()}
@@ -64,13 +55,12 @@ def load_schedule(path: str | Path) -> Schedule:
 
 
 def _written(row: ScheduledOperation, shop: Shop) -> dict[str, Any]:
-    entry = {name: getattr(row, name) for name in _FIELDS}
-    entry |= {name: tidy(entry[name]) for name in ("size", *_TIMES)}
+    entry = row_mapping(row)
     try:
-        moments = [dates.to_date(shop, entry[name]) for name in _TIMES]
+        moments = [dates.to_date(shop, entry[name]) for name in TIMES]
     except InputError:  # a schedule is worth keeping even where its dates run past the calendar
         return entry
-    return entry | {name: dates.date_text(at) for name, at in zip(_DATES, moments, strict=True) if at}
+    return entry | {name: dates.date_text(at) for name, at in zip(DATES, moments, strict=True) if at}
 
 
 def _from_sheet(sheet: Sheet, findings: Findings) -> Schedule:
@@ -79,13 +69,13 @@ def _from_sheet(sheet: Sheet, findings: Findings) -> Schedule:
         _COLUMNS.report_missing(sheet, findings)
         findings.raise_problems()
     table = Table(sheet, header or 0, _COLUMNS, findings)
-    marks = DecimalMarks(table.texts(["size", *_TIMES]), findings)
+    marks = DecimalMarks(table.texts(["size", *TIMES]), findings)
     rows = [
         {
             name: table.name(row, name)
             if name in ("job", "machine")
             else marks.settle(table.get(row, name), sheet, row, table.index[name])
-            for name in _FIELDS
+            for name in FIELDS
         }
         for row in table.rows
     ]
@@ -101,25 +91,12 @@ def _build(data: object, checker: Checker) -> Schedule:
         raise InputError(f'{checker.locate(())}: this is not a schedule: it has no list of "operations".')
     checker.mapping(data, Spot(), ("objectives", "operations"))
     entries = checker.sequence(data["operations"], Spot(("operations",)), "operations") or ()
-    rows = [_row(entry, Spot(("operations", n), f"row {n + 1}"), checker) for n, entry in enumerate(entries)]
+    rows = [
+        read_row(entry, Spot(("operations", n), f"row {n + 1}"), checker) for n, entry in enumerate(entries)
+    ]
     objectives = _objectives(data.get("objectives"), checker)
     checker.findings.raise_problems()
-    return Schedule(tuple(ScheduledOperation(**row) for row in rows), objectives)
-
-
-def _row(given: object, spot: Spot, checker: Checker) -> dict[str, Any]:
-    entry = checker.mapping(given, spot, _COLUMNS.names)
-    row: dict[str, Any] = {}
-    if entry is None:
-        return row
-    for name, convert in _FIELDS.items():
-        try:
-            row[name] = convert(entry.get(name))
-        except ValueError as error:
-            checker.problem(
-                spot.at(name), f"{name} {error}" if name in entry else f'the key "{name}" is missing.'
-            )
-    return row
+    return Schedule(tuple(filter(None, rows)), objectives)
 
 
 def _objectives(given: object, checker: Checker) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats.schedule_rows import DATES, TIMES
 from fjsp_mpi.formats.values import tidy
 
 _NAME = {"type": ["string", "integer"], "minLength": 1}
@@ -37,17 +38,59 @@ def shop_schema() -> dict[str, Any]:
         },
         matrix=_list({"type": "array", "items": _TIME}, "Row: the family before. Column: the family next."),
     )
+    machine = _object(keys.MACHINE, downtime=_windows("When the machine cannot work."))
     shop = _object(
         (*keys.SHOP, keys.DATE_ORDER),
         "machines",
         "jobs",
-        machines=_list({"anyOf": [_NAME, _object(keys.MACHINE)]}, "Each is a name or a mapping."),
+        machines=_list({"anyOf": [_NAME, machine]}, "Each is a name or a mapping."),
         jobs=_list(job, "The work to schedule.") | {"minItems": 1},
         setups={"type": "object", "additionalProperties": table, "description": "A table per machine."},
+        calendars={"type": "object", "additionalProperties": _calendar(), "description": "By name."},
+        replan=_replan(),
     )
     shop["properties"]["$schema"] = {"type": "string"}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "fjsp-mpi shop"}
-    return head | shop | {"dependentRequired": {"start": ["time_unit"]}}
+    return head | shop | {"dependentRequired": {"start": ["time_unit"], "calendars": ["time_unit"]}}
+
+
+def _windows(description: str) -> dict[str, Any]:
+    moment = _TIME | {"type": ["number", "string"]}
+    forms = [
+        {"type": "array", "items": moment, "minItems": 2, "maxItems": 2},
+        _object((), "from", **{"from": moment, "to": moment}),
+        {"type": "string", "description": "A whole day, or FROM to TO."},
+    ]
+    return _one_or_more(forms, f"{description} Each is [from, to] or a date.")
+
+
+def _calendar() -> dict[str, Any]:
+    text = {"type": "string"}
+    parts: dict[str, Any] = {"days": {"type": ["string", "array"], "items": text}, "from": text, "to": text}
+    shifts = _one_or_more([text, _object((), *parts, **parts)], "Such as mon-fri 06:00 to 14:00.")
+    return _object((), "shifts", shifts=shifts | {"minItems": 1}, holidays=_windows("When it is closed."))
+
+
+def _one_or_more(forms: list[dict[str, Any]], description: str) -> dict[str, Any]:
+    """One entry may stand without a list round it, unless it is a list itself."""
+    single = [form for form in forms if form["type"] != "array"]
+    return {"anyOf": [{"type": "array", "items": {"anyOf": forms}}, *single], "description": description}
+
+
+def _replan() -> dict[str, Any]:
+    count = {"type": "integer", "minimum": 1}
+    fields: dict[str, Any] = {"job": _NAME, "sublot": count, "operation": count}
+    fields["size"] = {"type": "number", "exclusiveMinimum": 0}
+    fields |= {name: {"type": "number", "minimum": 0} for name in TIMES}
+    optional = {"machine": {"type": ["string", "integer", "null"]}} | {
+        name: {"type": "string"} for name in DATES
+    }
+    row = _object((), *fields, **fields, **optional)
+    return _object(
+        keys.REPLAN,
+        earlier=_list(row, "The earlier plan, as the rows of a schedule file."),
+        fixed=_list(row, "The rows that stay as they are."),
+    )
 
 
 def _list(items: dict[str, Any], description: str) -> dict[str, Any]:
@@ -68,6 +111,8 @@ def _property(key: keys.Key) -> dict[str, Any]:
     form: dict[str, Any] = {"enum": list(key.choices)} if key.choices else {"type": "string"}
     if key.kind == "name":
         form = dict(_NAME)
+    elif key.kind == "switch":
+        form = {"type": "boolean"}
     elif key.kind in keys.RANGES:
         low, high = map(tidy, keys.RANGES[key.kind])
         kind = {"count": "integer", "moment": ["number", "string"]}.get(key.kind, "number")

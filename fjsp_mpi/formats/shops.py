@@ -133,7 +133,8 @@ def _refuse_size(shop: Shop, path: Path, format: str) -> None:
 def _refuse_losses(shop: Shop, path: Path, dialect: str, drop_names: bool) -> None:
     features, names = lost_features(shop, dialect), [] if drop_names else lost_names(shop)
     if features or names:
-        mend = "Write .yaml, .json, .xlsx or .h5" + ("." if features else ", or convert with --drop-names.")
+        whole = ".yaml, .json or .h5" if shop.replan else ".yaml, .json, .xlsx or .h5"
+        mend = f"Write {whole}" + ("." if features else ", or convert with --drop-names.")
         raise InputError(f"{path}: the {dialect} format cannot hold: {', '.join(features + names)}. {mend}")
 
 

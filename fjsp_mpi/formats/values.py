@@ -6,6 +6,8 @@ import re
 import unicodedata
 from datetime import date, time, timedelta
 
+import numpy as np
+
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.problems import shown
 
@@ -17,6 +19,10 @@ _GROUPED = re.compile(
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _PADDING = " \t\n\r\xa0\u2007\u202f\u3000\u200b\ufeff"
+_SWITCHES: dict[object, bool] = {
+    **dict.fromkeys(("true", "yes", "y", "x", "1", 1), True),
+    **dict.fromkeys(("false", "no", "n", "0", 0), False),
+}
 
 
 class Null(str):
@@ -91,6 +97,14 @@ def to_whole(value: object) -> int:
     if not number.is_integer():
         raise ValueError(f"must be a whole number, not {shown(number)}.")
     return int(number)
+
+
+def to_switch(value: object) -> bool:
+    """A cross counts as yes, as it does in a spreadsheet's column."""
+    word = trimmed(value).casefold() if isinstance(value, str) else value
+    if isinstance(word, str | numbers.Real | np.bool_) and word in _SWITCHES:
+        return _SWITCHES[word]
+    raise ValueError(f"must be true or false (or yes or no), not {shown(value)}.")
 
 
 def tidy(number: float) -> int | float:

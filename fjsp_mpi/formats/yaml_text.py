@@ -183,6 +183,16 @@ def yaml_lines(data: Mapping[str, Any]) -> Iterator[str]:
     for key, value in data.items():
         if key == "setups":
             yield from _setup_lines(value)
+        elif key == "calendars":
+            yield "calendars:"
+            for name, calendar in value.items():
+                yield f"  {_flow(name)}:"
+                for part, entries in calendar.items():
+                    yield from _block("    ", part, entries, True)
+        elif key == "replan":
+            yield "replan:"
+            for name, item in value.items():
+                yield from _block("  ", name, item, isinstance(item, list))
         elif key == "jobs":
             yield "jobs:"
             for job in value:
@@ -223,5 +233,7 @@ def _flow(value: Any) -> str:
         return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return str(value) if set(map(type, value)) <= {int} else f"[{', '.join(map(_flow, value))}]"
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
     text = repr(value)
     return text if "." in text else text.replace("e", ".0e")

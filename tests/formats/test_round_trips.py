@@ -9,9 +9,9 @@ import pytest
 import yaml
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import load_shop, open_shop, save_shop, shop_from_mapping, shop_to_mapping
+from fjsp_mpi.formats import load_shop, open_shop, save_shop, shop_from_mapping, shop_to_mapping, validated
 from fjsp_mpi.formats.schema import shop_schema
-from fjsp_mpi.formats.sheets.template import example_shop
+from tests.formats.floor_shops import with_hours, with_replan
 from tests.formats.helpers import nameless, refusal, write
 from tests.shops import DATA, EXAMPLES, random_shop
 
@@ -107,6 +107,22 @@ def test_round_trips_lose_nothing(tmp_path, target, make):
         assert (opened.shop, opened.notes) == (shop, ()), seed
 
 
+def shift_shop(seed):
+    return with_hours((awkward_shop if seed % 2 else random_shop)(seed), seed)
+
+
+def replanned_shop(seed):
+    return with_replan(shift_shop(seed), seed)
+
+
+@pytest.mark.parametrize("target", TARGETS[:3])
+def test_an_earlier_plan_round_trips(tmp_path, target):
+    for seed in range(12 if target == "a.h5" else 40):
+        shop = replanned_shop(seed)
+        save_shop(shop, tmp_path / target)
+        assert load_shop(tmp_path / target) == shop == validated(shop), seed
+
+
 @pytest.mark.parametrize("format", ["fjs", "graph", "fattahi", "csv"])
 def test_a_narrow_format_round_trips_or_refuses(tmp_path, format):
     path, written = tmp_path / ("a.csv" if format == "csv" else "a.txt"), 0
@@ -140,8 +156,8 @@ def test_a_refusal_names_what_would_be_lost(tmp_path):
 
 def test_other_yaml_loaders_read_what_we_write(tmp_path):
     for seed in range(20):
-        save_shop(awkward_shop(seed), tmp_path / "a.yaml")
-        assert yaml.safe_load((tmp_path / "a.yaml").read_bytes()) == shop_to_mapping(awkward_shop(seed))
+        save_shop(replanned_shop(seed), tmp_path / "a.yaml")
+        assert yaml.safe_load((tmp_path / "a.yaml").read_bytes()) == shop_to_mapping(replanned_shop(seed))
 
 
 def test_the_shipped_schema_is_current_and_agrees_with_the_reader():
@@ -150,7 +166,7 @@ def test_the_shipped_schema_is_current_and_agrees_with_the_reader():
     validator = jsonschema.Draft202012Validator(shipped)
     validator.check_schema(shipped)
     for seed in range(10):
-        validator.validate(shop_to_mapping(awkward_shop(seed)))
+        validator.validate(shop_to_mapping(replanned_shop(seed)))
     for operation in (
         {},
         {"machines": {"A": -1}},
@@ -191,4 +207,4 @@ def test_damaged_hdf5_files(tmp_path):
 
 def test_a_version_1_file_still_opens():
     """Never write this file again: it stands for those that users keep."""
-    assert load_shop(EXAMPLES / "shop_version_1.h5") == example_shop()
+    assert load_shop(EXAMPLES / "shop_version_1.h5") == load_shop(EXAMPLES / "shop_version_1.yaml")

@@ -43,6 +43,9 @@ def lost_features(shop: Shop, dialect: str) -> list[str]:
     machines = list(range(len(shop.machines)))
     routes = (sorted(m for operation in job.operations for m, _ in operation.machines) for job in shop.jobs)
     found = {
+        "calendars": bool(shop.calendars),
+        "downtime": any(machine.downtime for machine in shop.machines),
+        "an earlier plan (replan)": shop.replan is not None,
         "setups": not fattahi and bool(tables),
         "initial setups": fattahi and any(table.initial.any() for table in tables),
         "attached setups" if fattahi else "detached setups": any(o.detached != fattahi for o in operations),

@@ -18,6 +18,12 @@ _LONGEST_CELL = 32_767  # Excel's limit
 
 def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] | None = None) -> None:
     """As CSV, a path that ends in .csv gets a single table, and any other becomes a folder."""
+    lost = {
+        "an earlier plan (replan)": shop.replan is not None,
+        "calendars": bool(shop.calendars),
+        "downtime": any(m.downtime for m in shop.machines),
+    }
+    _refuse(path, format, lost, "Write .yaml, .json or .h5 instead.")
     entries = sum(table.matrix.size for table in {id(t): t for t in shop.setups if t}.values())
     most = limits.WORKBOOK_CELLS if format == "xlsx" else limits.CSV_CELLS
     _refuse(path, format, {f"more than {most:,} cells": entries > most})
@@ -60,7 +66,8 @@ def shop_sheets(shop: Shop) -> Sheets:
 
 
 def _cells(shop: Shop, item: object, wanted: Sequence[keys.Key]) -> list[Any]:
-    return [None if key.of(item) == key.default else written(shop, item, key) for key in wanted]
+    values = (None if key.of(item) == key.default else written(shop, item, key) for key in wanted)
+    return ["yes" if value is True else value for value in values]
 
 
 def _route(shop: Shop, job: Job) -> list[list[Any]]:

@@ -1,0 +1,174 @@
+"""Validates calendars and downtime."""
+
+from collections.abc import Callable, Mapping
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from fjsp_mpi.formats import dates, keys, limits, shifts
+from fjsp_mpi.formats.checker import Checker, Spot
+from fjsp_mpi.formats.problems import shown, unknown
+from fjsp_mpi.formats.values import in_range, is_blank
+from fjsp_mpi.model.hours import MINUTES_PER_WEEK, too_long_operations, weekly_shifts
+from fjsp_mpi.model.shop import Calendar, Shop, Span
+
+_ROUND_THE_CLOCK = [(0, MINUTES_PER_WEEK)]
+_ENDS = ("from", "to")
+
+
+class HoursReader:
+    def __init__(self, checker: Checker, given: object) -> None:
+        self.checker = checker
+        self.calendars: dict[str, Calendar] = {}
+        self._with_shifts: set[str] = set()
+        self._window_count = self._shift_count = 0
+        spot = Spot(("calendars",))
+        self._failed = not isinstance(given, Mapping) and not is_blank(given)
+        if self._failed:
+            checker.problem(spot, f"calendars must map names to their shifts, not {shown(given)}.")
+        elif isinstance(given, Mapping) and given:
+            if checker.time_unit is None and not checker.calendar_failed:
+                checker.problem(spot, "calendars need a time_unit: seconds, minutes, hours or days.")
+            for label, entry in given.items():
+                self._calendar(label, entry, spot.at(label))
+
+    def downtime(self, given: object, spot: Spot, calendar: str | None) -> tuple[Span, ...]:
+        """Of the machine at `spot`, whose calendar must exist."""
+        if calendar is not None and calendar not in self.calendars and not self._failed:
+            text = f"unknown calendar {shown(calendar)}. The shop has none, so give this one its shifts."
+            self.checker.problem(
+                spot.at("calendar"), unknown("calendar", calendar, self.calendars) if self.calendars else text
+            )
+        return self._windows(given, spot.at("downtime"), "downtime", calendar in self._with_shifts)
+
+    def _calendar(self, label: object, given: object, spot: Spot) -> None:
+        name = self.checker.name(label, spot, "a calendar's name")
+        spot = spot.called(f"calendar {shown(name or label)}")
+        if name in self.calendars:
+            self.checker.problem(spot, "is given twice. Remove one.")
+        before = len(self.checker.findings.problems)
+        entry = {} if is_blank(given) else self.checker.mapping(given, spot, ("shifts", "holidays")) or {}
+        spans: list[Span] = []
+        for index, shift in enumerate(self._listed(entry.get("shifts"), spot.at("shifts"), "shifts")):
+            spans += (some := self._shift(shift, spot.at("shifts", index)))
+            self._shift_count += len(some)
+            self.checker.limit(spot.at("shifts", index), "shifts", self._shift_count, limits.SHIFTS)
+        if not spans and len(self.checker.findings.problems) == before:
+            mend = "Give it shifts, such as mon-fri 06:00 to 14:00, or daily 00:00 to 24:00."
+            self.checker.problem(spot, f"is never open. {mend}")
+        has_shifts = weekly_shifts(Calendar("", tuple(spans))) != _ROUND_THE_CLOCK
+        holidays = self._windows(entry.get("holidays"), spot.at("holidays"), "holidays", has_shifts)
+        if name is not None:
+            self.calendars[name] = Calendar(name, tuple(spans), holidays)
+            self._with_shifts.update([name] if has_shifts else [])
+
+    def _listed(self, given: object, spot: Spot, what: str) -> list[Any]:
+        """A single shift or date needs no list round it."""
+        if not is_blank(given) and (isinstance(given, str | Mapping) or dates.looks_like_date(given)):
+            return [given]
+        return list(self.checker.sequence(given, spot, what) or ())
+
+    def _shift(self, given: object, spot: Spot) -> list[Span]:
+        try:
+            if isinstance(given, shifts.Minutes):
+                if not (
+                    0 <= given.begin < MINUTES_PER_WEEK and 0 < given.end - given.begin <= MINUTES_PER_WEEK
+                ):
+                    raise ValueError("must begin within the week, and last a week at most.")
+                return [(given.begin, given.end)]
+            if not isinstance(given, Mapping):
+                given = dict(zip(("days", *_ENDS), shifts.split_shift(given), strict=True))
+            self.checker.mapping(given, spot, ("days", *_ENDS))
+            days = self._part(given, "days", shifts.parse_days, spot)
+            begin = self._part(given, "from", shifts.parse_clock, spot)
+            end = self._part(given, "to", shifts.parse_end, spot)
+            return [] if None in (days, begin, end) else shifts.week_spans(days, begin, *end)
+        except ValueError as error:
+            self.checker.problem(spot, f"a shift {error}")
+            return []
+
+    def _part(self, entry: Mapping[str, Any], key: str, parse: Callable[[Any], Any], spot: Spot) -> Any:
+        try:
+            return parse(entry.get(key))
+        except ValueError as error:
+            self.checker.problem(spot.at(key), f'"{key}" {error}')
+            return None
+
+    def _windows(self, given: object, spot: Spot, what: str, has_shifts: bool) -> tuple[Span, ...]:
+        entries = self._listed(given, spot, what)
+        self._window_count += len(entries)
+        self.checker.limit(spot, "downtime windows and holidays", self._window_count, limits.WINDOWS)
+        noun = "a holiday" if what == "holidays" else what
+        unit = self.checker.time_unit
+        years = timedelta(days=365.25 * limits.SHIFT_YEARS)
+        latest = years / dates.UNITS[unit] if unit and has_shifts else limits.TIME
+        spans = []
+        for index, entry in enumerate(entries):
+            here = spot.at(index).called(f"{spot.owner}, {noun}")
+            span = self._window(entry, here)
+            if span and span[1] > latest:
+                text = (
+                    f"ends more than {limits.SHIFT_YEARS} years after time 0, which is the limit with shifts."
+                )
+                self.checker.problem(here.at("to"), f"{text} End it sooner.")
+            elif span and span[1] >= 0:  # one that was over before the start has no effect
+                spans.append((max(span[0], 0.0), span[1]))
+        return tuple(spans)
+
+    def _window(self, given: object, spot: Spot) -> Span | None:
+        ends = self._ends(given, spot)
+        if ends is None:
+            return None
+        begin = self._part(ends, "from", lambda value: self._time(value, spot), spot)
+        if begin is None:
+            return None
+        end = self._part(ends, "to", lambda value: self._time(value, spot, is_end=True), spot)
+        if end is None or self.checker.calendar_failed:
+            return None
+        if end < begin or (end == begin and dates.is_whole_day(ends["to"])):
+            text = f"ends at {shown(ends['to'])}, before it starts at {shown(ends['from'])}."
+            self.checker.problem(spot.at("to"), f"{text} Swap the two, or correct one.")
+            return None
+        return begin, end
+
+    def _ends(self, given: object, spot: Spot) -> dict[str, Any] | None:
+        pair: list[Any] = [given, None]
+        if isinstance(given, Mapping):
+            self.checker.mapping(given, spot, _ENDS)
+            pair = [given.get(key) for key in _ENDS]
+        elif isinstance(given, str) and " to " in given:
+            pair = list(given.split(" to "))
+        elif isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim):
+            pair = list(given)
+        if len(pair) == 2 and is_blank(pair[1]) and dates.is_whole_day(pair[0]):
+            pair[1] = pair[0]
+        if len(pair) == 2 and not is_blank(pair[1]):
+            return dict(zip(_ENDS, pair, strict=True))
+        form = "" if isinstance(given, Mapping) else " Write the list as [[from, to], [from, to]]."
+        self.checker.problem(spot, f'needs a "from" and a "to", or one date for a whole day.{form}')
+        return None
+
+    def _time(self, given: object, spot: Spot, is_end: bool = False) -> float:
+        """Negative before the start. An end given as a date alone takes in that whole day."""
+        if not dates.looks_like_date(given):
+            return float(self.checker.convert(given, spot, keys.WINDOW_END))
+        time = self.checker.time_of(given, timedelta(days=is_end and dates.is_whole_day(given)))
+        return in_range(time, -limits.TIME, limits.TIME)
+
+
+def check_lengths(checker: Checker, shop: Shop) -> None:
+    """Refuses the operations that fit no open period. The shop is valid otherwise."""
+    for index, position, needed, longest in too_long_operations(shop):
+        job = shop.jobs[index]
+        spot = Spot(
+            ("jobs", index, "operations", position), f"job {shown(job.name)}, operation {position + 1}"
+        )
+        mends = ["Mark it interruptible"]
+        if job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots):
+            mends.append("allow smaller sublots (max_sublots, min_sublot)")
+        text = (
+            f"fits no open period on any of its machines: it needs {needed:.10g} {shop.time_unit} without a"
+            f" break, setup included, where the longest is {longest:.10g}."
+        )
+        checker.problem(spot, f"{text} {', '.join(mends)}, or lengthen the shifts.")
