@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TableName = Literal[
-    "schedule", "dispatch", "jobs", "machines", "objectives", "archive", "history", "migrations"
+    "schedule", "dispatch", "jobs", "machines", "changes", "objectives", "archive", "history", "migrations"
 ]
 
 

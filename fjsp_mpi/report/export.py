@@ -57,7 +57,8 @@ def json_records(table: Table) -> list[dict[str, Any]]:
 
 def _tables(run: Run, plan: Plan, names: Sequence[str], suffix: str) -> dict[str, Table]:
     if not names and suffix == ".xlsx":
-        names = [name for name in TABLES if name not in _ON_REQUEST and (name != "archive" or run.archive)]
+        present = {"archive": len(run.archive) > 0, "changes": plan.changes is not None}
+        names = [name for name in TABLES if name not in _ON_REQUEST and present.get(name, True)]
     names = [each for name in names or ["schedule"] for each in (TABLES if name == "all" else [name])]
     if suffix == ".csv" and len(set(names)) > 1:
         raise InputError("CSV holds one table. Give --table once, or write .xlsx or .json (-o).")

@@ -13,6 +13,7 @@ from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Shop, Span
 from fjsp_mpi.model.turns import Turn, close, earlier, machine_turns, past_turns
 from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.replanning.changes import Changes, changes_of
 from fjsp_mpi.report.words import counted, printable
 from fjsp_mpi.results.run import Run
 
@@ -92,6 +93,10 @@ class Plan:
     @cached_property
     def fixed(self) -> set[tuple[str, int, int]]:
         return {row.key for row in self.shop.replan.fixed} if self.shop.replan else set()
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        return changes_of(self.shop, self.schedule)
 
     @cached_property
     def hours(self) -> dict[str, Hours]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fjsp_mpi.model.objectives import always_zero, objective_names
 from fjsp_mpi.model.turns import close
+from fjsp_mpi.report import changes
 from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.export import json_records
 from fjsp_mpi.report.plan import Plan
@@ -49,6 +50,7 @@ def summary_data(run: Run, plan: Plan) -> dict[str, Any]:
         "lower_bound": run.lower_bound,
         "gap": gap_of(run, plan),
         "late_jobs": [by_job[late.job.name] for late in plan.late_jobs],
+        "changes": _change_data(run, plan),
         "bottlenecks": [by_name[load.machine.name] for load in plan.bottlenecks[:_LISTED]],
         "archive": json_records(table_of(run, plan, "archive")),
         "settings": run.settings.to_mapping(),
@@ -66,6 +68,7 @@ def summary_text(run: Run, plan: Plan, everything: bool = False) -> str:
         head,
         _objective_lines(run, plan),
         _late_lines(plan, most),
+        *_change_parts(plan, most),
         _machine_lines(plan, most),
         _archive_lines(run, most),
     ]
@@ -153,6 +156,31 @@ def _late_lines(plan: Plan, most: int | None) -> list[str]:
     return [title, *(_aligned(["Job", "Due", "End", "Late by"], rows, most) if rows else ())]
 
 
+def _change_data(run: Run, plan: Plan) -> dict[str, Any] | None:
+    if (found := plan.changes) is None:
+        return None
+    return {
+        "now": plan.now,
+        "fixed": len(plan.fixed),
+        "unchanged": found.unchanged,
+        "operations": json_records(table_of(run, plan, "changes")),
+        "became_late": [late.job for late in found.became_late],
+        "still_late": [late.job for late in found.still_late],
+        "no_longer_late": list(found.no_longer_late),
+    }
+
+
+def _change_parts(plan: Plan, most: int | None) -> list[list[str]]:
+    if (found := plan.changes) is None:
+        return []
+    tables = {
+        changes.LATE_HEADER: changes.late_rows(plan, found),
+        changes.MOVE_HEADER: changes.move_rows(plan, found),
+    }
+    listed = (_aligned(header, rows, most) for header, rows in tables.items() if rows)
+    return [changes.change_sentences(plan, found), *listed]
+
+
 def _machine_lines(plan: Plan, most: int | None) -> list[str]:
     rows = [
         [load.machine.name, percent(load.utilisation), *map(number, (load.processing, load.setup, load.idle))]
@@ -179,7 +207,9 @@ def _aligned(header: Sequence[str], rows: Sequence[Sequence[str]], most: int | N
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     lines = []
     for name, *figures in cells:
-        right = [figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True)]
+        right = [
+            " " * (width - _width(figure)) + figure for figure, width in zip(figures, widths[1:], strict=True)
+        ]
         lines.append("  ".join([name + " " * (widths[0] - _width(name)), *right]).rstrip())
     if left_out := len(rows) - len(rows[:most]):
         lines.append(f"... and {left_out:,} more (--all)")

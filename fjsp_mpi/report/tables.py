@@ -90,6 +90,31 @@ def _machines(_: Run, plan: Plan) -> Table:
     return _dated(plan, columns, rows, ("release",))
 
 
+def _changes(_: Run, plan: Plan) -> Table:
+    """Empty without an earlier plan."""
+    rows: list[list[Any]] = []
+    if changes := plan.changes:
+        for move in changes.moved:
+            old, new = move.before, move.after
+            rows.append(
+                [*new.key, "moved", old.machine, new.machine, old.start, new.start, _clean(move.shift)]
+            )
+        rows += [[*new.key, "new", None, new.machine, None, new.start, None] for new in changes.added]
+        rows += [[*old.key, "dropped", old.machine, None, old.start, None, None] for old in changes.dropped]
+    columns = (
+        "job",
+        "sublot",
+        "operation",
+        "change",
+        "old_machine",
+        "machine",
+        "old_start",
+        "start",
+        "shift",
+    )
+    return _dated(plan, columns, rows, ("old_start", "start"))
+
+
 def _objectives(run: Run, plan: Plan) -> Table:
     weights = run.settings.objectives or {}
     rows: list[list[Cell]] = [
@@ -150,6 +175,7 @@ TABLES: dict[str, Callable[[Run, Plan], Table]] = {
     "dispatch": _dispatch,
     "jobs": _jobs,
     "machines": _machines,
+    "changes": _changes,
     "objectives": _objectives,
     "archive": _archive,
     "history": _history,

@@ -6,8 +6,10 @@ from dataclasses import replace
 import h5py
 import pytest
 
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.summary import summary_data, summary_text
 from tests.ranks import ASSEMBLY, started, wait_for_generation
-from tests.runs import awkward, command, published, saved, trade_offs
+from tests.runs import awkward, command, published, replanned, saved, trade_offs
 
 COMMANDS = ["show", "export", "plot", "report"]
 
@@ -33,6 +35,22 @@ def test_json_and_a_pick(tmp_path, capsys):
     assert len(data["archive"]) == len(run.archive)
     shares = [machine["utilisation"] for machine in data["bottlenecks"]]
     assert shares == sorted(shares, reverse=True)
+
+
+def test_what_changed():
+    run = replanned()
+    lines = {" ".join(line.split()) for line in summary_text(run, Plan.of(run)).splitlines()}
+    assert lines >= {
+        "stability 4",
+        "Rescheduled at 2027-03-15 12:00, with 2 operations fixed.",
+        "Operations against the earlier plan: 2 unchanged, 1 moved in time, 1 new, 1 dropped.",
+        "Long 2027-03-16 10:00 2027-03-15 15:00 2027-03-16 11:00 1 hour",
+        "Long, operation 2 Mill 2027-03-15 10:00 2027-03-15 14:00 +4",
+    }
+    changes = json.loads(json.dumps(summary_data(run, Plan.of(run))))["changes"]
+    assert (changes["now"], changes["became_late"]) == (6, ["Long"])
+    rows = [(row["job"], row["change"], row["shift"]) for row in changes["operations"]]
+    assert rows == [("Long", "moved", 4), ("Rush", "new", None), ("Gone", "dropped", None)]
 
 
 def test_long_lists_are_cut_unless_all_is_asked_for(tmp_path, capsys):

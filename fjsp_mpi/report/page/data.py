@@ -41,6 +41,8 @@ def _gantt(plan: Plan) -> dict[str, Any]:
     families = {id(row): family for turns in plan.turns.values() for row, family in turns}
     family_index = {family: index for index, family in enumerate(dict.fromkeys(families.values()))}
     outcomes = {outcome.job.name: outcome for outcome in plan.outcomes}
+    earlier = [move.before for move in plan.changes.moved] if plan.changes else []
+    moves = {old.key: [old.start, printable(old.machine or "")] for old in earlier}
     calendar = None
     if shop.start is not None:
         origin = (shop.start - datetime(1970, 1, 1)) / _MILLISECOND
@@ -67,6 +69,7 @@ def _gantt(plan: Plan) -> dict[str, Any]:
             "job": [plan.job_index[row.job] for row in rows],
             "machine": [machines.get(row.machine or "") for row in rows],
             "fixed": [index for index, row in enumerate(rows) if row.key in plan.fixed],
+            "moved": {index: moves[row.key] for index, row in enumerate(rows) if row.key in moves},
             "paused": {
                 index: [plan.setup_time(row), plan.processing_time(row), *lanes.longest_stretch(plan, row)]
                 for index, row in enumerate(rows)

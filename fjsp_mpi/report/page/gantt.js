@@ -98,6 +98,7 @@ function dueLines(job) {
 
 function rowLines(row) {
   const job = rows.job[row];
+  const [oldStart, oldMachine] = rows.moved[row] ?? [];
   const [setupTime, workTime] = rows.paused[row] ?? [];
   const span = (from, to, worked = to - from) =>
     `${moment(from)} to ${moment(to)} (${duration(worked)}${to - from - worked > 1e-6 ? ", and pauses" : ""})`;
@@ -111,6 +112,7 @@ function rowLines(row) {
     ...(rows.start[row] > rows.setup_start[row] ? [setup] : []),
     `Runs ${span(rows.start[row], rows.end[row], workTime)}`,
     ...(fixedRows.has(row) ? ["Fixed: kept from the earlier plan"] : []),
+    ...(oldStart === undefined ? [] : [`Moved from ${moment(oldStart)}${oldMachine && ` on ${oldMachine}`}`]),
     ...dueLines(job),
     ...(parts.length ? [`Waits for ${parts.slice(0, 6).join(", ")}${parts.length > 6 ? " and more" : ""}`] : []),
   ];

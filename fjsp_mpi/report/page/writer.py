@@ -12,7 +12,7 @@ import numpy as np
 from fjsp_mpi._version import __version__
 from fjsp_mpi.errors import require
 from fjsp_mpi.formats.output import writing
-from fjsp_mpi.report import summary, traffic, words
+from fjsp_mpi.report import changes, summary, traffic, words
 from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.groups import flat_settings
 from fjsp_mpi.report.page.data import page_data
@@ -71,6 +71,7 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
         "plan": plan,
         "shop": shop,
         "summary": summary,
+        "changes": changes,
         "meanings": words.MEANINGS,
         "weights": weights_of(run),
         "moment": lambda time: words.moment(shop, time),

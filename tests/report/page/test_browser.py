@@ -191,6 +191,8 @@ def test_shifts_and_fixed_work(show):
     keys = {"Closed", "Paused", "Cancelled job", "Fixed work (dark top)", "New plan from 2027-03-15 12:00"}
     assert keys <= {text.lstrip("|") for text in texts(page, "#legend li")}
     assert "2027-03-15 14:00 to 2027-03-16 11:00 (5 hours, and pauses)" in hover(page, 9 / hours, "Mill")
+    assert "Moved from 2027-03-15 10:00 on Mill" in hover(page, 9 / hours, "Mill")
+    assert texts(page, "#became-late tbody th, #moved tbody th") == ["Long", "Long, operation 2"]
     assert hover(page, 5 / hours, "Saw").endswith("Fixed: kept from the earlier plan\nThe job is cancelled")
     page.select_option("#view", "job")
     assert texts(page, "#gantt .ytick text") == ["Gone (cancelled)", "Long", "Rush"]

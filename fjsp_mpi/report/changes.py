@@ -1,0 +1,56 @@
+"""What a plan changed against the earlier one, as sentences and as rows of text."""
+
+from fjsp_mpi.replanning.changes import Changes
+from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.words import counted, duration, moment, number
+
+MOVE_HEADER = ("Moved", "Machine", "Old start", "New start", "Shift")
+LATE_HEADER = ("Became late", "Due", "Old end", "New end", "Late by")
+
+
+def change_sentences(plan: Plan, changes: Changes) -> list[str]:
+    shop, sentences = plan.shop, []
+    if plan.now is not None:
+        sentences.append(
+            f"Rescheduled at {moment(shop, plan.now)}, with {counted(len(plan.fixed), 'operation')} fixed."
+        )
+    counts = {
+        "unchanged": changes.unchanged,
+        "moved in time": len(changes.shifted),
+        "on another machine": len(changes.reassigned),
+        "new": len(changes.added),
+        "dropped": len(changes.dropped),
+    }
+    tally = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+    sentences.append(f"Operations against the earlier plan: {tally}.")
+    if plan.dated_jobs:
+        sentences.append(
+            f"{counted(len(changes.became_late), 'job')} became late, {len(changes.still_late):,} stayed late,"
+            f" and {len(changes.no_longer_late):,} recovered."
+        )
+    return sentences
+
+
+def move_rows(plan: Plan, changes: Changes) -> list[list[str]]:
+    """The largest shift first."""
+    split = {outcome.job.name for outcome in plan.outcomes if outcome.sublots > 1}
+    rows = []
+    for move in changes.moved:
+        old, new = move.before, move.after
+        name = f"{new.job}{f', sublot {new.sublot}' if new.job in split else ''}, operation {new.operation}"
+        places = dict.fromkeys(row.machine or "outsourced" for row in (old, new))
+        shift = "+" * (move.shift > 0) + number(move.shift)
+        rows.append([name, " to ".join(places), *(moment(plan.shop, row.start) for row in (old, new)), shift])
+    return rows
+
+
+def late_rows(plan: Plan, changes: Changes) -> list[list[str]]:
+    shop = plan.shop
+    return [
+        [
+            *(late.job, moment(shop, late.due)),
+            "new job" if late.end_before is None else moment(shop, late.end_before),
+            *(moment(shop, late.end), duration(shop, late.lateness)),
+        ]
+        for late in changes.became_late
+    ]
