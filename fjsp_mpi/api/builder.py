@@ -13,6 +13,7 @@ from fjsp_mpi.model.shop import Shop
 
 Moment = float | date | str
 """A time or, in a shop with a `start`, a date."""
+Window = tuple[Moment, Moment]
 
 
 class ShopBuilder:
@@ -29,11 +30,24 @@ class ShopBuilder:
         self._head = _given(name=name, sublot_sizes=sublot_sizes, start=start, time_unit=time_unit)
         self._machines: list[dict[str, Any]] = []
         self._jobs: dict[str, dict[str, Any]] = {}
+        self._calendars: dict[str, dict[str, Any]] = {}
         self._setups: dict[str, dict[str, Any]] = {}
 
-    def add_machine(self, name: str, *, release: Moment = 0) -> None:
-        """The machine is busy until `release`."""
-        self._machines.append({"name": name, "release": release})
+    def add_calendar(
+        self, name: str, shifts: str | Iterable[str], *, holidays: Iterable[Window | date | str] = ()
+    ) -> None:
+        """A shift reads like "mon-fri 06:00 to 14:00". A holiday is a date, or a pair (from, to)."""
+        if name in self._calendars:
+            raise InputError(f'calendar "{name}" has been added already. Give it all its shifts at once.')
+        self._calendars[name] = {"shifts": _names(shifts), "holidays": _windows(holidays)}
+
+    def add_machine(
+        self, name: str, *, release: Moment = 0, calendar: str | None = None, downtime: Iterable[Window] = ()
+    ) -> None:
+        """The machine is busy until `release`, and closed outside its calendar's shifts and in `downtime`."""
+        self._machines.append(
+            _given(name=name, release=release, calendar=calendar, downtime=_windows(downtime))
+        )
 
     def add_job(
         self,
@@ -64,10 +78,12 @@ class ShopBuilder:
         family: str | None = None,
         lag: float = 0,
         setup: Literal["attached", "detached"] = "attached",
+        interruptible: bool = False,
     ) -> None:
         """Appends a step to the job's route. `machines` gives the time per unit on each that can do it."""
         times = dict(machines) if isinstance(machines, Mapping) else machines
-        self._route(job).append(_given(machines=times, family=family, lag=lag, setup=setup))
+        step = _given(machines=times, family=family, lag=lag, setup=setup, interruptible=interruptible)
+        self._route(job).append(step)
 
     def add_outsourced(self, job: str, lead_time: float, *, lag: float = 0) -> None:
         """Appends a step at a supplier, which takes `lead_time` per sublot, whatever its size."""
@@ -95,7 +111,7 @@ class ShopBuilder:
     def build(self) -> Shop:
         """Raises InputError with every problem. The builder may be added to, and built again."""
         parts = {"machines": self._machines, "jobs": list(self._jobs.values()), "setups": self._setups}
-        return shop_from_mapping(self._head | parts)
+        return shop_from_mapping(self._head | parts | {"calendars": self._calendars})
 
     def _route(self, job: str) -> list[dict[str, Any]]:
         if job not in self._jobs:
@@ -112,6 +128,10 @@ def _given(**values: Any) -> dict[str, Any]:
 def _names(names: str | Iterable[str]) -> list[str]:
     """One name is not taken for a list of its letters."""
     return [names] if isinstance(names, str) else list(names)
+
+
+def _windows(windows: Iterable[Any]) -> list[Any]:
+    return [windows] if isinstance(windows, str | date) else [copy.copy(window) for window in windows]
 
 
 def _copied(times: Any) -> Any:

@@ -25,8 +25,8 @@ def change_sentences(plan: Plan, changes: Changes) -> list[str]:
     sentences.append(f"Operations against the earlier plan: {tally}.")
     if plan.dated_jobs:
         sentences.append(
-            f"{counted(len(changes.became_late), 'job')} became late, {len(changes.still_late):,} stayed late,"
-            f" and {len(changes.no_longer_late):,} recovered."
+            f"{counted(len(changes.became_late), 'job')} became late,"
+            f" {len(changes.still_late):,} stayed late, and {len(changes.no_longer_late):,} recovered."
         )
     return sentences
 

@@ -6,6 +6,7 @@ import pytest
 import fjsp_mpi
 from fjsp_mpi import InputError, ShopBuilder
 from fjsp_mpi.formats import keys
+from fjsp_mpi.model.shop import Calendar, Machine
 from tests.shops import random_shop
 
 
@@ -40,7 +41,7 @@ def test_every_key_of_the_format_has_an_argument():
         keys.OPERATION: ShopBuilder.add_operation,
     }
     for group, method in methods.items():
-        assert {key.name for key in group} - {"outsourced"} <= set(method.__annotations__)
+        assert {key.name for key in group} - {"outsourced", "cancelled"} <= set(method.__annotations__)
 
 
 def started(**options):
@@ -58,6 +59,22 @@ def test_dates_and_a_lone_name():
     builder.add_outsourced("Frame", 4)
     frame = builder.build().jobs[1]
     assert (frame.release, frame.due, frame.subassemblies) == (2.5, 18, (0,))
+
+
+def test_shifts_and_downtime():
+    builder = started(start="2027-03-15 06:00", time_unit="hours")
+    builder.add_calendar("days", "mon-tue 08:00 to 16:00", holidays=[date(2027, 3, 16), (100, 110)])
+    builder.add_machine("Oven", calendar="days", downtime=[("2027-03-15 09:00", 5)])
+    builder.add_operation("Plate", {"Oven": 20}, interruptible=True)
+    shop = builder.build()
+    assert shop.calendars == (Calendar("days", ((480, 960), (1920, 2400)), ((18, 42), (100, 110))),)
+    assert shop.machines[2] == Machine("Oven", 0, ((3, 5),), "days")
+    assert shop.jobs[0].operations[1].interruptible
+    with pytest.raises(InputError, match="added already"):
+        builder.add_calendar("days", "sat 08:00 to 12:00")
+    builder.add_machine("Press", downtime=(3, 5))
+    with pytest.raises(InputError, match='needs a "from" and a "to"'):
+        builder.build()
 
 
 @pytest.mark.parametrize("kind", [np.array, list])
