@@ -14,8 +14,10 @@ import numpy as np
 from benchmarks.generated import shop_file
 from benchmarks.runs import Bench
 from benchmarks.tables import print_table
+from fjsp_mpi._kernels import decoder, plain_decoder, rng, starts
+from fjsp_mpi._kernels import shop as shop_kernel
 from fjsp_mpi.model.objectives import OBJECTIVES
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.shop import Calendar, Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.harvest import schedule_of
@@ -118,6 +120,43 @@ def instruction_sets() -> None:
     print_table("Speed of stage 1 over the portable path", ["machines per operation", "path", "ratio"], rows)
 
 
+def with_shifts(shop: Shop) -> Shop:
+    """Two shifts on five days a week and twelve holidays in the first year, with time in minutes."""
+    shifts = tuple((1440.0 * day + 360, 1440.0 * day + 1320) for day in range(5))
+    holidays = tuple((1440.0 * day, 1440.0 * (day + 1)) for day in range(9, 365, 30))
+    machines = tuple(replace(machine, calendar="plant") for machine in shop.machines)
+    return replace(
+        shop, machines=machines, time_unit="minutes", calendars=(Calendar("plant", shifts, holidays),)
+    )
+
+
+def closed_periods() -> None:
+    """Each decoder alone, on one shop without and with shifts: the medians of 40 turns."""
+    shop, rows = setup_shop(*SIZES[0]), []
+
+    def timer(variant: Shop, kind: Any, greedy: bool) -> Callable[[], float]:
+        tables = build_tables(variant)
+        kernel_tables, chromosomes = shop_kernel.ShopTables(tables), np.zeros(200, tables.chromosome)
+        starts.Starts(kernel_tables, rng.Stream(1, 0), False).fill(chromosomes)
+        kernel = kind(kernel_tables)
+
+        def nanoseconds() -> float:
+            began = time.process_time()
+            kernel.decode_all(chromosomes, greedy)
+            return 1e9 * (time.process_time() - began) / len(chromosomes) / shop.operation_count
+
+        return nanoseconds
+
+    for name, kind in (("makespan only", plain_decoder.PlainDecoder), ("all objectives", decoder.Decoder)):
+        for stage in (1, 2):
+            timers = [timer(variant, kind, stage == 1) for variant in (shop, with_shifts(shop))]
+            without, closing = np.median([[each() for each in timers] for _ in range(40)], axis=0)
+            rows.append([name, stage, f"{without:.1f}", f"{closing:.1f}", f"{closing / without:.2f}"])
+    print_table(
+        "Decoding per gene at 50 x 20, in ns", ["decoder", "stage", "no shifts", "shifts", "ratio"], rows
+    )
+
+
 def memory(bench: Bench) -> None:
     """The largest peak resident size of the two ranks of a real run."""
     shop, program = shop_file(bench, "setups-140x80"), [sys.executable, "-m", "fjsp_mpi"]
@@ -140,4 +179,5 @@ def measure(bench: Bench, reference: Path | None) -> None:
     generation_speed(reference)
     instruction_sets()
     growth()
+    closed_periods()
     memory(bench)

@@ -1,13 +1,11 @@
 from libc.stdint cimport int32_t, uint32_t
 
-from .hours cimport Cursor
 from .shop cimport Chromosome, Kernel, Shop
 
 
 cdef struct MachineState:
     double free_at
     double load
-    Cursor cursor
     uint32_t row  # of the setup table
     int32_t last_gene  # -1 on a fresh machine
 

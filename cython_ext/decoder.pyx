@@ -6,14 +6,21 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t, uint16_t
 
-from .hours cimport Placement, fresh_cursor, place
+from .hours cimport Placement, holds_lead, place
 from .objectives cimport measure
 from .shop cimport (
     FIRST, FIXED, GREEDY, LAST, OUTSOURCED, UNFIT, Gene, Job, Option, ShopTables, choice_of, delayed_of,
-    delays_of, duration, earliest_start, later, order_of, setup_at, timing_of,
+    delays_of, duration, earliest_start, later, order_of, row, setup_at, sooner, timing_of,
 )
 from .sublots cimport size_lots
 from .timing cimport KEEP_STARTS, SHIFTING, shift_right
+
+# Two types that only serve to compile schedule_genes twice.
+ctypedef char AlwaysOpen
+ctypedef int ClosesAtTimes
+ctypedef fused Hours:
+    AlwaysOpen
+    ClosesAtTimes
 
 
 cdef inline double gate(
@@ -36,8 +43,19 @@ cdef inline Placement place_option(
 ) noexcept nogil:
     cdef const MachineState* machine = machines + option.machine
     return place(
-        shop, option.machine, machine.cursor, gene, machine.free_at, ready,
+        shop, option.machine, gene, machine.free_at, ready,
         setup_at(shop, machine.row + option.column), duration(gene, option, size), not_before,
+    )
+
+
+cdef inline double open_end(
+    const Shop* shop, const Gene* gene, const Option* option, const MachineState* machines, double ready,
+    double size,
+) noexcept nogil:
+    """The option's end if its machine never closed."""
+    cdef const MachineState* machine = machines + option.machine
+    return duration(gene, option, size) + earliest_start(
+        machine.free_at, ready, setup_at(shop, machine.row + option.column), gene.attached
     )
 
 
@@ -46,26 +64,26 @@ cdef inline int soonest_option(
 ) noexcept nogil:
     """The option that ends first; on a tie, the first listed. Those that fit no open period come last."""
     cdef const Option* options = shop.options + gene.first_option
-    cdef const MachineState* machine
+    cdef double ends[255]
+    cdef double soonest = INFINITY
     cdef Placement placed
-    cdef double end, soonest = INFINITY
     cdef int index, best = 0
     for index in range(gene.options):
-        machine = machines + options[index].machine
-        end = size * options[index].time + earliest_start(
-            machine.free_at, ready, setup_at(shop, machine.row + options[index].column), gene.attached
-        )
-        if hours and machine.cursor.closes < end < soonest:  # closed periods only ever delay
-            placed = place_option(shop, gene, options + index, machines, ready, size, 0)
-            end = UNFIT * (1 + placed.excess) if placed.excess > 0 else placed.end
-        best = index if end < soonest else best
-        soonest = end if end < soonest else soonest
+        ends[index] = open_end(shop, gene, options + index, machines, ready, size)
+        best ^= (best ^ index) & -<int>(ends[index] < soonest)
+        soonest = sooner(soonest, ends[index])
+    while hours:
+        placed = place_option(shop, gene, options + best, machines, ready, size, 0)
+        soonest = UNFIT * (1 + placed.excess) if placed.excess else placed.end
+        if holds_lead(ends, gene.options, &best, soonest):
+            break
     return best
 
 
-cdef inline void schedule_genes(
-    Decoder self, Chromosome* chromosome, int first, int end, bint greedy, bint hours
+cdef void schedule_genes(
+    Decoder self, Chromosome* chromosome, int first, int end, bint greedy, const Hours* kind
 ) noexcept nogil:
+    cdef bint hours = Hours is ClosesAtTimes
     cdef Shop shop = self.shop[0]  # copies, which no store can alias
     cdef Timeline line = self.timeline
     cdef const uint16_t* order = order_of(&shop, chromosome)
@@ -103,7 +121,7 @@ cdef inline void schedule_genes(
         machine = line.machines + option.machine
         setup, length = setup_at(&shop, machine.row + option.column), duration(gene, option, size)
         if hours:
-            machine.cursor, line.setup_start[index] = placed.cursor, placed.setup_start
+            line.setup_start[index] = placed.setup_start
         else:
             placed.start = later(earliest_start(machine.free_at, ready, setup, gene.attached), not_before)
             placed.setup_start, placed.end = placed.start - setup, placed.start + length
@@ -157,16 +175,15 @@ cdef class Decoder(Kernel):
         for index in range(shop.machine_count + 1):
             line.machines[index].free_at = shop.machines[index].release
             line.machines[index].load = shop.machines[index].load
-            line.machines[index].cursor = fresh_cursor(shop.machines + index)
             line.machines[index].row = shop.machines[index].initial_row
             line.machines[index].last_gene = -1
 
     cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil:
         """Schedules positions first .. end - 1. Greedy choices are written into the chromosome."""
         if self.shop.has_hours:
-            schedule_genes(self, chromosome, first, end, greedy, True)
+            schedule_genes(self, chromosome, first, end, greedy, <ClosesAtTimes*>NULL)
         else:
-            schedule_genes(self, chromosome, first, end, greedy, False)
+            schedule_genes(self, chromosome, first, end, greedy, <AlwaysOpen*>NULL)
 
     cdef void finish(self, Chromosome* chromosome) noexcept nogil:
         cdef int index
@@ -194,15 +211,17 @@ cdef class Decoder(Kernel):
         self.weights = [*weights, 0][:16]
 
     def decode_all(self, chromosomes, bint greedy=False):
+        cdef Chromosome* first = self.tables.rows(chromosomes, 1)
         cdef Py_ssize_t index
         for index in range(len(chromosomes)):
-            self.decode(self.tables.rows(chromosomes[index:], 1), greedy)
+            self.decode(row(self.shop, first, index), greedy)
 
     def weigh_all(self, chromosomes):
         """Brings each fitness in line with the weights, without decoding."""
+        cdef Chromosome* first = self.tables.rows(chromosomes, 1)
         cdef Py_ssize_t index
         for index in range(len(chromosomes)):
-            self.weigh(self.tables.rows(chromosomes[index:], 1))
+            self.weigh(row(self.shop, first, index))
 
     def times(self):
         """Of the last chromosome decoded: the size of each lot; each gene's setup start, start and end."""

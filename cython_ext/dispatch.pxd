@@ -1,6 +1,5 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
-from .hours cimport Cursor
 from .orders cimport Orders
 from .rng cimport Rng, Stream
 from .shop cimport Chromosome, Kernel
@@ -47,7 +46,6 @@ cdef class Dispatcher(Kernel):
     cdef int32_t* places
     cdef int slot_count, most_options
     cdef double* free_at
-    cdef Cursor* cursors
     cdef uint32_t* rows
     cdef double* sizes
     cdef double* quickest  # per gene: its least time per unit

@@ -5,11 +5,11 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint16_t
 
-from .hours cimport Placement, fresh_cursor, place
+from .hours cimport Placement, place
 from .rng cimport chance, uniform
 from .shop cimport (
     LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, duration,
-    later, order_of, setup_at, shares_of, sooner, timing_of,
+    earliest_start, later, order_of, setup_at, shares_of, sooner, timing_of,
 )
 from .sublots cimport size_lots
 
@@ -27,10 +27,11 @@ cdef inline Placement try_option(Dispatcher self, const Slot* slot, int index, d
     cdef const Gene* gene = self.shop.genes + slot.gene
     cdef const Option* option = self.shop.options + gene.first_option + index
     setup[0] = setup_at(self.shop, self.rows[option.machine] + option.column)
-    return place(
-        self.shop, option.machine, self.cursors[option.machine], gene, self.free_at[option.machine],
-        slot.ready, setup[0], duration(gene, option, self.sizes[gene.lot]), 0,
-    )
+    cdef double free_at = self.free_at[option.machine], length = duration(gene, option, self.sizes[gene.lot])
+    if self.shop.has_hours:
+        return place(self.shop, option.machine, gene, free_at, slot.ready, setup[0], length, 0)
+    cdef double start = earliest_start(free_at, slot.ready, setup[0], gene.attached)
+    return Placement(start - setup[0], start, start + length, 0)
 
 
 cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept nogil:
@@ -213,7 +214,6 @@ cdef class Dispatcher(Kernel):
         self.wanted = <uint8_t*>self.scratch(self.slot_count * (shop.machine_count + 1), 1)
         self.places = <int32_t*>self.scratch(self.slot_count + 1, 4)
         self.free_at = <double*>self.scratch(shop.machine_count + 1, 8)
-        self.cursors = <Cursor*>self.scratch(shop.machine_count + 1, sizeof(Cursor))
         self.rows = <uint32_t*>self.scratch(shop.machine_count + 1, 4)
         self.remaining = <double*>self.scratch(shop.gene_count, 8)
         self.sizes = <double*>self.scratch(shop.lot_count, 8)
@@ -231,7 +231,6 @@ cdef class Dispatcher(Kernel):
         cdef uint16_t* order = order_of(shop, chromosome)
         cdef const Gene* gene
         cdef const Option* option
-        cdef Placement placement
         cdef double end, setup, tilt = 2 * rule[<int>REMAINING_WEIGHT] - 1
         cdef int index, best, lot, job, placed = 0, vacant
         cdef int window = min(self.slot_count, 2 + <int>stretched(rule[<int>WINDOW], 1.5 * self.slot_count))
@@ -245,7 +244,6 @@ cdef class Dispatcher(Kernel):
         timing_of(shop, chromosome)[0] = self.timing_flags & min(31, <int>(32 * rule[<int>TIMING]))
         for index in range(shop.machine_count + 1):
             self.free_at[index] = shop.machines[index].release
-            self.cursors[index] = fresh_cursor(shop.machines + index)
             self.rows[index] = shop.machines[index].initial_row
         for index in range(shop.job_count):
             self.job_end[index] = self.unfinished[index] = delayed_of(shop, chromosome)[index] = 0
@@ -279,8 +277,7 @@ cdef class Dispatcher(Kernel):
             gene = shop.genes + index
             choice_of(shop, chromosome)[index] = self.slots[best].best
             option = shop.options + gene.first_option + self.slots[best].best
-            placement = try_option(self, self.slots + best, self.slots[best].best, &setup)
-            end, self.cursors[option.machine] = placement.end, placement.cursor
+            end = try_option(self, self.slots + best, self.slots[best].best, &setup).end
             mark_wanted(self, best, False)
             if not gene.place & OUTSOURCED:
                 self.free_at[option.machine], self.rows[option.machine] = end, option.row

@@ -1,5 +1,6 @@
 from libc.stdint cimport uint32_t
 
+from .decoder cimport Decoder
 from .greedy_avx2 cimport OptionBlock
 from .shop cimport Chromosome, Kernel, Option
 
@@ -18,6 +19,7 @@ cdef class PlainDecoder(Kernel):
     cdef Option* options  # the shop's, with `time` for the whole quantity
     cdef OptionBlock* blocks  # the same for the AVX2 path; NULL where that is not in use
     cdef uint32_t* first_blocks  # per gene
+    cdef Decoder full
     cdef Lane lanes[8]
     cdef uint32_t* taken  # per position: the option, its entry in the setup table, and the setup
     cdef uint32_t* entries

@@ -1,4 +1,4 @@
-"""Fast decoders for the makespan alone, on shops without sublots, assemblies, outsourcing or closed periods.
+"""Fast decoders for the makespan alone, on shops without sublots, assemblies or outsourcing.
 
 They give the same bits as the full decoder, and leave the other objectives untouched.
 """
@@ -8,8 +8,10 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t, uint16_t
 
 from .greedy_avx2 cimport soonest_option_avx2
+from .hours cimport Placement, holds_lead, place
 from .shop cimport (
-    MAKESPAN, Gene, Shop, ShopTables, choice_of, earliest_start, later, order_of, prefetch, row, sooner,
+    MAKESPAN, UNFIT, Gene, Shop, ShopTables, choice_of, earliest_start, later, order_of, prefetch, row,
+    sooner,
 )
 
 ctypedef fused Setup:
@@ -37,20 +39,44 @@ cdef inline void score(PlainDecoder self, const Lane* lane, Chromosome* chromoso
     chromosome.fitness = self.weight * makespan
 
 
-cdef inline int soonest_option(
-    const Option* options, const Gene* gene, const Lane* lane, const Setup* setups, double ready,
-    double* soonest,
+cdef inline double end_on(
+    const Shop* shop, const Gene* gene, const Option* option, double free_at, double ready, double setup,
+    bint hours,
 ) noexcept nogil:
-    """Returns the first option that ends soonest, and writes that end. No branch depends on the times."""
+    if not hours:
+        return option.time + earliest_start(free_at, ready, setup, gene.attached)
+    if later(free_at, ready) >= UNFIT:
+        return UNFIT
+    cdef Placement placed = place(shop, option.machine, gene, free_at, ready, setup, option.time, 0)
+    return UNFIT if placed.excess > 0 else placed.end
+
+
+cdef inline int soonest_option(
+    const Shop* shop, const Option* options, const Gene* gene, const Lane* lane, const Setup* setups,
+    double ready, double* soonest, bint hours,
+) noexcept nogil:
+    """Returns the first option that ends soonest, and writes that end."""
+    cdef double ends[255]
     cdef double end, least = INFINITY
     cdef int index, machine, best = 0
     for index in range(gene.options):
         machine = options[index].machine
-        end = options[index].time + earliest_start(
-            lane.free_at[machine], ready, setups[lane.row[machine] + options[index].column], gene.attached
+        end = end_on(
+            shop, gene, options + index, lane.free_at[machine], ready,
+            setups[lane.row[machine] + options[index].column], False,
         )
+        if hours:
+            ends[index] = end
         best ^= (best ^ index) & -<int>(end < least)
         least = sooner(least, end)
+    while hours:
+        machine = options[best].machine
+        least = end_on(
+            shop, gene, options + best, lane.free_at[machine], ready,
+            setups[lane.row[machine] + options[best].column], True,
+        )
+        if holds_lead(ends, gene.options, &best, least):
+            break
     soonest[0] = least
     return best
 
@@ -60,7 +86,7 @@ cdef void fill_blocks(PlainDecoder self) except *:
     cdef const Gene* gene
     cdef const Option* option
     cdef OptionBlock* block
-    cdef int index, place, count = 0
+    cdef int index, spot, count = 0
     self.first_blocks = <uint32_t*>self.scratch(shop.gene_count, 4)
     for index in range(shop.gene_count):
         self.first_blocks[index] = count
@@ -68,11 +94,11 @@ cdef void fill_blocks(PlainDecoder self) except *:
     self.blocks = <OptionBlock*>self.scratch(count, sizeof(OptionBlock))
     for index in range(shop.gene_count):
         gene = shop.genes + index
-        for place in range((gene.options + 3) // 4 * 4):
-            block = self.blocks + self.first_blocks[index] + place // 4
-            option = self.options + gene.first_option + (place if place < gene.options else 0)
-            block.time[place % 4] = option.time if place < gene.options else INFINITY
-            block.machine[place % 4] = option.machine
+        for spot in range((gene.options + 3) // 4 * 4):
+            block = self.blocks + self.first_blocks[index] + spot // 4
+            option = self.options + gene.first_option + (spot if spot < gene.options else 0)
+            block.time[spot % 4] = option.time if spot < gene.options else INFINITY
+            block.machine[spot % 4] = option.machine
 
 
 cdef inline void decode_greedy(
@@ -102,8 +128,10 @@ cdef inline void decode_greedy(
                 best = soonest_option_avx2(
                     blocks + first_blocks[order[0]], gene.options, lane.free_at, ready, &soonest
                 )
+            elif shop.has_hours:
+                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, True)
             else:
-                best = soonest_option(options, gene, &lane, setups, ready, &soonest)
+                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, False)
             choice_of(&shop, chromosomes[index])[order[0]] = best
             lane.ready[gene.job] = lane.free_at[options[best].machine] = soonest
             lane.row[options[best].machine] = options[best].row
@@ -145,9 +173,9 @@ cdef inline void decode_encoded(
     for position in range(shop.gene_count):
         gene = shop.genes + order[position]
         option = options + taken[position]
-        lane.ready[gene.job] = lane.free_at[option.machine] = option.time + earliest_start(
-            lane.free_at[option.machine], lane.ready[gene.job] + gene.lag,
-            fetched[position], gene.attached
+        lane.ready[gene.job] = lane.free_at[option.machine] = end_on(
+            self.shop, gene, option, lane.free_at[option.machine], lane.ready[gene.job] + gene.lag,
+            fetched[position], shop.has_hours,
         )
     score(self, &lane, chromosome)
 
@@ -171,7 +199,7 @@ cdef class PlainDecoder(Kernel):
         cdef const Shop* shop = self.shop
         cdef const Gene* gene
         cdef int index, option
-        if shop.has_sublots or shop.has_assemblies or shop.has_outsourcing or shop.has_hours:
+        if shop.has_sublots or shop.has_assemblies or shop.has_outsourcing or shop.planned != NULL:
             raise ValueError("this shop needs the full decoder")
         self.weight = weight
         self.options = <Option*>self.scratch(shop.option_count, sizeof(Option))
@@ -180,7 +208,8 @@ cdef class PlainDecoder(Kernel):
             for option in range(<int>gene.first_option, <int>gene.first_option + gene.options):
                 self.options[option] = shop.options[option]
                 self.options[option].time *= shop.jobs[gene.job].quantity
-        if shop.avx2 and not shop.has_setups and shop.option_count >= 6 * shop.gene_count:
+        self.full = Decoder(tables)
+        if shop.avx2 and not (shop.has_setups or shop.has_hours) and shop.option_count >= 6 * shop.gene_count:
             fill_blocks(self)
         for index in range(LANES):
             self.lanes[index].free_at = <double*>self.scratch(shop.machine_count, 8)
@@ -191,6 +220,7 @@ cdef class PlainDecoder(Kernel):
         self.fetched = self.scratch(shop.gene_count, shop.setup_bytes)
 
     cdef void decode(self, Chromosome** chromosomes, int count, bint greedy) noexcept nogil:
+        cdef int index
         if self.shop.setup_bytes == 1:
             decode_many(self, <const uint8_t*>self.shop.setups, chromosomes, count, greedy)
         elif self.shop.setup_bytes == 2:
@@ -199,6 +229,11 @@ cdef class PlainDecoder(Kernel):
             decode_many(self, <const float*>self.shop.setups, chromosomes, count, greedy)
         else:
             decode_many(self, <const double*>self.shop.setups, chromosomes, count, greedy)
+        # Work that fits no open period is rare, and the full decoder knows what to do about it.
+        for index in range(count * self.shop.has_hours):
+            if chromosomes[index].objectives[<int>MAKESPAN] >= UNFIT:
+                self.full.decode(chromosomes[index], greedy)
+                chromosomes[index].fitness = self.weight * chromosomes[index].objectives[<int>MAKESPAN]
 
     @property
     def vectorized(self):

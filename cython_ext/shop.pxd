@@ -69,13 +69,18 @@ cdef struct Job:
 
 cdef struct Machine:
     double release, load  # as its fixed work leaves it, as is `initial_row`
-    double period, period_worked, longest  # hours.pxd explains these and the windows
+    double period, period_worked, longest, buckets_per_time, last_bucket  # hours.pxd explains these
     uint32_t initial_row
-    int32_t first_window, window_count, cycle_first
+    int32_t first_window, window_count, cycle_first, first_bucket
 
 cdef struct Window:
     double opens, closes
     double worked  # the machine's open time before this window
+
+cdef struct Bucket:
+    double opens[2]
+    double closes[2]  # with the tolerance added
+    int32_t window  # the index of the first of the two
 
 cdef struct Planned:  # a gene in the earlier plan
     double start  # -1 if it is not there, or fixed
@@ -96,6 +101,7 @@ cdef struct Shop:
     const Job* jobs
     const Machine* machines
     const Window* windows
+    const Bucket* buckets
     const Planned* planned  # NULL without an earlier plan
     const Constants* constants
     const int32_t* links

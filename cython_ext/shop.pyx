@@ -40,6 +40,7 @@ cdef class ShopTables:
         shop.jobs = <Job*>structs(arrays["jobs"], sizeof(Job))
         shop.machines = <Machine*>structs(arrays["machines"], sizeof(Machine))
         shop.windows = <Window*>structs(arrays["windows"], sizeof(Window))
+        shop.buckets = <Bucket*>structs(arrays["buckets"], sizeof(Bucket))
         shop.constants = <Constants*>structs(arrays["constants"], sizeof(Constants))
         if tables.has_plan:
             shop.planned = <Planned*>structs(arrays["planned"], sizeof(Planned))

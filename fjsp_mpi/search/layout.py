@@ -20,13 +20,15 @@ JOB = _struct(
     asap="u1",
 )
 MACHINE = _struct(
-    "release load period period_worked longest",
+    "release load period period_worked longest buckets_per_time last_bucket",
     initial_row="u4",
     first_window="i4",
     window_count="i4",
     cycle_first="i4",
+    first_bucket="i4",
 )
 WINDOW = _struct("opens closes worked")
+BUCKET = _struct("", opens="2f8", closes="2f8", window="i4")
 PLANNED = _struct("start", machine="i4", counts="u1")
 CONSTANTS = _struct("setup stability machine_change", fractional="u1", whole_times="u1")
 

@@ -19,7 +19,7 @@ from fjsp_mpi.model.turns import past_turns
 from fjsp_mpi.search.earlier_plan import plan_arrays
 from fjsp_mpi.search.layout import CONSTANTS, GENE, JOB, LOT, MACHINE, OPTION, OUTSOURCED
 from fjsp_mpi.search.routes import Routes, setup_row
-from fjsp_mpi.search.windows import fill_windows
+from fjsp_mpi.search.windows import hours_arrays
 
 # What the kernels' narrow index types can hold.
 MOST_GENES = 65_000
@@ -63,15 +63,9 @@ class Tables:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the shop has no sublots, assemblies, outsourcing, closed periods or earlier plan."""
+        """Whether the shop has no sublots, assemblies, outsourcing or earlier plan."""
         outsourced = (self.arrays["genes"]["place"] & OUTSOURCED).any()
-        return not (
-            self.has_sublots
-            or len(self.arrays["links"])
-            or outsourced
-            or self.has_plan
-            or len(self.arrays["windows"])
-        )
+        return not (self.has_sublots or len(self.arrays["links"]) or outsourced or self.has_plan)
 
     @cached_property
     def mean_options(self) -> float:
@@ -109,7 +103,7 @@ def build_tables(shop: Shop) -> Tables:
         "jobs": np.array(routes.jobs, JOB),
         "links": np.array(routes.links, np.int32),
         "assembly_order": np.array(live.assembly_order, np.int32),
-        "windows": fill_windows(shop, machines),
+        **hours_arrays(shop, machines),
         "machines": machines,
         "setups": setups,
     }

@@ -8,36 +8,62 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.model.hours import Hours, machine_hours
-from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.search.layout import WINDOW
+from fjsp_mpi.model.shop import Machine, Shop
+from fjsp_mpi.search.layout import BUCKET, WINDOW
 
 # Listed windows are found faster than repeated ones, so this many weeks are always listed.
 _LISTED_WEEKS = 110
 
 
-def fill_windows(shop: Shop, machines: NDArray[Any]) -> NDArray[Any]:
-    """Returns all windows, and writes where each machine's are into `machines`."""
-    parts: list[NDArray[Any]] = [np.zeros(0, WINDOW)]
+def hours_arrays(shop: Shop, machines: NDArray[Any]) -> dict[str, NDArray[Any]]:
+    """`windows` and `buckets`, both empty if no machine ever closes. Writes where each machine's are into
+    `machines`."""
+    all_hours = [*machine_hours(shop), Hours(shop, Machine("outsourced work"))]
+    all_windows, all_buckets = [np.zeros(0, WINDOW)], [np.zeros(0, BUCKET)]
     known: dict[int, dict[str, float]] = {}
-    count = 0
-    for index, hours in enumerate(machine_hours(shop)):
-        if hours.always_open:
-            continue
+    first_window = first_bucket = 0
+    for index, hours in enumerate(all_hours if any(not each.always_open for each in all_hours) else []):
         if id(hours) not in known:
-            parts.append(windows := _windows(hours))
+            all_windows.append(windows := _windows(hours))
+            buckets, width = _buckets(windows)
+            all_buckets.append(buckets)
             cycle = windows[len(windows) - len(hours.shifts) :]
             known[id(hours)] = {
-                "first_window": count,
+                "first_window": first_window,
                 "window_count": len(windows),
                 "cycle_first": len(windows) - len(cycle),
                 "period": hours.week if hours.shifts else 0.0,
                 "period_worked": (cycle["closes"] - cycle["opens"]).sum(),
                 "longest": hours.longest_open,
+                "first_bucket": first_bucket,
+                "last_bucket": len(buckets) - 1,
+                "buckets_per_time": 1 / width,
             }
-            count += len(windows)
+            first_window, first_bucket = first_window + len(windows), first_bucket + len(buckets)
         for name, value in known[id(hours)].items():
             machines[name][index] = value
-    return np.concatenate(parts)
+    return {
+        "windows": np.concatenate(all_windows, dtype=WINDOW),
+        "buckets": np.concatenate(all_buckets, dtype=BUCKET),
+    }
+
+
+def _buckets(windows: NDArray[Any]) -> tuple[NDArray[Any], float]:
+    """The buckets and their width: so narrow that at most one window closes in each, if that takes few."""
+    closes = windows["closes"] + (1e-8 + 1e-14 * windows["closes"])
+    finite = closes[np.isfinite(closes)]
+    horizon = float(finite.max(initial=1.0))
+    width = max(float(np.diff(finite).min(initial=horizon)), horizon / (4 * len(windows)))
+    buckets = np.zeros(int(horizon / width) + 2, BUCKET)
+    # A little early, for the rounding in the kernels' division.
+    first = np.searchsorted(closes, np.arange(len(buckets)) * width * (1 - 1e-12))
+    pairs = np.minimum(first[:, None] + [0, 1], len(windows) - 1)
+    buckets["opens"], buckets["closes"], buckets["window"] = (
+        windows["opens"][pairs],
+        closes[pairs],
+        pairs[:, 0],
+    )
+    return buckets, width
 
 
 def _windows(hours: Hours) -> NDArray[Any]:

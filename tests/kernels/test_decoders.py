@@ -9,7 +9,7 @@ from fjsp_mpi.search.harvest import schedule_of
 from fjsp_mpi.search.island import kernel_path
 from tests import oracle
 from tests.islands import random_chromosomes
-from tests.shops import random_shop
+from tests.shops import random_shop, with_hours
 
 PLAIN_FEATURES = ("setups", "lags", "releases", "quantities", "zeros")
 
@@ -37,6 +37,7 @@ def test_kernels_oracle_and_verifier_agree(greedy):
 def test_plain_decoder_gives_the_bits_of_the_full_one(greedy):
     for seed in range(200):
         shop = random_shop(seed, jobs=8, machines=12, features=PLAIN_FEATURES[seed % 2 : 3 + seed % 3])
+        shop = with_hours(shop, seed) if seed % 5 < 2 else shop
         _, kernel_tables, full = random_chromosomes(shop, 11, seed, delays=False)
         plain = full.copy()
         decoder.Decoder(kernel_tables).decode_all(full, greedy)
