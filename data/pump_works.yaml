@@ -1,4 +1,4 @@
-# Every feature in one shop: a calendar, sublots, setups, lags, outsourcing, assemblies and due dates.
+# A shop with dates, sublots, setups, lags, outsourcing, assemblies and due dates.
 name: pump_works
 start: 2027-03-15 06:00
 time_unit: minutes

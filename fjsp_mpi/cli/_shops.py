@@ -30,11 +30,11 @@ def shop_of(arguments: argparse.Namespace, advise: bool = True) -> Shop:
     return opened.shop
 
 
-def refuse_overwrite(path: Path, force: bool) -> None:
+def refuse_overwrite(path: Path, overwrite: bool) -> None:
     """An empty folder counts as free."""
     try:
         taken = any(path.iterdir()) if path.is_dir() else path.exists()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}. Choose another path.") from None
-    if taken and not force:
-        raise InputError(f"{path}: it exists. Choose another name, or pass --force to replace it.")
+    if taken and not overwrite:
+        raise InputError(f"{path}: it exists. Choose another name, or pass --overwrite to replace it.")

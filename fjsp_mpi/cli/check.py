@@ -6,15 +6,17 @@ Exits with 0 if the shop is valid, and 2 if it is not.
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from importlib import resources
 
 from fjsp_mpi.cli._shops import add_format_argument
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, open_shop
-from fjsp_mpi.formats.advice import time_text
+from fjsp_mpi.formats.advice import late_jobs, time_text
 from fjsp_mpi.formats.problems import Findings, InvalidInputError
-from fjsp_mpi.model.bounds import earliest_ends, makespan_lower_bound
+from fjsp_mpi.model.bounds import makespan_lower_bound
+from fjsp_mpi.model.hours import weekly_shifts
 from fjsp_mpi.model.objectives import default_objectives
 from fjsp_mpi.model.shop import Shop
 
@@ -89,11 +91,35 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
         yield "due dates", _count(dated, "job")
     if shop.time_unit:
         yield "time", shop.time_unit + (f" from {dates.date_text(shop.start)}" if shop.start else "")
+    yield from _floor_facts(shop)
     yield "objectives", f"{', '.join(default_objectives(shop))} (by default)"
     yield "lower bound", f"makespan {time_text(shop, makespan_lower_bound(shop))}"
-    ends = zip(shop.jobs, earliest_ends(shop), strict=True)
-    if late := sum(job.tardiness_weight * max(0, end - job.due) for job, end in ends if job.due is not None):
+    if late := sum(shop.jobs[index].tardiness_weight * (end - due) for index, due, end in late_jobs(shop)):
         yield "lower bound", f"total_tardiness {late:.10g}"
+
+
+def _floor_facts(shop: Shop) -> Iterator[tuple[str, str]]:
+    users = Counter(machine.calendar for machine in shop.machines)
+    for calendar in shop.calendars:
+        hours = sum(end - begin for begin, end in weekly_shifts(calendar)) / 60
+        holidays, machines = (
+            _count(len(calendar.holidays), "holiday"),
+            _count(users[calendar.name], "machine"),
+        )
+        yield "calendar", f'"{calendar.name}": {hours:.5g} hours a week, {holidays}, {machines}'
+    if shop.calendars and users[None]:
+        yield "no calendar", f"{_count(users[None], 'machine')}, open round the clock"
+    if shop.calendars and shop.start is None:
+        yield "time 0", "a Monday at 00:00, since the shop has no start"
+    if counts := [len(machine.downtime) for machine in shop.machines if machine.downtime]:
+        yield "downtime", f"{_count(sum(counts), 'window')} on {_count(len(counts), 'machine')}"
+    if pausing := sum(operation.interruptible for job in shop.jobs for operation in job.operations):
+        yield "may pause", _count(pausing, "operation")
+    if cancelled := sum(job.cancelled for job in shop.jobs):
+        yield "cancelled", _count(cancelled, "job")
+    if replan := shop.replan:
+        rows = f"{_count(len(replan.earlier), 'earlier row')}, {len(replan.fixed):,} fixed"
+        yield "replan", f"{rows}, new work from {time_text(shop, replan.now)}"
 
 
 def _count(number: int, noun: str) -> str:

@@ -23,12 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--drop-names", action="store_true", help="let a benchmark layout number what has names"
     )
-    parser.add_argument("--force", action="store_true", help="replace OUTPUT if it exists")
+    parser.add_argument("--overwrite", action="store_true", help="replace OUTPUT if it exists")
 
 
 def run(arguments: argparse.Namespace) -> int:
     format = output_format(arguments.output, arguments.to)
-    refuse_overwrite(arguments.output, arguments.force)
+    refuse_overwrite(arguments.output, arguments.overwrite)
     save_shop(shop_of(arguments, advise=False), arguments.output, format, drop_names=arguments.drop_names)
     print(f"wrote {arguments.output} ({format})")
     return 0

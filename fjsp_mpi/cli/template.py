@@ -20,12 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Path("shop.xlsx"),
         help="ends in .xlsx, .yaml or .json; with no extension, a folder of CSV files (default: shop.xlsx)",
     )
-    parser.add_argument("--force", action="store_true", help="replace OUTPUT if it exists")
+    parser.add_argument("--overwrite", action="store_true", help="replace OUTPUT if it exists")
 
 
 def run(arguments: argparse.Namespace) -> int:
     path, format = arguments.output, output_format(arguments.output)
-    refuse_overwrite(path, arguments.force)
+    refuse_overwrite(path, arguments.overwrite)
     if format in ("xlsx", "csv"):
         save_sheets(example_shop(), path, format, guide_rows())
     else:

@@ -3,19 +3,26 @@
 from collections.abc import Iterator
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import dates
-from fjsp_mpi.formats.problems import KeyPath, Locate, shown
+from fjsp_mpi.formats import dates, hours_advice
+from fjsp_mpi.formats.hours_advice import Advice
+from fjsp_mpi.formats.problems import Locate, shown
 from fjsp_mpi.model.bounds import earliest_ends
 from fjsp_mpi.model.shop import Shop
 
 _PER_KIND = 10
-_Advice = Iterator[tuple[KeyPath, str]]
 
 
 def shop_warnings(shop: Shop, locate: Locate | None = None, per_kind: int | None = _PER_KIND) -> list[str]:
     """One line per likely mistake, and at most `per_kind` lines of each kind."""
     lines = []
-    for find in (_unused_machines, _lookalikes, _unmet_dues, _idle_weights, _unsplit_jobs):
+    for find in (
+        _unused_machines,
+        _lookalikes,
+        _unmet_dues,
+        _idle_weights,
+        _unsplit_jobs,
+        *hours_advice.FINDERS,
+    ):
         found = list(find(shop))
         lines += [f"{locate(path)}: {text}" if locate else text for path, text in found[:per_kind]]
         if per_kind is not None and len(found) > per_kind:
@@ -24,7 +31,7 @@ def shop_warnings(shop: Shop, locate: Locate | None = None, per_kind: int | None
 
 
 def time_text(shop: Shop, time: float) -> str:
-    """A time for a message, with its date if the shop has a calendar."""
+    """A time for a message, with its date if the shop has a start."""
     try:
         moment = dates.to_date(shop, time)
     except InputError:
@@ -32,14 +39,23 @@ def time_text(shop: Shop, time: float) -> str:
     return f"{time:.10g} ({dates.date_text(moment)})" if moment else f"{time:.10g}"
 
 
-def _unused_machines(shop: Shop) -> _Advice:
+def late_jobs(shop: Shop) -> Iterator[tuple[int, float, float]]:
+    """The index, due date and earliest end of each job that is bound to be late."""
+    # Fixed work may have been quicker than its route says, and then the routes prove nothing.
+    if any(job.due is not None for job in shop.jobs) and not (shop.replan and shop.replan.fixed):
+        for index, (job, end) in enumerate(zip(shop.jobs, earliest_ends(shop), strict=True)):
+            if job.due is not None and end > job.due + 1e-6 and not job.cancelled:
+                yield index, job.due, end
+
+
+def _unused_machines(shop: Shop) -> Advice:
     used = {machine for job in shop.jobs for operation in job.operations for machine, _ in operation.machines}
     for index, machine in enumerate(shop.machines):
         if index not in used:
             yield ("machines", index), f"machine {shown(machine.name)}: no operation can run on it."
 
 
-def _lookalikes(shop: Shop) -> _Advice:
+def _lookalikes(shop: Shop) -> Advice:
     for kind, names in (("machine", [m.name for m in shop.machines]), ("job", [j.name for j in shop.jobs])):
         seen: dict[str, str] = {}
         for index, name in enumerate(names):
@@ -49,21 +65,19 @@ def _lookalikes(shop: Shop) -> _Advice:
                 yield (f"{kind}s", index), f"{kind} {shown(name)}: {text}"
 
 
-def _unmet_dues(shop: Shop) -> _Advice:
-    if any(job.due is not None for job in shop.jobs):
-        for index, (job, end) in enumerate(zip(shop.jobs, earliest_ends(shop), strict=True)):
-            if job.due is not None and end > job.due + 1e-6:
-                text = f"is due at {time_text(shop, job.due)}, but cannot end before {time_text(shop, end)}."
-                yield ("jobs", index, "due"), f"job {shown(job.name)}: {text}"
+def _unmet_dues(shop: Shop) -> Advice:
+    for index, due, end in late_jobs(shop):
+        text = f"is due at {time_text(shop, due)}, but cannot end before {time_text(shop, end)}."
+        yield ("jobs", index, "due"), f"job {shown(shop.jobs[index].name)}: {text}"
 
 
-def _idle_weights(shop: Shop) -> _Advice:
+def _idle_weights(shop: Shop) -> Advice:
     for index, job in enumerate(shop.jobs):
         if job.due is None and (job.earliness_weight, job.tardiness_weight) != (1, 1):
             yield ("jobs", index), f"job {shown(job.name)}: has no due date, so its weights do nothing."
 
 
-def _unsplit_jobs(shop: Shop) -> _Advice:
+def _unsplit_jobs(shop: Shop) -> Advice:
     for index, job in enumerate(shop.jobs):
         sizes = f"min_sublot {job.min_sublot:g} and quantity {job.quantity:g}"
         if job.min_sublot > max(job.quantity, 1) or (job.max_sublots > 1 and shop.most_sublots(job) == 1):

@@ -112,7 +112,7 @@ class HoursReader:
                     f"ends more than {limits.SHIFT_YEARS} years after time 0, which is the limit with shifts."
                 )
                 self.checker.problem(here.at("to"), f"{text} End it sooner.")
-            elif span and span[1] >= 0:  # one that was over before the start has no effect
+            elif span and (span[0] >= 0 or span[1] > 0):  # one that was over by the start has no effect
                 spans.append((max(span[0], 0.0), span[1]))
         return tuple(spans)
 

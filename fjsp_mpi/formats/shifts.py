@@ -80,7 +80,7 @@ def parse_clock(given: object) -> int:
             return minutes
     hint = ""
     if type(given) is int and 60 <= given <= DAY:
-        hint = f" Some YAML loaders read {_clock(given)} as this number, so put it in quotes."
+        hint = f" Some YAML loaders read {clock_text(given)} as this number, so put it in quotes."
     raise ValueError(f"must be a clock time from 00:00 to 24:00, such as 06:00, not {shown(given)}.{hint}")
 
 
@@ -120,14 +120,14 @@ def _run_text(day: int, count: int, clock: int, length: int) -> ShiftText:
     days = _short(day) + (f"-{_short(day + count - 1)}" if count > 1 else "")
     later, last_minute = divmod(clock + length - 1, DAY)
     end_day = f"{_short(day + later)} " if length > DAY else ""
-    return ShiftText(days, _clock(clock), end_day + _clock(last_minute + 1))
+    return ShiftText(days, clock_text(clock), end_day + clock_text(last_minute + 1))
 
 
 def _short(day: int) -> str:
     return DAYS[day % 7][:3]
 
 
-def _clock(minutes: int) -> str:
+def clock_text(minutes: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 

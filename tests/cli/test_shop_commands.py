@@ -101,13 +101,13 @@ def test_convert_drops_names_and_files_only_when_told(run, tmp_path):
     write(tmp_path, "a.fjs", "precious")
     assert run("convert", DATA / "first_shop.yaml", "a.fjs", "--drop-names")[0] == 2
     assert (tmp_path / "a.fjs").read_text() == "precious"
-    assert run("convert", DATA / "first_shop.yaml", "a.fjs", "--drop-names", "--force")[0] == 0
+    assert run("convert", DATA / "first_shop.yaml", "a.fjs", "--drop-names", "--overwrite")[0] == 0
     assert (tmp_path / "a.fjs").read_text().splitlines()[1] == "3 1 1 10 2 2 35 3 50 1 3 15"
 
 
 def test_a_rewritten_folder_keeps_nothing_of_the_old_shop(run):
     run("convert", DATA / "pump_works.yaml", "tables")
-    assert run("convert", DATA / "first_shop.yaml", "tables", "--force")[0] == 0
+    assert run("convert", DATA / "first_shop.yaml", "tables", "--overwrite")[0] == 0
     assert load_shop("tables") == load_shop(DATA / "first_shop.yaml")
 
 

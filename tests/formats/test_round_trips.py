@@ -97,22 +97,22 @@ def awkward_shop(seed):
     )
 
 
-@pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize("make", [random_shop, awkward_shop])
-def test_round_trips_lose_nothing(tmp_path, target, make):
-    for seed in range(10 if target in ("a.xlsx", "a.h5") else 40):
-        shop = make(seed)
-        save_shop(shop, tmp_path / target)
-        opened = open_shop(tmp_path / target)
-        assert (opened.shop, opened.notes) == (shop, ()), seed
-
-
 def shift_shop(seed):
     return with_hours((awkward_shop if seed % 2 else random_shop)(seed), seed)
 
 
 def replanned_shop(seed):
     return with_replan(shift_shop(seed), seed)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("make", [random_shop, awkward_shop, shift_shop])
+def test_round_trips_lose_nothing(tmp_path, target, make):
+    for seed in range(10 if target in ("a.xlsx", "a.h5") else 40):
+        shop = make(seed)
+        save_shop(shop, tmp_path / target)
+        opened = open_shop(tmp_path / target)
+        assert (opened.shop, opened.notes) == (shop, ()), seed
 
 
 @pytest.mark.parametrize("target", TARGETS[:3])

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from fjsp_mpi.formats.output import writing
 from fjsp_mpi.formats.values import tidy
 
 Rows = Iterable[Sequence[Any]]
-"""Cells are text, numbers, datetimes or None."""
+"""Cells are text, numbers, dates, datetimes or None."""
 
 # Apostrophes count too, so that taking the guard off gives back exactly the text that was written.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -32,7 +32,7 @@ def csv_cell(value: Any) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     if isinstance(value, str):
         return f"'{value}" if _FORMULA.match(value) else value
-    if isinstance(value, datetime):
+    if isinstance(value, date):
         return date_text(value)
     return "" if value is None else str(tidy(value))
 
@@ -81,7 +81,9 @@ def _fill(openpyxl: Any, sheet: Any, rows: Rows) -> None:
 
 def xlsx_cell(openpyxl: Any, sheet: Any, value: Any) -> Any:
     cell = openpyxl.cell.WriteOnlyCell(sheet)
-    if isinstance(value, datetime) and (value.microsecond or value.year < 1901):  # beyond a date cell
+    if isinstance(value, date) and (
+        value.year < 1901 or getattr(value, "microsecond", None)
+    ):  # beyond a cell
         value = date_text(value)
     if isinstance(value, str):
         cell.value = _CONTROL.sub("\ufffd", value)
@@ -91,6 +93,8 @@ def xlsx_cell(openpyxl: Any, sheet: Any, value: Any) -> Any:
     elif isinstance(value, datetime):
         cell.value = value
         cell.number_format = "yyyy-mm-dd hh:mm:ss" if value.second else "yyyy-mm-dd hh:mm"
+    elif isinstance(value, date):
+        cell.value, cell.number_format = value, "yyyy-mm-dd"
     elif value is not None:
         # openpyxl would round a float to 16 digits, so it gets the digits ready-made.
         cell.value = str(tidy(value))

@@ -13,6 +13,9 @@ TITLES = {
     "Machines": ("machines", "machine", "resources"),
     "Jobs": ("jobs", "job", "orders"),
     "Routings": ("routings", "routing", "routes", "operations"),
+    "Shifts": ("shifts", "shift", "calendars", "calendar"),
+    "Holidays": ("holidays", "holiday"),
+    "Downtime": ("downtime", "downtimes", "maintenance"),
     "Guide": ("guide", "readme", "help"),
 }
 SETUPS_TITLE = re.compile(
@@ -49,6 +52,16 @@ SETUP_LIST = Columns(
     },
     ["from", "to", "time"],
 )
+_CALENDAR = {"calendar": (*keys.MACHINE[2].headers, "calendars", "calendar name")}
+_ENDS = {
+    "from": ("start", "begin", "start time", "start date", "from date", "first day"),
+    "to": ("end", "until", "finish", "end time", "end date", "to date", "last day"),
+}
+_DATE = {"date": ("day",)}
+SHIFTS = Columns(_CALENDAR | {"days": ("day", "weekday", "weekdays")} | _ENDS, ["calendar", "days", *_ENDS])
+HOLIDAYS = [Columns(_CALENDAR | _ENDS | _DATE, [begin]) for begin in ("from", "date")]
+DOWNTIME = [Columns({"machine": _STEP["machine"]} | _ENDS | _DATE, ["machine", b]) for b in ("from", "date")]
+"""Either "from" or "date" must be there."""
 
 
 def role_of(title: str) -> str | None:
@@ -59,7 +72,7 @@ def role_of(title: str) -> str | None:
 
 def is_heading(text: str) -> bool:
     return folded(text) in ("setting", "value") or any(
-        c.is_heading(text) for c in (ROUTINGS, SETUP_LIST, JOBS)
+        c.is_heading(text) for c in (ROUTINGS, SETUP_LIST, JOBS, SHIFTS, HOLIDAYS[0])
     )
 
 

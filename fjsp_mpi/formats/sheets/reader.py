@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from fjsp_mpi.formats.checker import unit_named
 from fjsp_mpi.formats.dates import parse_date
 from fjsp_mpi.formats.problems import Findings, Locate, shown, unknown
 from fjsp_mpi.formats.sheets import layout
+from fjsp_mpi.formats.sheets.hours import add_hours, window_ends
 from fjsp_mpi.formats.sheets.places import Places
 from fjsp_mpi.formats.sheets.routings import JobReader
 from fjsp_mpi.formats.sheets.setups import SetupSheets
@@ -34,8 +35,15 @@ from fjsp_mpi.formats.values import to_number
 _KEYS = (*keys.MACHINE, *keys.JOB, *keys.OPERATION, keys.TIME)
 _NUMBERS = {key.name for key in _KEYS if key.kind in keys.RANGES}
 _TIMES = {key.name for key in _KEYS if key.kind in ("duration", "moment")}
-_NEIGHBOURS = ("Shop", "Machines", "Jobs", "Setups")
-_COLUMNS = {"Machines": layout.MACHINES, "Jobs": layout.JOBS, "Routings": layout.ROUTINGS}
+_NEIGHBOURS = ("Shop", "Machines", "Jobs", "Setups", "Shifts", "Holidays", "Downtime")
+_COLUMNS = {
+    "Machines": [layout.MACHINES],
+    "Jobs": [layout.JOBS],
+    "Routings": [layout.ROUTINGS],
+    "Shifts": [layout.SHIFTS],
+    "Holidays": layout.HOLIDAYS,
+    "Downtime": layout.DOWNTIME,
+}
 
 
 def read_sheets(path: Path, text: str | None, findings: Findings) -> tuple[dict[str, Any], Locate]:
@@ -52,15 +60,18 @@ def read_sheets(path: Path, text: str | None, findings: Findings) -> tuple[dict[
         findings.raise_problems()
     tables = {role: table for role, table in found.items() if table and (table.rows or role == "Routings")}
     setups = SetupSheets(roles.get("Setups", []), findings, places)
-    cells = (cell for table in tables.values() for cell in table.texts(_NUMBERS))
+    ends = {role: {"from", "to"} if role in ("Holidays", "Downtime") else set() for role in tables}
+    cells = (cell for role, table in tables.items() for cell in table.texts(_NUMBERS | ends[role]))
     marks = DecimalMarks([*cells, *setups.texts()], findings)
     unit = unit_named(str(data.get("time_unit")))
-    _check_units([*tables.values(), *setups.lists], unit, findings)
+    timed = [(table, _TIMES | ends[role]) for role, table in tables.items()]
+    _check_units([*timed, *((table, _TIMES) for table in setups.lists)], unit, findings)
 
     machines = _machines(tables["Machines"], marks, places) if "Machines" in tables else None
     reader = JobReader(tables.get("Jobs"), tables["Routings"], machines, marks, places)
     data |= {"jobs": reader.jobs(), "machines": machines or reader.machines_in_use()}
     data["setups"] = setups.tables([machine["name"] for machine in data["machines"]], marks, unit)
+    add_hours(data, tables, marks, places)
     _note_day_numbers(data, places, findings)
     return data, places.locate
 
@@ -135,12 +146,12 @@ def _roles(sheets: list[Sheet], path: Path, findings: Findings) -> dict[str, lis
     return roles
 
 
-def _table(sheet: Sheet, columns: Columns, findings: Findings) -> Table | None:
-    header = columns.header(sheet)
-    if header is None:
-        columns.report_missing(sheet, findings)
-        return None
-    return Table(sheet, header, columns, findings)
+def _table(sheet: Sheet, layouts: list[Columns], findings: Findings) -> Table | None:
+    for columns in layouts:
+        if (header := columns.header(sheet)) is not None:
+            return Table(sheet, header, columns, findings)
+    layouts[0].report_missing(sheet, findings)
+    return None
 
 
 def _machines(table: Table, marks: DecimalMarks, places: Places) -> list[dict[str, Any]]:
@@ -200,20 +211,24 @@ def _note_day_numbers(data: dict[str, Any], places: Places, findings: Findings) 
         start = (parse_date(data.get("start"), "day_first").date() - date(1899, 12, 30)).days
     except ValueError:
         return
-    for kind, wanted in (("machines", keys.MACHINE), ("jobs", keys.JOB)):
-        for (index, entry), key in product(enumerate(data[kind]), (k for k in wanted if k.kind == "moment")):
-            with suppress(ValueError):
-                if start - 366 < (number := to_number(entry.get(key.name))) < start + 731:
-                    text = f"{key.name} {number:.10g} is read as a time. If it is a date, format it as one."
-                    findings.note(places.locate((kind, index, key.name)), text)
-                    return
+    moments = (
+        ((kind, index, key.name), entry.get(key.name))
+        for kind, wanted in (("machines", keys.MACHINE), ("jobs", keys.JOB))
+        for (index, entry), key in product(enumerate(data[kind]), (k for k in wanted if k.kind == "moment"))
+    )
+    for path, value in chain(moments, window_ends(data)):
+        with suppress(ValueError):
+            if start - 366 < (number := to_number(value)) < start + 731:
+                text = f"{path[-1]} {number:.10g} is read as a time. If it is a date, format it as one."
+                findings.note(places.locate(path), text)
+                return
 
 
-def _check_units(tables: list[Table], unit: str | None, findings: Findings) -> None:
+def _check_units(tables: list[tuple[Table, set[str]]], unit: str | None, findings: Findings) -> None:
     """Nothing is converted, so headings such as "time (min)" and "lag (h)" must not disagree."""
     source = "time_unit"
-    for table in tables:
-        for column in (column for name, column in table.index.items() if name in _TIMES):
+    for table, times in tables:
+        for column in (column for name, column in table.index.items() if name in times):
             heading = table.header.cells[column]
             if (own := heading_unit(heading)) and unit is None:
                 unit, source = own, shown(heading)

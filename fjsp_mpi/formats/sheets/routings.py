@@ -1,15 +1,17 @@
 """The jobs of a shop from its Jobs and Routings tables."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats.dates import parse_date
 from fjsp_mpi.formats.problems import KeyPath, shown, unknown
 from fjsp_mpi.formats.sheets.layout import numbered, split_names
 from fjsp_mpi.formats.sheets.places import Places
 from fjsp_mpi.formats.sheets.sheet import Row
 from fjsp_mpi.formats.sheets.table import DecimalMarks, Table
-from fjsp_mpi.formats.values import to_number, to_whole
+from fjsp_mpi.formats.values import to_number, to_switch, to_whole
 
 _Route = dict[str, list[Row]]
 """A job's rows by operation label. Rows that share a label are alternative machines."""
@@ -181,7 +183,10 @@ class JobReader:
 def _agree(first: Any, second: Any, key: keys.Key) -> bool:
     if first == second or key.kind == "name":
         return bool(first == second)
+    if isinstance(first, date) and isinstance(second, date):
+        return parse_date(first) == parse_date(second)
+    read = to_switch if key.kind == "switch" else to_number
     try:
-        return to_number(first) == to_number(second)
+        return read(first) == read(second)
     except ValueError:
         return str(first).casefold() == str(second).casefold()

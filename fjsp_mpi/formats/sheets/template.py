@@ -14,7 +14,19 @@ _EXAMPLE = {
     "name": "example",
     "start": "2027-03-15 06:00",
     "time_unit": "minutes",
-    "machines": ["Saw", {"name": "Mill 1", "release": "2027-03-15 08:00"}, "Mill 2", "Bench"],
+    "calendars": {
+        "day shift": {"shifts": ["mon-fri 06:00 to 14:00"], "holidays": [["2027-03-26", "2027-03-29"]]},
+        "two shifts": {
+            "shifts": ["mon-fri 06:00 to 22:00", "sat 06:00 to 12:00"],
+            "holidays": [["2027-03-26", "2027-03-29"]],
+        },
+    },
+    "machines": [
+        {"name": "Saw", "calendar": "day shift"},
+        {"name": "Mill 1", "release": "2027-03-15 08:00", "calendar": "two shifts"},
+        {"name": "Mill 2", "calendar": "two shifts", "downtime": [["2027-03-15 14:00", "2027-03-15 16:00"]]},
+        {"name": "Bench", "calendar": "day shift"},
+    ],
     "jobs": [
         {
             "name": "Bracket",
@@ -42,7 +54,7 @@ _EXAMPLE = {
             "due": "2027-03-16 14:00",
             "tardiness_weight": 5,
             "subassemblies": ["Bracket", "Housing"],
-            "operations": [{"machines": {"Bench": 4}}],
+            "operations": [{"machines": {"Bench": 4}, "interruptible": True}],
         },
     ],
     "setups": {"Mill 1": _MILLS, "Mill 2": _MILLS},
@@ -54,7 +66,7 @@ _INTRODUCTION = (
     ),
     ("2. Check", "Run: fjsp-mpi check FILE. It lists every problem with its cell."),
     ("3. Solve", "Run: fjsp-mpi solve FILE --schedule schedule.csv"),
-    ("Times", "Use one unit for all times. Machines work round the clock. A date with no time means 00:00."),
+    ("Times", "Use one unit for all times. A release or due date with no time means 00:00."),
 )
 _ROUTING = (
     ("job", "The job. Give one row for each machine that can do each operation."),
@@ -73,6 +85,18 @@ _SETUPS = (
     ),
     ("or a list", "Instead of grids, the columns machine, from, to and time, with one changeover per row."),
 )
+_SHIFTS = (
+    ("calendar", "A name for a week of shifts, for the column calendar in Machines. Give one row per shift."),
+    ("days", "The days on which the shift begins: mon-fri, sat, mon/wed or daily."),
+    ("from", "When it begins, such as 06:00."),
+    ("to", "When it ends, up to 24:00. 22:00 to 06:00 is a night. It may name a later day: sat 06:00."),
+)
+_WINDOW = (
+    ("from", "When it begins: a date, a date and time, or a time."),
+    ("to", "When it ends. A date with no time takes in that whole day.", "that one day"),
+)
+_HOLIDAYS = (("calendar", 'The calendars that close, parted by semicolons, or "all".', "all"), *_WINDOW)
+_DOWNTIME = (("machine", 'The machines that cannot work, parted by semicolons, or "all".'), *_WINDOW)
 
 
 def example_shop() -> Shop:
@@ -88,7 +112,10 @@ def guide_rows() -> list[Sequence[Any]]:
             ("subassemblies", "Jobs that finish first, parted by semicolons."),
         ],
         "Routings": [*_ROUTING, *_described([keys.TIME, *keys.OPERATION])],
-        "Setups": list(_SETUPS),
+        "Setups": _SETUPS,
+        "Shifts": _SHIFTS,
+        "Holidays": _HOLIDAYS,
+        "Downtime": _DOWNTIME,
     }
     rows: list[Sequence[Any]] = [("fjsp-mpi", "How to use this workbook", ""), *_INTRODUCTION]
     for title, entries in sections.items():
@@ -100,7 +127,8 @@ def _described(wanted: Sequence[keys.Key], name: str = "name") -> list[Sequence[
     rows: list[Sequence[Any]] = []
     for key in wanted:
         choices = f" One of: {', '.join(key.choices)}." if key.choices else ""
-        form = " A time or a date." if key.kind == "moment" else ""
+        form = {"moment": " A time or a date.", "switch": " Yes or no."}.get(key.kind, "")
         default = f"{key.default:g}" if isinstance(key.default, int | float) else key.default
+        default = "no" if key.kind == "switch" else default
         rows.append((name if key.name == "name" else key.name, key.meaning + choices + form, default))
     return rows

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -120,6 +120,10 @@ class _Workbook:
                 cells[column] = value
 
 
+def _shows_hours(number_format: str) -> bool:
+    return "h" in re.sub(r'\[[^]]*\]|"[^"]*"|\\.', "", number_format).lower()
+
+
 def _shown_value(cell: Any) -> Any:
     value = cell.value
     if cell.data_type == "e":
@@ -128,6 +132,8 @@ def _shown_value(cell: Any) -> Any:
         return trimmed(value) or None
     if isinstance(value, time):
         return timedelta(0, value.second, value.microsecond, minutes=value.minute, hours=value.hour)
+    if isinstance(value, datetime) and value.time() == time() and not _shows_hours(cell.number_format):
+        return value.date()  # as the end of a holiday, it means the whole day
     if type(value) is int and cell.has_style and re.fullmatch("0{2,30}", cell.number_format):
         return f"{value:0{len(cell.number_format)}}"  # a part number such as 007
     return value

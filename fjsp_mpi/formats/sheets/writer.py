@@ -6,11 +6,12 @@ from typing import Any
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import keys, limits
-from fjsp_mpi.formats.mapping import plain_times, written
+from fjsp_mpi.formats.mapping import plain_times, written, written_window
 from fjsp_mpi.formats.sheets import layout
 from fjsp_mpi.formats.sheets.cells import Heading, write_csv, write_workbook
 from fjsp_mpi.formats.sheets.reader import csv_files
-from fjsp_mpi.model.shop import Job, Shop, default_family
+from fjsp_mpi.formats.shifts import shift_texts
+from fjsp_mpi.model.shop import Job, Shop, Span, default_family
 
 Sheets = dict[str, list[Sequence[Any]]]
 _LONGEST_CELL = 32_767  # Excel's limit
@@ -18,11 +19,7 @@ _LONGEST_CELL = 32_767  # Excel's limit
 
 def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] | None = None) -> None:
     """As CSV, a path that ends in .csv gets a single table, and any other becomes a folder."""
-    lost = {
-        "an earlier plan (replan)": shop.replan is not None,
-        "calendars": bool(shop.calendars),
-        "downtime": any(m.downtime for m in shop.machines),
-    }
+    lost = {"an earlier plan (replan)": shop.replan is not None}
     _refuse(path, format, lost, "Write .yaml, .json or .h5 instead.")
     entries = sum(table.matrix.size for table in {id(t): t for t in shop.setups if t}.values())
     most = limits.WORKBOOK_CELLS if format == "xlsx" else limits.CSV_CELLS
@@ -62,7 +59,18 @@ def shop_sheets(shop: Shop) -> Sheets:
         ],
         "Routings": [layout.ROUTING_HEADINGS, *(row for job in shop.jobs for row in _route(shop, job))],
         "Setups": _setups(shop) or [layout.SETUP_LIST.names],
+        "Shifts": [
+            layout.SHIFTS.names,
+            *([c.name, *shift] for c in shop.calendars for shift in shift_texts(c)),
+        ],
+        "Holidays": _windows(shop, "calendar", {c.name: c.holidays for c in shop.calendars}),
+        "Downtime": _windows(shop, "machine", {m.name: m.downtime for m in shop.machines}),
     }
+
+
+def _windows(shop: Shop, owner: str, windows: dict[str, tuple[Span, ...]]) -> list[Sequence[Any]]:
+    rows = ([name, *written_window(shop, window)] for name, some in windows.items() for window in some)
+    return [[owner, "from", "to"], *rows]
 
 
 def _cells(shop: Shop, item: object, wanted: Sequence[keys.Key]) -> list[Any]:
@@ -106,7 +114,8 @@ def _single_table(shop: Shop, path: Path, sheets: Sheets) -> list[Sequence[Any]]
     names = [machine.name for machine in shop.machines]
     lost = {key.name: key.of(shop) != key.default for key in keys.SHOP[1:]}
     lost |= {f"machine {k.name}": any(k.of(m) != k.default for m in shop.machines) for k in keys.MACHINE[1:]}
-    lost["setups"] = any(shop.setups)
+    lost["setups"], lost["calendars"] = any(shop.setups), bool(shop.calendars)
+    lost["downtime"] = any(machine.downtime for machine in shop.machines)
     lost["unused machines"] = len(used) < len(names)
     lost["the order of the machines"] = len(used) == len(names) and (layout.numbered(used) or used) != names
     _refuse(path, "single-table CSV", lost, "Leave off .csv to write a folder of tables.")

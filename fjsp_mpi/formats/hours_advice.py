@@ -1,0 +1,77 @@
+"""What is valid in a shop's hours and fixed work, but is probably a mistake."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from fjsp_mpi.formats.problems import KeyPath, shown
+from fjsp_mpi.formats.shifts import DAY, clock_text
+from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.turns import earlier, past_turns
+
+Advice = Iterator[tuple[KeyPath, str]]
+_LONGEST_NIGHT = 16 * 60  # two shifts as one
+
+
+def unused_calendars(shop: Shop) -> Advice:
+    used = {machine.calendar for machine in shop.machines}
+    for name in (calendar.name for calendar in shop.calendars if calendar.name not in used):
+        text = "no machine works it. Give it as the calendar of those that do."
+        yield ("calendars", name), f"calendar {shown(name)}: {text}"
+
+
+def long_nights(shop: Shop) -> Advice:
+    """08:00 to 05:00 is more likely meant to end at five in the afternoon."""
+    for calendar in shop.calendars:
+        clocks = dict.fromkeys((int(begin % DAY), int(end - begin)) for begin, end in calendar.shifts)
+        for begin, length in clocks:
+            if _LONGEST_NIGHT < length < DAY < begin + length:
+                shift = f"{clock_text(begin)} to {clock_text(begin + length - DAY)}"
+                text = f"{shift} runs over midnight and lasts {length / 60:.3g} hours."
+                text += " Times are on a 24-hour clock."
+                yield ("calendars", calendar.name), f"calendar {shown(calendar.name)}: {text}"
+
+
+def empty_windows(shop: Shop) -> Advice:
+    text = "ends as it starts, so it closes nothing. For a whole day, give its date alone."
+    for index, machine in enumerate(shop.machines):
+        if any(begin == end for begin, end in machine.downtime):
+            yield ("machines", index, "downtime"), f"machine {shown(machine.name)}: some downtime {text}"
+    for calendar in shop.calendars:
+        if any(begin == end for begin, end in calendar.holidays):
+            yield (
+                ("calendars", calendar.name, "holidays"),
+                f"calendar {shown(calendar.name)}: a holiday {text}",
+            )
+
+
+def short_shifts(shop: Shop) -> Advice:
+    """Eligible machines that are never open long enough for an operation, even in its smallest sublot."""
+    longest = [hours.longest_open for hours in machine_hours(shop)] if shop.calendars else []
+    if all(map(math.isinf, longest)):
+        return
+    for index, job in enumerate(shop.jobs):
+        size = shop.smallest_sublot(job) if shop.most_sublots(job) > 1 else job.quantity
+        for position, operation in enumerate(() if job.cancelled else job.operations):
+            for machine, per_unit in () if operation.interruptible else operation.machines:
+                table = shop.setups[machine]
+                setup = float(table.least[table.index[operation.family]]) if table else 0.0
+                if earlier(longest[machine], setup + size * per_unit):
+                    name, owner = (
+                        shop.machines[machine].name,
+                        f"job {shown(job.name)}, operation {position + 1}",
+                    )
+                    text = f"fits no open period of {shown(name)}, so it will never run there."
+                    yield ("jobs", index, "operations", position, "machines", name), f"{owner}: {text}"
+
+
+def overlapping_past(shop: Shop) -> Advice:
+    for machine, turns in past_turns(shop).items():
+        for (first, _), (second, _) in pairwise(turns):
+            if earlier(second.setup_start, first.end):
+                text = f"the fixed work of {second.label} begins before that of {first.label} ends."
+                yield ("replan", "fixed"), f"machine {shown(machine)}: {text}"
+
+
+FINDERS = (unused_calendars, long_nights, empty_windows, short_shifts, overlapping_past)
