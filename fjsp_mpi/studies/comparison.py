@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean, stdev
 
 from fjsp_mpi.errors import InputError, require, suggestion
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
 from fjsp_mpi.studies.measures import Outcome, measured
 from fjsp_mpi.studies.text_table import Table, Value
 
@@ -95,7 +95,9 @@ class Comparison:
             return None
         if "earliness_tardiness" in used:
             used |= {"earliness", "total_tardiness"}
-        names = [name for name in (*OBJECTIVES, "earliness") if name in used]
+        if not all(STABILITY in outcome.values for outcome in outcomes):
+            used.discard(STABILITY)
+        names = [name for name in (*OBJECTIVES, STABILITY, "earliness") if name in used]
         rows: list[Sequence[Value]] = []
         means: dict[Variant, list[list[float]]] = defaultdict(list)
         for shop, variants in self.runs.items():

@@ -75,9 +75,9 @@ def selected(outcomes: Sequence[Outcome], wanted: Sequence[tuple[str, str]]) -> 
 
 def runs_table(outcomes: Sequence[Outcome]) -> Table:
     """One row per run, for statistics of the user's own."""
-    factors, values = list(outcomes[0].levels), list(outcomes[0].values)
+    factors, values = list(outcomes[0].levels), list({name: None for o in outcomes for name in o.values})
     rows: list[Sequence[Value]] = [
-        (o.shop, *(o.levels[name] for name in factors), o.seed, *(o.values[name] for name in values), o.file)
+        (o.shop, *(o.levels[name] for name in factors), o.seed, *map(o.values.get, values), o.file)
         for o in outcomes
     ]
     return Table("runs", "Runs", ("shop", *factors, "seed", *values, "file"), rows)

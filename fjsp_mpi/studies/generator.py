@@ -6,42 +6,15 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop, default_family
-from fjsp_mpi.studies.shop_options import PRESETS, ShopOptions, WholeSpan, preset
+from fjsp_mpi.studies.draws import Draws
+from fjsp_mpi.studies.generated_hours import stretch, with_hours
+from fjsp_mpi.studies.shop_options import PRESETS, ShopOptions, preset
 
-__all__ = ["PRESETS", "Draws", "ShopOptions", "generate", "generate_preset"]
-
-
-class Draws:
-    """The random numbers of one feature, so that switching it on or off leaves the others as they were.
-
-    RandomState is the one numpy generator whose streams are promised never to change.
-    """
-
-    def __init__(self, seed: int, feature: str) -> None:
-        self.state = np.random.RandomState([seed % 2**32, seed >> 32, *feature.encode()])
-
-    def whole(self, span: WholeSpan) -> int:
-        return int(self.state.randint(span[0], span[1] + 1, dtype=np.int64))
-
-    def array(self, span: WholeSpan, shape: int | tuple[int, int], dtype: Any) -> NDArray[Any]:
-        drawn: NDArray[Any] = self.state.randint(span[0], span[1] + 1, shape, dtype=dtype)
-        return drawn
-
-    def real(self, low: float, high: float) -> float:
-        return float(self.state.uniform(low, high))
-
-    def sample(self, count: int, size: int) -> list[int]:
-        """`size` different numbers below `count`, in rising order."""
-        return sorted(self.state.permutation(count)[:size].tolist())
-
-    def portion(self, count: int, share: float) -> list[int]:
-        """Exactly that share of the numbers below `count`, to the nearest whole."""
-        return self.sample(count, int(count * share + 0.5))
+__all__ = ["PRESETS", "ShopOptions", "generate", "generate_preset"]
 
 
 def generate_preset(name: str, seed: int = 0) -> Shop:
@@ -65,7 +38,9 @@ def generate(options: ShopOptions, seed: int = 0, name: str = "generated") -> Sh
         machines[index] = replace(machines[index], release=float(draws.whole(options.machine_release)))
     setups = _setups(options, Draws(seed, "setups"), jobs)
     shop = Shop(name, tuple(machines), tuple(jobs), setups, options.sublot_sizes == "fractional")
-    return _within_limits(_with_due_dates(options, Draws(seed, "due dates"), shop))
+    ends, load = _estimates(options, shop)
+    shop = _within_limits(_with_due_dates(options, Draws(seed, "due dates"), shop, ends, load))
+    return with_hours(options, seed, shop, max(load, *ends))
 
 
 def _within_limits(shop: Shop) -> Shop:
@@ -79,19 +54,11 @@ def _within_limits(shop: Shop) -> Shop:
 
 
 def _check_size(options: ShopOptions) -> None:
-    alternatives = fmean(min(end, options.machines) for end in options.alternatives)
-    choices = options.jobs * fmean(options.operations) * alternatives
-    entries = choices**2 / options.machines if options.setups == "operations" else 0
     genes = options.jobs * fmean(options.operations) * fmean(options.max_sublots)
     if genes > limits.OPERATIONS:
         raise InputError(
             f"the shop would have about {genes:,.0f} operations over all sublots; the most is "
             f"{limits.OPERATIONS:,}. Lower the jobs, operations or sublots."
-        )
-    if entries > limits.SETUP_ENTRIES:
-        raise InputError(
-            f"setups: tables by operation would have about {entries:,.0f} entries; the most is "
-            f'{limits.SETUP_ENTRIES:,}. Choose setups by "families", or a smaller shop.'
         )
 
 
@@ -184,6 +151,12 @@ def _setups(options: ShopOptions, draws: Draws, jobs: list[Job]) -> tuple[SetupT
             for machine, _ in operation.machines:
                 families[machine].append(operation.family)
                 owners[machine].append(index)
+    # Counted as the readers count them, initial setups included, and before any is drawn.
+    if (entries := sum(len(names) * (len(names) + 1) for names in families)) > limits.SETUP_ENTRIES:
+        raise InputError(
+            f"setups: tables by operation would have {entries:,} entries; the most is "
+            f'{limits.SETUP_ENTRIES:,}. Choose setups by "families", or a smaller shop.'
+        )
     return tuple(
         _table(options, draws, names, own) if names else None
         for names, own in zip(families, owners, strict=True)
@@ -201,8 +174,8 @@ def _table(options: ShopOptions, draws: Draws, families: list[str], owners: list
     return SetupTable(tuple(families), draws.array(options.setup_initial, count, dtype), matrix)
 
 
-def _with_due_dates(options: ShopOptions, draws: Draws, shop: Shop) -> Shop:
-    """A job's estimated end lies between its own longest route and the mean load of a machine."""
+def _estimates(options: ShopOptions, shop: Shop) -> tuple[list[float], float]:
+    """Each job's end along its longest route, and the mean load of a machine, in calendar time."""
     setup = 0.0 if options.setups == "none" else fmean(options.setup_change)
     ends = [0.0] * len(shop.jobs)
     load = 0.0
@@ -211,8 +184,14 @@ def _with_due_dates(options: ShopOptions, draws: Draws, shop: Shop) -> Shop:
         ends[index] = max([job.release, *(ends[part] for part in job.subassemblies)])
         for operation in job.operations:
             length = _mean_length(job, operation) + setup * bool(operation.machines)
+            length *= stretch(options) if operation.machines else 1
             ends[index] += operation.lag + length
             load += length * bool(operation.machines) / len(shop.machines)
+    return ends, load
+
+
+def _with_due_dates(options: ShopOptions, draws: Draws, shop: Shop, ends: list[float], load: float) -> Shop:
+    """A job's estimated end lies between its own longest route and the mean load of a machine."""
     jobs = list(shop.jobs)
     for index in draws.portion(options.assembly_shape[0], options.due_share):
         estimate = draws.real(ends[index], max(ends[index], load))

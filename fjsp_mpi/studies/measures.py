@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fjsp_mpi.errors import InputError, suggestion
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
 
-MEASURES = (*OBJECTIVES, "earliness", "weighted_sum", "first_population", "seconds", "evaluations")
+MEASURES = (*OBJECTIVES, STABILITY, "earliness", "weighted_sum", "first_population", "seconds", "evaluations")
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Outcome:
     levels: Mapping[str, str]
     seed: int
     values: Mapping[str, float]
-    """The 15 objectives, `earliness`, `seconds` and `evaluations`."""
+    """The shop's objectives, `earliness`, `seconds` and `evaluations`."""
     weights: Mapping[str, float]
     """Those above zero."""
     scales: Mapping[str, float]
@@ -55,6 +55,10 @@ def measured(outcomes: Sequence[Outcome], measure: str) -> list[float]:
                 "must have the same single objective."
             )
         return [outcome.first_fitness / sum(outcome.weights.values()) for outcome in outcomes]
+    if lacking := next((outcome for outcome in outcomes if measure not in outcome.values), None):
+        raise InputError(
+            f'{measure}: shop "{lacking.shop}" has no earlier plan to measure it from. Leave its runs out.'
+        )
     return [outcome.values[measure] for outcome in outcomes]
 
 

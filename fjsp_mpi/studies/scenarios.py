@@ -6,9 +6,12 @@ from statistics import fmean
 from typing import Any
 
 from fjsp_mpi.errors import suggestion
+from fjsp_mpi.formats import validated
+from fjsp_mpi.formats.problems import InvalidInputError
+from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop, default_family
 from fjsp_mpi.search.fields import SettingError, is_number
-from fjsp_mpi.studies.generator import Draws
+from fjsp_mpi.studies.draws import Draws
 
 _LARGEST = 1e9
 
@@ -23,7 +26,10 @@ def apply_changes(shop: Shop, changes: Mapping[str, Any]) -> Shop:
                 shop = CHANGES[name](shop, one)
         except SettingError as error:
             raise SettingError((name, *error.path), error.problem) from None
-    return shop
+    try:
+        return validated(shop) if changes else shop
+    except InvalidInputError as error:
+        raise SettingError((), f"the changed shop is not valid: {error.problems[0]}") from None
 
 
 def outsource(shop: Shop, details: Any) -> Shop:
@@ -34,11 +40,14 @@ def outsource(shop: Shop, details: Any) -> Shop:
         for job in shop.jobs
         for position, operation in enumerate(job.operations)
     }
-    inside = [name for name, operation in places.items() if operation.machines]
+    begun = {default_family(row.job, row.operation) for row in _fixed(shop)}
+    inside = [name for name, operation in places.items() if operation.machines and name not in begun]
     if _either(details, "operations", "share") == "operations":
         chosen = _names(details, "operations", list(places), "operation")
         if outside := [name for name in chosen if not places[name].machines]:
             raise SettingError(("operations",), f'"{outside[0]}" is outsourced already.')
+        if held := [name for name in chosen if name in begun]:
+            raise SettingError(("operations",), f'"{held[0]}" has fixed work, so it stays in-house.')
     else:
         count = int(_number(details, "share", high=1) * len(places) + 0.5)
         if count > len(inside):
@@ -71,7 +80,7 @@ def scale_lead_times(shop: Shop, factor: Any) -> Shop:
 
 
 def add_machine(shop: Shop, details: Any) -> Shop:
-    """The new machine can run what its model can, with the same setups."""
+    """The new machine can run what its model can, with the same setups and shifts but no downtime."""
     _check_keys(details, "name", "like", "time_factor", "release")
     names = [machine.name for machine in shop.machines]
     if not isinstance(details.get("like"), str):
@@ -86,7 +95,8 @@ def add_machine(shop: Shop, details: Any) -> Shop:
         added = tuple((len(names), time * factor) for machine, time in operation.machines if machine == model)
         return replace(operation, machines=operation.machines + added)
 
-    machines = (*shop.machines, Machine(name, _number(details, "release", 0)))
+    new = Machine(name, _number(details, "release", 0), calendar=shop.machines[model].calendar)
+    machines = (*shop.machines, new)
     return replace(
         _with_operations(shop, change), machines=machines, setups=(*shop.setups, shop.setups[model])
     )
@@ -96,6 +106,8 @@ def remove_machine(shop: Shop, name: Any) -> Shop:
     names = [machine.name for machine in shop.machines]
     if name not in names:
         raise SettingError((), f'unknown machine "{name}". {suggestion(str(name), names)}')
+    if any(row.machine == name for row in _fixed(shop)):
+        raise SettingError((), f'"{name}" has fixed work, so it must stay in the shop.')
     gone = names.index(name)
 
     def change(job: Job, position: int, operation: Operation) -> Operation:
@@ -132,6 +144,10 @@ CHANGES: dict[str, Callable[[Shop, Any], Shop]] = {
     change.__name__: change
     for change in (outsource, scale_lead_times, add_machine, remove_machine, move_due_dates)
 }
+
+
+def _fixed(shop: Shop) -> tuple[ScheduledOperation, ...]:
+    return shop.replan.fixed if shop.replan else ()
 
 
 def _with_operations(shop: Shop, change: Callable[[Job, int, Operation], Operation]) -> Shop:

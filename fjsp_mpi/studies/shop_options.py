@@ -66,6 +66,13 @@ class ShopOptions(Section):
     due_factor: Span = _span((0.8, 1.4), fractions=True)
     earliness_weight: WholeSpan = _span((1, 1))
     tardiness_weight: WholeSpan = _span((1, 1))
+    shifts: int = whole(0, 0, 3)
+    work_days: int = whole(5, 1, 7)
+    shift_share: float = share(1.0)
+    downtime_share: float = share(0.0)
+    downtime_windows: WholeSpan = _span((1, 3), least=1)
+    downtime_length: WholeSpan = _span((20, 200), least=1)
+    interruptible_share: float = share(0.0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -127,6 +134,13 @@ HELP = {
     "due_factor": "a due date over the job's estimated end",
     "earliness_weight": "the earliness weight of a job with a due date",
     "tardiness_weight": "the tardiness weight of a job with a due date",
+    "shifts": "8-hour shifts a day from 06:00, which makes times minutes; 0 is round the clock",
+    "work_days": "days a week with shifts, from Monday on",
+    "shift_share": "share of machines that work those shifts",
+    "downtime_share": "share of machines with downtime",
+    "downtime_windows": "windows of downtime on such a machine",
+    "downtime_length": "the length of a window",
+    "interruptible_share": "share of in-house operations that may pause; one that fits no shift always may",
 }
 
 # The thesis does not publish its larger shops. Times follow each chapter's prototype shop in data/.

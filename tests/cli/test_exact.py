@@ -69,3 +69,24 @@ def test_bad_input_is_refused(shop, capsys, tmp_path, flags, message):
     (tmp_path / "no-delays.yaml").write_text("delays: false")
     assert main(["exact", shop, *flags]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "names"),
+    [
+        (SHOP.replace("[Saw,", "[{name: Saw, downtime: [[1, 2]]},"), [], "downtime"),
+        (
+            SHOP.replace("[Saw,", "[{name: Saw, calendar: c},")
+            + "time_unit: hours\ncalendars: {c: {shifts: mon 06:00 to 14:00}}",
+            [],
+            "calendar, calendars",
+        ),
+        (SHOP.replace("due: 20", "cancelled: true"), [], "cancelled"),
+        (SHOP + "replan: {now: 5}", ["--objective", "stability"], "replan, stability"),
+        (SHOP, ["--objective", "stability"], "stability"),
+    ],
+)
+def test_the_shop_floor_is_refused_by_name(shop, capsys, tmp_path, text, flags, names):
+    (tmp_path / shop).write_text(text)
+    assert main(["exact", shop, *flags]) == 2
+    assert f"does not cover {names}." in capsys.readouterr().err

@@ -118,3 +118,9 @@ def test_the_template_is_a_valid_shop_that_explains_every_column(run):
     explained = {row[0] for row in openpyxl.load_workbook("shop.xlsx")["Guide"].values if row[1]}
     assert explained >= {*layout.ROUTINGS.names, *layout.MACHINES.names, *(k.name for k in layout.SHOP_KEYS)}
     assert run("template")[0] == 2
+
+
+def test_check_gives_the_hours(run):
+    lines = [" ".join(line.split()) for line in run("check", DATA / "week_plan.yaml")[1].splitlines()]
+    assert 'calendar "two shifts": 80 hours a week, 2 holidays, 3 machines' in lines
+    assert {"no calendar 1 machine, open round the clock", "downtime 1 window on 1 machine"} <= set(lines)

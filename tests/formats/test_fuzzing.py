@@ -8,6 +8,7 @@ import os
 import re
 import shutil
 import zipfile
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -18,6 +19,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_config, load_schedule, load_shop, open_shop, save_schedule, save_shop
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.search.tables import build_tables
+from tests.formats.floor_shops import with_replan
 from tests.formats.helpers import write
 from tests.shops import DATA, EXAMPLES
 
@@ -49,6 +51,19 @@ TOKENS = [
         "initial",
     ),
     *("all", "from", "to", "time", "machine", "job", "value", "Mill 1", "Pump", "steel", "[]", "{}", "name"),
+    *(
+        "24:00",
+        "12:00",
+        "sun-mon",
+        "daily",
+        " to ",
+        "sat ",
+        "2027-03-24",
+        "yes",
+        "day shift",
+        "date",
+        "fixed",
+    ),
 ]
 EDITS = st.lists(
     st.tuples(st.integers(0, 4000), st.integers(0, 4), st.sampled_from(TOKENS) | st.text(max_size=3)),
@@ -57,6 +72,8 @@ EDITS = st.lists(
 )
 SHOPS = ["a.yaml", "a.json", "a.csv", "a.fjs", "fattahi", "jobshop", "graph", "a.xlsx", "list/setups.csv"]
 SHOPS += [f"folder/{table}.csv" for table in ("shop", "machines", "jobs", "routings", "setups")]
+SHOPS += ["week.yaml", "week.json", "week.xlsx", "replan.yaml", "replan.json"]
+SHOPS += [f"week/{table}.csv" for table in ("machines", "shifts", "holidays", "downtime")]
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +81,12 @@ def samples(tmp_path_factory):
     folder, shop = tmp_path_factory.mktemp("samples"), load_shop(DATA / "pump_works.yaml")
     for name in ("a.yaml", "a.json", "a.xlsx", "folder", "list"):
         save_shop(shop, folder / name)
+    week = load_shop(DATA / "week_plan.yaml")
+    week = replace(week, jobs=week.jobs[:3])  # so that most damage falls on its hours
+    for name in ("week.yaml", "week.json", "week.xlsx", "week"):
+        save_shop(week, folder / name)
+    for name in ("replan.yaml", "replan.json"):
+        save_shop(with_replan(week, 0), folder / name)
     for name in ("schedule.json", "schedule.csv"):
         save_schedule(load_schedule(EXAMPLES / "assembly.schedule.json"), folder / name, shop)
     for name, source in (("a.csv", "print_shop.csv"), ("a.fjs", "small.fjs")):

@@ -4,6 +4,7 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.studies.comparison import Comparison
+from fjsp_mpi.studies.findings import runs_table
 from fjsp_mpi.studies.measures import Outcome, default_measure, measured
 from tests.studies.outcomes import outcome
 
@@ -93,3 +94,14 @@ def test_sums_use_one_set_of_scales():
     for measure in ("weighted_sum", "first_population", "fitness"):
         with pytest.raises(InputError, match=measure):
             measured([first, other], measure)
+
+
+def test_stability_is_compared_where_runs_have_it():
+    plain = outcome(10, shop="plain")
+    moved = replace(outcome(12), values={"makespan": 12.0, "stability": 3.0}, weights={"stability": 1.0})
+    assert Comparison([moved], "stability").by_shop().records()[0]["best"] == 3
+    assert Comparison([moved], "makespan").objectives().records() == [{"shop": "shop", "stability": 3}]
+    assert "stability" not in Comparison([plain, moved], "makespan").objectives().columns
+    assert [row["stability"] for row in runs_table([plain, moved]).records()] == [None, 3]
+    with pytest.raises(InputError, match='shop "plain" has no earlier plan'):
+        Comparison([plain, moved], "stability")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import shop_from_mapping, shop_to_mapping
+from fjsp_mpi.formats import limits, shop_from_mapping, shop_to_mapping
 from fjsp_mpi.studies.generator import PRESETS, ShopOptions, generate, generate_preset
 from fjsp_mpi.studies.shop_options import HELP
 
@@ -120,12 +120,45 @@ def test_setups_follow_the_relation_of_their_operations():
         ({"final_assemblies": 11}, "final_assemblies: must be at most the 10 jobs"),
         ({"jobs": 100_000, "operations": 1000}, "operations over all sublots"),
         ({"time": 10**9, "quantity": 10**9}, "would pass the limit"),
+        ({"shifts": 4}, "shifts: must be"),
+        ({"downtime_share": 1, "downtime_windows": 100_001}, "100,000 downtime windows"),
+        ({"downtime_share": 1, "shifts": 1, "time": 10**8}, "downtime could end after"),
         ({"jobs": 10_000, "setups": "operations"}, 'Choose setups by "families"'),
     ],
 )
 def test_impossible_options_are_refused(changes, message):
     with pytest.raises(InputError, match=message):
         generate(replace(ShopOptions(), **changes))
+
+
+HOURS = {"shifts": 1, "shift_share": 0.8, "downtime_share": 0.4, "interruptible_share": 0.25}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_hours_give_a_valid_shop_with_the_same_routes(seed):
+    plain, shop = generate(EVERYTHING, seed), generate(replace(EVERYTHING, **HOURS), seed)
+    assert shop_from_mapping(shop_to_mapping(shop)) == shop
+    assert shop_to_mapping(shop)["calendars"] == {"shifts": {"shifts": ["mon-fri 06:00 to 14:00"]}}
+    assert sum(bool(m.calendar) for m in shop.machines) == 4
+    assert sum(bool(m.downtime) for m in shop.machines) == 2
+    operations = [o for job in shop.jobs for o in job.operations]
+    assert [replace(o, interruptible=False) for o in operations] == [
+        o for j in plain.jobs for o in j.operations
+    ]
+    assert sum(o.interruptible for o in operations) >= 0.25 * sum(bool(o.machines) for o in operations) - 0.5
+    assert all(new.due > old.due for old, new in zip(plain.jobs, shop.jobs, strict=True) if old.due)
+
+
+def test_the_limit_on_setup_entries_is_that_of_the_readers(monkeypatch):
+    options = ShopOptions(setups="operations")
+    shop = generate(options)
+    entries = sum(table.matrix.size + table.initial.size for table in shop.setups)
+    monkeypatch.setattr(limits, "SETUP_ENTRIES", entries)
+    assert shop_from_mapping(shop_to_mapping(generate(options))) == shop
+    monkeypatch.setattr(limits, "SETUP_ENTRIES", entries - 1)
+    for make in (lambda: generate(options), lambda: shop_from_mapping(shop_to_mapping(shop))):
+        with pytest.raises(InputError, match="entries"):
+            make()
 
 
 def test_every_option_has_its_help():

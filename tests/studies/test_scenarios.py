@@ -1,6 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from fjsp_mpi.formats import load_shop, shop_from_mapping, shop_to_mapping
+from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.shop import Replan
 from fjsp_mpi.search.fields import SettingError
 from fjsp_mpi.studies.scenarios import apply_changes
 from tests.shops import DATA
@@ -73,3 +77,21 @@ def test_due_dates_move(shop, details, due):
 def test_impossible_changes_are_refused(shop, changes, message):
     with pytest.raises(SettingError, match=message):
         apply_changes(shop, changes)
+
+
+def test_changes_keep_the_hours():
+    week = load_shop(DATA / "week_plan.yaml")
+    result = changed(week, add_machine={"name": "Mill 3", "like": "Mill 2"}, remove_machine="Lathe 2")
+    assert (result.machines[-1].calendar, result.machines[-1].downtime) == ("two shifts", ())
+    assert (result.calendars, result.machines[3]) == (week.calendars, week.machines[4])
+    with pytest.raises(SettingError, match=r"operation 1: fits no open period"):
+        changed(week, add_machine={"like": "Saw", "time_factor": 100}, remove_machine="Saw")
+
+
+def test_changes_leave_fixed_work_alone():
+    row = ScheduledOperation("Housings", 1, 1, 40.0, "Mill 1", 0.0, 30.0, 1590.0)
+    shop = replace(load_shop(DATA / "week_plan.yaml"), replan=Replan((row,), (row,)))
+    assert changed(shop, outsource={"share": 0.9, "lead_time": 5}).jobs[1].operations[0].machines
+    for change in ({"remove_machine": "Mill 1"}, {"outsource": {"operations": "Housings/1", "lead_time": 5}}):
+        with pytest.raises(SettingError, match="has fixed work"):
+            changed(shop, **change)

@@ -17,6 +17,7 @@ _MODELLED = {
     *("name", "machines", "jobs", "setups", "fractional_sublots", "start", "time_unit"),
     *("operations", "quantity", "max_sublots", "min_sublot", "release", "subassemblies"),
     *("due", "earliness_weight", "tardiness_weight", "family", "outsourced", "lag", "detached"),
+    "interruptible",  # it matters only in closed periods, which are refused
 }
 
 
