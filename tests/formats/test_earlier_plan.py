@@ -21,7 +21,9 @@ replan:
     - {job: Part, sublot: 4, operation: 1, size: 3, machine: A, setup_start: 2, start: 2, end: 5}
     - {job: Gone, sublot: 1, operation: 7, size: 9, machine: Sold, setup_start: 0, start: 0, end: 1}
 """
-ROW = "  fixed:\n    - {{job: {}, sublot: 1, operation: 1, size: 1, machine: B, setup_start: 0, start: 0, end: 1}}"
+ROW = """\
+  fixed:
+    - {{job: {}, sublot: 1, operation: 1, size: 1, machine: B, setup_start: 0, start: 0, end: 1}}"""
 
 
 @pytest.fixture

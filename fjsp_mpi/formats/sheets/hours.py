@@ -1,5 +1,6 @@
 """Calendars and downtime from the Shifts, Holidays and Downtime tables."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime, time
@@ -13,6 +14,7 @@ from fjsp_mpi.formats.sheets.sheet import Row
 from fjsp_mpi.formats.sheets.table import DecimalMarks, Table
 from fjsp_mpi.formats.shifts import clock_text, parse_clock
 
+_MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00)?|12:00(?::00)? ?am)$", re.IGNORECASE)
 _Owners = Mapping[str, tuple[KeyPath, dict[str, Any]]]
 """The path and the entry of each calendar or machine, by name."""
 
@@ -105,6 +107,8 @@ def _window(table: Table, row: Row, marks: DecimalMarks) -> dict[str, Any]:
 
 def _day(value: Any) -> Any:
     """Where a whole day belongs, a date cell may show its 00:00."""
+    if isinstance(value, str) and dates.is_whole_day(day := _MIDNIGHT.sub("", value[:80])):
+        return day
     return value.date() if isinstance(value, datetime) and value.time() == time() else value
 
 

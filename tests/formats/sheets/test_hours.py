@@ -37,7 +37,7 @@ def test_tables_as_planners_write_them(tmp_path):
         ({"downtime": "machine,from (min),to (min)\nA,1,2"}, "is in minutes, but time_unit says hours"),
         ({"holidays": "calendar,from\nerly,2027-03-16"}, 'unknown calendar "erly". Did you mean "early"?'),
         ({"holidays": "name,when\nEaster,2027-03-28"}, 'the header has no column "from"'),
-        ({"holidays": "from\n2027-03-16", "shifts": ""}, "a holiday needs a calendar"),
+        ({"holidays": "from\n2027-03-16", "shifts": "calendar,days,from,to"}, "a holiday needs a calendar"),
         ({"shifts": "calendar,days,from,to\nearly,mon,06:00,14:00"}, "machines.csv:3: machine"),
         ({"shifts": "calendar,days,from,to\nearly,mon,06:00,"}, 'shifts.csv:2: calendar "early": "to" must'),
     ],
