@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks import classic, generated, kernels
 from benchmarks.runs import Bench
 
-OWN_SUITES = ("kernels", "prototypes", "generated")
+OWN_SUITES = ("kernels", "prototypes", "generated", "closing")
 PUBLIC_SUITES = ("panel", "brandimarte", "hurink", "thesis", "components")
 BRANDIMARTE = r"mk(0\d|10)"
 
@@ -51,7 +51,8 @@ def main() -> None:
     suites: dict[str, Callable[[], None]] = {
         "kernels": lambda: kernels.measure(bench, given.reference),
         "prototypes": lambda: generated.prototypes(bench),
-        "generated": lambda: generated.against_2sga(bench, given.seconds or 30),
+        "generated": lambda: generated.against_2sga(bench, generated.FEATURE_CASES, given.seconds or 30),
+        "closing": lambda: generated.against_2sga(bench, generated.CLOSING_CASES, given.seconds or 10),
         "panel": lambda: classic.panel(bench, chosen(None), given.seconds or 10),
         "brandimarte": lambda: classic.gaps(bench, chosen(BRANDIMARTE), given.seconds or 60, {"hybrid": {}}),
         "hurink": lambda: classic.gaps(bench, chosen(r"la\d+_vdata"), given.seconds or 10, {"hybrid": {}}),

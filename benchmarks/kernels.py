@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.generated import shop_file
+from benchmarks.generated import shop_file, with_shifts
 from benchmarks.runs import Bench
 from benchmarks.tables import print_table
 from fjsp_mpi._kernels import decoder, plain_decoder, rng, starts
 from fjsp_mpi._kernels import shop as shop_kernel
 from fjsp_mpi.model.objectives import OBJECTIVES
-from fjsp_mpi.model.shop import Calendar, Shop
+from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.harvest import schedule_of
@@ -118,16 +118,6 @@ def instruction_sets() -> None:
         slow, fast = np.min([[cost(island, 0.3)[0] for island in islands] for _ in range(3)], axis=0)
         rows.append([options, kernel_path(), f"{slow / fast:.2f}"])
     print_table("Speed of stage 1 over the portable path", ["machines per operation", "path", "ratio"], rows)
-
-
-def with_shifts(shop: Shop) -> Shop:
-    """Two shifts on five days a week and twelve holidays in the first year, with time in minutes."""
-    shifts = tuple((1440.0 * day + 360, 1440.0 * day + 1320) for day in range(5))
-    holidays = tuple((1440.0 * day, 1440.0 * (day + 1)) for day in range(9, 365, 30))
-    machines = tuple(replace(machine, calendar="plant") for machine in shop.machines)
-    return replace(
-        shop, machines=machines, time_unit="minutes", calendars=(Calendar("plant", shifts, holidays),)
-    )
 
 
 def closed_periods() -> None:

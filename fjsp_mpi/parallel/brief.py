@@ -8,10 +8,11 @@ from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import always_zero
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.parallel.cadence import check_every
+from fjsp_mpi.parallel.memory import check_memory
 from fjsp_mpi.parallel.request import Opening, Request
 from fjsp_mpi.parallel.resume import Checkpoint
 from fjsp_mpi.parallel.world import World
-from fjsp_mpi.search.defaults import check_memory, resolve
+from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Tables, build_tables
 

@@ -1,10 +1,8 @@
 """Fills in the settings that a user left open, from the shop's size and the budget."""
 
 import math
-import os
 from dataclasses import replace
 
-from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.objectives import STABILITY, default_objectives
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.search.fields import SettingError
@@ -65,23 +63,6 @@ def generation_work(tables: Tables) -> int:
 def seeding_generations(tables: Tables) -> int:
     """Enough generations for stage 1 of `hybrid` to try some hundreds of dispatching rules."""
     return math.ceil(600 * 500 * tables.gene_count / generation_work(tables))
-
-
-def island_bytes(settings: Settings, tables: Tables) -> int:
-    """The memory of one island's chromosomes: parents, children and the archive."""
-    return (2 * (settings.population or 0) + settings.archive_size) * tables.chromosome.itemsize
-
-
-def check_memory(settings: Settings, tables: Tables, islands_on_host: int = 1) -> None:
-    """Refuses populations that this machine's memory cannot hold, before they are made."""
-    needed = island_bytes(settings, tables) * islands_on_host
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    if needed > memory:
-        raise InputError(
-            f"population: {islands_on_host} x {settings.population:,} chromosomes need "
-            f"{needed / 2**30:,.1f} GiB, but this machine has {memory / 2**30:,.1f} GiB. "
-            "Lower --population or the ranks per machine."
-        )
 
 
 def _population(algorithm: str, tables: Tables, seconds: float | None) -> int:

@@ -64,6 +64,8 @@ class HybridEngine(Engine):
                 return done
             pace = self._cycle(generation + done) if spent is None else self._timed(generation + done, spent)
             self.kernel.generation(self.stage, pace[0] * self.work, pace[1], good_enough)
+            if self.kernel.tabu.mismatches or self.kernel.annealer.mismatches:  # counted in debug builds
+                raise AssertionError("an incremental value differs from a full evaluation")
         return count
 
     def admit(self, migrant: Chromosomes) -> bool:

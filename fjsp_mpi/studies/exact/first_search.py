@@ -8,7 +8,8 @@ from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.search.defaults import check_memory, resolve
+from fjsp_mpi.parallel.memory import check_memory
+from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.harvest import schedule_of
 from fjsp_mpi.search.island import Island, scales
 from fjsp_mpi.search.settings import Settings

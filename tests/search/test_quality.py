@@ -1,0 +1,59 @@
+"""What the searches reach within fixed generation budgets, which repeat exactly."""
+
+from dataclasses import replace
+
+import pytest
+
+from fjsp_mpi.formats import load_shop
+from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
+from fjsp_mpi.search.settings import Hybrid
+from fjsp_mpi.studies.generator import generate_preset
+from tests.islands import new_island
+from tests.shops import DATA
+
+
+def reached(shop, generations, **changes):
+    _, island = new_island(shop, generations=generations, scaling="none", **changes)
+    island.evolve(generations)
+    return island.record().best
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("setups", 1356.25), ("assembly", 1038)])
+def test_hybrid_finds_the_proven_optima(name, optimum):
+    assert reached(load_shop(DATA / f"{name}.yaml"), 1000) == optimum
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "population", "generations"), [("hybrid", 16, 300), ("2sga", 1000, 500)]
+)
+def test_lot_streaming_beats_the_thesis(algorithm, population, generations):
+    shop = load_shop(DATA / "lot_streaming.yaml")
+    assert reached(shop, generations, algorithm=algorithm, population=population) <= 2603.8
+
+
+def test_hybrid_leads_2sga_which_leads_rga():
+    shop = generate_preset("setups-20x10", 3)
+    genetic = [reached(shop, 200, algorithm=name) for name in ("2sga", "rga")]
+    assert reached(shop, 40) < genetic[0] < genetic[1]
+
+
+@pytest.mark.parametrize("part", vars(Hybrid()))
+def test_each_part_of_hybrid_can_be_switched_off(part):
+    shop = load_shop(DATA / ("lot_streaming.yaml" if part == "annealing" else "setups.yaml"))
+
+    def state(parts):
+        _, island = new_island(shop, generations=300, hybrid=parts)
+        island.evolve(300)
+        return island.state()["population/order"].tobytes()
+
+    assert state({part: False}) != state({})
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "2sga"])
+def test_delays_meet_a_late_due_date_unless_switched_off(algorithm):
+    shop = Shop("late", (Machine("M"),), (Job("J", (Operation("a", ((0, 10.0),)),), due=500),), (None,))
+    changes = {"algorithm": algorithm, "objectives": ["earliness_tardiness"]}
+    assert reached(shop, 50, **changes) == 0
+    assert reached(shop, 50, delays=False, **changes) == 490
+    indifferent = replace(shop, jobs=(replace(shop.jobs[0], earliness_weight=0),))
+    assert reached(indifferent, 0, **changes) == 0
