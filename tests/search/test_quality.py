@@ -39,11 +39,12 @@ def test_hybrid_leads_2sga_which_leads_rga():
 
 @pytest.mark.parametrize("part", vars(Hybrid()))
 def test_each_part_of_hybrid_can_be_switched_off(part):
-    shop = load_shop(DATA / ("lot_streaming.yaml" if part == "annealing" else "setups.yaml"))
+    name, generations = ("lot_streaming", 100) if part == "annealing" else ("setups", 1500)
+    shop = load_shop(DATA / f"{name}.yaml")
 
     def state(parts):
-        _, island = new_island(shop, generations=300, hybrid=parts)
-        island.evolve(300)
+        _, island = new_island(shop, generations=generations, hybrid=parts)
+        island.evolve(generations)
         return island.state()["population/order"].tobytes()
 
     assert state({part: False}) != state({})
