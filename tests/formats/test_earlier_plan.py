@@ -3,8 +3,10 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_schedule, load_shop, open_shop, save_schedule, save_shop
+from fjsp_mpi.model.objectives import objective_values
+from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.verifier import verify
-from tests.formats.helpers import refusal, solved, write
+from tests.formats.helpers import refusal, write
 
 SHOP = """\
 machines: [A, B]
@@ -85,7 +87,13 @@ def test_only_fixed_work_that_overlaps_draws_a_warning(tmp_path):
 
 
 def test_a_schedule_file_keeps_its_stability(tmp_path, shop):
-    save_schedule(solved(shop, generations=3), tmp_path / "s.json", shop)
+    free = [
+        ("Part", 4, 1, 3, "A", 4, 4, 7),
+        ("Part", 4, 2, 3, None, 7, 7, 9),
+        ("Whole", 1, 1, 1, "B", 9, 9, 10),
+    ]
+    rows = (*shop.replan.fixed, *(ScheduledOperation(*row) for row in free))
+    save_schedule(Schedule(rows, objective_values(shop, rows)), tmp_path / "s.json", shop)
     schedule = load_schedule(tmp_path / "s.json")
     assert (schedule.objectives["stability"], verify(shop, schedule)) == (2, [])
 

@@ -40,7 +40,7 @@ def rewritten(path, old, new):
 def test_a_workbook_saved_by_libreoffice():
     """The template, with three formulas (one gives empty text) typed in, as LibreOffice 7.4 saved it."""
     opened = open_shop(EXAMPLES / "libreoffice.xlsx")
-    assert (opened.shop, opened.notes) == (example_shop(), ())
+    assert (opened.shop, opened.notes) == (load_shop(EXAMPLES / "shop_version_1.yaml"), ())
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
