@@ -7,7 +7,8 @@ import pytest
 from fjsp_mpi.formats import load_shop
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
 from fjsp_mpi.search.settings import Hybrid
-from fjsp_mpi.studies.generator import generate_preset
+from fjsp_mpi.studies.generator import generate, generate_preset
+from fjsp_mpi.studies.shop_options import ShopOptions
 from tests.islands import new_island
 from tests.shops import DATA
 
@@ -39,12 +40,13 @@ def test_hybrid_leads_2sga_which_leads_rga():
 
 @pytest.mark.parametrize("part", vars(Hybrid()))
 def test_each_part_of_hybrid_can_be_switched_off(part):
-    name, generations = ("lot_streaming", 100) if part == "annealing" else ("setups", 1500)
-    shop = load_shop(DATA / f"{name}.yaml")
+    # Large enough that polished seeds differ, and small enough to breed from them soon.
+    shop = generate(ShopOptions(jobs=10, machines=5, operations=(4, 5), alternatives=(2, 3)), 1)
+    shop = load_shop(DATA / "lot_streaming.yaml") if part == "annealing" else shop
 
     def state(parts):
-        _, island = new_island(shop, generations=generations, hybrid=parts)
-        island.evolve(generations)
+        _, island = new_island(shop, generations=150, hybrid=parts)
+        island.evolve(150)
         return island.state()["population/order"].tobytes()
 
     assert state({part: False}) != state({})
