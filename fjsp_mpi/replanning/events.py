@@ -1,0 +1,74 @@
+"""What happened since a plan was made. Each event has the `place` in its file that errors name."""
+
+from dataclasses import dataclass
+
+from fjsp_mpi.model.shop import Job
+
+RowKey = tuple[str, int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Breakdown:
+    machine: str
+    begin: float
+    end: float
+    place: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class ActualTime:
+    """Begun work that ends at `end`, or else takes `extra` longer than planned, which may be negative."""
+
+    key: RowKey
+    end: float | None = None
+    extra: float = 0.0
+    place: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Cancellation:
+    job: str
+    place: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class DueDate:
+    """A weight of None stays as it was."""
+
+    job: str
+    due: float | None
+    earliness_weight: float | None = None
+    tardiness_weight: float | None = None
+    place: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class NewJob:
+    """Its subassemblies count through the shop's jobs and then through the new ones."""
+
+    job: Job
+    place: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class NewFamily:
+    """Setups for a family that tables lack: those of the family that it is `like`, unless a time is given."""
+
+    family: str
+    machine: str | None = None
+    like: str | None = None
+    setup_to: float | None = None
+    setup_from: float | None = None
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class Events:
+    """Every name in them is known to the shop."""
+
+    breakdowns: tuple[Breakdown, ...] = ()
+    actual_times: tuple[ActualTime, ...] = ()
+    cancellations: tuple[Cancellation, ...] = ()
+    due_dates: tuple[DueDate, ...] = ()
+    new_jobs: tuple[NewJob, ...] = ()
+    new_families: tuple[NewFamily, ...] = ()

@@ -1,0 +1,61 @@
+"""Which rows of a valid plan wait for which."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.shop import Shop, topological_order
+from fjsp_mpi.replanning.events import RowKey
+
+
+class Precedence:
+    def __init__(self, shop: Shop, rows: Sequence[ScheduledOperation]) -> None:
+        self.supplies = _supplies(shop, rows)
+        """The rows whose output each row needs: the one before it, or the last of every subassembly."""
+        self._before = {key: list(keys) for key, keys in self.supplies.items()}
+        last_on: dict[str, RowKey] = {}
+        for row in (turns := _in_turn(shop, rows)):
+            if row.machine is not None:
+                self._before[row.key] += [last_on[row.machine]] if row.machine in last_on else []
+                last_on[row.machine] = row.key
+        number = {row.key: index for index, row in enumerate(turns)}
+        order = topological_order([[number[key] for key in self._before[row.key]] for row in turns])
+        assert len(order) == len(turns), "the rows of a valid plan wait for each other in no cycle"
+        self.rows = [turns[index] for index in order]
+        """Each after all that it waits for, on its route and on its machine."""
+
+    def with_all_before(self, keys: Iterable[RowKey]) -> set[RowKey]:
+        found = set(keys)
+        for row in reversed(self.rows):
+            if row.key in found:
+                found.update(self._before[row.key])
+        return found
+
+
+def _supplies(shop: Shop, rows: Sequence[ScheduledOperation]) -> dict[RowKey, list[RowKey]]:
+    jobs = {job.name: job for job in shop.jobs}
+    last_rows: dict[str, list[RowKey]] = defaultdict(list)
+    for row in rows:
+        if row.operation == len(jobs[row.job].operations):
+            last_rows[row.job].append(row.key)
+    parts = {
+        job.name: [key for part in job.subassemblies for key in last_rows[shop.jobs[part].name]]
+        for job in shop.jobs
+    }
+    return {
+        row.key: [(row.job, row.sublot, row.operation - 1)] if row.operation > 1 else parts[row.job]
+        for row in rows
+    }
+
+
+def _in_turn(shop: Shop, rows: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
+    """By time. Rows of no length at one instant keep the order of the list, which decides their setups,
+    unless that order breaks the routes."""
+    supplies, seen = _supplies(shop, rows), set()
+    for row in rows:
+        if not seen.issuperset(supplies[row.key]):
+            level = {shop.jobs[job].name: place for place, job in enumerate(shop.assembly_order)}
+            rows = sorted(rows, key=lambda row: (level[row.job], row.operation))
+            break
+        seen.add(row.key)
+    return sorted(rows, key=lambda row: (round(row.setup_start, 6), round(row.end, 6)))

@@ -1,0 +1,141 @@
+"""From a shop, its plan and the events since, to the shop of the next plan."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import limits
+from fjsp_mpi.formats.problems import Findings, shown
+from fjsp_mpi.model.hours import too_long_operations
+from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from fjsp_mpi.model.shop import Job, Machine, Replan, Shop
+from fjsp_mpi.model.turns import earlier
+from fjsp_mpi.replanning.events import Events
+from fjsp_mpi.replanning.families import tables_with_new_families
+from fjsp_mpi.replanning.past import Past
+from fjsp_mpi.replanning.warm_start import Prepared, default_machine_change
+from fjsp_mpi.replanning.wording import length, moment, some_names
+
+
+def rescheduled(
+    shop: Shop,
+    plan: Schedule,
+    at: float,
+    events: Events | None = None,
+    freeze: float = 0.0,
+    machine_change: float | None = None,
+) -> Prepared:
+    """`plan` is a valid schedule of `shop`. Raises InputError for events that cannot be true."""
+    events, findings = events or Events(), Findings()
+    if shop.replan and earlier(at, shop.replan.now):
+        raise InputError(
+            f"--at {moment(shop, at)}: the run was itself rescheduled at {moment(shop, shop.replan.now)}. "
+            "Give that time or a later one, or reschedule the run before it."
+        )
+    jobs = _with_due_dates([*shop.jobs, *(new.job for new in events.new_jobs)], events)
+    cancelled = _cancelled(jobs, events, findings)
+    after = replace(shop, machines=tuple(_with_breakdowns(machine, events) for machine in shop.machines))
+    fixed = Past(shop, after, plan.operations, events, at, findings).fixed_rows(at + freeze, cancelled)
+    _check_cancellations(after, jobs, plan, fixed, at, events, cancelled, findings)
+    findings.raise_problems()
+
+    change = default_machine_change(shop, plan.operations) if machine_change is None else machine_change
+    after = replace(
+        after,
+        jobs=_remaining(jobs, cancelled, begun={row.job for row in fixed}),
+        setups=tables_with_new_families(shop, events, findings),
+        replan=Replan(plan.operations, fixed, at, change),
+    )
+    _check_new_jobs(after, events, findings)
+    findings.raise_problems()
+    return Prepared(after, tuple(findings.notes))
+
+
+def _with_breakdowns(machine: Machine, events: Events) -> Machine:
+    spans = ((each.begin, each.end) for each in events.breakdowns if each.machine == machine.name)
+    return replace(machine, downtime=(*machine.downtime, *(s for s in spans if s not in machine.downtime)))
+
+
+def _with_due_dates(jobs: list[Job], events: Events) -> list[Job]:
+    index = {job.name: position for position, job in enumerate(jobs)}
+    for change in events.due_dates:
+        job = jobs[index[change.job]]
+        earliness, tardiness = change.earliness_weight, change.tardiness_weight
+        jobs[index[change.job]] = replace(
+            job,
+            due=change.due,
+            earliness_weight=job.earliness_weight if earliness is None else earliness,
+            tardiness_weight=job.tardiness_weight if tardiness is None else tardiness,
+        )
+    return jobs
+
+
+def _cancelled(jobs: Sequence[Job], events: Events, findings: Findings) -> set[str]:
+    """A subassembly goes with the last job that needs it, unless it has a due date of its own."""
+    names = {job.name for job in jobs if job.cancelled} | {each.job for each in events.cancellations}
+    users: dict[str, set[str]] = {}
+    for job in jobs:
+        for part in job.subassemblies:
+            users.setdefault(jobs[part].name, set()).add(job.name)
+    parts: list[str] = []
+    candidates = [job.name for job in jobs if job.name in users and job.due is None]
+    while unneeded := [name for name in candidates if name not in names and users[name] <= names]:
+        names.update(unneeded)
+        parts += unneeded
+    if parts:
+        findings.note("", f"subassemblies that no job needs now are cancelled too: {some_names(parts)}.")
+    return names
+
+
+def _check_cancellations(
+    shop: Shop,
+    jobs: Sequence[Job],
+    plan: Schedule,
+    fixed: Sequence[ScheduledOperation],
+    at: float,
+    events: Events,
+    cancelled: Collection[str],
+    findings: Findings,
+) -> None:
+    ends = {row.key: row.end for row in fixed if earlier(row.setup_start, at) and not earlier(at, row.end)}
+    unfinished = {row.job for row in plan.operations if row.key not in ends}
+    places = {new.job.name: new.place for new in events.new_jobs}
+    for each in events.cancellations:
+        places[each.job] = each.place
+        if each.job not in unfinished:
+            end = moment(shop, max(end for key, end in ends.items() if key[0] == each.job))
+            text = f"job {shown(each.job)} cannot be cancelled: it was finished at {end}."
+            findings.problem(each.place, f"{text} Remove this event.")
+    for job in (job for job in jobs if job.name not in cancelled):
+        for part in (jobs[index].name for index in job.subassemblies if jobs[index].name in cancelled):
+            text = f"job {shown(part)} is cancelled, but {shown(job.name)} needs it as a subassembly."
+            findings.problem(places.get(part) or places.get(job.name, ""), f"{text} Cancel both or neither.")
+    if len(cancelled) == len(jobs):
+        findings.problem(events.cancellations[-1].place, "every job is cancelled, so there is nothing to plan.")
+
+
+def _remaining(jobs: Sequence[Job], cancelled: Collection[str], begun: Collection[str]) -> tuple[Job, ...]:
+    kept = [index for index, job in enumerate(jobs) if job.name not in cancelled or job.name in begun]
+    renumbered = {old: new for new, old in enumerate(kept)}
+    return tuple(
+        replace(job, cancelled=True, subassemblies=())
+        if job.name in cancelled
+        else replace(job, subassemblies=tuple(renumbered[part] for part in job.subassemblies))
+        for job in (jobs[index] for index in kept)
+    )
+
+
+def _check_new_jobs(shop: Shop, events: Events, findings: Findings) -> None:
+    places = {new.job.name: new.place for new in events.new_jobs}
+    if not places:
+        return
+    genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
+    limits.enforce(events.new_jobs[-1].place, "operations over all sublots", genes, limits.OPERATIONS)
+    for index, position, needed, longest in too_long_operations(shop):
+        name = shop.jobs[index].name
+        findings.problem(
+            places.get(name, ""),
+            f"job {shown(name)}, operation {position + 1}: needs {length(shop, needed)} in one piece, but "
+            f"its machines are open for at most {length(shop, longest)}. Make it interruptible, or allow "
+            "more sublots.",
+        )

@@ -1,0 +1,121 @@
+"""A shop that starts its search from an earlier plan, which may have been made for another version of it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import limits
+from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from fjsp_mpi.model.shop import Job, Replan, Shop
+from fjsp_mpi.model.turns import close, earlier
+from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.replanning.wording import counted, some, some_names
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A shop with `replan` set. The notes tell what of the earlier plan could not be kept."""
+
+    shop: Shop
+    notes: tuple[str, ...]
+
+
+def warm_started(shop: Shop, plan: Schedule, source: str, machine_change: float | None = None) -> Prepared:
+    """`source` names the plan in messages. A shop that is itself rescheduled keeps its fixed work."""
+    rows = _usable_rows(plan, source)
+    if {row.job for row in rows}.isdisjoint(job.name for job in shop.jobs):
+        raise InputError(f"{source}: has none of the shop's jobs. Name a plan of this shop.")
+    notes = list(_differences(shop, rows))
+    if not notes and (violations := verify(shop, Schedule(rows))):
+        notes.append(
+            f"its times do not hold in this shop ({violations[0]}), so the search starts from its order "
+            "and its machines, and may end worse than it."
+        )
+    replan = shop.replan or Replan(())
+    # The sublots of jobs with fixed work are read from the earlier plan, so those cannot be replaced.
+    by_job = _by_job(rows)
+    resplit = {job for job, sizes in shop.kept_sizes.items() if _sizes(by_job.get(job, ())) != sizes}
+    rows = (*(r for r in rows if r.job not in resplit), *(r for r in replan.earlier if r.job in resplit))
+    change = default_machine_change(shop, rows) if machine_change is None else machine_change
+    started = replace(shop, replan=replace(replan, earlier=rows, machine_change=change))
+    return Prepared(started, tuple(f"{source}: {note}" for note in notes))
+
+
+def default_machine_change(shop: Shop, rows: Sequence[ScheduledOperation]) -> float:
+    """The mean working time of the plan's rows on machines, setups included."""
+    hours = {machine.name: each for machine, each in zip(shop.machines, machine_hours(shop), strict=True)}
+    lengths = [hours[row.machine].worked(row.setup_start, row.end) for row in rows if row.machine in hours]
+    return max(0.0, fmean(lengths or [0.0]))
+
+
+def _usable_rows(plan: Schedule, source: str) -> tuple[ScheduledOperation, ...]:
+    seen = set()
+    for row in plan.operations:
+        problem = None
+        if row.key in seen:
+            problem = "is listed twice"
+        elif min(row.sublot, row.operation) < 1 or max(row.sublot, row.operation) > limits.OPERATIONS:
+            problem = f"has a number outside 1 to {limits.OPERATIONS:,}"
+        elif not 0 < row.size <= limits.QUANTITY:
+            problem = f"has the size {row.size:g}"
+        elif earlier(row.setup_start, 0) or earlier(row.start, row.setup_start) or earlier(row.end, row.start):
+            problem = "has times that are negative or out of order"
+        if problem:
+            raise InputError(f"{source}: {row.label} {problem}. Correct that row, or remove it.")
+        seen.add(row.key)
+    return plan.operations
+
+
+def _differences(shop: Shop, rows: Sequence[ScheduledOperation]) -> Iterator[str]:
+    jobs, by_job = {job.name: job for job in shop.jobs}, _by_job(rows)
+    live = [job for job in shop.jobs if not job.cancelled]
+    shared = [job for job in live if job.name in by_job]
+    lists = {
+        "not in the shop, and left out": [name for name in by_job if name not in jobs],
+        "not in this plan, and planned afresh": [job.name for job in live if job.name not in by_job],
+        "with another route now": [job.name for job in shared if not _has_route(job, by_job[job.name])],
+        "with sublots that no longer fit": [
+            job.name for job in shared if not _has_sublots(shop, job, by_job[job.name])
+        ],
+    }
+    for what, names in lists.items():
+        if names:
+            yield f"{counted(len(names), 'job')} {what}: {some_names(names)}."
+    misplaced = [row.label for job in shared for row in by_job[job.name] if _is_misplaced(shop, job, row)]
+    if misplaced:
+        yield f"{counted(len(misplaced), 'operation')} can no longer run where planned: {some(misplaced)}."
+
+
+def _by_job(rows: Sequence[ScheduledOperation]) -> dict[str, list[ScheduledOperation]]:
+    by_job: dict[str, list[ScheduledOperation]] = {}
+    for row in rows:
+        by_job.setdefault(row.job, []).append(row)
+    return by_job
+
+
+def _sizes(rows: Sequence[ScheduledOperation]) -> dict[int, float]:
+    return {row.sublot: row.size for row in rows}
+
+
+def _has_route(job: Job, rows: Sequence[ScheduledOperation]) -> bool:
+    steps = len(job.operations)
+    return len(rows) == steps * len(_sizes(rows)) and all(row.operation <= steps for row in rows)
+
+
+def _has_sublots(shop: Shop, job: Job, rows: Sequence[ScheduledOperation]) -> bool:
+    sizes = list(_sizes(rows).values())
+    return (
+        len(sizes) <= job.max_sublots
+        and close(sum(sizes), job.quantity)
+        and not earlier(min(sizes), shop.smallest_sublot(job))
+        and (shop.fractional_sublots or all(close(size, round(size)) for size in sizes))
+    )
+
+
+def _is_misplaced(shop: Shop, job: Job, row: ScheduledOperation) -> bool:
+    if row.operation > len(job.operations):
+        return False
+    eligible = [shop.machines[index].name for index, _ in job.operations[row.operation - 1].machines]
+    return row.machine not in (eligible or [None])

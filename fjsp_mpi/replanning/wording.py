@@ -1,0 +1,36 @@
+"""Times and lists as notes, errors and summaries give them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats.dates import date_text, to_date
+from fjsp_mpi.formats.problems import shown
+from fjsp_mpi.model.shop import Shop
+
+_LISTED = 3
+
+
+def moment(shop: Shop, time: float) -> str:
+    with suppress(InputError):
+        if date := to_date(shop, time):
+            return date_text(date)
+    return f"{time:.10g}"
+
+
+def length(shop: Shop, time: float) -> str:
+    return f"{time:.6g} {shop.time_unit or ''}".rstrip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(items: Sequence[str], separator: str = "; ") -> str:
+    """The first few, and how many more there are."""
+    rest = len(items) - _LISTED
+    return separator.join([*items[:_LISTED], *([f"and {rest:,} more"] if rest > 0 else [])])
+
+
+def some_names(names: Sequence[str]) -> str:
+    return some([shown(name) for name in names], ", ")
