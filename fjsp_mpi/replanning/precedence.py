@@ -51,7 +51,9 @@ def _supplies(shop: Shop, rows: Sequence[ScheduledOperation]) -> dict[RowKey, li
 def _in_turn(shop: Shop, rows: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
     """By time. Rows of no length at one instant keep the order of the list, which decides their setups,
     unless that order breaks the routes."""
-    supplies, seen = _supplies(shop, rows), set()
+    turn = {row.key: place for place, row in enumerate(shop.replan.fixed)} if shop.replan else {}
+    rows = sorted(rows, key=lambda row: turn.get(row.key, len(turn)))
+    supplies, seen = _supplies(shop, rows), set[RowKey]()
     for row in rows:
         if not seen.issuperset(supplies[row.key]):
             level = {shop.jobs[job].name: place for place, job in enumerate(shop.assembly_order)}

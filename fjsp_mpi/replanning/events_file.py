@@ -1,0 +1,206 @@
+"""Reads an events file, YAML or JSON, against the shop and the plan that the events happened to."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fjsp_mpi.formats import keys, read_document
+from fjsp_mpi.formats.builder import build_shop
+from fjsp_mpi.formats.checker import Checker, Spot
+from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
+from fjsp_mpi.formats.values import is_blank, to_name, to_whole
+from fjsp_mpi.model.schedule import Schedule
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.replanning.events import ActualTime, Breakdown, Cancellation, DueDate, Events, NewFamily, NewJob
+from fjsp_mpi.replanning.times import to_length, to_moment
+from fjsp_mpi.replanning.wording import moment
+
+_WEIGHTS = [key for key in keys.JOB if key.kind == "weight"]
+_ENTRY_KEYS = {
+    "breakdowns": ("machine", "from", "to", "duration"),
+    "actual_times": ("job", "sublot", "operation", "end", "longer_by", "shorter_by"),
+    "cancellations": ("job",),
+    "due_dates": ("job", "due", *(key.name for key in _WEIGHTS)),
+    "new_families": ("family", "machine", "like", "setup_to", "setup_from"),
+}
+Entry = Mapping[str, Any]
+
+
+def load_events(path: str | Path, shop: Shop, plan: Schedule, at: float) -> Events:
+    """The error lists every problem. A breakdown with no beginning begins `at`."""
+    document = read_document(path)
+    return _Reader(document.locate, shop, plan, at).events(document.raw)
+
+
+class _Reader(Checker):
+    def __init__(self, locate: Locate, shop: Shop, plan: Schedule, at: float) -> None:
+        super().__init__(locate, Findings())
+        self._shop, self._at = shop, at
+        self._jobs = {job.name: job for job in shop.jobs}
+        self._machines = {machine.name: index for index, machine in enumerate(shop.machines)}
+        self._sublots: dict[str, set[int]] = {}
+        for row in plan.operations:
+            self._sublots.setdefault(row.job, set()).add(row.sublot)
+        self._rows = {row.key for row in plan.operations}
+        self._first_places: dict[object, str] = {}
+
+    def events(self, data: object) -> Events:
+        known = (*_ENTRY_KEYS, "new_jobs", keys.DATE_ORDER.name)
+        lists = {} if is_blank(data) else self.mapping(data, Spot(), known) or {}
+        self.date_order = self.values(lists, Spot(), [keys.DATE_ORDER])["date_order"]
+
+        def read(kind: str, one: Callable[[Entry, Spot], Any]) -> tuple[Any, ...]:
+            return tuple(filter(None, (one(entry, spot) for entry, spot in self._entries(lists, kind))))
+
+        events = Events(
+            read("breakdowns", self._breakdown),
+            read("actual_times", self._actual_time),
+            read("cancellations", self._cancellation),
+            read("due_dates", self._due_date),
+            new_families=read("new_families", self._new_family),
+            new_jobs=self._new_jobs(lists.get("new_jobs")),
+        )
+        self.findings.raise_problems()
+        return events
+
+    def _entries(self, lists: Entry, kind: str) -> Iterator[tuple[Entry, Spot]]:
+        for index, given in enumerate(self.sequence(lists.get(kind), Spot((kind,)), kind) or ()):
+            spot = Spot((kind, index), kind)
+            if kind == "cancellations" and not isinstance(given, Mapping):
+                given = {"job": given}
+            if (entry := self.mapping(given, spot, _ENTRY_KEYS[kind])) is not None:
+                yield entry, spot
+
+    def _breakdown(self, entry: Entry, spot: Spot) -> Breakdown | None:
+        machine = self._known(entry, spot, "machine", self._machines)
+        begin = self._get(entry, spot, "from", self._moment_of) if "from" in entry else self._at
+        key = self._one_of(entry, spot, ("to", "duration"))
+        convert = partial(self._moment_of, is_end=True) if key == "to" else self._length_of
+        value = self._get(entry, spot, key, convert) if key else None
+        if machine is None or begin is None or value is None:
+            return None
+        end = value if key == "to" else begin + value
+        if end <= begin:
+            times = f"ends at {moment(self._shop, end)}, not after it begins at {moment(self._shop, begin)}"
+            self.problem(spot.at(key or ""), f'the breakdown {times}. Correct "from" or "{key}".')
+        return Breakdown(machine, begin, end, self.locate(spot.path))
+
+    def _actual_time(self, entry: Entry, spot: Spot) -> ActualTime | None:
+        job = self._known(entry, spot, "job", self._jobs)
+        operation = self._get(entry, spot, "operation", to_whole)
+        key = self._one_of(entry, spot, ("end", "longer_by", "shorter_by"))
+        convert = self._moment_of if key == "end" else self._length_of
+        value = self._get(entry, spot, key, convert) if key else None
+        if job is None or operation is None:
+            return None
+        sublots = sorted(self._sublots.get(job, [1]))
+        is_plain = len(sublots) == 1 and "sublot" not in entry
+        sublot = sublots[0] if is_plain else self._get(entry, spot, "sublot", to_whole)
+        if sublot is None or value is None:
+            return None
+        if (job, sublot, operation) not in self._rows:
+            has = f"operations 1 to {len(self._jobs[job].operations)}, in sublots {str(sublots)[1:-1]}"
+            text = f"the plan has no operation {operation} of sublot {sublot} of job {shown(job)}."
+            self.problem(spot, f"{text} The job has {has}.")
+        row_key, place = (job, sublot, operation), self._only(spot, row_key, "this operation")
+        if key == "end":
+            return ActualTime(row_key, end=value, place=place)
+        return ActualTime(row_key, extra=value if key == "longer_by" else -value, place=place)
+
+    def _cancellation(self, entry: Entry, spot: Spot) -> Cancellation | None:
+        job = self._live_job(entry, spot)
+        return None if job is None else Cancellation(job, self._only(spot, job, f"job {shown(job)}"))
+
+    def _due_date(self, entry: Entry, spot: Spot) -> DueDate | None:
+        """An empty `due` takes the due date away. Without the key, only the weights change."""
+        job = self._live_job(entry, spot)
+        weights = [
+            self.value(entry[key.name], spot.at(key.name), key) if key.name in entry else None
+            for key in _WEIGHTS
+        ]
+        if job is None:
+            return None
+        due = self._jobs[job].due
+        if "due" in entry or due is None or weights == [None, None]:
+            removed = "due" in entry and is_blank(entry["due"])
+            due = None if removed else self._get(entry, spot, "due", self._moment_of)
+        return DueDate(job, due, weights[0], weights[1], self._only(spot, job, f"job {shown(job)}"))
+
+    def _new_family(self, entry: Entry, spot: Spot) -> NewFamily | None:
+        family = self._get(entry, spot, "family", to_name)
+        machine = self._known(entry, spot, "machine", self._machines) if "machine" in entry else None
+        tables = [self._shop.setups[self._machines[machine]]] if machine else self._shop.setups
+        listed = dict.fromkeys(name for table in tables if table for name in table.families)
+        like = self._known(entry, spot, "like", listed, "family") if "like" in entry else None
+        setup_to, setup_from = (
+            self._get(entry, spot, key, self._length_of) if key in entry else None
+            for key in ("setup_to", "setup_from")
+        )
+        if family is None:
+            return None
+        place = self._only(spot, (family, machine, like), f"family {shown(family)}")
+        return NewFamily(family, machine, like, setup_to, setup_from, place)
+
+    def _new_jobs(self, given: object) -> tuple[NewJob, ...]:
+        """They are read as the last jobs of a shop file, in which the shop's own jobs are mere names."""
+        entries, shop = self.sequence(given, Spot(("new_jobs",)), "new_jobs"), self._shop
+        if not entries:
+            return ()
+        known = len(shop.jobs)
+
+        def locate(path: KeyPath) -> str:
+            if len(path) < 2 or not isinstance(path[1], int):
+                return self.locate(("new_jobs",))
+            return self.locate(("new_jobs", path[1] - known, *path[2:])) if path[1] >= known else "the run"
+
+        data = {key.name: key.of(shop) for key in keys.SHOP} | {
+            "date_order": self.date_order,
+            "machines": list(self._machines),
+            "jobs": [*({"name": name, "operations": [{"outsourced": 0}]} for name in self._jobs), *entries],
+        }
+        jobs = build_shop(data, locate, self.findings).jobs
+        return tuple(NewJob(jobs[index], locate(("jobs", index))) for index in range(known, len(jobs)))
+
+    def _get(self, entry: Entry, spot: Spot, key: str, convert: Callable[[object], Any]) -> Any:
+        try:
+            return convert(entry.get(key))
+        except ValueError as error:
+            self.problem(spot.at(key), f'"{key}" {error}' if key in entry else f'the key "{key}" is missing.')
+            return None
+
+    def _known(
+        self, entry: Entry, spot: Spot, key: str, names: Collection[str], what: str | None = None
+    ) -> str | None:
+        name: str | None = self._get(entry, spot, key, to_name)
+        if name is not None and name not in names:
+            self.problem(spot.at(key), unknown(what or key, name, names))
+            return None
+        return name
+
+    def _live_job(self, entry: Entry, spot: Spot) -> str | None:
+        job = self._known(entry, spot, "job", self._jobs)
+        if job is not None and self._jobs[job].cancelled:
+            self.problem(spot.at("job"), f"job {shown(job)} is cancelled already. Remove this event.")
+        return job
+
+    def _one_of(self, entry: Entry, spot: Spot, choices: tuple[str, ...]) -> str | None:
+        given = [key for key in choices if key in entry]
+        if len(given) != 1:
+            self.problem(spot, f"give exactly one of {', '.join(choices[:-1])} and {choices[-1]}.")
+            return None
+        return given[0]
+
+    def _only(self, spot: Spot, subject: object, words: str) -> str:
+        """The entry's place. A list may speak of each subject once."""
+        place = self.locate(spot.path)
+        if first := self._first_places.get((spot.owner, subject)):
+            self.problem(spot, f"{words} is already listed at {first}. Remove one.")
+        self._first_places[spot.owner, subject] = first or place
+        return place
+
+    def _moment_of(self, given: object, is_end: bool = False) -> float:
+        return to_moment(self._shop, given, self.date_order, is_end)
+
+    def _length_of(self, given: object) -> float:
+        return to_length(self._shop, given)

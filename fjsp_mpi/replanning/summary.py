@@ -1,0 +1,74 @@
+"""The lines that tell a planner what a new plan changed."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from fjsp_mpi.formats.problems import shown
+from fjsp_mpi.model.schedule import Schedule
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.replanning.changes import Changes, LateJob, Move, changes_of
+from fjsp_mpi.replanning.wording import counted, length, moment, some_names
+
+_MOST_MOVES, _MOST_LATE_JOBS = 5, 10
+
+
+def past_line(shop: Shop) -> str | None:
+    replan = shop.replan
+    if replan is None:
+        return None
+    if not (replan.fixed or replan.now):
+        return f"an earlier plan of {counted(len(replan.earlier), 'operation')}"
+    begun = [row for row in replan.fixed if row.setup_start < replan.now]
+    running = sum(row.end > replan.now for row in begun)
+    counts = f"{len(begun) - running:,} finished, {running:,} running, {len(replan.fixed) - len(begun):,} frozen"
+    return f"{moment(shop, replan.now)}, with {counted(len(replan.fixed), 'operation')} fixed: {counts}"
+
+
+def change_lines(shop: Shop, schedule: Schedule) -> Iterator[tuple[str, str]]:
+    """Labels and texts; none without an earlier plan."""
+    changes = changes_of(shop, schedule)
+    if changes is None:
+        return
+    yield "moved", _totals(shop, changes)
+    for move in changes.moved[:_MOST_MOVES]:
+        yield "", _move(shop, move)
+    if len(changes.moved) > _MOST_MOVES:
+        yield "", f"and {len(changes.moved) - _MOST_MOVES:,} more"
+    if not any(job.due is not None for job in shop.without_cancelled().jobs):
+        return
+    yield "now late", f"{counted(len(changes.became_late), 'job')} became late"
+    for job in changes.became_late[:_MOST_LATE_JOBS]:
+        yield "", _late_job(shop, job)
+    if len(changes.became_late) > _MOST_LATE_JOBS:
+        yield "", f"and {len(changes.became_late) - _MOST_LATE_JOBS:,} more"
+    if changes.still_late:
+        yield "still late", some_names([job.job for job in changes.still_late])
+    if changes.no_longer_late:
+        yield "caught up", some_names(changes.no_longer_late)
+
+
+def _totals(shop: Shop, changes: Changes) -> str:
+    if not (changes.moved or changes.added or changes.dropped):
+        return "nothing: the plan stays as it was"
+    parts = [f"{len(changes.moved):,} of {counted(len(changes.moved) + changes.unchanged, 'operation')}"]
+    if shifts := [abs(move.shift) for move in changes.shifted]:
+        parts.append(f"{len(shifts):,} in time, by {length(shop, round(fmean(shifts), 1))} on average")
+    counts = {"to another machine": changes.reassigned, "new": changes.added, "dropped": changes.dropped}
+    return "; ".join(parts + [f"{len(rows):,} {words}" for words, rows in counts.items() if rows])
+
+
+def _move(shop: Shop, move: Move) -> str:
+    row = move.after
+    parts = [f"{length(shop, abs(move.shift))} {'later' if move.shift > 0 else 'sooner'}"] * bool(move.shift)
+    if move.changed_machine:
+        parts.append(f"from {_place(move.before.machine)} to {_place(row.machine)}")
+    return f"{row.label}: {', '.join(parts)}"
+
+
+def _place(machine: str | None) -> str:
+    return "outsourced" if machine is None else shown(machine)
+
+
+def _late_job(shop: Shop, job: LateJob) -> str:
+    times = f"due {moment(shop, job.due)}, ends {moment(shop, job.end)}"
+    return f"job {shown(job.job)}: {times}, {length(shop, job.lateness)} late"
