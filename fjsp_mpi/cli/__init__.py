@@ -20,7 +20,7 @@ from fjsp_mpi.parallel.environment import is_first_rank
 BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
 # All ranks run these commands together, and rank 0 speaks and exits for them. A rank that exited with an
 # error of its own could get the others killed before rank 0 has said why.
-_COLLECTIVE = ("solve", "doctor")
+_COLLECTIVE = ("solve", "reschedule", "doctor")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,4 +1,4 @@
-"""The flags that describe a search, shared by `solve` and `submit`."""
+"""The flags that describe a search, shared by `solve`, `reschedule` and `submit`."""
 
 import argparse
 from collections.abc import Callable
@@ -24,6 +24,10 @@ SETTING_FLAGS = (
 def add_search_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help="the shop's file")
     parser.add_argument("--format", metavar="NAME", help="the shop's format, where its name does not tell")
+    add_setting_flags(parser, "makespan, or three due-date objectives if a job has a due date")
+
+
+def add_setting_flags(parser: argparse.ArgumentParser, default_objectives: str) -> None:
     add = parser.add_argument_group("search", "Flags override the config file.").add_argument
     add("--config", type=Path, metavar="FILE.yaml", help="settings, as in configs/")
     add("--algorithm", metavar="hybrid|2sga|rga", help="default: hybrid")
@@ -31,7 +35,7 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
         "--objective",
         action="append",
         metavar="NAME[=WEIGHT]",
-        help="may be repeated; default: makespan, or three due-date objectives if a job has a due date",
+        help=f"may be repeated; default: {default_objectives}",
     )
     add("--scaling", metavar="initial|none", help="how objectives are made comparable; default: initial")
     add("--seed", type=int, metavar="N", help="default: 0")

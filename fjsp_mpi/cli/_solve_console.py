@@ -10,6 +10,7 @@ from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.parallel.request import Opening, Progress
 from fjsp_mpi.parallel.terminal import terminal_width
 from fjsp_mpi.results.run import Run
+from fjsp_mpi.search.layout import UNFIT
 from fjsp_mpi.search.settings import Settings
 
 _REASONS = {
@@ -32,11 +33,15 @@ class Console:
         self._line_is_open = False
 
     def opening(self, opening: Opening) -> None:
+        from fjsp_mpi.replanning.summary import past_line
+
         settings, shop = opening.settings, opening.shop
         self._width, self._weights = terminal_width(), settings.objectives or {}
         islands, hosts = sum(opening.hosts.values()), len(opening.hosts)
         place = f" on {hosts} hosts" if hosts > 1 else ""
         self.field("shop", f"{_printable(shop.name)}: {_sizes(shop)}")
+        if past := past_line(shop):
+            self.field("from", past)
         self.field("objective", _objective(settings))
         if opening.nothing_left:
             self.field("resuming", f"{opening.path} is finished already. A larger budget would extend it.")
@@ -57,6 +62,8 @@ class Console:
         best = f"{names[0]} {_number(progress.objectives[names[0]])}"
         if len(names) > 1:
             best = f"fitness {_number(progress.fitness)}"
+        if progress.objectives["makespan"] >= UNFIT:
+            best = "no schedule fits the open hours yet"
         line = (
             f"{progress.done:4.0%} {_duration(progress.seconds):>8}  {best}  stage {progress.stage}"
             f"  generation {progress.generation:,}  {progress.evaluations:,} evaluations"
@@ -91,6 +98,12 @@ class Console:
         if (run.settings.objectives or {}).get("makespan") and run.gap is not None:
             verdict = "this one is optimal" if run.gap < 1e-9 else f"this one is {run.gap:.2%} above"
             self.field("bound", f"no makespan is below {_number(run.lower_bound)}; {verdict}")
+
+    def changes(self, run: Run) -> None:
+        from fjsp_mpi.replanning.summary import change_lines
+
+        for label, text in change_lines(run.shop, run.best):
+            self.field(label, _printable(text))
 
     def field(self, label: str, text: str) -> None:
         if not self._quiet:
@@ -129,6 +142,8 @@ def _sizes(shop: Shop) -> str:
         (sum(job.due is not None for job in shop.jobs), "{}", "due date"),
         (sum(bool(job.subassemblies) for job in shop.jobs), "{}", "assembled job"),
         (sum(operation.outsourced is not None for operation in operations), "{}", "outsourced operation"),
+        (sum(machine.calendar is not None for machine in shop.machines), "shifts on {}", "machine"),
+        (sum(bool(machine.downtime) for machine in shop.machines), "downtime on {}", "machine"),
     )
     return ", ".join(parts + [form.format(_count(count, noun)) for count, form, noun in features if count])
 

@@ -5,168 +5,38 @@ checkpoint. Ctrl-C stops the search and keeps the best so far.
 """
 
 import argparse
-import os
-import shlex
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fjsp_mpi.cli._search_flags import add_search_flags, chosen_settings, rank_count
-from fjsp_mpi.errors import FjspError, InputError
-from fjsp_mpi.parallel.environment import detect_launch, use_one_thread
-from fjsp_mpi.parallel.launcher import program_start, run_on_ranks
-from fjsp_mpi.parallel.signals import StopSignals
+from fjsp_mpi.cli._search_flags import add_search_flags
+from fjsp_mpi.cli._searching import add_run_flags, add_start_flags, check_outputs, run_search, started_shop
 
 if TYPE_CHECKING:
-    from fjsp_mpi.cli._solve_console import Console
     from fjsp_mpi.model.shop import Shop
-    from fjsp_mpi.parallel.request import Request
-    from fjsp_mpi.results.run import Run
+    from fjsp_mpi.replanning.sequel import Sequel
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search_flags(parser)
-    parser.add_argument("-n", "--ranks", type=rank_count, metavar="RANKS", help="start this many islands")
-    add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", type=Path, metavar="RUN.h5", help="default: INSTANCE.run.h5, numbered if it exists")
-    add("--schedule", type=Path, metavar="FILE.json|.csv", help="also write the best schedule here")
-    add("--overwrite", action="store_true", help="replace the run file if it exists")
-    add("--resume", action="store_true", help="go on from the run file, or start afresh if there is none")
-    add("--checkpoint-every", type=float, metavar="SECONDS", help="default: soon, then once a minute")
-    add("--no-checkpoint", action="store_true", help="keep no populations: a smaller file that cannot resume")
-    add("--status-file", type=Path, metavar="FILE", help="write the reason for stopping here, for scripts")
-    add("-q", "--quiet", action="store_true", help="print only warnings and errors")
+    add_start_flags(parser)
+    add_run_flags(parser, default_output="INSTANCE.run.h5")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    use_one_thread()
-    launch = detect_launch()
-    if (arguments.ranks or 1) > 1 and (launch is None or (launch.size == 1 and launch.launcher == "srun")):
-        return run_on_ranks(arguments.ranks, arguments.words, arguments.started)
-    with StopSignals() as signals:
-        from fjsp_mpi.cli._solve_console import Console
-        from fjsp_mpi.parallel.request import SaveError
-        from fjsp_mpi.parallel.solver import carry_out
-        from fjsp_mpi.parallel.world import join_world
-
-        world = join_world()
-        if arguments.ranks not in (None, world.size):
-            raise InputError(
-                f"-n {arguments.ranks}: the launcher has already started {world.size}. Leave -n out."
-            )
-        console = Console(arguments.quiet)
-        try:
-            result = carry_out(_request(arguments, console), world, signals, program_start(arguments.started))
-        except SaveError as error:
-            if error.run is not None:
-                console.summary(error.run, even_if_quiet=True)
-                raise FjspError(f"{error} {_rescue(error.run, arguments.schedule)}") from None
-            raise
-        finally:
-            console.clear()
-        if result is not None:
-            _finish(result, arguments, console, world.size)
-    return 0
+    default_output = Path(f"{arguments.instance.absolute().stem}.run.h5")
+    return run_search(arguments, lambda warn: _checked_shop(arguments, default_output, warn), default_output)
 
 
-def _request(arguments: argparse.Namespace, console: "Console") -> "Request":
-    from fjsp_mpi.parallel.request import Request
-    from fjsp_mpi.results.output import Output
-
-    path = arguments.output or Path(f"{arguments.instance.absolute().stem}.run.h5")
-    return Request(
-        shop=lambda: _checked_shop(arguments, console),
-        settings=chosen_settings(arguments),
-        output=Output(path, arguments.resume, arguments.overwrite, numbered=arguments.output is None),
-        checkpoints=not arguments.no_checkpoint,
-        checkpoint_every=arguments.checkpoint_every,
-        on_opening=console.opening,
-        on_progress=None if arguments.quiet else console.progress,
-        on_warning=console.warning,
-        provenance={
-            "command": shlex.join(["fjsp-mpi", *arguments.words]),
-            "instance": str(arguments.instance),
-        },
-    )
-
-
-def _checked_shop(arguments: argparse.Namespace, console: "Console") -> "Shop":
+def _checked_shop(
+    arguments: argparse.Namespace, default_output: Path, warn: Callable[[str], None]
+) -> "Shop | Sequel":
     from fjsp_mpi.formats import open_shop
 
-    if arguments.no_checkpoint and arguments.checkpoint_every is not None:
-        raise InputError("--no-checkpoint and --checkpoint-every exclude each other. Give one of them.")
     opened = open_shop(arguments.instance, arguments.format)
-    check_outputs(arguments, arguments.output, {"--status-file": arguments.status_file})
+    output = arguments.output or (default_output if arguments.overwrite else None)
+    kept = {"--start-from": arguments.start_from}
+    check_outputs(arguments, output, {"--status-file": arguments.status_file}, kept)
     for warning in opened.warnings():
-        console.warning(warning)
-    return opened.shop
-
-
-def check_outputs(arguments: argparse.Namespace, output: Path | None, more: dict[str, Path | None]) -> None:
-    """Refuses files that cannot be written, or that would replace an input or each other."""
-    from fjsp_mpi.files import check_writable
-    from fjsp_mpi.formats import SCHEDULE_SUFFIXES
-
-    if arguments.schedule and arguments.schedule.suffix.lower() not in SCHEDULE_SUFFIXES:
-        endings = " or ".join(SCHEDULE_SUFFIXES)
-        raise InputError(f"--schedule {arguments.schedule}: the name must end in {endings}.")
-    if output and output.suffix.lower() in (".json", ".csv", ".yaml", ".yml", ".xlsx"):
-        raise InputError(
-            f"-o {output}: a run file is HDF5, so name it RUN.h5. For a schedule, use --schedule."
-        )
-    inputs = {"the shop": arguments.instance, "the config": arguments.config}
-    taken = {os.path.realpath(path): owner for owner, path in inputs.items() if path}
-    for flag, path in {"-o": output, "--schedule": arguments.schedule, **more}.items():
-        if path is None:
-            continue
-        owner = taken.get(os.path.realpath(path))
-        # A run file holds its shop, so it may be resumed from itself.
-        if owner and not (flag == "-o" and arguments.resume):
-            raise InputError(f"{flag} {path}: is also the file of {owner}. Choose another name.")
-        taken[os.path.realpath(path)] = flag
-        check_writable(path)
-
-
-def _finish(result: "Run", arguments: argparse.Namespace, console: "Console", ranks: int) -> None:
-    from fjsp_mpi.files import atomic_path
-    from fjsp_mpi.formats import save_schedule
-
-    console.summary(result)
-    console.field("run file", str(result.path))
-    if arguments.schedule:
-        save_schedule(result.best, arguments.schedule, result.shop)
-        console.field("schedule", str(arguments.schedule))
-    if arguments.status_file:
-        with atomic_path(arguments.status_file) as temporary:
-            temporary.write_text(f"{result.stop_reason}\n")
-    if result.status == "stopped" and not arguments.no_checkpoint:
-        console.field("to go on", shlex.join(_resume_command(result, arguments, ranks)))
-
-
-def _resume_command(result: "Run", arguments: argparse.Namespace, ranks: int) -> list[str]:
-    """The settings are in the run file, so they need no repeating."""
-    words = ["fjsp-mpi", "solve", str(arguments.instance), "-o", str(result.path), "--resume"]
-    for flag, value in (("--format", arguments.format), ("--schedule", arguments.schedule), ("-n", ranks)):
-        if value not in (None, 1):
-            words += [flag, str(value)]
-    return words
-
-
-def _rescue(result: "Run", wanted: Path | None) -> str:
-    """Tries to put at least the best schedule somewhere, and says how that went."""
-    import tempfile
-
-    from fjsp_mpi.formats import save_schedule
-
-    kept = (
-        "Its last checkpoint is intact: make room, then use --resume. "
-        if result.path and result.path.exists()
-        else ""
-    )
-    spare = Path(tempfile.gettempdir(), f"fjsp-mpi-{os.urandom(4).hex()}.schedule.json")
-    for path in filter(None, (wanted, spare)):
-        try:
-            save_schedule(result.best, path, result.shop)
-            return f"{kept}The best schedule is in {path}"
-        except (OSError, InputError):
-            continue
-    return f"{kept}The best schedule could not be written either."
+        warn(warning)
+    return started_shop(arguments, opened.shop)

@@ -13,8 +13,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from fjsp_mpi.cli._search_flags import SETTING_FLAGS, add_search_flags, chosen_settings, rank_count
+from fjsp_mpi.cli._searching import add_start_flags, check_outputs, started_shop
 from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
-from fjsp_mpi.cli.solve import check_outputs
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.files import atomic_path, check_writable
 from fjsp_mpi.parallel.allocation import safety_margin
@@ -25,6 +25,7 @@ _START_UP_MINUTES = 5
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search_flags(parser)
+    add_start_flags(parser)
     parser.add_argument("-n", "--ranks", type=rank_count, default=1, metavar="RANKS", help="default: 1")
     add_resource_flags(parser)
     add = parser.add_argument_group("job").add_argument
@@ -72,6 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, int | None]:
     """Refuses now what `solve` would refuse later. Returns the time limit and the generations asked for."""
     from fjsp_mpi.cli._shops import shop_of
+    from fjsp_mpi.parallel.brief import unpacked
     from fjsp_mpi.parallel.cadence import check_every
     from fjsp_mpi.parallel.resume import Checkpoint
     from fjsp_mpi.search.settings import Settings
@@ -80,11 +82,13 @@ def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, i
     check_every(arguments.checkpoint_every)
     if arguments.resume and arguments.output is None:
         raise InputError("--resume: name the run file to go on with, with -o.")
-    choose = chosen_settings(arguments)
-    settings, shop = choose(Settings()), shop_of(arguments)
-    tables = build_tables(shop)
+    shop, _, choose = unpacked(started_shop(arguments, shop_of(arguments)), chosen_settings(arguments))
+    settings = choose(Settings())
+    build_tables(shop)
     seeds = _seeds(arguments)
-    check_outputs(arguments, arguments.output, {"--script": arguments.script})
+    check_outputs(
+        arguments, arguments.output, {"--script": arguments.script}, {"--start-from": arguments.start_from}
+    )
     check_writable(output)
     for path in ([_tagged(output, f"-seed{seed}") for seed in seeds] or [output]) if arguments.output else []:
         if path.exists() and not arguments.resume:
@@ -94,7 +98,7 @@ def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, i
         if path.exists():
             checkpoint = Checkpoint.load(path, shop)
             checkpoint.require_populations()
-            settings = checkpoint.settings(choose, tables, arguments.ranks)
+            settings = checkpoint.settings(choose, build_tables(checkpoint.run.shop), arguments.ranks)
     return settings.time_limit, settings.generations
 
 
@@ -134,9 +138,8 @@ def _fit_time(
 
 
 def _search_words(arguments: argparse.Namespace) -> list[str]:
-    values = [
-        (name, getattr(arguments, name)) for name in ("format", "config", *SETTING_FLAGS, "checkpoint_every")
-    ]
+    names = ("format", "config", *SETTING_FLAGS, "start_from", "machine_change", "checkpoint_every")
+    values = [(name, getattr(arguments, name)) for name in names]
     values += [("objective", objective) for objective in arguments.objective or ()]
     words = [f"--{name.replace('_', '-')}={value}" for name, value in values if value is not None]
     return [*words, Shell('--seed="$SLURM_ARRAY_TASK_ID"')] if arguments.seeds else words

@@ -1,8 +1,11 @@
 """Rank 0's preparations: all that can be refused is refused here, before any search starts."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import always_zero
@@ -16,6 +19,11 @@ from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Tables, build_tables
 
+if TYPE_CHECKING:
+    from fjsp_mpi.replanning.sequel import Sequel
+
+Choose = Callable[[Settings], Settings]
+
 
 @dataclass
 class Brief:
@@ -27,24 +35,27 @@ class Brief:
     path: Path | None
     checkpoint: Checkpoint | None
     nothing_left: bool
+    sequel: "Sequel | None" = None
 
 
 def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
     """The run file stays claimed until `until_the_end` closes."""
     check_every(request.checkpoint_every)
-    settings = request.settings(Settings())
-    shop = request.shop()
-    tables = build_tables(shop)
+    request.settings(Settings())  # a bad setting should not wait for a large shop to load
+    shop, sequel, choose = unpacked(request.shop(), request.settings)
     path = checkpoint = None
     if request.output is not None:
         path = until_the_end.enter_context(request.output.claimed(request.on_warning))
         if request.output.resume and path.exists():
             checkpoint = Checkpoint.load(path, shop)
+            shop = checkpoint.run.shop
 
+    tables = build_tables(shop)
     if checkpoint is None:
-        settings, lower_bound = resolve(settings, shop, tables, world.size), makespan_lower_bound(shop)
+        settings = resolve(choose(Settings()), shop, tables, world.size)
+        lower_bound = makespan_lower_bound(shop)
     else:
-        settings = checkpoint.settings(request.settings, tables, world.size)
+        settings = checkpoint.settings(choose, tables, world.size)
         lower_bound = checkpoint.run.lower_bound
     nothing_left = checkpoint is not None and checkpoint.is_spent(settings)
     if not nothing_left:
@@ -57,4 +68,13 @@ def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
     for name, reason in always_zero(shop).items():
         if (settings.objectives or {}).get(name):
             request.on_warning(f"the objective {name} is always zero on this shop: {reason}.")
-    return Brief(request, shop, tables, settings, lower_bound, path, checkpoint, nothing_left)
+    for warning in sequel.warnings(settings) if sequel else ():
+        request.on_warning(warning)
+    return Brief(request, shop, tables, settings, lower_bound, path, checkpoint, nothing_left, sequel)
+
+
+def unpacked(given: "Shop | Sequel", choose: Choose) -> "tuple[Shop, Sequel | None, Choose]":
+    """The shop, its sequel if it is one, and the caller's choices on top of what a sequel inherits."""
+    if isinstance(given, Shop):
+        return given, None, choose
+    return given.shop, given, partial(given.settings, choose)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import FjspError
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.parallel.brief import Brief
@@ -52,7 +52,8 @@ class Harvest:
             schedule = verified_schedule(self._brief, front[index : index + 1])
             tables.append(schedule_to_table(schedule, dtype))
             values.append(schedule.objectives)
-        objectives = {name: np.array([entry[name] for entry in values], np.float64) for name in OBJECTIVES}
+        names = objective_names(self._brief.shop)
+        objectives = {name: np.array([entry[name] for entry in values], np.float64) for name in names}
         return verified_schedule(self._brief, self.champion), Archive(
             front["fitness"].copy(), objectives, tables
         )

@@ -8,7 +8,6 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.parallel import allocation, orders
 from fjsp_mpi.parallel.brief import Brief
 from fjsp_mpi.parallel.cadence import Cadence
@@ -24,6 +23,7 @@ from fjsp_mpi.parallel.worker import Worker
 from fjsp_mpi.results import logs
 from fjsp_mpi.results.run import FINISHING_REASONS, Run
 from fjsp_mpi.search.island import Chromosomes
+from fjsp_mpi.search.layout import UNFIT
 
 _NEGLIGIBLE_SECONDS = 0.25
 _LARGEST_RESERVE = 0.3  # of the time limit
@@ -82,10 +82,11 @@ class _Leader:
         deadline = min(self._limit_at, self._stop_at, max(self._cadence.due_at, standing.now + orders.TICK))
         order, edges = self._planner.plan(standing, deadline, self._keeper.migrations.total_matrices)
         self._reports = self._round(order, NO_EDGES if edges is None else edges)
-        lines = orders.marked_lines(self._reports, order)
+        lines = self._worker.layout.marked_lines(self._reports, order)
         self._keeper.history.add(order.marks(len(lines)), lines, self._latest)
         if edges is not None:
-            accepted = orders.accepted_counts(self._reports, order)[edges[:, 1], arrival_order(edges)]
+            counts = self._worker.layout.accepted_counts(self._reports, order)
+            accepted = counts[edges[:, 1], arrival_order(edges)]
             self._keeper.migrations.add(standing.generations[edges[:, 0]], edges, accepted)
 
     def _round(self, order: Order, edges: Edges) -> NDArray[np.float64]:
@@ -127,7 +128,7 @@ class _Leader:
             evaluations=int(lines[:, logs.EVALUATIONS].sum()),
             stage=int(self._latest[:, logs.STAGE].min()),
             fitness=best[logs.BEST],
-            objectives=dict(zip(OBJECTIVES, best[len(logs.COLUMNS) :], strict=True)),
+            objectives=logs.by_name(best[len(logs.COLUMNS) :]),
             done=min(1.0, max(by_time, by_generations)),
         )
         try:
@@ -140,7 +141,9 @@ class _Leader:
         began = self._clock.now()
         self._note_timings()
         try:
-            self._save(None, trade_offs=not self._is_archive_dear)
+            # A run file holds a valid schedule, so there is none until one fits the open hours.
+            if self._latest[:, logs.MAKESPAN].min() < UNFIT:
+                self._save(None, trade_offs=not self._is_archive_dear)
         except SaveError as error:
             self._brief.request.on_warning(f"{error} The search goes on, and the file stays as it was.")
         self._cadence.note(began, self._clock.now())
@@ -164,12 +167,13 @@ class _Leader:
     def _time_one_schedule(self) -> float:
         """Also shows at the start, and not after hours, if kernels and verifier disagree on this shop."""
         began = time.thread_time()  # not wall time: other ranks may take turns on this core now, but not then
-        verified_schedule(self._brief, self._worker.island.champion())
+        if self._latest[0, logs.MAKESPAN] < UNFIT:
+            verified_schedule(self._brief, self._worker.island.champion())
         return time.thread_time() - began
 
     @property
     def _latest(self) -> logs.Lines:
-        return self._reports[:, orders.LATEST]
+        return self._reports[:, self._worker.layout.latest]
 
     @property
     def _limit_at(self) -> float:

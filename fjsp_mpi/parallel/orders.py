@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.results.logs import LINE_WIDTH
-
 TICK = 1 / 64
 """The unit of marks, in seconds, when the clock sets the pace."""
 ENDLESS = 2**52
@@ -61,20 +59,27 @@ def next_mark(after: int, islands: int) -> int:
 
 # A report is a vector of floats: these fields, the latest line, a line per mark, and a count per source.
 FAILED, SIGNAL, AT_BOUND, BUSY_SECONDS, TRADE_OFFS, _FIELDS = range(6)
-LATEST = slice(_FIELDS, _FIELDS + LINE_WIDTH)
 
 
-def blank_report(order: Order) -> NDArray[np.float64]:
-    report = np.full(LATEST.stop + order.mark_count * LINE_WIDTH + order.most_sources, np.nan)
-    report[:_FIELDS] = 0
-    return report
+class ReportLayout:
+    """A line is one longer where stability is an objective."""
 
+    def __init__(self, line_width: int) -> None:
+        self._width = line_width
+        self.latest = slice(_FIELDS, _FIELDS + line_width)
 
-def marked_lines(reports: NDArray[np.float64], order: Order) -> NDArray[np.float64]:
-    """A view of one report or a stack of them."""
-    lines = reports[..., LATEST.stop : LATEST.stop + order.mark_count * LINE_WIDTH]
-    return lines.reshape(*reports.shape[:-1], order.mark_count, LINE_WIDTH)
+    def blank(self, order: Order) -> NDArray[np.float64]:
+        report = np.full(self._counts_from(order) + order.most_sources, np.nan)
+        report[:_FIELDS] = 0
+        return report
 
+    def marked_lines(self, reports: NDArray[np.float64], order: Order) -> NDArray[np.float64]:
+        """A view of one report or a stack of them."""
+        lines = reports[..., self.latest.stop : self._counts_from(order)]
+        return lines.reshape(*reports.shape[:-1], order.mark_count, self._width)
 
-def accepted_counts(reports: NDArray[np.float64], order: Order) -> NDArray[np.float64]:
-    return reports[..., LATEST.stop + order.mark_count * LINE_WIDTH :]
+    def accepted_counts(self, reports: NDArray[np.float64], order: Order) -> NDArray[np.float64]:
+        return reports[..., self._counts_from(order) :]
+
+    def _counts_from(self, order: Order) -> int:
+        return self.latest.stop + order.mark_count * self._width

@@ -4,13 +4,16 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fjsp_mpi.errors import FjspError
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.output import Output
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.search.settings import Settings
+
+if TYPE_CHECKING:
+    from fjsp_mpi.replanning.sequel import Sequel
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class SaveError(FjspError):
 class Request:
     """Only rank 0 calls these functions, and only its values count."""
 
-    shop: Callable[[], Shop]
+    shop: Callable[[], "Shop | Sequel"]
     settings: Callable[[Settings], Settings]
     """Applies the caller's choices to the defaults or, to resume, to the stored settings."""
     output: Output | None = None

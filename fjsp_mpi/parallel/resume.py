@@ -37,6 +37,9 @@ class Checkpoint:
                 position = read_position(file)
                 for island in range(run.islands):
                     read_state(file, island)
+        # A warm start goes on without its earlier plan being named again.
+        if shop.replan is None and run.shop.replan and not (run.shop.replan.fixed or run.shop.replan.now):
+            shop = replace(shop, replan=run.shop.replan)
         if difference := _shop_difference(run.shop, shop):
             raise InputError(
                 f"{path}: holds a run of another shop: {difference}. Give the shop it began with, {_AFRESH}"
@@ -103,7 +106,7 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tup
 
 
 def _shop_difference(stored: Shop, given: Shop) -> str | None:
-    """The name and the calendar may differ: a renamed file is the same shop."""
+    """A renamed file is the same shop. So is one with another start or unit, unless those place shifts."""
     for kind in ("machine", "job"):
         old, new = getattr(stored, f"{kind}s"), getattr(given, f"{kind}s")
         if len(old) != len(new):
@@ -115,4 +118,9 @@ def _shop_difference(stored: Shop, given: Shop) -> str | None:
     for machine, before_table, table in zip(stored.machines, stored.setups, given.setups, strict=True):
         if before_table != (table if table and table.families else None):
             return f'machine "{machine.name}" differs in its setups'
+    for name in ("calendars", "start", "time_unit") if stored.calendars or given.calendars else ():
+        if getattr(stored, name) != getattr(given, name):
+            return f"it differs in its {name}"
+    if stored.replan != given.replan:
+        return "it differs in its earlier plan, its fixed work or the time of its rescheduling"
     return "sublot_sizes differs" if stored.fractional_sublots != given.fractional_sublots else None

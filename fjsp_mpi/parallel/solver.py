@@ -24,10 +24,11 @@ from fjsp_mpi.search.tables import Tables
 # Modules that only rank 0 needs are imported where it needs them: they bring h5py, and every rank would pay.
 if TYPE_CHECKING:
     from fjsp_mpi.parallel.brief import Brief
+    from fjsp_mpi.replanning.sequel import Sequel
 
 
 def solve(
-    shop: Shop | Callable[[], Shop],
+    shop: "Shop | Sequel | Callable[[], Shop | Sequel]",
     settings: Settings | Mapping[str, Any] | Callable[[Settings], Settings] | None = None,
     *,
     output: str | os.PathLike[str] | None = None,
@@ -53,7 +54,7 @@ def solve(
             return base.updated(_changes(Settings().to_mapping(), settings.to_mapping()))
         return base.updated(settings or {})
 
-    def load() -> Shop:
+    def load() -> "Shop | Sequel":
         if resume and output is None:
             raise InputError("resume needs an output: the run file to go on with.")
         return shop() if callable(shop) else shop
@@ -89,7 +90,7 @@ def carry_out(request: Request, world: World, signals: StopSignals, started: flo
             island = Island(tables, settings, world.rank, clock.spent, lower_bound)
         if resumed:
             starting.restore(world, island, brief.checkpoint if brief else None)
-        scales = {} if resumed else starting.populate(world, island, settings)
+        scales = {} if resumed else starting.populate(world, island, brief.sequel if brief else None)
         return _search(world, island, brief, scales, clock, signals)
     raise AssertionError("the lifeline ends all ranks")
 

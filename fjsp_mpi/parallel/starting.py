@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.parallel.parcels import joined, pack_state, parcels_per_batch, state_dtype, unpack_state
 from fjsp_mpi.parallel.world import World
+from fjsp_mpi.results.logs import by_name
 from fjsp_mpi.search.harvest import merge_fronts
 from fjsp_mpi.search.island import Chromosomes, Island, scales
 from fjsp_mpi.search.settings import Settings
@@ -19,16 +19,20 @@ from fjsp_mpi.search.tables import Tables
 
 if TYPE_CHECKING:
     from fjsp_mpi.parallel.resume import Checkpoint
+    from fjsp_mpi.replanning.sequel import Sequel
 
 
-def populate(world: World, island: Island, settings: Settings) -> dict[str, float]:
-    """Returns the scales. They come from all islands' populations, so that migrants can be compared."""
+def populate(world: World, island: Island, sequel: "Sequel | None") -> dict[str, float]:
+    """Returns the scales. They come from all islands' populations, so that migrants can be compared, unless
+    rank 0's `sequel` knows better ones."""
     with world.together():
         maxima = island.populate()
-    factors = scales(settings, world.maximum(np.ascontiguousarray(maxima)))
+    factors = scales(island.settings, world.maximum(np.ascontiguousarray(maxima)))
+    named = by_name(factors.tolist())
+    named = world.announce(sequel.scales(island.settings, named) if sequel else named)
     with world.together():
-        island.set_scales(factors)
-    return dict(zip(OBJECTIVES, factors.tolist(), strict=True))
+        island.set_scales(np.array(list(named.values())))
+    return named
 
 
 def restore(world: World, island: Island, checkpoint: "Checkpoint | None") -> None:

@@ -15,6 +15,7 @@ from fjsp_mpi.parallel.orders import Order, Task
 from fjsp_mpi.parallel.parcels import pack_parcel, parcel_dtype
 from fjsp_mpi.parallel.signals import StopSignals
 from fjsp_mpi.parallel.world import World
+from fjsp_mpi.results.logs import COLUMNS
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.settings import Settings
 
@@ -33,6 +34,7 @@ class Worker:
         self._trade_offs, self._count_again_at = 0, 0.0
         self._archive_size = settings.archive_size if len(settings.objectives or ()) > 1 else 0
         chromosome = island.champion().dtype
+        self.layout = orders.ReportLayout(len(COLUMNS) + chromosome["objectives"].shape[0])
         self._no_migrants = np.zeros(settings.migration.migrants or 0, chromosome)
         self.parcel_dtype = parcel_dtype(chromosome, self._archive_size, island.state())
 
@@ -62,13 +64,13 @@ class Worker:
 
     def run_round(self, order: Order, edges: Edges) -> NDArray[np.float64]:
         """Migrates, evolves and reports. Rank 0 gets all reports."""
-        report = orders.blank_report(order)
+        report = self.layout.blank(order)
         if len(edges):
-            self._migrate(edges, orders.accepted_counts(report, order))
+            self._migrate(edges, self.layout.accepted_counts(report, order))
         with self._guard():
             if self.failure is None:
-                self._evolve(order, orders.marked_lines(report, order))
-                report[orders.LATEST] = self._line()
+                self._evolve(order, self.layout.marked_lines(report, order))
+                report[self.layout.latest] = self._line()
                 report[orders.AT_BOUND] = self.island.at_bound
                 report[orders.TRADE_OFFS] = self._count_trade_offs()
         report[orders.FAILED] = self.failure is not None

@@ -1,12 +1,13 @@
 """Reads an events file, YAML or JSON, against the shop and the plan that the events happened to."""
 
+import os
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.formats import keys, read_document
-from fjsp_mpi.formats.builder import build_shop
+from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.values import is_blank, to_name, to_whole
@@ -27,9 +28,13 @@ _ENTRY_KEYS = {
 Entry = Mapping[str, Any]
 
 
-def load_events(path: str | Path, shop: Shop, plan: Schedule, at: float) -> Events:
-    """The error lists every problem. A breakdown with no beginning begins `at`."""
-    document = read_document(path)
+def load_events(
+    source: str | os.PathLike[str] | Mapping[str, Any], shop: Shop, plan: Schedule, at: float
+) -> Events:
+    """From a file, or from data in its shape. A breakdown with no beginning begins `at`."""
+    if isinstance(source, Mapping):
+        return _Reader(dotted, shop, plan, at).events(source)
+    document = read_document(Path(source))
     return _Reader(document.locate, shop, plan, at).events(document.raw)
 
 
@@ -103,7 +108,8 @@ class _Reader(Checker):
             has = f"operations 1 to {len(self._jobs[job].operations)}, in sublots {str(sublots)[1:-1]}"
             text = f"the plan has no operation {operation} of sublot {sublot} of job {shown(job)}."
             self.problem(spot, f"{text} The job has {has}.")
-        row_key, place = (job, sublot, operation), self._only(spot, row_key, "this operation")
+        row_key = (job, sublot, operation)
+        place = self._only(spot, row_key, "this operation")
         if key == "end":
             return ActualTime(row_key, end=value, place=place)
         return ActualTime(row_key, extra=value if key == "longer_by" else -value, place=place)

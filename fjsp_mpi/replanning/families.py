@@ -31,7 +31,9 @@ def tables_with_new_families(shop: Shop, events: Events, findings: Findings) -> 
         )
     used = {family for families in missing.values() for family in families.values()}
     for family in (family for family in events.new_families if family not in used):
-        findings.note(family.place, f"no new job needs new setups for {shown(family.family)} from this entry.")
+        findings.note(
+            family.place, f"no new job needs new setups for {shown(family.family)} from this entry."
+        )
 
     tables, shared = list(shop.setups), dict[object, SetupTable]()
     for machine, wanted in missing.items():

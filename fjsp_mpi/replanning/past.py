@@ -69,7 +69,7 @@ class Past:
             self._remark(_NOT_BEGUN, row)
             return None
         held_up, breakdown = floor.is_held_up(row), self._breakdown_of(row)
-        if row.key in self._on_record and breakdown is None or not (held_up or breakdown):
+        if (row.key in self._on_record and breakdown is None) or not (held_up or breakdown):
             if held_up:
                 self._contradiction(self._cause(row), "it would hold up", row)
             return row
@@ -84,9 +84,7 @@ class Past:
         if pushed is None or not self._has_begun(pushed):
             self._remark(_NOT_BEGUN, row)
             return None
-        self._remark(
-            _PAUSED if interrupted else _DELAYED, row, f", now ends at {self._moment(pushed.end)}"
-        )
+        self._remark(_PAUSED if interrupted else _DELAYED, row, f", now ends at {self._moment(pushed.end)}")
         return pushed
 
     def _as_frozen(self, row: ScheduledOperation) -> ScheduledOperation | None:
@@ -97,8 +95,9 @@ class Past:
             if close(setup, floor.planned_setup(row)):
                 if not floor.is_held_up(row) and not floor.is_hit(row):
                     return row
-            elif pushed := floor.pushed(row, setup, max(self._at, row.start - setup)):
-                if close(pushed.start, row.start) and close(pushed.end, row.end):
+            else:
+                pushed = floor.pushed(row, setup, max(self._at, row.start - setup))
+                if pushed and close(pushed.start, row.start) and close(pushed.end, row.end):
                     return replace(row, setup_start=min(pushed.setup_start, row.start))
         self._remark(_RELEASED, row)
         return None
@@ -131,7 +130,9 @@ class Past:
             waited = floor.is_held_up(row) or (breakdown and not earlier(row.setup_start, breakdown.begin))
             begun = floor.pushed(row, floor.planned_setup(row), row.setup_start) if waited else row
         if begun is None or not self._has_begun(begun):
-            self._refuse(actual, row, f"cannot have begun by {self._moment(self._at)}, given the other events")
+            self._refuse(
+                actual, row, f"cannot have begun by {self._moment(self._at)}, given the other events"
+            )
             return None
         return begun
 

@@ -111,7 +111,9 @@ def _check_cancellations(
             text = f"job {shown(part)} is cancelled, but {shown(job.name)} needs it as a subassembly."
             findings.problem(places.get(part) or places.get(job.name, ""), f"{text} Cancel both or neither.")
     if len(cancelled) == len(jobs):
-        findings.problem(events.cancellations[-1].place, "every job is cancelled, so there is nothing to plan.")
+        findings.problem(
+            events.cancellations[-1].place, "every job is cancelled, so there is nothing to plan."
+        )
 
 
 def _remaining(jobs: Sequence[Job], cancelled: Collection[str], begun: Collection[str]) -> tuple[Job, ...]:

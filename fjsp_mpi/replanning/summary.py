@@ -20,7 +20,9 @@ def past_line(shop: Shop) -> str | None:
         return f"an earlier plan of {counted(len(replan.earlier), 'operation')}"
     begun = [row for row in replan.fixed if row.setup_start < replan.now]
     running = sum(row.end > replan.now for row in begun)
-    counts = f"{len(begun) - running:,} finished, {running:,} running, {len(replan.fixed) - len(begun):,} frozen"
+    counts = (
+        f"{len(begun) - running:,} finished, {running:,} running, {len(replan.fixed) - len(begun):,} frozen"
+    )
     return f"{moment(shop, replan.now)}, with {counted(len(replan.fixed), 'operation')} fixed: {counts}"
 
 

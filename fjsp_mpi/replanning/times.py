@@ -13,6 +13,8 @@ from fjsp_mpi.model.shop import Shop
 
 def to_length(shop: Shop, given: object) -> float:
     """A number in the shop's unit, or one with a unit of its own, such as 4h. Raises ValueError."""
+    if isinstance(given, timedelta):
+        given = f"{given.total_seconds()}s"
     match = re.fullmatch(r"(.*[0-9]) ?([A-Za-z]+)", given.strip()[:80]) if isinstance(given, str) else None
     unit = unit_named(match[2]) if match else None
     if match is None:
@@ -44,14 +46,14 @@ def to_moment(shop: Shop, given: object, date_order: str | None = None, is_end: 
     return in_range(time, 0, limits.TIME)
 
 
-def flag_length(shop: Shop, flag: str, given: str | None) -> float | None:
+def flag_length(shop: Shop, flag: str, given: object) -> float | None:
     try:
         return None if given is None else to_length(shop, given)
     except ValueError as error:
         raise InputError(f"{flag} {error}") from None
 
 
-def flag_moment(shop: Shop, flag: str, given: str) -> float:
+def flag_moment(shop: Shop, flag: str, given: object) -> float:
     try:
         return to_moment(shop, given)
     except ValueError as error:

@@ -60,7 +60,9 @@ def _usable_rows(plan: Schedule, source: str) -> tuple[ScheduledOperation, ...]:
             problem = f"has a number outside 1 to {limits.OPERATIONS:,}"
         elif not 0 < row.size <= limits.QUANTITY:
             problem = f"has the size {row.size:g}"
-        elif earlier(row.setup_start, 0) or earlier(row.start, row.setup_start) or earlier(row.end, row.start):
+        elif (
+            earlier(row.setup_start, 0) or earlier(row.start, row.setup_start) or earlier(row.end, row.start)
+        ):
             problem = "has times that are negative or out of order"
         if problem:
             raise InputError(f"{source}: {row.label} {problem}. Correct that row, or remove it.")
@@ -118,4 +120,4 @@ def _is_misplaced(shop: Shop, job: Job, row: ScheduledOperation) -> bool:
     if row.operation > len(job.operations):
         return False
     eligible = [shop.machines[index].name for index, _ in job.operations[row.operation - 1].machines]
-    return row.machine not in (eligible or [None])
+    return row.machine not in eligible if eligible else row.machine is not None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.results.logs import LINE_WIDTH, Lines
+from fjsp_mpi.results.logs import COLUMNS, Lines
 
 CHECKPOINT_VERSION = 1
 
@@ -64,7 +64,8 @@ def write_position(file: Any, position: Position) -> None:
 def read_position(file: Any) -> Position:
     group = file["checkpoint"]
     marks = group["pending_marks"][()].tolist()
-    rows = group["pending_rows"][()].reshape(len(marks), len(group["crc32"]), LINE_WIDTH)
+    width = len(COLUMNS) + len(file["history/objectives"])
+    rows = group["pending_rows"][()].reshape(len(marks), len(group["crc32"]), width)
     return Position(
         int(group.attrs["history_rows"]),
         dict(zip(marks, rows, strict=True)),

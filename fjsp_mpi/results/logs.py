@@ -1,22 +1,29 @@
 """The history and the migration log of a run that is going on."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
 from fjsp_mpi.results.run import History, Migrations
 
 # A *line* is one island's record as floats: these columns, then the objectives. A *row* has one per island.
 COLUMNS = ("generation", "seconds", "evaluations", "stage", "best", "mean", "worst", "std")
 GENERATION, SECONDS, EVALUATIONS, STAGE, BEST = range(5)
-LINE_WIDTH = len(COLUMNS) + len(OBJECTIVES)
+MAKESPAN = len(COLUMNS)
 EDGE_COLUMNS = ("generation", "source", "destination", "accepted", "matrix")
 EDGE_TOTALS = ("stride", "total_matrices", "total_edges", "total_accepted")
 MOST_LOGGED_EDGES = 200_000
 
 Lines = NDArray[np.float64]
+T = TypeVar("T")
+
+
+def by_name(values: Sequence[T]) -> dict[str, T]:
+    """A value per objective, in the kernels' order. Only a shop with an earlier plan has the last."""
+    return dict(zip((*OBJECTIVES, STABILITY)[: len(values)], values, strict=True))
 
 
 class HistoryLog:
@@ -35,7 +42,7 @@ class HistoryLog:
         its last line, and a new one starts with the past of the island it was copied from."""
         log = cls(latest)
         columns = [getattr(history, name) for name in COLUMNS]
-        rows = np.stack([*columns, *(history.objectives[name] for name in OBJECTIVES)], axis=-1)
+        rows = np.stack([*columns, *history.objectives.values()], axis=-1)
         before = rows.shape[1]
         rows = rows[:, np.arange(max(before, len(latest))) % before]
         rows[:, before:, EVALUATIONS] = 0
@@ -45,7 +52,7 @@ class HistoryLog:
         return log
 
     def add(self, marks: list[int], lines: Lines, latest: Lines) -> None:
-        """`lines` has the shape (islands, marks, LINE_WIDTH), with NaN where an island took no line."""
+        """`lines` has the shape (islands, marks, width), with NaN where an island took no line."""
         self.latest = self._widened(latest)
         for index, mark in enumerate(marks):
             row = lines[:, index]
@@ -64,7 +71,7 @@ class HistoryLog:
         columns: dict[str, Any] = {name: rows[..., index] for index, name in enumerate(COLUMNS)}
         for name in ("generation", "evaluations", "stage"):
             columns[name] = columns[name].astype(np.int64)
-        objectives = {name: rows[..., len(COLUMNS) + index] for index, name in enumerate(OBJECTIVES)}
+        objectives = by_name([rows[..., index] for index in range(len(COLUMNS), rows.shape[-1])])
         return History(**columns, objectives=objectives)
 
     def _widened(self, lines: Lines) -> Lines:

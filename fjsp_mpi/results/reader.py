@@ -12,7 +12,7 @@ import h5py
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats.hdf5_shop import read_shop
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
 from fjsp_mpi.results.logs import COLUMNS, EDGE_COLUMNS, EDGE_TOTALS
 from fjsp_mpi.results.run import FORMAT_VERSION, Archive, History, Migrations, Run
 from fjsp_mpi.results.schedule_table import schedule_from_table
@@ -122,7 +122,8 @@ def _read_archive(group: Any) -> Archive:
 
 
 def _by_objective(group: Any) -> dict[str, Any]:
-    return {name: group[name][()] for name in OBJECTIVES}
+    names = (*OBJECTIVES, STABILITY) if STABILITY in group else OBJECTIVES
+    return {name: group[name][()] for name in names}
 
 
 def _values(group: Any) -> dict[str, float]:

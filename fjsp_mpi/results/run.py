@@ -8,7 +8,6 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.schedule_table import schedule_from_table
@@ -57,7 +56,7 @@ class Archive(Sequence[Schedule]):
 
     fitness: NDArray[np.float64]
     objectives: Mapping[str, NDArray[np.float64]]
-    """All 15 objectives, each with one value per schedule."""
+    """All objectives, each with one value per schedule."""
     tables: Sequence[NDArray[Any]]
 
     def __len__(self) -> int:
@@ -73,7 +72,9 @@ class Archive(Sequence[Schedule]):
         if isinstance(index, slice):
             return [self[entry] for entry in range(len(self))[index]]
         table = self.tables[index]
-        return schedule_from_table(table, {name: float(self.objectives[name][index]) for name in OBJECTIVES})
+        return schedule_from_table(
+            table, {name: float(each[index]) for name, each in self.objectives.items()}
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

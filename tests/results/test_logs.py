@@ -1,6 +1,8 @@
 import numpy as np
 
-from fjsp_mpi.results.logs import BEST, EVALUATIONS, GENERATION, LINE_WIDTH, HistoryLog, MigrationLog
+from fjsp_mpi.results.logs import BEST, COLUMNS, EVALUATIONS, GENERATION, HistoryLog, MigrationLog
+
+LINE_WIDTH = len(COLUMNS) + 15
 
 
 def row(generations, evaluations=None, best=5.0):

@@ -1,0 +1,201 @@
+"""What `solve` and `reschedule` share: the flags of a run, its ranks, and its outputs."""
+
+import argparse
+import os
+import shlex
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fjsp_mpi.cli._search_flags import chosen_settings, rank_count
+from fjsp_mpi.errors import FjspError, InputError
+from fjsp_mpi.parallel.environment import detect_launch, use_one_thread
+from fjsp_mpi.parallel.launcher import program_start, run_on_ranks
+from fjsp_mpi.parallel.signals import StopSignals
+
+if TYPE_CHECKING:
+    from fjsp_mpi.cli._solve_console import Console
+    from fjsp_mpi.model.shop import Shop
+    from fjsp_mpi.parallel.request import Request
+    from fjsp_mpi.replanning.sequel import Sequel
+    from fjsp_mpi.results.run import Run
+
+Load = Callable[[Callable[[str], None]], "Shop | Sequel"]
+"""Checks the files and reads the shop, on rank 0. It is given the function that warns."""
+
+
+def add_start_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("warm start")
+    text = "an earlier plan to search on from; a run file also gives its objectives"
+    group.add_argument("--start-from", type=Path, metavar="SCHEDULE_OR_RUN", help=text)
+    add_machine_change_flag(group)
+
+
+def add_machine_change_flag(group: "argparse._ArgumentGroup") -> None:
+    text = "the shift that a change of machine counts as in stability; default: the mean operation length"
+    group.add_argument("--machine-change", metavar="DURATION", help=text)
+
+
+def started_shop(arguments: argparse.Namespace, shop: "Shop") -> "Shop | Sequel":
+    if arguments.start_from is None:
+        if arguments.machine_change is not None:
+            raise InputError("--machine-change needs an earlier plan. Name one with --start-from.")
+        return shop
+    from fjsp_mpi.replanning.sequel import start_from
+
+    return start_from(shop, arguments.start_from, arguments.machine_change)
+
+
+def add_run_flags(parser: argparse.ArgumentParser, default_output: str) -> None:
+    parser.add_argument("-n", "--ranks", type=rank_count, metavar="RANKS", help="start this many islands")
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE.h5",
+        help=f"default: {default_output}, numbered if it exists",
+    )
+    add("--schedule", type=Path, metavar="FILE.json|.csv", help="also write the best schedule here")
+    add("--overwrite", action="store_true", help="replace the run file if it exists")
+    add("--resume", action="store_true", help="go on from the run file, or start afresh if there is none")
+    add("--checkpoint-every", type=float, metavar="SECONDS", help="default: soon, then once a minute")
+    add("--no-checkpoint", action="store_true", help="keep no populations: a smaller file that cannot resume")
+    add("--status-file", type=Path, metavar="FILE", help="write the reason for stopping here, for scripts")
+    add("-q", "--quiet", action="store_true", help="print only warnings and errors")
+
+
+def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) -> int:
+    use_one_thread()
+    launch = detect_launch()
+    if (arguments.ranks or 1) > 1 and (launch is None or (launch.size == 1 and launch.launcher == "srun")):
+        return run_on_ranks(arguments.ranks, arguments.words, arguments.started)
+    with StopSignals() as signals:
+        from fjsp_mpi.cli._solve_console import Console
+        from fjsp_mpi.parallel.request import SaveError
+        from fjsp_mpi.parallel.solver import carry_out
+        from fjsp_mpi.parallel.world import join_world
+
+        world = join_world()
+        if arguments.ranks not in (None, world.size):
+            raise InputError(
+                f"-n {arguments.ranks}: the launcher has already started {world.size}. Leave -n out."
+            )
+        console = Console(arguments.quiet)
+        request = _request(arguments, load, default_output, console)
+        try:
+            result = carry_out(request, world, signals, program_start(arguments.started))
+        except SaveError as error:
+            if error.run is not None:
+                console.summary(error.run, even_if_quiet=True)
+                raise FjspError(f"{error} {_rescue(error.run, arguments.schedule)}") from None
+            raise
+        finally:
+            console.clear()
+        if result is not None:
+            _finish(result, arguments, console, world.size)
+    return 0
+
+
+def _request(
+    arguments: argparse.Namespace, load: Load, default_output: Path, console: "Console"
+) -> "Request":
+    from fjsp_mpi.parallel.request import Request
+    from fjsp_mpi.results.output import Output
+
+    if arguments.no_checkpoint and arguments.checkpoint_every is not None:
+        raise InputError("--no-checkpoint and --checkpoint-every exclude each other. Give one of them.")
+    path = arguments.output or default_output
+    return Request(
+        shop=lambda: load(console.warning),
+        settings=chosen_settings(arguments),
+        output=Output(path, arguments.resume, arguments.overwrite, numbered=arguments.output is None),
+        checkpoints=not arguments.no_checkpoint,
+        checkpoint_every=arguments.checkpoint_every,
+        on_opening=console.opening,
+        on_progress=None if arguments.quiet else console.progress,
+        on_warning=console.warning,
+        provenance={
+            "command": shlex.join(["fjsp-mpi", *arguments.words]),
+            "instance": str(arguments.instance),
+        },
+    )
+
+
+def check_outputs(
+    arguments: argparse.Namespace,
+    output: Path | None,
+    more: Mapping[str, Path | None],
+    kept: Mapping[str, Path | None],
+) -> None:
+    """Refuses files that cannot be written, or that would replace an input or each other. `kept` are more
+    inputs, by the words that name them."""
+    from fjsp_mpi.files import check_writable
+    from fjsp_mpi.formats import SCHEDULE_SUFFIXES
+
+    if arguments.schedule and arguments.schedule.suffix.lower() not in SCHEDULE_SUFFIXES:
+        endings = " or ".join(SCHEDULE_SUFFIXES)
+        raise InputError(f"--schedule {arguments.schedule}: the name must end in {endings}.")
+    if output and output.suffix.lower() in (".json", ".csv", ".yaml", ".yml", ".xlsx"):
+        raise InputError(
+            f"-o {output}: a run file is HDF5, so name it RUN.h5. For a schedule, use --schedule."
+        )
+    inputs = {"the shop": arguments.instance, "the config": arguments.config, **kept}
+    taken = {os.path.realpath(path): owner for owner, path in inputs.items() if path}
+    for flag, path in {"-o": output, "--schedule": arguments.schedule, **more}.items():
+        if path is None:
+            continue
+        owner = taken.get(os.path.realpath(path))
+        # A run file holds its shop, so it may be resumed from itself.
+        if owner and not (flag == "-o" and arguments.resume and owner == "the shop"):
+            raise InputError(f"{flag} {path}: is also the file of {owner}. Choose another name.")
+        taken[os.path.realpath(path)] = flag
+        check_writable(path)
+
+
+def _finish(result: "Run", arguments: argparse.Namespace, console: "Console", ranks: int) -> None:
+    from fjsp_mpi.files import atomic_path
+    from fjsp_mpi.formats import save_schedule
+
+    console.summary(result)
+    console.changes(result)
+    console.field("run file", str(result.path))
+    if arguments.schedule:
+        save_schedule(result.best, arguments.schedule, result.shop)
+        console.field("schedule", str(arguments.schedule))
+    if arguments.status_file:
+        with atomic_path(arguments.status_file) as temporary:
+            temporary.write_text(f"{result.stop_reason}\n")
+    if result.status == "stopped" and not arguments.no_checkpoint:
+        console.field("to go on", shlex.join(_resume_command(result, arguments, ranks)))
+
+
+def _resume_command(result: "Run", arguments: argparse.Namespace, ranks: int) -> list[str]:
+    """The settings are in the run file, so they need no repeating. So is a shop with an earlier plan."""
+    shop, format = (result.path, None) if result.shop.replan else (arguments.instance, arguments.format)
+    words = ["fjsp-mpi", "solve", str(shop), "-o", str(result.path), "--resume"]
+    for flag, value in (("--format", format), ("--schedule", arguments.schedule), ("-n", ranks)):
+        if value not in (None, 1):
+            words += [flag, str(value)]
+    return words
+
+
+def _rescue(result: "Run", wanted: Path | None) -> str:
+    """Tries to put at least the best schedule somewhere, and says how that went."""
+    import tempfile
+
+    from fjsp_mpi.formats import save_schedule
+
+    kept = (
+        "Its last checkpoint is intact: make room, then use --resume. "
+        if result.path and result.path.exists()
+        else ""
+    )
+    spare = Path(tempfile.gettempdir(), f"fjsp-mpi-{os.urandom(4).hex()}.schedule.json")
+    for path in filter(None, (wanted, spare)):
+        try:
+            save_schedule(result.best, path, result.shop)
+            return f"{kept}The best schedule is in {path}"
+        except (OSError, InputError):
+            continue
+    return f"{kept}The best schedule could not be written either."

@@ -1,0 +1,166 @@
+"""Random shops with every feature, through random events and the real search."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.objectives import objective_values
+from fjsp_mpi.model.turns import earlier
+from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.parallel.solver import solve
+from fjsp_mpi.replanning.floor import pushed_right
+from fjsp_mpi.replanning.sequel import reschedule, start_from
+from fjsp_mpi.results.reader import open_run
+from tests.shops import FEATURES, HOURS, random_shop
+
+SEEDS = range(40)
+MIXES = (
+    ["makespan"],
+    ["asap_makespan", "asap_total_completion", "earliness_tardiness"],
+    ["total_job_flowtime", "total_setup", "max_finish_separation"],
+    ["total_tardiness", "workload_difference", "makespan"],
+)
+
+
+def searched(shop, rng, generations=2, output=None, **settings):
+    algorithm = rng.choice(["hybrid", "hybrid", "2sga", "rga"])
+    budget = {"generations": generations, "population": 6, "seed": rng.randrange(100), "archive_size": 2}
+    return solve(shop, {"algorithm": algorithm, **budget, **settings}, output=output, alone=True)
+
+
+def first_run(seed):
+    rng = random.Random(seed)
+    features = [name for name in (*FEATURES, *HOURS) if seed % 4 == 0 or rng.random() < 0.6]
+    mix = {"objectives": rng.choice(MIXES), "scaling": rng.choice(["initial", "initial", "none"])}
+    return searched(random_shop(seed, jobs=6, features=features), rng, generations=6, **mix), rng
+
+
+def some_moment(run, rng):
+    """Often exactly where a row begins or ends."""
+    now = run.shop.replan.now if run.shop.replan else 0.0
+    row = rng.choice(run.best.operations)
+    return max(now, rng.choice([row.setup_start, row.end, rng.uniform(row.setup_start / 2, row.end)]))
+
+
+def random_events(run, at, rng, tag):
+    shop, rows = run.shop, run.best.operations
+    scale = max(1.0, *(row.end - row.start for row in rows if row.end - row.start < 5000), 1.0)
+    live = [job for job in shop.jobs if not job.cancelled]
+    machine, begun = rng.choice(shop.machines).name, [row for row in rows if earlier(row.setup_start, at)]
+    begin = max(0.0, at + rng.choice([0, rng.uniform(-1, 1)]) * scale)
+    step = {"machines": {machine: 1}, "family": rng.choice("abz"), "interruptible": True}
+    events = {
+        "breakdowns": [{"machine": machine, "from": begin, "duration": rng.uniform(0.1, 2) * scale}],
+        "cancellations": [rng.choice(live).name],
+        "due_dates": [{"job": rng.choice(live).name, "due": at + scale}],
+        "new_jobs": [{"name": f"New {tag}", "quantity": 4, "max_sublots": 2, "operations": [step, step]}],
+    }
+    if begun:
+        row = max(rng.choices(begun, k=2), key=lambda row: row.end)
+        change = rng.choice([{"longer_by": rng.random() * scale}, {"end": rng.uniform(row.start, row.end)}])
+        events["actual_times"] = [
+            {"job": row.job, "sublot": row.sublot, "operation": row.operation, **change}
+        ]
+    return {kind: entries for kind, entries in events.items() if rng.random() < 0.5}
+
+
+def mix_value(earlier_run, schedule):
+    weights = earlier_run.settings.objectives
+    names = [name for name in weights if name != "stability"]
+    return sum(weights[name] * earlier_run.scales[name] * schedule.objectives[name] for name in names)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_with_no_event_the_past_stays_and_the_plan_is_no_worse(seed):
+    run, rng = first_run(seed)
+    for _ in range(3):
+        at, freeze = (
+            some_moment(run, rng),
+            rng.choice([0, rng.uniform(0, run.best.objectives["makespan"] / 3)]),
+        )
+        sequel = reschedule(run, at, freeze=freeze)
+        new = searched(sequel, rng, generations=rng.choice([0, 2]))
+        assert sequel.notes == ()
+        kept = {row for row in run.best.operations if earlier(row.setup_start, at + freeze)}
+        assert kept <= set(new.best.operations)
+        assert not any(earlier(row.setup_start, at) for row in set(new.best.operations) - kept)
+        assert mix_value(run, new.best) <= mix_value(run, run.best) * (1 + 1e-9) + 1e-6
+        run = new
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_chains_of_events_verify_and_touch_only_what_they_must(seed, tmp_path):
+    run, rng = first_run(seed)
+    done = 0
+    for attempt in range(40):
+        at = some_moment(run, rng)
+        events = random_events(run, at, rng, attempt)
+        try:
+            sequel = reschedule(run, at, events, freeze=rng.choice([0, 0, 5, at]))
+        except InputError as error:
+            # Each refusal names its event: none comes from the check of the finished shop.
+            assert all(line.startswith(tuple(events)) for line in error.problems), error
+            continue
+        searched(sequel, rng, output=tmp_path / f"{attempt}.h5")
+        new = open_run(tmp_path / f"{attempt}.h5")
+        assert verify(new.shop, new.best) == []
+        check_past(run, new, at, events)
+        run, done = new, done + 1
+        if done == 3:
+            break
+    assert done == 3
+
+
+def check_past(run, new, at, events):
+    planned = {row.key: row for row in run.best.operations}
+    # Nothing can change before the first event.
+    firsts = [entry["from"] for entry in events.get("breakdowns", ())]
+    firsts += [planned[e["job"], e["sublot"], e["operation"]].start for e in events.get("actual_times", ())]
+    finished = {row for row in planned.values() if earlier(row.end, min([at, *firsts]))}
+    assert finished <= set(new.best.operations)
+    for row in new.best.operations:
+        if earlier(row.setup_start, at):
+            before = planned[row.key]
+            assert (row.machine, row.size) == (before.machine, before.size)
+            assert not earlier(row.setup_start, before.setup_start)
+    for machine in new.shop.machines:
+        own = sorted((r.setup_start, r.end) for r in new.best.operations if r.machine == machine.name)
+        assert not any(
+            earlier(b[0], a[1]) and earlier(a[0], b[1]) for a, b in zip(own, own[1:], strict=False)
+        )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_after_a_breakdown_even_the_fixed_rows_keep_to_the_hours(seed):
+    """The verifier takes fixed rows on trust, so here it is given the shop without them."""
+    run, rng = first_run(seed)
+    at, machine = some_moment(run, rng), rng.choice(run.shop.machines).name
+    events = {"breakdowns": [{"machine": machine, "duration": rng.uniform(0.1, 1) * (1 + at)}]}
+    shop = reschedule(run, at, events, freeze=rng.choice([0, at])).shop
+    for schedule in (searched(shop, rng).best, pushed_right(run.shop, shop)):
+        assert verify(shop, schedule) == []
+        assert verify(replace(shop, replan=None), schedule) == []
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_warm_start_is_no_worse_than_its_plan(seed):
+    run, rng = first_run(seed)
+    sequel = start_from(run.shop, run)
+    again = searched(sequel, rng, generations=rng.choice([0, 2]))
+    assert sequel.notes == ()
+    assert again.fitness <= run.fitness * (1 + 1e-9) + 1e-6
+    assert again.fitness == pytest.approx(mix_value(run, again.best), abs=1e-6)
+    assert again.best.objectives == pytest.approx(
+        objective_values(again.shop, again.best.operations), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS[:15])
+def test_the_plan_of_another_shop_is_a_safe_start(seed):
+    run, rng = first_run(seed)
+    other = random_shop(seed + 1000, features=(*FEATURES, *HOURS))
+    sequel = start_from(other, run.best)
+    assert sequel.notes
+    assert verify(other, searched(sequel, rng).best) == []
