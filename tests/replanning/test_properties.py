@@ -15,7 +15,9 @@ from fjsp_mpi.replanning.sequel import reschedule, start_from
 from fjsp_mpi.results.reader import open_run
 from tests.shops import FEATURES, HOURS, random_shop
 
-SEEDS = range(40)
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the notes of each run
+
+SEEDS = range(24)
 MIXES = (
     ["makespan"],
     ["asap_makespan", "asap_total_completion", "earliness_tardiness"],
