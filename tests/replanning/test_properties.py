@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -129,9 +130,7 @@ def check_past(run, new, at, events):
             assert not earlier(row.setup_start, before.setup_start)
     for machine in new.shop.machines:
         own = sorted((r.setup_start, r.end) for r in new.best.operations if r.machine == machine.name)
-        assert not any(
-            earlier(b[0], a[1]) and earlier(a[0], b[1]) for a, b in zip(own, own[1:], strict=False)
-        )
+        assert not any(earlier(b[0], a[1]) and earlier(a[0], b[1]) for a, b in pairwise(own))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
