@@ -7,7 +7,7 @@ import pytest
 from fjsp_mpi.report.lanes import VIEWS, layout_of, time_span
 from fjsp_mpi.report.plan import Plan
 from tests.runs import awkward, published, quick, replanned
-from tests.shops import random_shop
+from tests.shops import FEATURES, HOURS, random_shop
 
 
 def overlap(first, second):
@@ -16,7 +16,7 @@ def overlap(first, second):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_row_is_in_its_lane_and_hides_no_other(seed):
-    plan = Plan.of(quick(random_shop(seed), 1))
+    plan = Plan.of(quick(random_shop(seed, features=(*FEATURES, *HOURS) if seed % 2 else None), 1))
     for view in VIEWS:
         layout = layout_of(plan, view)
         assert Counter(bar.row for bar in layout.bars) == Counter(plan.schedule.operations)
