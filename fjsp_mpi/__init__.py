@@ -28,7 +28,7 @@ if TYPE_CHECKING:
         shop_to_mapping,
         verify,
     )
-    from fjsp_mpi.api.solving import solve
+    from fjsp_mpi.api.solving import reschedule, solve
     from fjsp_mpi.errors import FjspError, InputError
     from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
     from fjsp_mpi.model.shop import Shop
@@ -56,6 +56,7 @@ __all__ = [
     "plot_gantt",
     "plot_loads",
     "plot_migration",
+    "reschedule",
     "save_schedule",
     "save_shop",
     "shop_from_mapping",
@@ -71,7 +72,7 @@ _HOMES = {
     "api.results": "open_run table write_report"
     " plot_convergence plot_front plot_gantt plot_loads plot_migration",
     "api.shops": "load_schedule load_shop save_schedule save_shop shop_from_mapping shop_to_mapping verify",
-    "api.solving": "solve",
+    "api.solving": "reschedule solve",
     "errors": "FjspError InputError",
     "model.schedule": "Schedule ScheduledOperation",
     "model.shop": "Shop",

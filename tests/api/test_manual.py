@@ -31,7 +31,9 @@ def test_the_python_examples(capsys):
     for example in examples:
         exec(example, names)
         assert set(re.findall(r"# -> (.*)", example)) <= set(capsys.readouterr().out.splitlines())
-    assert {"gantt.pdf", "convergence.svg", "report.html"} <= {path.name for path in Path().iterdir()}
+    assert {"gantt.pdf", "convergence.svg", "changes.html", "report.html"} <= {
+        path.name for path in Path().iterdir()
+    }
 
 
 @pytest.mark.mpi

@@ -22,7 +22,8 @@ PROMISED = {
     "save_schedule": "shop schedule path *",
     "verify": "shop schedule *",
     "solve": "shop * mpi objectives algorithm seed time_limit generations config output resume overwrite"
-    " checkpoint_every progress",
+    " checkpoint_every progress start_from machine_change",
+    "reschedule": "run at events * mpi freeze stability machine_change pick",
     "open_run": "path *",
     "table": "run name * pick",
     "write_report": "run path * pick",

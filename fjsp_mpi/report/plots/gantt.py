@@ -195,6 +195,7 @@ class _Chart:
                 [(shade.begin, shade.end, shade.top, shade.height) for shade in shades],
                 facecolors=[self._tint(colour, shade.job) for shade in shades],
                 linewidths=0,
+                snap=kind != "link",  # or thin lines come out in two widths
                 zorder=0.7 if kind == "closed" else 1.5,
             )
             if shades and (label := lanes.shade_label(self.layout.view, kind)):
