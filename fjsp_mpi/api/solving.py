@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
@@ -37,13 +37,13 @@ class _Options(TypedDict, total=False):
 
 class _SolveOptions(_Options, total=False):
     start_from: Schedule | Run | PathName | None
-    machine_change: float | str | None
+    machine_change: float | str | timedelta | None
 
 
 class _RescheduleOptions(_Options, total=False):
-    freeze: float | str | None
+    freeze: float | str | timedelta | None
     stability: float | None
-    machine_change: float | str | None
+    machine_change: float | str | timedelta | None
     pick: int | str | None
 
 
@@ -73,7 +73,7 @@ def solve(
     checkpoint_every: float | None = None,
     progress: Callable[[Progress], object] | None = None,
     start_from: Schedule | Run | PathName | None = None,
-    machine_change: float | str | None = None,
+    machine_change: float | str | timedelta | None = None,
 ) -> Run | None:
     """Searches for a schedule of `shop`, or of the shop in that file, and returns the verified run.
 
@@ -131,9 +131,9 @@ def reschedule(
     events: PathName | Mapping[str, Any] | None = None,
     *,
     mpi: bool | None = None,
-    freeze: float | str | None = None,
+    freeze: float | str | timedelta | None = None,
     stability: float | None = None,
-    machine_change: float | str | None = None,
+    machine_change: float | str | timedelta | None = None,
     pick: int | str | None = None,
     **options: Unpack[_Options],
 ) -> Run | None:
