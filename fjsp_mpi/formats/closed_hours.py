@@ -1,6 +1,6 @@
 """Validates calendars and downtime."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -157,13 +157,34 @@ class HoursReader:
         return in_range(time, -limits.TIME, limits.TIME)
 
 
+def endless_operations(shop: Shop) -> Iterator[tuple[int, int, str]]:
+    """The job, position and machine of work that could pause over more weeks than can be checked."""
+    if not shop.calendars or shop.time_unit is None:
+        return
+    weeks, most = limits.SHIFT_YEARS * 365.25 / 7, {}
+    for calendar in shop.calendars:
+        if (spans := weekly_shifts(calendar)) != _ROUND_THE_CLOCK:
+            opened = timedelta(minutes=sum(end - begin for begin, end in spans))
+            most[calendar.name] = weeks * (opened / dates.UNITS[shop.time_unit])
+    for index, job in enumerate(shop.jobs):
+        for position, operation in enumerate(job.operations):
+            for number, per_unit in operation.machines if operation.interruptible else ():
+                machine, table = shop.machines[number], shop.setups[number]
+                if machine.calendar in most:
+                    setup = float(table.least[table.index[operation.family]]) if table else 0.0
+                    if setup + job.quantity * per_unit > most[machine.calendar]:
+                        yield index, position, machine.name
+
+
 def check_lengths(checker: Checker, shop: Shop) -> None:
-    """Refuses the operations that fit no open period. The shop is valid otherwise."""
+    """Refuses the operations that fit no open period, or never end. The shop is valid otherwise."""
+    for index, position, machine in endless_operations(shop):
+        text = f"would take more than {limits.SHIFT_YEARS} years of shifts on {shown(machine)},"
+        text += " which is the limit. Check its time and the time_unit."
+        checker.problem(_operation_spot(shop, index, position), text)
     for index, position, needed, longest in too_long_operations(shop):
         job = shop.jobs[index]
-        spot = Spot(
-            ("jobs", index, "operations", position), f"job {shown(job.name)}, operation {position + 1}"
-        )
+        spot = _operation_spot(shop, index, position)
         mends = ["Mark it interruptible"]
         if job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots):
             mends.append("allow smaller sublots (max_sublots, min_sublot)")
@@ -172,3 +193,8 @@ def check_lengths(checker: Checker, shop: Shop) -> None:
             f" break, setup included, where the longest is {longest:.10g}."
         )
         checker.problem(spot, f"{text} {', '.join(mends)}, or lengthen the shifts.")
+
+
+def _operation_spot(shop: Shop, job: int, position: int) -> Spot:
+    owner = f"job {shown(shop.jobs[job].name)}, operation {position + 1}"
+    return Spot(("jobs", job, "operations", position), owner)

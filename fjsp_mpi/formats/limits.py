@@ -26,7 +26,7 @@ WINDOWS = 100_000
 SHIFTS = 10_000
 """In the weeks of all calendars, each day's counted."""
 SHIFT_YEARS = 100
-"""How late a window or holiday may end on a machine with shifts."""
+"""How late a window or holiday may end on a machine with shifts, and how long an operation may take there."""
 
 # Weight x quantity x time, summed twice over all operations, stays below 1e40: far inside a float64.
 TIME = 1e12

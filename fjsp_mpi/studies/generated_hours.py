@@ -5,6 +5,7 @@ from datetime import datetime
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
+from fjsp_mpi.formats.closed_hours import endless_operations
 from fjsp_mpi.formats.shifts import DAY
 from fjsp_mpi.model.hours import MINUTES_PER_WEEK, too_long_operations
 from fjsp_mpi.model.shop import Calendar, Shop
@@ -34,7 +35,12 @@ def with_hours(options: ShopOptions, seed: int, shop: Shop, horizon: float) -> S
         route = enumerate(jobs[index].operations)
         marked = tuple(replace(operation, interruptible=(index, n) in pausing) for n, operation in route)
         jobs[index] = replace(jobs[index], operations=marked)
-    return replace(shop, jobs=tuple(jobs))
+    shop = replace(shop, jobs=tuple(jobs))
+    if any(endless_operations(shop)):
+        raise InputError(
+            f"an operation would take over {limits.SHIFT_YEARS} years of shifts. Lower the times."
+        )
+    return shop
 
 
 def _with_shifts(options: ShopOptions, draws: Draws, shop: Shop) -> Shop:

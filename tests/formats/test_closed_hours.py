@@ -82,6 +82,7 @@ def test_windows(tmp_path, window, spans):
         ({"shift": "{days: mon, from: 6, to: 14}"}, '"from" must be a clock time'),
         ({"shift": "06:00 to 14:00"}, "a shift must be days and times"),
         ({"shift": "mon-tue 06:00 to sat 06:00"}, "must begin on one day only"),
+        ({"operation": "{machines: {A: 52200}, interruptible: yes}"}, 'than 100 years of shifts on "A"'),
         ({"calendar": "cc"}, 'a.yaml:8: machine "A": unknown calendar "cc". Did you mean "c"?'),
         ({"operation": "{machines: {A: 1}, interruptible: maybe}"}, "interruptible must be true or false"),
     ],
@@ -118,7 +119,8 @@ def test_a_clock_time_that_another_loader_made_a_number(tmp_path):
         shop_from_mapping(yaml.safe_load(text))
 
 
-def test_the_limits_on_windows(tmp_path, monkeypatch):
+def test_the_limits_on_hours(tmp_path, monkeypatch):
+    assert load_shop(shop_file(tmp_path, "{machines: {A: 52100, B: 1e12}, interruptible: yes}")).calendars
     for parts in ({"calendar": "null"}, {"shift": "daily 00:00 to 24:00"}):
         assert load_shop(shop_file(tmp_path, downtime="[1, 1e12]", **parts)).machines[0].downtime == (
             (1, 1e12),

@@ -123,6 +123,7 @@ def test_setups_follow_the_relation_of_their_operations():
         ({"shifts": 4}, "shifts: must be"),
         ({"downtime_share": 1, "downtime_windows": 100_001}, "100,000 downtime windows"),
         ({"downtime_share": 1, "shifts": 1, "time": 10**8}, "downtime could end after"),
+        ({"shifts": 1, "time": 10**8}, "over 100 years of shifts"),
         ({"jobs": 10_000, "setups": "operations"}, 'Choose setups by "families"'),
     ],
 )
