@@ -2,12 +2,12 @@
 
 import heapq
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fjsp_mpi.model.shop import Job, Operation, Replan, Shop
+from fjsp_mpi.model.shop import Job, Operation, Replan, SetupTable, Shop
 
 # Each machine group costs a pass over the operations; this caps passes x operations.
 _GROUP_WORK = 300_000
@@ -16,11 +16,12 @@ _GROUP_WORK = 300_000
 @dataclass(frozen=True, slots=True)
 class _Demand:
     """No sublot of an operation takes a machine before `head`; all together hold machines for `work`,
-    and at least `tail` remains after any of them."""
+    and at least `tail` remains after any of them. `load` is the work with its detached setups."""
 
     machines: frozenset[int]
     head: float
     work: float
+    load: float
     tail: float
 
 
@@ -32,12 +33,16 @@ def earliest_ends(shop: Shop) -> list[float]:
 def makespan_lower_bound(shop: Shop) -> float:
     """The largest of three bounds: the longest route, the load of each group of machines, and the
     preemptive schedule of the work that only one machine can do. Closed periods are left out."""
-    if shop.replan is not None:
-        remaining = _remaining_work(shop.without_cancelled(), shop.replan)
-        live = {job.name for job in shop.jobs if not job.cancelled}
-        done = max((row.end for row in shop.replan.fixed if row.job in live), default=0.0)
-        return max(done, makespan_lower_bound(remaining)) if remaining.jobs else done
-    routes = _Routes(shop)
+    if shop.replan is None:
+        return _bound(_Routes(shop.without_cancelled()))
+    remaining = _remaining_work(shop.without_cancelled(), shop.replan)
+    live = {job.name for job in shop.jobs if not job.cancelled}
+    done = max((row.end for row in shop.replan.fixed if row.job in live), default=0.0)
+    return max(done, _bound(_Routes(remaining, has_past=True))) if remaining.jobs else done
+
+
+def _bound(routes: "_Routes") -> float:
+    shop = routes.shop
     demands = routes.demands()
     by_machines: dict[frozenset[int], list[_Demand]] = defaultdict(list)
     for demand in demands:
@@ -47,6 +52,7 @@ def makespan_lower_bound(shop: Shop) -> float:
     for group in _machine_groups(by_machines, _GROUP_WORK // max(1, len(demands))):
         inside = [demand for machines, some in by_machines.items() if machines <= group for demand in some]
         bound = max(bound, _group_bound(inside, len(group), unsplit))
+        bound = max(bound, _load_bound(inside, sorted(shop.machines[machine].release for machine in group)))
     for machines, some in by_machines.items():
         if len(machines) == 1:
             bound = max(bound, _preemptive_bound(some))
@@ -78,11 +84,25 @@ def _remaining_work(shop: Shop, replan: Replan) -> Shop:
     return replace(shop, machines=machines, jobs=tuple(jobs), replan=None)
 
 
+def _least_setups(table: SetupTable, runs: Counter[str]) -> list[float]:
+    matrix = table.matrix.copy()
+    single = np.flatnonzero([runs[family] <= 1 for family in table.families])
+    matrix[single, single] = matrix.max(axis=0, initial=0)[single]
+    least = np.minimum(table.initial, matrix.min(axis=0)) if table.families else table.initial
+    return [float(setup) for setup in least]
+
+
 class _Routes:
     """The least time that each operation needs, and the earliest moments that follow from it."""
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: Shop, has_past: bool = False) -> None:
         self.shop = shop
+        # A family of one operation cannot follow itself, unless it ran in the past.
+        runs: Counter[str] = Counter()
+        for job in shop.jobs:
+            for operation in job.operations:
+                runs[operation.family] += shop.most_sublots(job) + has_past
+        self.least = {id(table): _least_setups(table, runs) for table in shop.setups if table}
         self.starts = [0.0] * len(shop.jobs)
         self.ends = [0.0] * len(shop.jobs)
         for index in shop.assembly_order:
@@ -98,7 +118,7 @@ class _Routes:
         found = []
         for machine, per_unit in operation.machines:
             table = self.shop.setups[machine]
-            setup = float(table.least[table.index[operation.family]]) if table else 0.0
+            setup = self.least[id(table)][table.index[operation.family]] if table else 0.0
             found.append((self.shop.machines[machine].release, setup, size * per_unit))
         return found
 
@@ -128,7 +148,8 @@ class _Routes:
                     counted = not operation.detached
                     head = max(ready, min(free for free, _, _ in options))
                     work = min(counted * setup + p for _, setup, p in whole)
-                    found.append(_Demand(frozenset(m for m, _ in operation.machines), head, work, tail))
+                    load = min(setup + p for _, setup, p in whole)
+                    found.append(_Demand(frozenset(m for m, _ in operation.machines), head, work, load, tail))
                 tail += operation.lag + min((not operation.detached) * s + p for _, s, p in options)
             for part in job.subassemblies:
                 after_job[part] = max(after_job[part], tail)
@@ -158,6 +179,12 @@ def _group_bound(demands: list[_Demand], machine_count: int, unsplit: bool) -> f
         return heads[0] + work / machine_count + tails[0]
     idle = np.cumsum(heads) + np.cumsum(tails)
     return float(((work + idle) / np.arange(1, len(idle) + 1)).min())
+
+
+def _load_bound(demands: list[_Demand], releases: list[float]) -> float:
+    """The machines in use share all setups and processing after their sorted `releases`."""
+    busy = sum(demand.load for demand in demands) + np.cumsum(releases)
+    return float((busy / np.arange(1, len(busy) + 1)).min()) + min(demand.tail for demand in demands)
 
 
 def _preemptive_bound(demands: list[_Demand]) -> float:

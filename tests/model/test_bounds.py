@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import OBJECTIVES, always_zero
-from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
+from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop
 from fjsp_mpi.search.harvest import schedule_of
 from tests.islands import new_island, random_chromosomes
 from tests.shops import random_shop
@@ -27,6 +29,18 @@ def classic(machines, *routes):
 )
 def test_known_bounds(shop, bound):
     assert makespan_lower_bound(shop) == bound
+
+
+def test_bound_counts_releases_and_setups_but_no_cancelled_job():
+    shop = classic(2, *[[{0: 10, 1: 10}]] * 4)
+    assert makespan_lower_bound(replace(shop, machines=(Machine("A"), Machine("B", 20)))) == 30
+    jobs = tuple(Job(name, (Operation(name, ((0, 10.0),), detached=True),)) for name in "ab")
+    table = SetupTable(("a", "b"), [7, 7], [[0, 5], [5, 0]])
+    assert makespan_lower_bound(Shop("setups", (Machine("A"),), jobs, (table,))) == 30
+    shop = classic(2, [{0: 1000}], [{0: 1, 1: 3}])
+    assert (
+        makespan_lower_bound(replace(shop, jobs=(replace(shop.jobs[0], cancelled=True), shop.jobs[1]))) == 1
+    )
 
 
 def test_no_search_undercuts_the_bound_and_many_reach_it():
