@@ -26,6 +26,7 @@ cdef class Annealer(Kernel):
     cdef char* snapshots  # of the current walk, one every `stride` positions
     cdef int stride
     cdef double odds[12]  # cumulative, per edit
+    cdef double deadline  # a search returns early once the clock has passed it
     cdef public int64_t evaluations
     cdef public bint checking  # whether every partial decoding is checked against a whole one
     cdef public int64_t mismatches

@@ -3,7 +3,7 @@
 from . import edits
 
 cimport cython
-from libc.math cimport log
+from libc.math cimport INFINITY, log
 from libc.stdint cimport uint16_t
 from libc.string cimport memcpy
 
@@ -12,8 +12,8 @@ from .edits cimport EDIT_COUNT, Edit
 from .rng cimport below, chance, uniform
 from .shop cimport (
     ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, FIXED, FJSP_MPI_DEBUG, MAKESPAN,
-    TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, UNFIT, Job, Shop, ShopTables, order_of,
-    timing_of,
+    TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, UNFIT, Job, Shop, ShopTables, clock_seconds,
+    order_of, timing_of,
 )
 from .sublots cimport size_job
 
@@ -137,6 +137,7 @@ cdef class Annealer(Kernel):
         cdef const Shop* shop = self.shop
         cdef double total = 0
         self.stream, self.rng, self.archive, self.checking = stream, stream.rng, archive, FJSP_MPI_DEBUG
+        self.deadline = INFINITY
         self.accepted, self.tried = Decoder(tables), Decoder(tables)
         self.trial = <Chromosome*>self.scratch(shop.record_bytes, 1)
         self.positions = <int32_t*>self.scratch(shop.gene_count, 4)
@@ -171,6 +172,8 @@ cdef class Annealer(Kernel):
         memcpy(self.snapshots, line.total_setup, line.state_bytes)
         adopt(self, current, 0)
         while done < work and best.fitness > good_enough:
+            if self.evaluations % 32 == 0 and clock_seconds() > self.deadline:
+                break
             gene, edit, spin = pick_gene(self), 0, uniform(self.rng) * self.odds[<int>EDIT_COUNT - 1]
             while self.odds[edit] <= spin and edit < EDIT_COUNT - 1:
                 edit += 1

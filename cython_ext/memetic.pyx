@@ -17,7 +17,7 @@ from .mutations cimport REASSIGN, SHIFT, Mutations
 from .orders cimport Orders
 from .relink cimport Relinker
 from .rng cimport Rng, Stream, below, chance, other_than, uniform
-from .shop cimport MAKESPAN, Chromosome, Kernel, ShopTables, address, later, order_of, sooner
+from .shop cimport MAKESPAN, Chromosome, Kernel, ShopTables, address, clock_seconds, later, order_of, sooner
 from .starts cimport Starts
 from .tabu cimport Tabu, TabuRun
 
@@ -96,12 +96,15 @@ cdef class Memetic(Kernel):
     def evaluations(self, int64_t count):
         self.decoded, self.tabu.iterations, self.annealer.evaluations = count, 0, 0
 
-    def generation(self, int stage, double budget, double spent, double good_enough):
+    def generation(self, int stage, double budget, double spent, double good_enough, double deadline):
         cdef int64_t done = 0
+        self.tabu.deadline = self.annealer.deadline = deadline
         self.progress.budget, self.progress.spent = budget, spent
         with nogil:
             while done < self.quantum and self.elite.member(self.fittest()).fitness > good_enough:
                 done += self.sow() if stage == 1 else self.improve(self.quantum - done, good_enough)
+                if clock_seconds() > deadline:
+                    break
 
     def admit(self, migrant, int stage):
         """Returns whether the migrant was taken."""

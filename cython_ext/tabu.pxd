@@ -29,6 +29,7 @@ cdef class Tabu(Kernel):
     cdef int32_t* best_topological
     cdef uint8_t* best_choice
     cdef int option_count
+    cdef double deadline  # a search returns early once the clock has passed it
     cdef public int64_t iterations
     cdef public bint checking  # whether every move is checked against a graph built from scratch
     cdef public int64_t mismatches

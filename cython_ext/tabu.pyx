@@ -7,7 +7,7 @@ from libc.string cimport memcpy, memset
 from .graph cimport Node
 from .moves cimport PAIR_BITS, Move, pair_slot, try_earlier_turns, try_later_turns, try_other_machines
 from .rng cimport Rng, below, bits, uniform
-from .shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, sooner
+from .shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, clock_seconds, sooner
 
 cdef enum:
     SAMPLED_GENES = 64  # of a longer critical path, about this many are tried
@@ -127,6 +127,7 @@ cdef class Tabu(Kernel):
         cdef Survey* survey = &self.survey
         cdef int gene
         self.stream, self.decoder, self.checking = stream, decoder, FJSP_MPI_DEBUG
+        self.deadline = INFINITY
         self.graph, self.witness = Graph(tables), Graph(tables)
         self.spare = <Chromosome*>self.scratch(shop.record_bytes, 1)
         self.first_bans = <int32_t*>self.scratch(shop.gene_count, 4)
@@ -189,7 +190,7 @@ cdef class Tabu(Kernel):
                 best_makespan, run.best_busy, improved = self.graph.makespan, self.graph.busy, True
                 memcpy(self.best_topological, self.graph.topological, 4 * self.graph.active_count)
                 memcpy(self.best_choice, self.graph.choice, self.shop.gene_count)
-            if done >= work:
+            if done >= work or (survey.iteration % 32 == 0 and clock_seconds() > self.deadline):
                 break
         run.record = best_makespan
         self.iterations += survey.iteration

@@ -1,5 +1,6 @@
 """`hybrid`: which local searches and moves suit a shop and its objectives, and how they are paced."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -59,11 +60,13 @@ class HybridEngine(Engine):
     def evolve(
         self, generation: int, count: int, deadline: float, good_enough: float, spent: float | None
     ) -> int:
+        if spent is None:  # a generation that is cut short would not repeat
+            deadline = math.inf
         for done in range(count):
             if self.population["fitness"].min() <= good_enough:
                 return done
             pace = self._cycle(generation + done) if spent is None else self._timed(generation + done, spent)
-            self.kernel.generation(self.stage, pace[0] * self.work, pace[1], good_enough)
+            self.kernel.generation(self.stage, pace[0] * self.work, pace[1], good_enough, deadline)
             if self.kernel.tabu.mismatches or self.kernel.annealer.mismatches:  # counted in debug builds
                 raise AssertionError("an incremental value differs from a full evaluation")
         return count

@@ -7,6 +7,7 @@ import pytest
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.harvest import merge_fronts, schedule_of
+from fjsp_mpi.studies.generator import generate_preset
 from tests import oracle
 from tests.islands import new_island
 from tests.shops import FEATURES, random_shop
@@ -152,3 +153,19 @@ def test_merged_archive_is_bounded_and_holds_no_dominated_entry(algorithm):
     assert 2 <= len(front) <= 5
     assert front["fitness"][0] == pytest.approx(best)
     assert not any((first <= second).all() for first, second in itertools.permutations(values, 2))
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "2sga"])
+@pytest.mark.parametrize("objective", ["makespan", "total_job_flowtime"])
+def test_a_deadline_that_has_passed_cuts_a_generation_short(algorithm, objective):
+    def evaluations(seconds_left):
+        changes = {"objectives": [objective], "stage1_generations": 0, "population": 400, "time_limit": 1000}
+        clock = [0.0]
+        _, island = new_island(shop, algorithm=algorithm, elapsed=lambda: clock[0], **changes)
+        first = island.record().evaluations
+        clock[0] = 1000 - seconds_left
+        island.evolve(1)
+        return island.record().evaluations - first
+
+    shop = generate_preset("setups-50x20", 1)
+    assert evaluations(1e-9) < evaluations(999) / 4
