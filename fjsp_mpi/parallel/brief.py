@@ -41,7 +41,7 @@ class Brief:
 def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
     """The run file stays claimed until `until_the_end` closes."""
     check_every(request.checkpoint_every)
-    request.settings(Settings())  # a bad setting should not wait for a large shop to load
+    chosen = request.settings(Settings()).objectives or {}  # first, so that a bad setting need not wait
     shop, sequel, choose = unpacked(request.shop(), request.settings)
     path = checkpoint = None
     if request.output is not None:
@@ -66,7 +66,7 @@ def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
     earlier = checkpoint.run if checkpoint else None
     request.on_opening(Opening(shop, settings, world.hosts, path, lower_bound, earlier, nothing_left))
     for name, reason in always_zero(shop).items():
-        if (settings.objectives or {}).get(name):
+        if chosen.get(name):
             request.on_warning(f"the objective {name} is always zero on this shop: {reason}.")
     for warning in sequel.warnings(settings) if sequel else ():
         request.on_warning(warning)

@@ -14,7 +14,7 @@ from fjsp_mpi.formats.values import is_blank, to_name, to_whole
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.replanning.events import ActualTime, Breakdown, Cancellation, DueDate, Events, NewFamily, NewJob
-from fjsp_mpi.replanning.times import to_length, to_moment
+from fjsp_mpi.replanning.times import latest_time, to_length, to_moment
 from fjsp_mpi.replanning.wording import moment
 
 _WEIGHTS = [key for key in keys.JOB if key.kind == "weight"]
@@ -89,6 +89,8 @@ class _Reader(Checker):
         if end <= begin:
             times = f"ends at {moment(self._shop, end)}, not after it begins at {moment(self._shop, begin)}"
             self.problem(spot.at(key or ""), f'the breakdown {times}. Correct "from" or "{key}".')
+        elif end > (latest := latest_time(self._shop)):
+            self.problem(spot, f"the breakdown ends after {latest:g}, which is the limit. End it sooner.")
         return Breakdown(machine, begin, end, self.locate(spot.path))
 
     def _actual_time(self, entry: Entry, spot: Spot) -> ActualTime | None:
@@ -166,6 +168,9 @@ class _Reader(Checker):
             "jobs": [*({"name": name, "operations": [{"outsourced": 0}]} for name in self._jobs), *entries],
         }
         jobs = build_shop(data, locate, self.findings).jobs
+        for index in (index for index in range(known, len(jobs)) if jobs[index].cancelled):
+            text = f"job {shown(jobs[index].name)} is new, so it cannot be cancelled. Remove it."
+            self.findings.problem(locate(("jobs", index)), text)
         return tuple(NewJob(jobs[index], locate(("jobs", index))) for index in range(known, len(jobs)))
 
     def _get(self, entry: Entry, spot: Spot, key: str, convert: Callable[[object], Any]) -> Any:

@@ -1,6 +1,5 @@
 """The shop floor as it works through a plan in order, starting nothing sooner than planned."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -23,6 +22,7 @@ class Floor:
         self._tables = dict(zip(names, before.setups, strict=True))
         self._old_hours = dict(zip(names, machine_hours(before), strict=True))
         self._hours = dict(zip(names, machine_hours(after), strict=True))
+        self._releases: dict[str | None, float] = {each.name: each.release for each in before.machines}
         self._last: dict[str | None, ScheduledOperation] = {}
 
     def operation(self, row: ScheduledOperation) -> Operation:
@@ -95,10 +95,13 @@ class Floor:
 
     def _ready(self, row: ScheduledOperation) -> float:
         ends = (self.placed[key].end for key in self.precedence.supplies[row.key])
-        return max(ends, default=-math.inf) + self.operation(row).lag
+        release = self._jobs[row.job].release if row.operation == 1 else 0.0
+        return max(release, *ends, 0.0) + self.operation(row).lag
 
     def _free(self, row: ScheduledOperation) -> float:
-        return self._last[row.machine].end if row.machine in self._last else 0.0
+        return (
+            self._last[row.machine].end if row.machine in self._last else self._releases.get(row.machine, 0.0)
+        )
 
 
 def pushed_right(before: Shop, after: Shop) -> Schedule | None:

@@ -41,7 +41,7 @@ class Past:
         }
         self._causes: dict[RowKey, str] = {}
         """The place of the event that moved each row."""
-        self._remarks: dict[str, list[str]] = defaultdict(list)
+        self._remarks: dict[str, list[tuple[str, str]]] = defaultdict(list)
 
     def fixed_rows(self, frozen_until: float, cancelled: Collection[str]) -> tuple[ScheduledOperation, ...]:
         """In running order. A detached setup can begin before the work that it waits for, which it then
@@ -59,8 +59,9 @@ class Past:
                 settled = self._as_frozen(row)
             if settled is not None:
                 floor.place(settled)
-        for remark, labels in self._remarks.items():
-            self._findings.note("", f"{counted(len(labels), 'operation')} {remark}: {some(labels)}.")
+        for remark, rows in self._remarks.items():
+            if labels := [label for job, label in rows if job not in cancelled]:
+                self._findings.note("", f"{counted(len(labels), 'operation')} {remark}: {some(labels)}.")
         return tuple(floor.placed.values())
 
     def _as_begun(self, row: ScheduledOperation) -> ScheduledOperation | None:
@@ -166,7 +167,7 @@ class Past:
         return earlier(row.setup_start, self._at)
 
     def _remark(self, remark: str, row: ScheduledOperation, detail: str = "") -> None:
-        self._remarks[remark].append(row.label + detail)
+        self._remarks[remark].append((row.job, row.label + detail))
 
     def _refuse(self, actual: ActualTime, row: ScheduledOperation, why: str) -> None:
         self._findings.problem(actual.place, f"{row.label} {why}. Correct this event, or remove it.")

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from fjsp_mpi.replanning.events_file import load_events
 from fjsp_mpi.replanning.rescheduling import rescheduled
 from fjsp_mpi.replanning.times import flag_length, flag_moment
 from fjsp_mpi.replanning.warm_start import warm_started
+from fjsp_mpi.replanning.wording import moment
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import Run
@@ -39,6 +40,8 @@ class Sequel:
     def settings(self, choose: Callable[[Settings], Settings], base: Settings) -> Settings:
         """The earlier run's objectives, under the caller's choices."""
         settings = choose(mix.inherited(base, self.earlier.settings) if self.earlier else base)
+        if self.is_rescheduled and base.objectives is None:
+            settings = self._paced(settings)
         is_weighted = STABILITY in (settings.objectives or {})
         if not self.is_rescheduled or (self.stability is None and is_weighted):
             return settings
@@ -58,6 +61,10 @@ class Sequel:
 
     def warnings(self, settings: Settings) -> Iterator[str]:
         yield from self.notes
+        if not any(self._open_rows):
+            assert self.shop.replan is not None
+            end = moment(self.shop, max(row.end for row in self.shop.replan.fixed))
+            yield f"nothing is left to plan: all work is finished, running or frozen, and ends at {end}."
         if self.earlier and self.earlier.status == "running":
             yield f"{self.earlier.path}: the run has not finished. The plan is that of its last checkpoint."
         before = {(job.name, job.due) for job in self.earlier.shop.jobs} if self.earlier else None
@@ -66,6 +73,20 @@ class Sequel:
             names = [*(mix.own_mix(settings) or default_objectives(self.shop)), "total_tardiness"]
             flags = " ".join(f"--objective {name}" for name in names)
             yield f"no objective counts the new due dates. To meet them, give {flags}."
+
+    def _paced(self, settings: Settings) -> Settings:
+        if not any(self._open_rows) and settings.generations is None:
+            return replace(settings, generations=0)
+        return settings
+
+    @property
+    def _open_rows(self) -> tuple[int, int]:
+        """How many rows are still to be placed: of the earlier plan, and of new jobs."""
+        replan, jobs = self.shop.replan, {job.name: job for job in self.shop.without_cancelled().jobs}
+        assert replan is not None
+        fixed, planned = {row.key for row in replan.fixed}, {row.job for row in replan.earlier}
+        old = sum(row.job in jobs and row.key not in fixed for row in replan.earlier)
+        return old, sum(len(job.operations) for name, job in jobs.items() if name not in planned)
 
 
 def start_from(shop: Shop, source: Schedule | Run | PathName, machine_change: object = None) -> Sequel:

@@ -38,7 +38,8 @@ def change_lines(shop: Shop, schedule: Schedule) -> Iterator[tuple[str, str]]:
         yield "", f"and {len(changes.moved) - _MOST_MOVES:,} more"
     if not any(job.due is not None for job in shop.without_cancelled().jobs):
         return
-    yield "now late", f"{counted(len(changes.became_late), 'job')} became late"
+    count = counted(len(changes.became_late), "job") if changes.became_late else "no job"
+    yield "now late", f"{count} became late"
     for job in changes.became_late[:_MOST_LATE_JOBS]:
         yield "", _late_job(shop, job)
     if len(changes.became_late) > _MOST_LATE_JOBS:

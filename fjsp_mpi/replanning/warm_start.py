@@ -11,6 +11,7 @@ from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Replan, Shop
 from fjsp_mpi.model.turns import close, earlier
 from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.replanning.times import latest_time
 from fjsp_mpi.replanning.wording import counted, some, some_names
 
 
@@ -24,7 +25,7 @@ class Prepared:
 
 def warm_started(shop: Shop, plan: Schedule, source: str, machine_change: float | None = None) -> Prepared:
     """`source` names the plan in messages. A shop that is itself rescheduled keeps its fixed work."""
-    rows = _usable_rows(plan, source)
+    rows = _usable_rows(shop, plan, source)
     if {row.job for row in rows}.isdisjoint(job.name for job in shop.jobs):
         raise InputError(f"{source}: has none of the shop's jobs. Name a plan of this shop.")
     notes = list(_differences(shop, rows))
@@ -50,7 +51,7 @@ def default_machine_change(shop: Shop, rows: Sequence[ScheduledOperation]) -> fl
     return max(0.0, fmean(lengths or [0.0]))
 
 
-def _usable_rows(plan: Schedule, source: str) -> tuple[ScheduledOperation, ...]:
+def _usable_rows(shop: Shop, plan: Schedule, source: str) -> tuple[ScheduledOperation, ...]:
     seen = set()
     for row in plan.operations:
         problem = None
@@ -64,6 +65,10 @@ def _usable_rows(plan: Schedule, source: str) -> tuple[ScheduledOperation, ...]:
             earlier(row.setup_start, 0) or earlier(row.start, row.setup_start) or earlier(row.end, row.start)
         ):
             problem = "has times that are negative or out of order"
+        elif row.end > limits.PLANNED_TIME:
+            problem = f"ends after {limits.PLANNED_TIME:g}, which is the limit"
+        elif shop.calendars and row.end - row.setup_start > 2 * latest_time(shop):
+            problem = "lasts longer than any operation can in a shop with shifts"
         if problem:
             raise InputError(f"{source}: {row.label} {problem}. Correct that row, or remove it.")
         seen.add(row.key)
