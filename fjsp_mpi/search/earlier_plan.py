@@ -28,6 +28,8 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     planned = np.zeros(len(options), PLANNED)
     planned["start"] = -1
     choice = np.full(len(options), GREEDY, np.uint8)
+    blocked = np.zeros(len(options), bool)
+    downtime = {machine.name: machine.downtime for machine in shop.machines}
     shares = np.zeros(len(arrays["lots"]))
     turns = []
     for lot, (_, first_gene, end_gene, index, number) in enumerate(arrays["lots"].tolist()):
@@ -48,6 +50,8 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
                 if key not in fixed:
                     unmatched.remove(key)
                     planned[gene] = (row.start, machines.get(row.machine, -1), True)
+                    windows = downtime.get(row.machine or "", ())
+                    blocked[gene] = any(since < row.end and row.setup_start < to for since, to in windows)
                     first, count = options[gene]
                     if machines.get(row.machine) in (eligible := option_machines[first : first + count]):
                         choice[gene] = eligible.index(machines[row.machine])
@@ -56,4 +60,5 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     empty = (shares == 0)[arrays["genes"]["lot"]].tolist()
     order = sorted(range(len(turns)), key=lambda gene: (not empty[gene], turns[gene]))
     seed: Arrays = {"seed_order": np.array(order, np.uint16), "seed_choice": choice, "seed_shares": shares}
+    seed["seed_detour"] = np.where(blocked, GREEDY, choice).astype(np.uint8)
     return {"planned": planned, **seed}, len(unmatched)

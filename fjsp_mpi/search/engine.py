@@ -69,15 +69,19 @@ class Engine(ABC):
         """Offers one chromosome that is no copy of a resident. It is taken if it is the best so far."""
 
     def plant_earlier_plan(self) -> None:
-        """Into the first two rows: the plan with its own waits, and with everything as early as it can be."""
-        seeds, arrays = self.population[:2], self.tables.arrays
+        """Into the first rows: the plan with its own waits, and with everything as early as it can be. Then
+        both again, with the work that downtime blocks on the machine that ends it soonest."""
+        arrays = self.tables.arrays
+        seeds = self.population[: 2 if (arrays["seed_detour"] == arrays["seed_choice"]).all() else 4]
         seeds["order"], seeds["choice"], seeds["delayed"] = arrays["seed_order"], arrays["seed_choice"], 0
+        seeds["choice"][2:] = arrays["seed_detour"]
         if self.tables.has_sublots:
             seeds["shares"] = arrays["seed_shares"]
         # Waiting never shortens the makespan, and the tabu search knows nothing of it.
-        seeds["timing"] = [0 if self.makespan_only else KEEP_STARTS, 0]
+        seeds["timing"] = 0
+        seeds["timing"][::2] = 0 if self.makespan_only else KEEP_STARTS
         mender = orders.Orders(self.shop)
-        for index in range(2):
+        for index in range(len(seeds)):
             mender.mend(seeds[index:])
         self.decoder.decode_all(seeds)
 

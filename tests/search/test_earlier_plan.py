@@ -6,7 +6,8 @@ import pytest
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import OBJECTIVES
-from fjsp_mpi.model.shop import Replan
+from fjsp_mpi.model.schedule import ScheduledOperation as Row
+from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.harvest import schedule_of
 from tests.islands import new_island, random_chromosomes
@@ -80,6 +81,16 @@ def test_cancelled_job_keeps_only_its_fixed_work():
             assert {row for row in rows if row.job == "J1"} == {row for row in fixed if row.job == "J1"}
             checked += 1
     assert checked > 30
+
+
+def test_first_population_also_routes_work_around_new_downtime():
+    step = Operation("a", ((0, 10.0), (1, 12.0)))
+    jobs = (Job("Early", (step,)), Job("Late", (step,)))
+    plan = (Row("Early", 1, 1, 1, "A", 0, 0, 10), Row("Late", 1, 1, 1, "A", 50, 50, 60))
+    machines = (Machine("A", downtime=((40, 1000),)), Machine("B"))
+    shop = Shop("broken", machines, jobs, (None, None), replan=Replan(plan, machine_change=1))
+    kept = best(shop, 0, objectives=["stability"]).objectives["stability"]
+    assert kept <= 1  # the blocked row keeps its start, on the other machine
 
 
 def test_stability_needs_an_earlier_plan():
