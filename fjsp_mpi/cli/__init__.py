@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout, suppress
 
 from fjsp_mpi._version import __version__
+from fjsp_mpi.cli._parser import CommandParser, Parser, nearest
 from fjsp_mpi.errors import FjspError, InputError
 from fjsp_mpi.parallel.environment import is_first_rank
 
@@ -21,6 +22,7 @@ BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
 # All ranks run these commands together, and rank 0 speaks and exits for them. A rank that exited with an
 # error of its own could get the others killed before rank 0 has said why.
 _COLLECTIVE = ("solve", "reschedule", "doctor")
+_FIRST_STEPS = "A first plan takes template, check, solve and report. Each command has its own --help."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = words[0] if words and words[0] in names else None
     silent = command in (*_COLLECTIVE, None) and not is_first_rank()
     # Only the command in use is imported: every rank pays for start-up.
-    arguments = _parse(_parser([command] if command else names), words, silent)
+    arguments = _parse([command] if command else names, words, silent)
     if arguments is None:
         return 0
     arguments.words, arguments.started = words, started
@@ -53,11 +55,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(names: list[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="fjsp-mpi", description="Flexible job shop scheduling on MPI islands."
+    parser = Parser(
+        prog="fjsp-mpi", description="Flexible job shop scheduling on MPI islands.", epilog=_FIRST_STEPS
     )
     parser.add_argument("--version", action="version", version=f"fjsp-mpi {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", required=True, parser_class=CommandParser
+    )
     for name in names:
         module = importlib.import_module(f"{__name__}.{name}")
         text = module.__doc__ or ""
@@ -69,12 +73,21 @@ def _parser(names: list[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def _parse(parser: argparse.ArgumentParser, words: list[str], silent: bool) -> argparse.Namespace | None:
+def _parse(names: list[str], words: list[str], silent: bool) -> argparse.Namespace | None:
     if not silent:
-        return parser.parse_args(words)
+        return _arguments(names, words)
     with open(os.devnull, "w") as sink, redirect_stdout(sink), redirect_stderr(sink), suppress(SystemExit):
-        return parser.parse_args(words)
+        return _arguments(names, words)
     return None
+
+
+def _arguments(names: list[str], words: list[str]) -> argparse.Namespace:
+    parser = _parser(names)
+    if not words:
+        parser.exit(BAD_INPUT, parser.format_help())
+    if words[0] not in names and not words[0].startswith("-"):
+        parser.error(f'unknown command "{words[0]}".{nearest(words[0], names)}')
+    return parser.parse_args(words)
 
 
 def _print_any_name() -> None:

@@ -75,6 +75,8 @@ def _weights(entries: list[str]) -> dict[str, Any]:
     weights: dict[str, Any] = {}
     for entry in entries:
         name, has_weight, weight = (part.strip() for part in entry.partition("="))
+        if len(name.replace(",", " ").split()) > 1:
+            raise InputError(f"--objective {entry}: takes one name. Repeat --objective for each objective.")
         if name in weights:
             raise InputError(f"--objective {name}: is given twice. Give it once, with the weight you want.")
         try:

@@ -135,7 +135,10 @@ def check_outputs(
 
     if arguments.schedule and arguments.schedule.suffix.lower() not in SCHEDULE_SUFFIXES:
         endings = " or ".join(SCHEDULE_SUFFIXES)
-        raise InputError(f"--schedule {arguments.schedule}: the name must end in {endings}.")
+        raise InputError(
+            f"--schedule {arguments.schedule}: the name must end in {endings}. "
+            "For a workbook, run `fjsp-mpi export RUN.h5 -o FILE.xlsx` afterwards."
+        )
     if output and output.suffix.lower() in (".json", ".csv", ".yaml", ".yml", ".xlsx"):
         raise InputError(
             f"-o {output}: a run file is HDF5, so name it RUN.h5. For a schedule, use --schedule."

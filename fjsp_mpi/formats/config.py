@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.formats.document import Document, read_document
+from fjsp_mpi.formats.mixups import CONFIG, refuse_mixup
 from fjsp_mpi.formats.problems import Findings, KeyPath
 from fjsp_mpi.search.fields import Section, SettingError
 from fjsp_mpi.search.settings import Settings
@@ -14,7 +15,9 @@ _SWITCH_WORDS = {"yes": True, "on": True, "no": False, "off": False}
 
 def load_config(path: str | Path, base: Settings | None = None) -> Settings:
     """`base`, or else the defaults, with the changes in the file."""
-    return settings_at(read_document(path), (), base or Settings())
+    document = read_document(path)
+    refuse_mixup(document, CONFIG)
+    return settings_at(document, (), base or Settings())
 
 
 def settings_at(document: Document, path: KeyPath, base: Settings) -> Settings:

@@ -9,6 +9,7 @@ from fjsp_mpi.formats import dates
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.document import Document
 from fjsp_mpi.formats.json_text import json_lines
+from fjsp_mpi.formats.mixups import SCHEDULE, refuse_mixup
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.formats.schedule_rows import DATES, FIELDS, TIMES, read_row, row_mapping
@@ -50,6 +51,7 @@ def load_schedule(path: str | Path) -> Schedule:
     is_json = suffix == ".json" or text.lstrip().startswith("{")
     if is_json or suffix in (".yaml", ".yml"):
         document = Document(text, str(path), findings, is_json and suffix not in (".yaml", ".yml"))
+        refuse_mixup(document, SCHEDULE)
         return _build(document.raw, Checker(document.locate, findings))
     return _from_sheet(csv_sheet(text, str(path), path.stem, _COLUMNS.is_heading), findings)
 

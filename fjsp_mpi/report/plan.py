@@ -217,9 +217,9 @@ def _entry(run: Run, pick: int | str) -> int:
         check_objective(pick, [run])
         return int(run.archive.objectives[pick].argmin())
     if isinstance(pick, bool) or pick not in range(len(run.archive)):
-        raise InputError(
-            f"{place_of(run)}the archive has no schedule {pick}. Pick one from 0 to {len(run.archive) - 1}."
-        )
+        last = len(run.archive) - 1
+        choices = f"Pick one from 0 to {last}." if last else "It holds only schedule 0."
+        raise InputError(f"{place_of(run)}the archive has no schedule {pick}. {choices}")
     return int(pick)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import Document, load_config, read_document, settings_at
+from fjsp_mpi.formats.mixups import STUDY, refuse_mixup
 from fjsp_mpi.formats.problems import KeyPath
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.search.fields import SettingError
@@ -116,7 +117,9 @@ class StudyFile(Located):
     """A budget's keys replace the file's own, but for `settings` and `factors`, which add to them."""
 
     def __init__(self, path: Path, budget: str | None = None) -> None:
-        super().__init__(read_document(path))
+        document = read_document(path)
+        refuse_mixup(document, STUDY)
+        super().__init__(document)
         self.folder = path.parent
         top = self.keys((), ("name", *_BUDGET_KEYS, "budgets"))
         self.name = self.text(("name",)) if "name" in top else path.stem

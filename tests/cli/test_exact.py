@@ -79,7 +79,7 @@ def test_bad_input_is_refused(shop, capsys, tmp_path, flags, message):
             SHOP.replace("[Saw,", "[{name: Saw, calendar: c},")
             + "time_unit: hours\ncalendars: {c: {shifts: mon 06:00 to 14:00}}",
             [],
-            "calendar, calendars",
+            "calendars",
         ),
         (SHOP.replace("due: 20", "cancelled: true"), [], "cancelled"),
         (SHOP + "replan: {now: 5}", ["--objective", "stability"], "replan, stability"),

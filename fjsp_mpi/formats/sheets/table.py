@@ -7,6 +7,7 @@ from typing import Any
 
 from fjsp_mpi.formats.checker import unit_named
 from fjsp_mpi.formats.keys import Key
+from fjsp_mpi.formats.mixups import SCHEDULE, SHOP, mixup
 from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.formats.sheets.sheet import HEADER_WITHIN, Row, Sheet, Unreadable, column_letters
 from fjsp_mpi.formats.values import (
@@ -59,6 +60,11 @@ class Columns:
         best = max(sheet.rows[:HEADER_WITHIN], key=lambda row: len(self.named_in(row)), default=Row(1, []))
         missing = ", ".join(f'"{name}"' for name in self.required if name not in self.named_in(best))
         text = f"the header has no column {missing}. The columns are: {', '.join(self.names)}."
+        headings = set(map(folded, best.cells[:500]))
+        if "time" in self.required and headings >= set(map(folded, ("sublot", "start", "end"))):
+            text = mixup(SCHEDULE, SHOP)
+        elif "start" in self.required and headings >= {"job", "machine", "time"}:
+            text = mixup(SHOP, SCHEDULE)
         findings.problem(sheet.place(best.number), text)
 
 

@@ -30,6 +30,7 @@ def check_scope(shop: Shop, weights: Mapping[str, float], most_variables: int = 
         for field in dataclasses.fields(part):
             if field.name not in _MODELLED and getattr(part, field.name) != field.default:
                 unknown.add(field.name)
+    unknown.discard("calendar")  # a machine's calendar is one of the shop's `calendars`
     if unknown:
         raise InputError(
             f'shop "{shop.name}": the exact model does not cover {", ".join(sorted(unknown))}. '
