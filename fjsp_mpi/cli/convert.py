@@ -30,5 +30,5 @@ def run(arguments: argparse.Namespace) -> int:
     format = output_format(arguments.output, arguments.to)
     refuse_overwrite(arguments.output, arguments.overwrite)
     save_shop(shop_of(arguments, advise=False), arguments.output, format, drop_names=arguments.drop_names)
-    print(f"wrote {arguments.output} ({format})")
+    print(f"Wrote {arguments.output} ({format}).")
     return 0

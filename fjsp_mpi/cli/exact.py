@@ -155,7 +155,7 @@ def _report(
         facts = {"status": status, "bound": result.bound, "seconds": seconds, "weights": weights}
         print(json.dumps(facts | (found if schedule else dict.fromkeys(found)), indent=1))
         return
-    print(f"status      {status}, after {seconds:.1f} s and {result.nodes:,} nodes")
+    print(f"status      {status}, after {seconds:.1f} s and {result.nodes:,} node{'s' * (result.nodes != 1)}")
     print(f"bound       {result.bound:.10g}")
     if schedule is not None:
         print(f"value       {result.value:.10g} (verified)\ngap         {100 * result.gap:.3g}%")

@@ -30,5 +30,5 @@ def run(arguments: argparse.Namespace) -> int:
         save_sheets(example_shop(), path, format, guide_rows())
     else:
         save_shop(example_shop(), path, format)
-    print(f"wrote {path}. Put your own shop in it, then run: fjsp-mpi check {shlex.quote(str(path))}")
+    print(f"Wrote {path}. Put your own shop in it, then run: fjsp-mpi check {shlex.quote(str(path))}")
     return 0
