@@ -1,6 +1,6 @@
 """Writes the fixtures of the current format: python -m tests.results.make_fixtures
 
-Run it once for each new format. The files of a format that was released never change.
+It adds those that are missing, and never changes one that exists.
 """
 
 import gzip
@@ -12,32 +12,50 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import FORMAT_VERSION
-from tests.ranks import ASSEMBLY, LOTS, SETUPS, solved
+from tests.ranks import ASSEMBLY, LOTS, SETUPS, fjsp, solved
+from tests.shops import DATA
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+WEEK, RESCHEDULED = DATA / "week_plan.yaml", "checkpoint-rescheduled"
+EVENTS = {"breakdowns": [{"machine": "Mill 1", "duration": "6h"}], "cancellations": ["Rollers"]}
 RUNS = {
     "run": (SETUPS, "--no-checkpoint"),
     "checkpoint-2sga": (ASSEMBLY, "--algorithm", "2sga", "--population", 6),
     "checkpoint-hybrid": (LOTS, "--objective", "makespan", "--objective", "total_setup"),
+    "checkpoint-shifts": (WEEK,),
+    RESCHEDULED: (WEEK, "--at", "2027-03-23 10:00", "--events", "events.json"),
 }
+
+
+def write_run(name, folder):
+    shop, *words = RUNS[name]
+    shutil.copy(shop, folder)
+    if name != RESCHEDULED:
+        return solved(shop.name, *words, "--generations", 35, ranks=2, cwd=folder)
+    solved(shop.name, "--generations", 35, output="earlier.h5", cwd=folder)
+    (folder / "events.json").write_text(json.dumps(EVENTS))
+    done = fjsp("reschedule", "earlier.h5", *words, "--generations", 35, "-o", "run.h5", ranks=2, cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return open_run(folder / "run.h5")
 
 
 def main():
     target = FIXTURES / f"format{FORMAT_VERSION}"
     target.mkdir(parents=True, exist_ok=True)
-    expected = {}
-    for name, (shop, *words) in RUNS.items():
+    listing = target / "expected.json"
+    expected = json.loads(listing.read_text()) if listing.exists() else {}
+    for name in [name for name in RUNS if name not in expected]:
         with tempfile.TemporaryDirectory() as folder:
-            shutil.copy(shop, folder)
-            run = solved(shop.name, *words, "--generations", 35, ranks=2, cwd=Path(folder))
+            run = write_run(name, Path(folder))
             with h5py.File(run.path, "r+") as file:
                 text = json.dumps({**run.provenance, "hosts": {"example": 2}, "system": "Linux"}, indent=1)
                 file["provenance"][()] = np.bytes_(text)
             (target / f"{name}.h5.gz").write_bytes(gzip.compress(run.path.read_bytes(), mtime=0))
         counts = {"trade_offs": len(run.archive), "edges": len(run.migrations.source)}
         expected[name] = {"fitness": run.fitness, "makespan": run.best.objectives["makespan"], **counts}
-    (target / "expected.json").write_text(json.dumps(expected, indent=2) + "\n")
+    listing.write_text(json.dumps(expected, indent=2) + "\n")
 
 
 if __name__ == "__main__":

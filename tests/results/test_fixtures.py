@@ -5,11 +5,12 @@ import json
 
 import pytest
 
+from fjsp_mpi.formats import load_shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.parallel.solver import solve
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import FORMAT_VERSION
-from tests.results.make_fixtures import FIXTURES, RUNS
+from tests.results.make_fixtures import FIXTURES, RESCHEDULED, RUNS
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -24,6 +25,13 @@ def test_a_file_of_each_format(version, name, tmp_path):
         "trade_offs": len(run.archive),
         "edges": len(run.migrations.source),
     }
+    example = load_shop(RUNS[name][0])
+    if name == RESCHEDULED:
+        assert run.shop.calendars == example.calendars
+        assert run.shop.replan.fixed and set(run.shop.replan.fixed) < set(run.best.operations)
+        assert "stability" in run.best.objectives
+    else:
+        assert run.shop == example
     assert run.history.best.shape == (36, 2)
     assert not any(verify(run.shop, schedule) for schedule in (run.best, *run.archive))
     if name.startswith("checkpoint"):
