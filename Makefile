@@ -1,6 +1,7 @@
 # Every target makes the virtual environment that it needs, and builds the kernels when they change.
 #
 #   make run             solve a small shop on several islands, and write a report
+#   make extras          add the libraries for workbooks, plots, proofs and statistics
 #   make test            the tests (TEST_ARGS goes to pytest)
 #   make test-openmpi    the MPI tests again, under Debian's Open MPI
 #   make test-slurm      the cluster scripts on a real SLURM (as root; see docs/cluster.md)
@@ -21,13 +22,15 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 READY := $(VENV)/.mpi-$(MPI) bytecode
 
-.PHONY: run test test-openmpi test-slurm test-packaging lint bench clean bytecode
+.PHONY: run extras test test-openmpi test-slurm test-packaging lint bench clean bytecode
 .PRECIOUS: $(VENV)/.extra-%
 .NOTPARALLEL:
 
 run: $(READY) $(VENV)/.extra-report
 	$(BIN)/fjsp-mpi solve "$(SHOP)" -n $(RANKS) -o runs/demo.h5 --overwrite --schedule runs/demo.csv $(RUN_ARGS)
 	$(BIN)/fjsp-mpi report runs/demo.h5 -o runs/demo.html
+
+extras: $(READY) $(VENV)/.extra-all
 
 test: $(READY) $(VENV)/.extra-dev
 	$(BIN)/python -m pytest $(TEST_ARGS)
