@@ -25,6 +25,7 @@ from fjsp_mpi.search.fields import is_number
 from fjsp_mpi.search.settings import Settings
 
 PathName = str | os.PathLike[str]
+_LITTLE_NEW_WORK = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,17 @@ class Sequel:
             yield f"no objective counts the new due dates. To meet them, give {flags}."
 
     def _paced(self, settings: Settings) -> Settings:
-        if not any(self._open_rows) and settings.generations is None:
+        """The plans that `hybrid` dispatches in stage 1 look better at first than a disturbed plan, and
+        would take its turn in the local search. They pay only where much of the work is new."""
+        old, new = self._open_rows
+        if not old + new and settings.generations is None:
             return replace(settings, generations=0)
-        return settings
+        mends = settings.algorithm == "hybrid" and settings.warm_start and new <= _LITTLE_NEW_WORK * old
+        return (
+            replace(settings, stage1_generations=0)
+            if mends and settings.stage1_generations is None
+            else settings
+        )
 
     @property
     def _open_rows(self) -> tuple[int, int]:

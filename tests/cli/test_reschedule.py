@@ -88,6 +88,13 @@ def test_flags_choose_the_mix(old, flags, weights):
     assert new.shop.replan.machine_change == 9
 
 
+def test_dispatching_is_left_out_unless_much_work_is_new(old, tmp_path):
+    (tmp_path / "order.yaml").write_text("new_jobs: [{operations: [&step {outsourced: 5}, *step, *step]}]")
+    words = ("reschedule", "old.h5", *AT, "--generations", 9, "--events")
+    assert new_run(*words, "events.yaml").settings.stage1_generations == 0
+    assert new_run(*words, "order.yaml", output="order.h5").settings.stage1_generations > 0
+
+
 def test_stability_weighs_the_same_with_and_without_scaling(old):
     words = ("reschedule", "old.h5", *AT, "--objective", "makespan", "--generations", 0, "--scaling")
     runs = [new_run(*words, scaling, output=f"{scaling}.h5") for scaling in ("initial", "none")]
