@@ -213,3 +213,13 @@ def test_5000_operations_stay_usable(show):
     details = hover(page, ((row.start + row.end) / 2 - begin) / (end - begin), row.machine)
     assert details.startswith(f"{row.job}, operation {row.operation} of 20")
     assert row.job in texts(page, "#gantt .textpoint")
+
+
+def test_a_short_name_keeps_to_one_line_beside_dates(show):
+    builder = fjsp_mpi.ShopBuilder("late", start="2027-03-15 06:00", time_unit="minutes")
+    builder.add_machine("Saw")
+    builder.add_job("Countershafts", due=10)
+    builder.add_operation("Countershafts", {"Saw": 3000})
+    page = show(fjsp_mpi.solve(builder.build(), objectives="total_tardiness", generations=1))
+    assert page.locator("#late button").bounding_box()["height"] < 25
+    assert page.locator("#late").evaluate("table => table.offsetWidth <= table.parentNode.clientWidth")
