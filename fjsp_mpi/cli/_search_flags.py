@@ -22,7 +22,7 @@ SETTING_FLAGS = (
 
 
 def add_search_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", type=Path, metavar="INSTANCE", help="the shop's file")
+    parser.add_argument("instance", type=Path, metavar="SHOP", help="the shop's file")
     parser.add_argument("--format", metavar="NAME", help="the shop's format, where its name does not tell")
     add_setting_flags(parser, "makespan, or three due-date objectives if a job has a due date")
 

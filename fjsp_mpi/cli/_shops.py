@@ -12,7 +12,7 @@ from fjsp_mpi.model.shop import Shop
 def add_shop_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "instance",
-        metavar="INSTANCE",
+        metavar="SHOP",
         help="the shop: YAML, JSON, xlsx, CSV (a file or a folder), HDF5 or a benchmark file",
     )
     add_format_argument(parser)

@@ -22,7 +22,7 @@ from fjsp_mpi.model.shop import Shop
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("instance", metavar="INSTANCE", nargs="?", help="the shop, in any format")
+    parser.add_argument("instance", metavar="SHOP", nargs="?", help="the shop, in any format")
     add_format_argument(parser)
     parser.add_argument("--schema", action="store_true", help="print the JSON Schema of shop files instead")
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search_flags(parser)
     add_start_flags(parser)
-    add_run_flags(parser, default_output="INSTANCE.run.h5")
+    add_run_flags(parser, default_output="SHOP.run.h5")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--name", help="of the job and its log; default: the shop's file name")
     add("--seeds", metavar="1-10", help="an array with a run per seed; file names get -seedN")
     add("--requeue", action="store_true", help="queue again at the wall time, until the budget is spent")
-    add("-o", "--output", type=Path, metavar="RUN.h5", help="default: INSTANCE.JOBID.h5")
+    add("-o", "--output", type=Path, metavar="RUN.h5", help="default: SHOP.JOBID.h5")
     add("--schedule", type=Path, metavar="FILE.json|.csv", help="also write the best schedule here")
     add("--resume", action="store_true", help="go on with a run file that exists")
     add("--checkpoint-every", type=float, metavar="SECONDS", help="default: soon, then once a minute")

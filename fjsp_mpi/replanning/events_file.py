@@ -9,6 +9,7 @@ from typing import Any
 from fjsp_mpi.formats import keys, read_document
 from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.checker import Checker, Spot
+from fjsp_mpi.formats.mixups import EVENTS, refuse_mixup
 from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.values import is_blank, to_name, to_whole
 from fjsp_mpi.model.schedule import Schedule
@@ -35,6 +36,7 @@ def load_events(
     if isinstance(source, Mapping):
         return _Reader(dotted, shop, plan, at).events(source)
     document = read_document(Path(source))
+    refuse_mixup(document, EVENTS)
     return _Reader(document.locate, shop, plan, at).events(document.raw)
 
 

@@ -76,3 +76,10 @@ def test_no_command_lists_them(refusal):
 )
 def test_a_thing_in_the_wrong_place_is_told_where_it_goes(refusal, line, message):
     assert message in refusal(line)
+
+
+def test_a_shop_is_no_list_of_events(refusal):
+    assert main(["solve", "shop.yaml", "--generations", "1", "-o", "run.h5", "-q"]) == 0
+    assert "a shop, not a list of events" in refusal("reschedule run.h5 --at 5 --events shop.yaml")
+    Path("events.yaml").write_text("jobs: []")
+    assert 'Did you mean "new_jobs"?' in refusal("reschedule run.h5 --at 5 --events events.yaml")
