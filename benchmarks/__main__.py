@@ -9,7 +9,7 @@ from benchmarks import classic, generated, kernels
 from benchmarks.runs import Bench
 
 OWN_SUITES = ("kernels", "prototypes", "generated", "closing")
-PUBLIC_SUITES = ("panel", "brandimarte", "hurink", "thesis", "components")
+PUBLIC_SUITES = ("panel", "brandimarte", "hurink", "thesis", "components", "migration")
 BRANDIMARTE = r"mk(0\d|10)"
 
 
@@ -58,6 +58,7 @@ def main() -> None:
         "hurink": lambda: classic.gaps(bench, chosen(r"la\d+_vdata"), given.seconds or 10, {"hybrid": {}}),
         "thesis": lambda: classic.gaps(bench, chosen(BRANDIMARTE), given.seconds or 60, thesis),
         "components": lambda: classic.components(bench, chosen(None), given.seconds or 10),
+        "migration": lambda: classic.migration(bench, chosen(None)),
     }
     for name in given.suites or OWN_SUITES + (PUBLIC_SUITES if given.data else ()):
         suites[name]()

@@ -40,19 +40,29 @@ def instances(folder: Path, pattern: str) -> list[Instance]:
     ]
 
 
-def gaps(bench: Bench, chosen: Sequence[Instance], seconds: float, variants: Mapping[str, Any]) -> None:
+def gaps(
+    bench: Bench, chosen: Sequence[Instance], seconds: float, variants: Mapping[str, Any], budget: str = ""
+) -> None:
     """A column of gaps for each variant of the settings."""
     table = [
         [one.gap(bench.solve_seeds(one.path, seconds, each)) for each in variants.values()] for one in chosen
     ]
     rows = [[one.name, *(f"{gap:.2f}" for gap in row)] for one, row in zip(chosen, table, strict=True)]
     rows.append(["**mean**", *(f"**{gap:.3f}**" for gap in np.mean(table, axis=0))])
-    print_table(f"Gap in %, {seconds:g} s, mean of {bench.seeds} seeds", ["instance", *variants], rows)
+    title = f"Gap in %, {budget or f'{seconds:g} s'}, mean of {bench.seeds} seeds"
+    print_table(title, ["instance", *variants], rows)
 
 
 def components(bench: Bench, chosen: Sequence[Instance], seconds: float) -> None:
     without = {f"no {part}": {"hybrid": {part: False}} for part in PARTS}
     gaps(bench, chosen, seconds, {"all": {}, "no migration": {"migration": {"density": 0}}, **without})
+
+
+def migration(bench: Bench, chosen: Sequence[Instance]) -> None:
+    """On a generation budget, which no load on the machine can disturb. It ends as the search converges."""
+    budget = {"generations": 192, "time_limit": None}
+    variants = {"migration": budget, "isolated": {**budget, "migration": {"density": 0}}}
+    gaps(bench, chosen, 0, variants, f"{bench.ranks} islands, 192 generations")
 
 
 def panel(bench: Bench, chosen: Sequence[Instance], seconds: float) -> None:
