@@ -19,10 +19,10 @@ from timeit import repeat
 import numpy as np
 
 from fjsp_mpi.formats import save_shop
+from fjsp_mpi.generator.random_shop import generate_preset
 from fjsp_mpi.parallel.migration import draw_matrix
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.search.tables import build_tables
-from fjsp_mpi.studies.generator import generate_preset
 from tests.ranks import SETUPS, assert_same_run, finish, rank_pids, send, solved, started, wait_until
 
 ALGORITHMS = ("hybrid", "2sga")

@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.runs import Bench
 from benchmarks.tables import print_table
 from fjsp_mpi.formats import save_shop
+from fjsp_mpi.generator.random_shop import generate_preset
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.shop import Calendar, Shop
-from fjsp_mpi.studies.generator import generate_preset
 
 DATA = Path(__file__).parents[1] / "data"
 SHOP_SEED = 2  # the search was tuned on seed 1

@@ -16,16 +16,16 @@ from benchmarks.runs import Bench
 from benchmarks.tables import print_table
 from fjsp_mpi._kernels import decoder, plain_decoder, rng, starts
 from fjsp_mpi._kernels import shop as shop_kernel
+from fjsp_mpi.generator.options import PRESETS
+from fjsp_mpi.generator.random_shop import generate
 from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.defaults import resolve
-from fjsp_mpi.search.harvest import schedule_of
 from fjsp_mpi.search.island import Island, kernel_path, scales
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import build_tables
-from fjsp_mpi.studies.generator import generate
-from fjsp_mpi.studies.shop_options import PRESETS
+from fjsp_mpi.search.to_schedule import schedule_of
 
 # Jobs, machines, operations per job and machines per operation, as the reference decoder takes them.
 SIZES = ((50, 20, 12, 7), (140, 80, 30, 10))

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from fjsp_mpi.formats import load_shop, save_shop
-from fjsp_mpi.studies.generator import ShopOptions, generate
+from fjsp_mpi.generator.random_shop import ShopOptions, generate
 
 LARGEST = {"jobs": 140, "machines": 80, "operations": (20, 40), "alternatives": (4, 15)}
 

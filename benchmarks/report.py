@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 import fjsp_mpi
-from fjsp_mpi.studies.generator import generate
-from fjsp_mpi.studies.shop_options import ShopOptions
+from fjsp_mpi.generator.options import ShopOptions
+from fjsp_mpi.generator.random_shop import generate
 
 SIZES = (20, 500, 1000, 2500, 5000)
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"

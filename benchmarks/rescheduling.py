@@ -14,12 +14,12 @@ from pathlib import Path
 from statistics import fmean
 
 from fjsp_mpi.formats import save_shop
+from fjsp_mpi.generator.random_shop import generate_preset
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.replanning.changes import changes_of
-from fjsp_mpi.replanning.floor import pushed_right
+from fjsp_mpi.replanning.plan_replay import pushed_right
 from fjsp_mpi.results.reader import open_run
-from fjsp_mpi.studies.generator import generate_preset
 
 PRESET = "setups-50x20"
 SEEDS = range(1, 6)

@@ -33,8 +33,8 @@ if TYPE_CHECKING:
     from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
     from fjsp_mpi.model.shop import Shop
     from fjsp_mpi.model.verifier import Violation
-    from fjsp_mpi.parallel.request import Progress, SaveError
     from fjsp_mpi.results.run import Run
+    from fjsp_mpi.solver.request import Progress, SaveError
 
 __all__ = [
     "FjspError",
@@ -77,7 +77,7 @@ _HOMES = {
     "model.schedule": "Schedule ScheduledOperation",
     "model.shop": "Shop",
     "model.verifier": "Violation",
-    "parallel.request": "Progress SaveError",
+    "solver.request": "Progress SaveError",
     "results.run": "Run",
 }
 

@@ -25,7 +25,7 @@ for name in [name for name in os.environ if name.startswith(("SLURM_", "SBATCH_"
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("mpi"):
-        from fjsp_mpi.parallel.launcher import find_launcher
+        from fjsp_mpi.cluster.launcher import find_launcher
 
         if find_launcher() is None:
             pytest.fail('These tests need MPI: pip install ".[mpich]", or leave them out with -m "not mpi".')

@@ -4,10 +4,10 @@ import numpy as np
 
 from fjsp_mpi._kernels import rng, starts
 from fjsp_mpi._kernels import shop as shop_kernel
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.fitness import scales
 from fjsp_mpi.search.island import Island
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import build_tables
 
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fjsp_mpi.parallel.launcher import launch_command, own_command
+from fjsp_mpi.cluster.launcher import launch_command, own_command
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.results.reader import open_run
-from fjsp_mpi.search.settings import Settings
 from tests.shops import DATA
 
 SETUPS, LOTS, ASSEMBLY = (DATA / f"{name}.yaml" for name in ("setups", "lot_streaming", "assembly"))

@@ -11,14 +11,14 @@ import numpy as np
 from fjsp_mpi.api import PathName, expect
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.schedule import Schedule
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.parallel.environment import detect_launch
-from fjsp_mpi.parallel.request import Progress
 from fjsp_mpi.results.run import Run
-from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.solver.request import Progress
 
 if TYPE_CHECKING:
-    from fjsp_mpi.replanning.sequel import Sequel
+    from fjsp_mpi.replanning.followup_run import Sequel
 
 
 class _Options(TypedDict, total=False):
@@ -93,9 +93,9 @@ def solve(
             if machine_change is not None:
                 raise InputError("machine_change needs an earlier plan. Give start_from too.")
             return _shop(shop)
-        from fjsp_mpi.replanning import sequel
+        from fjsp_mpi.replanning import followup_run
 
-        return sequel.start_from(_shop(shop), start_from, machine_change)
+        return followup_run.start_from(_shop(shop), start_from, machine_change)
 
     settings: _Options = {"objectives": objectives, "algorithm": algorithm, "seed": seed, "config": config}
     budget: _Options = {"time_limit": time_limit, "generations": generations, "progress": progress}
@@ -146,12 +146,12 @@ def reschedule(
         raise TypeError(f"reschedule() got an unexpected keyword argument {name!r}")
 
     def load() -> "Sequel":
-        from fjsp_mpi.replanning import sequel
+        from fjsp_mpi.replanning import followup_run
         from fjsp_mpi.results.reader import open_run
 
         earlier = open_run(run) if isinstance(run, str | os.PathLike) else expect(run, Run)
         _keep(options.get("output"), earlier, events)
-        return sequel.reschedule(
+        return followup_run.reschedule(
             earlier, at, events, freeze=freeze, stability=stability, machine_change=machine_change, pick=pick
         )
 
@@ -160,7 +160,7 @@ def reschedule(
 
 def _search(load: "Callable[[], Shop | Sequel]", mpi: bool | None, options: _Options) -> Run | None:
     """Only rank 0 calls `load`, and its errors reach all ranks."""
-    from fjsp_mpi.parallel import solver
+    from fjsp_mpi.solver import solve as solver
 
     if mpi is None and (launch := detect_launch()) and (launch.size != 1):
         raise InputError(

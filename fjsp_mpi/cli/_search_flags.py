@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fjsp_mpi.errors import InputError
 
 if TYPE_CHECKING:
-    from fjsp_mpi.search.settings import Settings
+    from fjsp_mpi.model.settings import Settings
 
 SETTING_FLAGS = (
     "algorithm",
@@ -50,7 +50,7 @@ def chosen_settings(arguments: argparse.Namespace) -> "Callable[[Settings], Sett
 
     def choose(base: "Settings") -> "Settings":
         from fjsp_mpi.formats import load_config
-        from fjsp_mpi.search.fields import SettingError
+        from fjsp_mpi.model.setting_fields import SettingError
 
         settings = load_config(arguments.config, base) if arguments.config else base
         flags = {name: value for name in SETTING_FLAGS if (value := getattr(arguments, name)) is not None}

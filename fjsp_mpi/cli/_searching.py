@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fjsp_mpi.cli._search_flags import chosen_settings, rank_count
+from fjsp_mpi.cluster.launcher import program_start, run_on_ranks
+from fjsp_mpi.cluster.signals import StopSignals
 from fjsp_mpi.errors import FjspError, InputError
 from fjsp_mpi.parallel.environment import detect_launch, use_one_thread
-from fjsp_mpi.parallel.launcher import program_start, run_on_ranks
-from fjsp_mpi.parallel.signals import StopSignals
 
 if TYPE_CHECKING:
     from fjsp_mpi.cli._solve_console import Console
     from fjsp_mpi.model.shop import Shop
-    from fjsp_mpi.parallel.request import Request
-    from fjsp_mpi.replanning.sequel import Sequel
+    from fjsp_mpi.replanning.followup_run import Sequel
     from fjsp_mpi.results.run import Run
+    from fjsp_mpi.solver.request import Request
 
 Load = Callable[[Callable[[str], None]], "Shop | Sequel"]
 """Checks the files and reads the shop, on rank 0. It is given the function that warns."""
@@ -41,7 +41,7 @@ def started_shop(arguments: argparse.Namespace, shop: "Shop") -> "Shop | Sequel"
         if arguments.machine_change is not None:
             raise InputError("--machine-change needs an earlier plan. Name one with --start-from.")
         return shop
-    from fjsp_mpi.replanning.sequel import start_from
+    from fjsp_mpi.replanning.followup_run import start_from
 
     return start_from(shop, arguments.start_from, arguments.machine_change)
 
@@ -72,9 +72,9 @@ def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) 
         return run_on_ranks(arguments.ranks, arguments.words, arguments.started)
     with StopSignals() as signals:
         from fjsp_mpi.cli._solve_console import Console
-        from fjsp_mpi.parallel.request import SaveError
-        from fjsp_mpi.parallel.solver import carry_out
         from fjsp_mpi.parallel.world import join_world
+        from fjsp_mpi.solver.request import SaveError
+        from fjsp_mpi.solver.solve import carry_out
 
         world = join_world()
         if arguments.ranks not in (None, world.size):
@@ -100,8 +100,8 @@ def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) 
 def _request(
     arguments: argparse.Namespace, load: Load, default_output: Path, console: "Console"
 ) -> "Request":
-    from fjsp_mpi.parallel.request import Request
     from fjsp_mpi.results.output import Output
+    from fjsp_mpi.solver.request import Request
 
     if arguments.no_checkpoint and arguments.checkpoint_every is not None:
         raise InputError("--no-checkpoint and --checkpoint-every exclude each other. Give one of them.")

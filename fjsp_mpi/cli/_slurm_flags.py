@@ -3,7 +3,7 @@
 import argparse
 
 from fjsp_mpi.cli._search_flags import rank_count
-from fjsp_mpi.parallel.slurm import Resources
+from fjsp_mpi.cluster.slurm import Resources
 
 
 def add_resource_flags(parser: argparse.ArgumentParser) -> None:

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import TextIO
 
+from fjsp_mpi.cluster.terminal import terminal_width
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.parallel.request import Opening, Progress
-from fjsp_mpi.parallel.terminal import terminal_width
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.search.layout import UNFIT
-from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.solver.request import Opening, Progress
 
 _REASONS = {
     "generations": "finished its generations",
@@ -46,10 +47,10 @@ class Console:
         if opening.nothing_left:
             self.field("resuming", f"{opening.path} is finished already. A larger budget would extend it.")
             return
-        search = f"{settings.algorithm}, {_count(islands, 'island')} of {settings.population:,}{place}"
+        search = f"{settings.algorithm}, {counted(islands, 'island')} of {settings.population:,}{place}"
         self.field("search", f"{search}, {_budget(settings)}, seed {settings.seed}")
         if earlier := opening.earlier:
-            change = f", from {_count(earlier.islands, 'island')}" if earlier.islands != islands else ""
+            change = f", from {counted(earlier.islands, 'island')}" if earlier.islands != islands else ""
             where = f"generation {earlier.generations:,} after {_duration(earlier.seconds)}"
             self.field("resuming", f"{opening.path} at {where}{change}")
 
@@ -86,15 +87,15 @@ class Console:
         reason = _REASONS.get(run.stop_reason or "", f"stopped by {run.stop_reason}")
         if run.stop_reason == "time_limit" and run.seconds < (run.settings.time_limit or 0):
             reason += ", less the time to verify the results,"
-        work = f"{_count(run.generations, 'generation')}, {_count(run.evaluations, 'evaluation')}"
+        work = f"{counted(run.generations, 'generation')}, {counted(run.evaluations, 'evaluation')}"
         self.field("result", f"{reason} after {_duration(run.seconds)}: {work}")
-        self.field("verified", f"{_count(len(run.best.operations), 'operation')} scheduled, no rule broken")
+        self.field("verified", f"{counted(len(run.best.operations), 'operation')} scheduled, no rule broken")
         for name, value in run.best.objectives.items():
             marker = "*" if (run.settings.objectives or {}).get(name) else " "
             self.field("", f"{marker} {name:<24}{_number(value):>14}")
         if len(run.settings.objectives or ()) > 1:
             self.field("fitness", f"{_number(run.fitness)}, from the objectives marked *")
-            self.field("trade-offs", f"{_count(len(run.archive), 'non-dominated schedule')} in the run file")
+            self.field("trade-offs", f"{counted(len(run.archive), 'non-dominated schedule')} in the run file")
         if (run.settings.objectives or {}).get("makespan") and run.gap is not None:
             verdict = "this one is optimal" if run.gap < 1e-9 else f"this one is {run.gap:.2%} above"
             self.field("bound", f"no makespan is below {_number(run.lower_bound)}; {verdict}")
@@ -131,9 +132,9 @@ def _write(stream: TextIO, text: str) -> None:
 def _sizes(shop: Shop) -> str:
     operations = [operation for job in shop.jobs for operation in job.operations]
     parts = [
-        _count(len(shop.jobs), "job"),
-        _count(len(operations), "operation"),
-        _count(len(shop.machines), "machine"),
+        counted(len(shop.jobs), "job"),
+        counted(len(operations), "operation"),
+        counted(len(shop.machines), "machine"),
     ]
     sublots = sum(map(shop.most_sublots, shop.jobs))
     features = (
@@ -145,7 +146,7 @@ def _sizes(shop: Shop) -> str:
         (sum(machine.calendar is not None for machine in shop.machines), "shifts on {}", "machine"),
         (sum(bool(machine.downtime) for machine in shop.machines), "downtime on {}", "machine"),
     )
-    return ", ".join(parts + [form.format(_count(count, noun)) for count, form, noun in features if count])
+    return ", ".join(parts + [form.format(counted(count, noun)) for count, form, noun in features if count])
 
 
 def _objective(settings: Settings) -> str:
@@ -155,12 +156,8 @@ def _objective(settings: Settings) -> str:
 
 
 def _budget(settings: Settings) -> str:
-    limits = [] if settings.generations is None else [_count(settings.generations, "generation")]
+    limits = [] if settings.generations is None else [counted(settings.generations, "generation")]
     return " or ".join(limits + ([] if settings.time_limit is None else [f"{settings.time_limit:g} s"]))
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _number(value: float) -> str:

@@ -19,6 +19,7 @@ from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.hours import weekly_shifts
 from fjsp_mpi.model.objectives import default_objectives
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.plurals import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         ]
         print(
             *lines,
-            f"{arguments.instance}: {_count(len(error.problems), 'problem')}",
+            f"{arguments.instance}: {counted(len(error.problems), 'problem')}",
             sep="\n",
             file=sys.stderr,
         )
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"warning: {warning}")
     print(
         f"{arguments.instance}: a valid shop"
-        + (f", with {_count(len(warnings), 'warning')}" if warnings else "")
+        + (f", with {counted(len(warnings), 'warning')}" if warnings else "")
     )
     for label, text in (("format", opened.format), *_facts(opened.shop)):
         print(f"  {label:<11} {text}")
@@ -67,14 +68,16 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
         "size",
         ", ".join(
             map(
-                _count, (len(shop.jobs), len(operations), len(shop.machines)), ("job", "operation", "machine")
+                counted,
+                (len(shop.jobs), len(operations), len(shop.machines)),
+                ("job", "operation", "machine"),
             )
         ),
     )
     if options:
         yield "eligible", f"{sum(options) / len(options):.2f} machines per operation"
     if len(options) < len(operations):
-        yield "outsourced", _count(len(operations) - len(options), "operation")
+        yield "outsourced", counted(len(operations) - len(options), "operation")
     if (lots := sum(map(shop.most_sublots, shop.jobs))) > len(shop.jobs):
         sizes = "fractional" if shop.fractional_sublots else "whole"
         genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
@@ -84,11 +87,11 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
         )
     if tables := [table for table in shop.setups if table]:
         entries = sum(table.matrix.size for table in {id(table): table for table in tables}.values())
-        yield "setups", f"{_count(entries, 'changeover')} on {_count(len(tables), 'machine')}"
+        yield "setups", f"{counted(entries, 'changeover')} on {counted(len(tables), 'machine')}"
     if shop.subassemblies:
-        yield "assemblies", f"{_count(len(shop.subassemblies), 'job')} used as parts"
+        yield "assemblies", f"{counted(len(shop.subassemblies), 'job')} used as parts"
     if dated := sum(job.due is not None for job in shop.jobs):
-        yield "due dates", _count(dated, "job")
+        yield "due dates", counted(dated, "job")
     if shop.time_unit:
         yield "time", shop.time_unit + (f" from {dates.date_text(shop.start)}" if shop.start else "")
     yield from _floor_facts(shop)
@@ -103,24 +106,20 @@ def _floor_facts(shop: Shop) -> Iterator[tuple[str, str]]:
     for calendar in shop.calendars:
         hours = sum(end - begin for begin, end in weekly_shifts(calendar)) / 60
         holidays, machines = (
-            _count(len(calendar.holidays), "holiday"),
-            _count(users[calendar.name], "machine"),
+            counted(len(calendar.holidays), "holiday"),
+            counted(users[calendar.name], "machine"),
         )
         yield "calendar", f'"{calendar.name}": {hours:.5g} hours a week, {holidays}, {machines}'
     if shop.calendars and users[None]:
-        yield "no calendar", f"{_count(users[None], 'machine')}, open round the clock"
+        yield "no calendar", f"{counted(users[None], 'machine')}, open round the clock"
     if shop.calendars and shop.start is None:
         yield "time 0", "a Monday at 00:00, since the shop has no start"
     if counts := [len(machine.downtime) for machine in shop.machines if machine.downtime]:
-        yield "downtime", f"{_count(sum(counts), 'window')} on {_count(len(counts), 'machine')}"
+        yield "downtime", f"{counted(sum(counts), 'window')} on {counted(len(counts), 'machine')}"
     if pausing := sum(operation.interruptible for job in shop.jobs for operation in job.operations):
-        yield "may pause", _count(pausing, "operation")
+        yield "may pause", counted(pausing, "operation")
     if cancelled := sum(job.cancelled for job in shop.jobs):
-        yield "cancelled", _count(cancelled, "job")
+        yield "cancelled", counted(cancelled, "job")
     if replan := shop.replan:
-        rows = f"{_count(len(replan.earlier), 'earlier row')}, {len(replan.fixed):,} fixed"
+        rows = f"{counted(len(replan.earlier), 'earlier row')}, {len(replan.fixed):,} fixed"
         yield "replan", f"{rows}, new work from {time_text(shop, replan.now)}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -15,10 +15,10 @@ from pathlib import Path
 
 from fjsp_mpi._version import __version__
 from fjsp_mpi.cli._search_flags import rank_count
+from fjsp_mpi.cluster.launcher import find_launcher, launch_command
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.files import check_writable
 from fjsp_mpi.parallel.environment import detect_launch, is_first_rank, usable_cores, use_one_thread
-from fjsp_mpi.parallel.launcher import find_launcher, launch_command
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -131,7 +131,7 @@ def _trial(ranks: int) -> str:
 
 
 def _slurm() -> str:
-    from fjsp_mpi.parallel.allocation import seconds_left
+    from fjsp_mpi.cluster.allocation import seconds_left
     from fjsp_mpi.parallel.mpi import has_library, srun_plugin
 
     if not shutil.which("sbatch"):

@@ -17,15 +17,15 @@ from fjsp_mpi.cli._shops import add_shop_arguments, shop_of
 from fjsp_mpi.errors import FjspError, InputError, require
 
 if TYPE_CHECKING:
+    from fjsp_mpi.exact.solver import ExactResult
+    from fjsp_mpi.model.settings import Settings
     from fjsp_mpi.model.shop import Shop
-    from fjsp_mpi.search.settings import Settings
-    from fjsp_mpi.studies.exact.solver import ExactResult
 
 _TIME_LIMIT, _FIRST_SEARCH = 300.0, 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    from fjsp_mpi.studies.exact.scope import MOST_VARIABLES
+    from fjsp_mpi.exact.scope import MOST_VARIABLES
 
     add_shop_arguments(parser)
     add = parser.add_argument
@@ -55,9 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from fjsp_mpi.exact.solver import export_model
     from fjsp_mpi.formats import save_schedule
-    from fjsp_mpi.search.settings import Settings
-    from fjsp_mpi.studies.exact.solver import export_model
+    from fjsp_mpi.model.settings import Settings
 
     settings = chosen_settings(arguments)(Settings(scaling="none"))
     _check_outputs(arguments)
@@ -100,9 +100,9 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def _weights(shop: "Shop", settings: "Settings", most_variables: int) -> dict[str, float]:
+    from fjsp_mpi.exact.first_search import scaled_weights
+    from fjsp_mpi.exact.scope import check_scope
     from fjsp_mpi.model.objectives import always_zero, default_objectives
-    from fjsp_mpi.studies.exact.first_search import scaled_weights
-    from fjsp_mpi.studies.exact.scope import check_scope
 
     weights = dict(settings.objectives or default_objectives(shop))
     check_scope(shop, weights, most_variables)
@@ -122,11 +122,11 @@ def _weights(shop: "Shop", settings: "Settings", most_variables: int) -> dict[st
 def _solve(
     shop: "Shop", weights: dict[str, float], settings: "Settings", arguments: argparse.Namespace
 ) -> tuple["ExactResult", bool]:
+    from fjsp_mpi.cluster.signals import StopSignals
+    from fjsp_mpi.exact.first_search import first_schedule
+    from fjsp_mpi.exact.solver import solve_exact
     from fjsp_mpi.formats import load_schedule
     from fjsp_mpi.model.verifier import verify
-    from fjsp_mpi.parallel.signals import StopSignals
-    from fjsp_mpi.studies.exact.first_search import first_schedule
-    from fjsp_mpi.studies.exact.solver import solve_exact
 
     limit, start = settings.time_limit or _TIME_LIMIT, None
     with StopSignals() as signals:

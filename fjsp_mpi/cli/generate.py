@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.search.fields import SettingError
-from fjsp_mpi.studies.shop_options import HELP, PRESETS, ShopOptions, preset
+from fjsp_mpi.generator.options import HELP, PRESETS, ShopOptions, preset
+from fjsp_mpi.model.setting_fields import SettingError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     from fjsp_mpi.formats import save_shop
     from fjsp_mpi.formats.shops import output_format
     from fjsp_mpi.formats.values import as_name, to_name
-    from fjsp_mpi.studies.generator import generate
+    from fjsp_mpi.generator.random_shop import generate
 
     if arguments.list:
         _list_presets()

@@ -14,7 +14,7 @@ from fjsp_mpi.cli._searching import add_machine_change_flag, add_run_flags, chec
 from fjsp_mpi.errors import InputError
 
 if TYPE_CHECKING:
-    from fjsp_mpi.replanning.sequel import Sequel
+    from fjsp_mpi.replanning.followup_run import Sequel
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _sequel(arguments: argparse.Namespace, default_output: Path) -> "Sequel":
-    from fjsp_mpi.replanning.sequel import reschedule
+    from fjsp_mpi.replanning.followup_run import reschedule
     from fjsp_mpi.results.reader import open_run
 
     kept = {"the earlier run": arguments.instance, "the events": arguments.events}

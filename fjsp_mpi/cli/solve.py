@@ -14,7 +14,7 @@ from fjsp_mpi.cli._searching import add_run_flags, add_start_flags, check_output
 
 if TYPE_CHECKING:
     from fjsp_mpi.model.shop import Shop
-    from fjsp_mpi.replanning.sequel import Sequel
+    from fjsp_mpi.replanning.followup_run import Sequel
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING
 
 from fjsp_mpi.cli._search_flags import rank_count
 from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
+from fjsp_mpi.cluster.slurm import Resources, submit_script
 from fjsp_mpi.errors import FjspError, InputError
 from fjsp_mpi.parallel.environment import detect_launch, usable_cores, use_one_thread
-from fjsp_mpi.parallel.slurm import Resources, submit_script
 
 if TYPE_CHECKING:
     from fjsp_mpi.studies.plan import Cell, Plan

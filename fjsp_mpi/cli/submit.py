@@ -15,10 +15,10 @@ from pathlib import Path
 from fjsp_mpi.cli._search_flags import SETTING_FLAGS, add_search_flags, chosen_settings, rank_count
 from fjsp_mpi.cli._searching import add_start_flags, check_outputs, started_shop
 from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
+from fjsp_mpi.cluster.allocation import safety_margin
+from fjsp_mpi.cluster.slurm import Resources, Shell, batch_script, log_pattern, submit_script, wall_seconds
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.files import atomic_path, check_writable
-from fjsp_mpi.parallel.allocation import safety_margin
-from fjsp_mpi.parallel.slurm import Resources, Shell, batch_script, log_pattern, submit_script, wall_seconds
 
 _START_UP_MINUTES = 5
 
@@ -73,11 +73,11 @@ def run(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, int | None]:
     """Refuses now what `solve` would refuse later. Returns the time limit and the generations asked for."""
     from fjsp_mpi.cli._shops import shop_of
-    from fjsp_mpi.parallel.brief import unpacked
-    from fjsp_mpi.parallel.cadence import check_every
-    from fjsp_mpi.parallel.resume import Checkpoint
-    from fjsp_mpi.search.settings import Settings
+    from fjsp_mpi.model.settings import Settings
     from fjsp_mpi.search.tables import build_tables
+    from fjsp_mpi.solver.checkpoint_timer import check_every
+    from fjsp_mpi.solver.preflight import unpacked
+    from fjsp_mpi.solver.resume import Checkpoint
 
     check_every(arguments.checkpoint_every)
     if arguments.resume and arguments.output is None:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.formats.document import Document, read_document
-from fjsp_mpi.formats.mixups import CONFIG, refuse_mixup
 from fjsp_mpi.formats.problems import Findings, KeyPath
-from fjsp_mpi.search.fields import Section, SettingError
-from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.formats.wrong_file_kind import CONFIG, refuse_mixup
+from fjsp_mpi.model.setting_fields import Section, SettingError
+from fjsp_mpi.model.settings import Settings
 
 _SWITCH_WORDS = {"yes": True, "on": True, "no": False, "off": False}
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 from fjsp_mpi.formats.problems import KeyPath, shown
 from fjsp_mpi.formats.shifts import DAY, clock_text
 from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.machine_sequence import earlier, past_turns
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.model.turns import earlier, past_turns
 
 Advice = Iterator[tuple[KeyPath, str]]
 _LONGEST_NIGHT = 16 * 60  # two shifts as one

@@ -1,7 +1,7 @@
 """The most that the readers accept. docs/limits.md states each of these."""
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.search.tables import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION
+from fjsp_mpi.model.limits import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION
 
 FILE_BYTES = 256 * 2**20
 UNPACKED_WORKBOOK_BYTES = 256 * 2**20

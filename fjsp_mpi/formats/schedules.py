@@ -9,7 +9,6 @@ from fjsp_mpi.formats import dates
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.document import Document
 from fjsp_mpi.formats.json_text import json_lines
-from fjsp_mpi.formats.mixups import SCHEDULE, refuse_mixup
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.formats.schedule_rows import DATES, FIELDS, TIMES, read_row, row_mapping
@@ -19,6 +18,7 @@ from fjsp_mpi.formats.sheets.table import Columns, DecimalMarks, Table
 from fjsp_mpi.formats.sheets.workbook import read_workbook
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number
+from fjsp_mpi.formats.wrong_file_kind import SCHEDULE, refuse_mixup
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
 

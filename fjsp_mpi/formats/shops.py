@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import limits, mixups
+from fjsp_mpi.formats import limits, wrong_file_kind
 from fjsp_mpi.formats.advice import shop_warnings
 from fjsp_mpi.formats.builder import build_shop
 from fjsp_mpi.formats.dialects.reader import DIALECTS, read_dialect
@@ -70,7 +70,7 @@ def open_shop(path: str | Path, format: str | None = None, findings: Findings | 
         data, locate = read_sheets(path, text, findings)
     elif format in ("yaml", "json"):
         document = Document(text, str(path), findings, format == "json")
-        mixups.refuse_mixup(document, mixups.SHOP)
+        wrong_file_kind.refuse_mixup(document, wrong_file_kind.SHOP)
         data, locate = document.raw, document.locate
     else:
         data, locate, format = read_dialect(text, str(path), format, findings)

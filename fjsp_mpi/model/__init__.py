@@ -1,1 +1,1 @@
-"""Shops, schedules, objectives, the verifier and lower bounds. No files, MPI or kernels."""
+"""Shops, schedules, objectives, settings, the verifier and lower bounds. No files, MPI or kernels."""

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.model.hours import Hours, machine_hours
+from fjsp_mpi.model.machine_sequence import close, earlier, machine_turns, past_turns
 from fjsp_mpi.model.objectives import STABILITY, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Operation, Shop
-from fjsp_mpi.model.turns import close, earlier, machine_turns, past_turns
 
 Sublots = dict[int, dict[int, ScheduledOperation]]
 """A job's rows by sublot and operation number."""

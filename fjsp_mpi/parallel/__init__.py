@@ -1,1 +1,1 @@
-"""The ranks: launching them, their rounds and migrations, signals, and SLURM."""
+"""MPI and migration. The only package that imports mpi4py."""

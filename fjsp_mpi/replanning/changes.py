@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fjsp_mpi.model.machine_sequence import close, earlier
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Shop
-from fjsp_mpi.model.turns import close, earlier
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,9 +9,9 @@ from typing import Any
 from fjsp_mpi.formats import keys, read_document
 from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.checker import Checker, Spot
-from fjsp_mpi.formats.mixups import EVENTS, refuse_mixup
 from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.values import is_blank, to_name, to_whole
+from fjsp_mpi.formats.wrong_file_kind import EVENTS, refuse_mixup
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.replanning.events import ActualTime, Breakdown, Cancellation, DueDate, Events, NewFamily, NewJob

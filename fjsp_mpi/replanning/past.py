@@ -5,12 +5,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from fjsp_mpi.formats.problems import Findings, shown
+from fjsp_mpi.model.machine_sequence import close, earlier
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.model.turns import close, earlier
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.events import ActualTime, Breakdown, Events, RowKey
-from fjsp_mpi.replanning.floor import Floor
-from fjsp_mpi.replanning.wording import counted, moment, some
+from fjsp_mpi.replanning.plan_replay import Floor
+from fjsp_mpi.replanning.wording import moment, some
 
 _PAUSED = "paused by a breakdown"
 _CUT = "cut by a breakdown, to be done again in full"

@@ -7,9 +7,9 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.model.hours import too_long_operations
+from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Replan, Shop
-from fjsp_mpi.model.turns import earlier
 from fjsp_mpi.replanning.events import Events
 from fjsp_mpi.replanning.families import tables_with_new_families
 from fjsp_mpi.replanning.past import Past

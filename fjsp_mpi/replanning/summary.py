@@ -6,8 +6,9 @@ from statistics import fmean
 from fjsp_mpi.formats.problems import shown
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes, LateJob, Move, changes_of
-from fjsp_mpi.replanning.wording import counted, length, moment, some_names
+from fjsp_mpi.replanning.wording import length, moment, some_names
 
 _MOST_MOVES, _MOST_LATE_JOBS = 5, 10
 

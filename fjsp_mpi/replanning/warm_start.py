@@ -7,12 +7,13 @@ from statistics import fmean
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.machine_sequence import close, earlier
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Replan, Shop
-from fjsp_mpi.model.turns import close, earlier
 from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.times import latest_time
-from fjsp_mpi.replanning.wording import counted, some, some_names
+from fjsp_mpi.replanning.wording import some, some_names
 
 
 @dataclass(frozen=True)

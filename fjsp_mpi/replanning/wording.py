@@ -22,10 +22,6 @@ def length(shop: Shop, time: float) -> str:
     return f"{time:.6g} {shop.time_unit or ''}".rstrip()
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def some(items: Sequence[str], separator: str = "; ") -> str:
     """The first few, and how many more there are."""
     rest = len(items) - _LISTED

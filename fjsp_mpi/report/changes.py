@@ -1,8 +1,9 @@
 """What a plan changed against the earlier one, as sentences and as rows of text."""
 
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes
 from fjsp_mpi.report.plan import Plan
-from fjsp_mpi.report.words import counted, duration, moment, number
+from fjsp_mpi.report.words import duration, moment, number
 
 MOVE_HEADER = ("Moved", "Machine", "Old start", "New start", "Shift")
 LATE_HEADER = ("Became late", "Due", "Old end", "New end", "Late by")

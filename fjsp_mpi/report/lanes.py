@@ -11,9 +11,9 @@ from itertools import groupby
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.model.hours import merged
+from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Span
-from fjsp_mpi.model.turns import earlier
 from fjsp_mpi.report.plan import Outcome, Plan
 
 VIEWS = ("machine", "job")

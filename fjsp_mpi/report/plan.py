@@ -8,13 +8,14 @@ from functools import cached_property
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
 from fjsp_mpi.model.hours import Hours, machine_hours
+from fjsp_mpi.model.machine_sequence import Turn, close, earlier, machine_turns, past_turns
 from fjsp_mpi.model.objectives import objective_names, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Shop, Span
-from fjsp_mpi.model.turns import Turn, close, earlier, machine_turns, past_turns
 from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes, changes_of
-from fjsp_mpi.report.words import counted, printable
+from fjsp_mpi.report.words import printable
 from fjsp_mpi.results.run import Run
 
 

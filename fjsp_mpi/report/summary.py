@@ -4,14 +4,15 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+from fjsp_mpi.model.machine_sequence import close
 from fjsp_mpi.model.objectives import always_zero, objective_names
-from fjsp_mpi.model.turns import close
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import changes
 from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.export import json_records
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.tables import table_of
-from fjsp_mpi.report.words import counted, duration, moment, number, percent, printable
+from fjsp_mpi.report.words import duration, moment, number, percent, printable
 from fjsp_mpi.results.run import Run
 
 _LISTED = 5

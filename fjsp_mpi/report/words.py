@@ -50,10 +50,6 @@ def percent(share: float) -> str:
     return "under 0.1%" if 1e-9 < share < 0.0005 else f"{share:.1%}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def moment(shop: Shop, time: float) -> str:
     date = to_date(shop, time)
     return number(time) if date is None else date_text(date)

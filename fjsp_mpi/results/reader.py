@@ -13,11 +13,11 @@ import h5py
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats.hdf5_shop import read_shop
 from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
+from fjsp_mpi.model.setting_fields import SettingError
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.results.logs import COLUMNS, EDGE_COLUMNS, EDGE_TOTALS
 from fjsp_mpi.results.run import FORMAT_VERSION, Archive, History, Migrations, Run
 from fjsp_mpi.results.schedule_table import schedule_from_table
-from fjsp_mpi.search.fields import SettingError
-from fjsp_mpi.search.settings import Settings
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _PARTS = ("instance", "settings", "history", "best")

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.model.schedule import Schedule
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.schedule_table import schedule_from_table
-from fjsp_mpi.search.settings import Settings
 
 FORMAT_VERSION = 1
 

@@ -1,1 +1,1 @@
-"""Settings and the search of one island. No MPI and no files."""
+"""The flat arrays of a shop, and the search of one island. No MPI and no files."""

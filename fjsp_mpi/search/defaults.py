@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from fjsp_mpi.model.objectives import STABILITY, default_objectives
+from fjsp_mpi.model.setting_fields import SettingError
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.search.fields import SettingError
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Tables
 
 DEFAULT_TIME_LIMIT = 30.0

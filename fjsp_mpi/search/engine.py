@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels import archive, decoder, orders, rng, shop
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.fitness import NAMES, weighted
 from fjsp_mpi.search.layout import KEEP_STARTS
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
-from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.model.settings import Settings
 
 NAMES = (*OBJECTIVES, STABILITY)
 """In the kernels' order. A shop without an earlier plan has all but the last."""

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels import genetic, plain_decoder, starts
+from fjsp_mpi.model.setting_fields import Section
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.engine import Engine
-from fjsp_mpi.search.fields import Section
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 Operators = dict[str, tuple[str, tuple[int, ...]]]

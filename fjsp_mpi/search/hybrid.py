@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels import memetic, starts
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
 from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.fitness import weighted
@@ -19,7 +20,6 @@ from fjsp_mpi.search.layout import (
     TO_DUE_DATES,
     WITHIN_MAKESPAN,
 )
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 _FIRST_CYCLE = 64

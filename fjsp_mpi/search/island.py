@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels import shop
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.fitness import scales, weights
 from fjsp_mpi.search.genetic import GeneticEngine
-from fjsp_mpi.search.harvest import merge_fronts
 from fjsp_mpi.search.hybrid import HybridEngine
 from fjsp_mpi.search.layout import UNFIT
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.search.tables import Chromosomes, Tables
+from fjsp_mpi.search.to_schedule import merge_fronts
 
 __all__ = ["Chromosomes", "Island", "Record", "kernel_path", "scales"]
 

@@ -13,19 +13,14 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.bounds import has_whole_times
+from fjsp_mpi.model.limits import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION, MOST_SETUP_ENTRIES
+from fjsp_mpi.model.machine_sequence import past_turns
 from fjsp_mpi.model.objectives import OBJECTIVES, machine_time
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.model.turns import past_turns
 from fjsp_mpi.search.earlier_plan import plan_arrays
 from fjsp_mpi.search.layout import CONSTANTS, GENE, JOB, LOT, MACHINE, OPTION, OUTSOURCED
 from fjsp_mpi.search.routes import Routes, setup_row
 from fjsp_mpi.search.windows import hours_arrays
-
-# What the kernels' narrow index types can hold.
-MOST_GENES = 65_000
-MOST_MACHINES = 65_000
-MOST_OPTIONS_PER_OPERATION = 255
-MOST_SETUP_ENTRIES = 2_000_000_000
 
 Chromosomes = NDArray[Any]
 """A one-dimensional array of `Tables.chromosome` records."""

@@ -1,1 +1,1 @@
-"""The shop generator, the exact model, and campaigns of runs with their statistics."""
+"""Campaigns of runs, what-if scenarios, and their statistics."""

@@ -11,12 +11,12 @@ from datetime import timedelta
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
-from fjsp_mpi.parallel.signals import StopSignals
+from fjsp_mpi.cluster.signals import StopSignals
 from fjsp_mpi.studies.plan import Cell, Plan
 from fjsp_mpi.studies.text_table import printable
 
 # Cells are forked from a server that has loaded these, which spares each half a second. None loads MPI.
-_PRELOADED = ["fjsp_mpi.cli.solve", "fjsp_mpi.parallel.solver", "fjsp_mpi.parallel.leader", __name__]
+_PRELOADED = ["fjsp_mpi.cli.solve", "fjsp_mpi.solver.solve", "fjsp_mpi.solver.leader", __name__]
 
 
 @dataclass(frozen=True)

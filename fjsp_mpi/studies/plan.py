@@ -14,9 +14,9 @@ from typing import Any
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import save_shop
 from fjsp_mpi.formats.output import write_lines
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.results.reader import opened
 from fjsp_mpi.results.run import FINISHING_REASONS
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.studies.comparison import SCENARIO
 from fjsp_mpi.studies.study_file import StudyFile
 from fjsp_mpi.studies.study_shops import fingerprint, read_best_known, study_shops

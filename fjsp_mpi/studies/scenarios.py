@@ -8,10 +8,10 @@ from typing import Any
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.formats import validated
 from fjsp_mpi.formats.problems import InvalidInputError
+from fjsp_mpi.generator.draws import Draws
 from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.setting_fields import SettingError, is_number
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop, default_family
-from fjsp_mpi.search.fields import SettingError, is_number
-from fjsp_mpi.studies.draws import Draws
 
 _LARGEST = 1e9
 

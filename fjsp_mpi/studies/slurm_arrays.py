@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fjsp_mpi.cluster.slurm import Resources, Shell, batch_script
 from fjsp_mpi.formats import load_config
 from fjsp_mpi.formats.output import write_lines
-from fjsp_mpi.parallel.slurm import Resources, Shell, batch_script
 from fjsp_mpi.studies.plan import Cell, Plan, slug
 
 # SLURM's default MaxArraySize admits task numbers up to 1000.

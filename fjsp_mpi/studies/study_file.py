@@ -10,11 +10,11 @@ from typing import Any
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import Document, load_config, read_document, settings_at
-from fjsp_mpi.formats.mixups import STUDY, refuse_mixup
 from fjsp_mpi.formats.problems import KeyPath
+from fjsp_mpi.formats.wrong_file_kind import STUDY, refuse_mixup
+from fjsp_mpi.model.setting_fields import SettingError
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.search.fields import SettingError
-from fjsp_mpi.search.settings import Settings
 from fjsp_mpi.studies.comparison import SCENARIO
 from fjsp_mpi.studies.measures import MEASURES
 from fjsp_mpi.studies.scenarios import apply_changes

@@ -14,9 +14,9 @@ from fjsp_mpi.formats import open_shop, shop_to_mapping
 from fjsp_mpi.formats.problems import Findings, KeyPath
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import to_name, to_number
+from fjsp_mpi.generator.options import ShopOptions, preset
+from fjsp_mpi.generator.random_shop import generate
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.studies.generator import generate
-from fjsp_mpi.studies.shop_options import ShopOptions, preset
 from fjsp_mpi.studies.study_file import StudyFile
 
 _SOURCES = {

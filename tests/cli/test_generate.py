@@ -2,7 +2,7 @@ import pytest
 
 from fjsp_mpi.cli import main
 from fjsp_mpi.formats import load_shop
-from fjsp_mpi.studies.generator import PRESETS, generate
+from fjsp_mpi.generator.random_shop import PRESETS, generate
 
 
 @pytest.mark.parametrize("ending", ["yaml", "json", "h5"])

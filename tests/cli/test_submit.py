@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from fjsp_mpi.cli import main
-from fjsp_mpi.parallel.slurm import Resources, batch_script, wall_seconds
+from fjsp_mpi.cluster.slurm import Resources, batch_script, wall_seconds
 from fjsp_mpi.results.reader import open_run
 from tests.ranks import SETUPS
 

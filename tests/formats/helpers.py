@@ -8,8 +8,8 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_shop
-from fjsp_mpi.parallel.solver import solve
-from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.solver.solve import solve
 
 BENCHMARKS = Path(os.environ.get("FJSP_BENCHMARKS", "unset"))
 needs_benchmarks = pytest.mark.skipif(

@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from fjsp_mpi.formats import load_config, load_shop, open_shop, read_document, yaml_text
-from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.model.settings import Settings
 from tests.formats.helpers import refusal, write
 from tests.shops import DATA
 

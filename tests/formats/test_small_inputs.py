@@ -12,10 +12,10 @@ import pytest
 
 from fjsp_mpi.cli import main
 from fjsp_mpi.formats import limits, load_schedule, load_shop, shop_from_mapping
+from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.parallel.solver import solve
 from fjsp_mpi.results.reader import open_run
-from fjsp_mpi.search.settings import Settings
+from fjsp_mpi.solver.solve import solve
 from tests.formats.helpers import solved, write
 from tests.shops import DATA
 

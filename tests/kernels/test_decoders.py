@@ -5,8 +5,8 @@ from fjsp_mpi._kernels import decoder, plain_decoder
 from fjsp_mpi._kernels import shop as shop_kernel
 from fjsp_mpi.model.objectives import OBJECTIVES, objective_values
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.harvest import schedule_of
 from fjsp_mpi.search.island import kernel_path
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.shops import random_shop, with_hours

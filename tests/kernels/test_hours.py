@@ -10,7 +10,7 @@ from fjsp_mpi.model.hours import machine_hours, too_long_operations
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, SetupTable, Shop
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import new_island, random_chromosomes
 from tests.shops import random_shop, with_hours

@@ -5,7 +5,7 @@ import pytest
 
 from fjsp_mpi._kernels import anneal, archive, decoder, dispatch, edits, relink, rng
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.shops import FEATURES, random_shop, with_hours

@@ -8,7 +8,7 @@ import pytest
 from fjsp_mpi._kernels import decoder
 from fjsp_mpi.formats import load_schedule, load_shop
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import new_island, random_chromosomes
 from tests.shops import DATA, EXAMPLES

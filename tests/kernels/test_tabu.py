@@ -1,7 +1,7 @@
 from fjsp_mpi._kernels import decoder, rng, tabu
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.shops import random_shop

@@ -5,7 +5,7 @@ import pytest
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import OBJECTIVES, always_zero
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop
-from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests.islands import new_island, random_chromosomes
 from tests.shops import random_shop
 

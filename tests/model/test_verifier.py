@@ -8,7 +8,7 @@ from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.schedule import ScheduledOperation as Row
 from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, SetupTable, Shop
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests.islands import random_chromosomes
 from tests.shops import FEATURES, random_shop, with_hours
 

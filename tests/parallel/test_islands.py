@@ -158,7 +158,7 @@ def test_a_script_gets_the_error_on_every_rank_and_can_go_on(tmp_path):
 import sys
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_shop
-from fjsp_mpi.parallel.solver import solve
+from fjsp_mpi.solver.solve import solve
 try:
     solve(lambda: load_shop("missing.yaml"))
     sys.exit(1)

@@ -7,13 +7,13 @@ from itertools import pairwise
 import pytest
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.objectives import objective_values
-from fjsp_mpi.model.turns import earlier
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.parallel.solver import solve
-from fjsp_mpi.replanning.floor import pushed_right
-from fjsp_mpi.replanning.sequel import reschedule, start_from
+from fjsp_mpi.replanning.followup_run import reschedule, start_from
+from fjsp_mpi.replanning.plan_replay import pushed_right
 from fjsp_mpi.results.reader import open_run
+from fjsp_mpi.solver.solve import solve
 from tests.shops import FEATURES, HOURS, random_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the notes of each run

@@ -6,9 +6,9 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_schedule, load_shop
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Operation
-from fjsp_mpi.parallel.solver import solve
-from fjsp_mpi.replanning.sequel import start_from
+from fjsp_mpi.replanning.followup_run import start_from
 from fjsp_mpi.replanning.warm_start import warm_started
+from fjsp_mpi.solver.solve import solve
 from tests.replanning.small_plan import PLAN, SHOP, after
 from tests.shops import DATA, EXAMPLES
 

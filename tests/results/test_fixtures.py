@@ -7,9 +7,9 @@ import pytest
 
 from fjsp_mpi.formats import load_shop
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.parallel.solver import solve
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import FORMAT_VERSION
+from fjsp_mpi.solver.solve import solve
 from tests.results.make_fixtures import FIXTURES, RESCHEDULED, RUNS
 
 

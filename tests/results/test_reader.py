@@ -9,8 +9,8 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_config, load_shop, shop_from_mapping
-from fjsp_mpi.parallel.solver import solve
 from fjsp_mpi.results.reader import open_run
+from fjsp_mpi.solver.solve import solve
 from tests.ranks import ASSEMBLY, assert_same_run
 
 

@@ -9,7 +9,7 @@ from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.schedule import ScheduledOperation as Row
 from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, Shop
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.harvest import schedule_of
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests.islands import new_island, random_chromosomes
 from tests.shops import random_shop, with_hours
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from fjsp_mpi.formats import load_shop
+from fjsp_mpi.generator.options import ShopOptions
+from fjsp_mpi.generator.random_shop import generate, generate_preset
+from fjsp_mpi.model.settings import Hybrid
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
-from fjsp_mpi.search.settings import Hybrid
-from fjsp_mpi.studies.generator import generate, generate_preset
-from fjsp_mpi.studies.shop_options import ShopOptions
 from tests.islands import new_island
 from tests.shops import DATA
 

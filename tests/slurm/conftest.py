@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from fjsp_mpi.parallel.launcher import own_command
+from fjsp_mpi.cluster.launcher import own_command
 from tests.ranks import OPEN_MPI_LIBRARY, has_open_mpi
 from tests.slurm.cluster import CannotStart, Cluster, cancel_jobs, running_cluster
 

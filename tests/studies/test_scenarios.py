@@ -4,8 +4,8 @@ import pytest
 
 from fjsp_mpi.formats import load_shop, shop_from_mapping, shop_to_mapping
 from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.shop import Replan
-from fjsp_mpi.search.fields import SettingError
 from fjsp_mpi.studies.scenarios import apply_changes
 from tests.shops import DATA
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from fjsp_mpi.formats.checker import unit_named
 from fjsp_mpi.formats.keys import Key
-from fjsp_mpi.formats.mixups import SCHEDULE, SHOP, mixup
 from fjsp_mpi.formats.problems import Findings, shown
 from fjsp_mpi.formats.sheets.sheet import HEADER_WITHIN, Row, Sheet, Unreadable, column_letters
 from fjsp_mpi.formats.values import (
@@ -19,6 +18,7 @@ from fjsp_mpi.formats.values import (
     to_number,
     two_readings,
 )
+from fjsp_mpi.formats.wrong_file_kind import SCHEDULE, SHOP, mixup
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]\W*$")
 

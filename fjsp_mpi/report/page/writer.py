@@ -12,6 +12,7 @@ import numpy as np
 from fjsp_mpi._version import __version__
 from fjsp_mpi.errors import require
 from fjsp_mpi.formats.output import writing
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import changes, summary, traffic, words
 from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.groups import flat_settings
@@ -35,7 +36,7 @@ def _template() -> Any:
     environment = jinja.Environment(
         autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    for function in (words.number, words.percent, words.printable, words.counted):
+    for function in (words.number, words.percent, words.printable, counted):
         environment.filters[function.__name__] = function
     return environment.from_string(_text(__package__, "report.html.j2"))
 

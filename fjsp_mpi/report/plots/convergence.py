@@ -10,13 +10,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import curves
 from fjsp_mpi.report.curves import Curve, Spread, weights_of
 from fjsp_mpi.report.groups import grouped, share_fitness
 from fjsp_mpi.report.lanes import INK
 from fjsp_mpi.report.plan import check_objective
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import counted, number
+from fjsp_mpi.report.words import number
 from fjsp_mpi.results.run import Run
 
 Legend = dict[str, Artist]

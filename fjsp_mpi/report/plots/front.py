@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.report.curves import Floats, weights_of
 from fjsp_mpi.report.plan import check_objective, require_archive
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import counted, number
+from fjsp_mpi.report.words import number
 from fjsp_mpi.results.run import Run
 
 Legend = list[tuple[Artist, str]]

@@ -16,11 +16,12 @@ from matplotlib.patches import Patch
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import UNITS, to_date
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import lanes
 from fjsp_mpi.report.lanes import INK, LATE, PALETTE, Bar, Layout, Mark, colour_of
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import counted, duration, moment, number, printable, with_unit
+from fjsp_mpi.report.words import duration, moment, number, printable, with_unit
 
 Box = tuple[float, float, float, float]
 """Begin, end, top and height."""

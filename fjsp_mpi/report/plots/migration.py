@@ -9,12 +9,12 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import traffic
 from fjsp_mpi.report.curves import Floats
 from fjsp_mpi.report.lanes import INK
 from fjsp_mpi.report.plan import place_of
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import counted
 from fjsp_mpi.results.run import Run
 
 # With more islands the arrows hide each other, and a matrix says the same.

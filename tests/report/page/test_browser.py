@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import fjsp_mpi
-from fjsp_mpi.studies.generator import generate
-from fjsp_mpi.studies.shop_options import ShopOptions
+from fjsp_mpi.generator.options import ShopOptions
+from fjsp_mpi.generator.random_shop import generate
 from tests.runs import (
     AWKWARD_JOBS,
     AWKWARD_MACHINES,

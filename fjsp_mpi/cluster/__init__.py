@@ -1,0 +1,1 @@
+"""What surrounds the ranks: their launcher, signals, and SLURM."""

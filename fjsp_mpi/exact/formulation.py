@@ -1,0 +1,258 @@
+"""The rules of a shop as a mixed-integer model.
+
+Each operation of each possible sublot is a task. Tasks may wait anywhere, so every valid schedule is a
+solution. An unused sublot has no machines and no work; it can always follow the times of the job's first
+sublot, so it holds nothing back.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import combinations, pairwise, permutations
+from typing import Any
+
+from fjsp_mpi.errors import require
+from fjsp_mpi.exact.windows import Window
+from fjsp_mpi.model.shop import Operation, SetupTable, Shop
+
+Variable = Any
+"""A HiGHS variable or linear expression."""
+
+
+@dataclass(eq=False)
+class Task:
+    name: str
+    lot: "Lot"
+    position: int
+    operation: Operation
+    window: Window
+    setup_start: Variable
+    start: Variable
+    end: Variable
+    runs_on: dict[int, Variable] = field(default_factory=dict)
+    processing: dict[int, Variable] = field(default_factory=dict)
+    setup: dict[int, Variable] = field(default_factory=dict)
+
+    @property
+    def earliest_setup(self) -> float:
+        return 0.0 if self.operation.detached else self.window.ready
+
+    def is_instant_on(self, machine: int) -> bool:
+        return dict(self.operation.machines)[machine] == 0
+
+
+@dataclass(eq=False)
+class Lot:
+    job: int
+    used: Variable
+    size: Variable
+    tasks: list[Task] = field(default_factory=list)
+
+    @property
+    def entry(self) -> Variable:
+        first = self.tasks[0]
+        return first.start if first.operation.detached else first.setup_start
+
+    @property
+    def end(self) -> Variable:
+        return self.tasks[-1].end
+
+
+def sequencing_variables(shop: Shop) -> int:
+    """About how many binary variables order the machines. They decide the model's size."""
+    counts = [0] * len(shop.machines)
+    for job in shop.jobs:
+        for operation in job.operations:
+            for machine, _ in operation.machines:
+                counts[machine] += shop.most_sublots(job)
+    return sum(n * n if table else n * (n + 1) // 2 for n, table in zip(counts, shop.setups, strict=True))
+
+
+class Formulation:
+    """The variables and constraints of one shop, without an objective."""
+
+    def __init__(self, shop: Shop, windows: list[list[Window]]) -> None:
+        self.highspy = require("highspy", "exact", "The exact model")
+        self.highs = self.highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self.shop = shop
+        self.horizon = max(route[-1].latest_end for route in windows)
+        self.lots = [self._job_lots(index, route) for index, route in enumerate(windows)]
+        self.tasks = [task for lots in self.lots for lot in lots for task in lot.tasks]
+        self.candidates: list[list[Task]] = [[] for _ in shop.machines]
+        for task in self.tasks:
+            for machine in task.runs_on:
+                self.candidates[machine].append(task)
+        self.follows: dict[tuple[int, Task | None, Task], Variable] = {}
+        """1 where, on a machine with setups, the second task runs right after the first (None: none)."""
+        self.precedes: dict[tuple[Task, Task], Variable] = {}
+        """1 where the first task runs at some time before the second, should they share a machine."""
+        self._parts = self._all_parts()
+        self._add_assemblies()
+        for machine, table in enumerate(shop.setups):
+            if table is not None:
+                self._add_chain(machine, table)
+        self._add_chain_times()
+        self._add_disjunctions()
+
+    def real(self, name: str, low: float = 0.0, high: float = float("inf")) -> Variable:
+        return self.highs.addVariable(lb=low, ub=high, name=name)
+
+    def integer(self, name: str, low: float = 0, high: float = 1) -> Variable:
+        return self.highs.addVariable(lb=low, ub=high, type=self.highspy.HighsVarType.kInteger, name=name)
+
+    def total(self, terms: Any) -> Variable:
+        return self.highs.qsum(terms, self.highs.expr())
+
+    def require(self, constraint: Any) -> None:
+        # HiGHS warns of a coefficient near zero, which rounding can leave, and addConstr would raise.
+        columns, values = constraint.unique_elements()
+        kept = abs(values) > 1e-9
+        self.highs.addRow(*constraint.bounds, int(kept.sum()), columns[kept], values[kept])
+
+    def _job_lots(self, index: int, windows: list[Window]) -> list[Lot]:
+        """Sublots are interchangeable, so only their order by falling size is kept."""
+        job, lots = self.shop.jobs[index], []
+        count, smallest = self.shop.most_sublots(job), self.shop.smallest_sublot(job)
+        whole = count > 1 and not self.shop.fractional_sublots
+        for number in range(1, count + 1):
+            name = f"j{index + 1}_s{number}"
+            largest = job.quantity // number if whole else job.quantity / number
+            used = self.integer(f"used_{name}", low=int(number == 1))
+            lot = Lot(index, used, (self.integer if whole else self.real)(f"size_{name}", 0, largest))
+            for position, window in enumerate(windows):
+                lot.tasks.append(self._task(f"{name}_o{position + 1}", lot, position, window))
+                self._add_work(lot.tasks[-1], (smallest, largest) if count > 1 else None)
+            self.require(lot.size >= smallest * used)
+            self.require(lot.size <= largest * used)
+            for before, task in pairwise(lot.tasks):
+                self._add_wait(task, before.end)
+            lots.append(lot)
+        self.require(self.total(lot.size for lot in lots) == job.quantity)
+        for larger, lot in pairwise(lots):
+            self.require(larger.size >= lot.size)
+            self.require(larger.used >= lot.used)
+        return lots
+
+    def _task(self, name: str, lot: Lot, position: int, window: Window) -> Task:
+        operation = self.shop.jobs[lot.job].operations[position]
+        earliest_setup = 0.0 if operation.detached else window.ready
+        setup_start = self.real(f"setup_start_{name}", earliest_setup, window.latest_end)
+        start = self.real(f"start_{name}", window.ready, window.latest_end)
+        end = self.real(f"end_{name}", window.ready, window.latest_end)
+        return Task(name, lot, position, operation, window, setup_start, start, end)
+
+    def _add_work(self, task: Task, sizes: tuple[float, float] | None) -> None:
+        """end = start + size x time per unit, on one machine. `sizes` is None where the job stays whole."""
+        if task.operation.outsourced is not None:
+            self.require(task.end == task.start + task.operation.outsourced)
+            return
+        units = {}
+        for machine, time in task.operation.machines:
+            chosen = task.runs_on[machine] = self.integer(f"runs_{task.name}_m{machine + 1}")
+            if sizes is None:
+                units[machine] = self.shop.jobs[task.lot.job].quantity * chosen
+            else:
+                units[machine] = self.real(f"units_{task.name}_m{machine + 1}")
+                self.require(units[machine] >= sizes[0] * chosen)
+                self.require(units[machine] <= sizes[1] * chosen)
+            task.processing[machine] = time * units[machine]
+        self.require(self.total(task.runs_on.values()) == task.lot.used)
+        if sizes is not None:
+            self.require(self.total(units.values()) == task.lot.size)
+        self.require(task.end == task.start + self.total(task.processing.values()))
+        releases = (self.shop.machines[machine].release * chosen for machine, chosen in task.runs_on.items())
+        self.require(task.setup_start >= self.total(releases))
+
+    def _add_wait(self, task: Task, moment: Variable) -> None:
+        self.require(
+            (task.start if task.operation.detached else task.setup_start) >= moment + task.operation.lag
+        )
+
+    def _add_assemblies(self) -> None:
+        for job, lots in zip(self.shop.jobs, self.lots, strict=True):
+            for part in job.subassemblies:
+                for lot in lots:
+                    for before in self.lots[part]:
+                        self._add_wait(lot.tasks[0], before.end)
+
+    def _all_parts(self) -> list[set[int]]:
+        """Each job's subassemblies, to any depth."""
+        parts: list[set[int]] = [set() for _ in self.shop.jobs]
+        for index in self.shop.assembly_order:
+            for part in self.shop.jobs[index].subassemblies:
+                parts[index] |= {part} | parts[part]
+        return parts
+
+    def _feeds(self, first: Task, second: Task) -> bool:
+        if first.lot is second.lot:
+            return first.position < second.position
+        return first.lot.job in self._parts[second.lot.job]
+
+    def _can_precede(self, first: Task, second: Task, machine: int) -> bool:
+        """Tasks of no length can share an instant, and then take their turns even against their route."""
+        if self._feeds(second, first):
+            return first.is_instant_on(machine) and second.is_instant_on(machine)
+        return first.window.ready + first.window.length <= second.window.latest_end - second.window.length
+
+    def _add_chain(self, machine: int, table: SetupTable) -> None:
+        """A machine's tasks form one chain, and only neighbours in it have a setup between them.
+
+        So the table need not obey the triangle inequality.
+        """
+        tasks = self.candidates[machine]
+        arcs: list[tuple[Task | None, Task]] = [(None, task) for task in tasks]
+        arcs += [pair for pair in permutations(tasks, 2) if self._can_precede(*pair, machine)]
+        into, out_of, setups = defaultdict(list), defaultdict(list), defaultdict(list)
+        instant_arcs = []
+        for before, task in arcs:
+            name = f"follows_m{machine + 1}_{before.name if before else 'nothing'}_{task.name}"
+            arc = self.follows[machine, before, task] = self.integer(name)
+            setup = table.time(before.operation.family if before else None, task.operation.family)
+            into[task].append(arc)
+            out_of[before].append(arc)
+            setups[task].append(setup * arc)
+            if before and before.is_instant_on(machine) and task.is_instant_on(machine) and setup == 0:
+                instant_arcs.append((before, task, arc))
+        for task in tasks:
+            task.setup[machine] = self.total(setups[task])
+            self.require(self.total(into[task]) == task.runs_on[machine])
+            self.require(self.total(out_of[task]) <= task.runs_on[machine])
+            self.require(self.total(out_of[None]) >= task.runs_on[machine])
+        if tasks:
+            self.require(self.total(out_of[None]) <= 1)
+        self._forbid_loops(machine, instant_arcs)
+
+    def _forbid_loops(self, machine: int, arcs: list[tuple[Task, Task, Variable]]) -> None:
+        """Time rules out a loop apart from the chain, unless the loop takes no time. Turn numbers do then."""
+        tasks = dict.fromkeys(task for arc in arcs for task in arc[:2])
+        turns = {task: self.real(f"turn_m{machine + 1}_{task.name}", 0, len(tasks) - 1) for task in tasks}
+        for before, task, arc in arcs:
+            self.require(turns[task] >= turns[before] + 1 - len(tasks) * (1 - arc))
+
+    def _add_chain_times(self) -> None:
+        for task in self.tasks:
+            self.require(task.start == task.setup_start + self.total(task.setup.values()))
+        neighbours = defaultdict(list)
+        for (_, before, task), arc in self.follows.items():
+            if before is not None:
+                neighbours[before, task].append(arc)
+        for (before, task), arcs in neighbours.items():
+            self._add_turn(before, task, 1 - self.total(arcs))
+
+    def _add_turn(self, before: Task, task: Task, excused: Variable) -> None:
+        """setup_start(task) >= end(before), unless `excused` is 1 or more."""
+        if (overlap := before.window.latest_end - task.earliest_setup) > 0:
+            self.require(task.setup_start >= before.end - overlap * excused)
+
+    def _add_disjunctions(self) -> None:
+        """On a machine without setups, of any two tasks one ends before the other begins."""
+        for machine, tasks in enumerate(self.candidates):
+            for first, second in combinations(tasks if self.shop.setups[machine] is None else [], 2):
+                if self._feeds(first, second) or self._feeds(second, first):
+                    continue
+                if (first, second) not in self.precedes:
+                    self.precedes[first, second] = self.integer(f"precedes_{first.name}_{second.name}")
+                order = self.precedes[first, second]
+                apart = 2 - first.runs_on[machine] - second.runs_on[machine]
+                self._add_turn(first, second, apart + 1 - order)
+                self._add_turn(second, first, apart + order)

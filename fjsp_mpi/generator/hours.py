@@ -1,0 +1,67 @@
+"""Shifts, downtime and interruptible operations for a generated shop."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import limits
+from fjsp_mpi.formats.closed_hours import endless_operations
+from fjsp_mpi.formats.shifts import DAY
+from fjsp_mpi.generator.draws import Draws
+from fjsp_mpi.generator.options import ShopOptions
+from fjsp_mpi.model.hours import MINUTES_PER_WEEK, too_long_operations
+from fjsp_mpi.model.shop import Calendar, Shop
+
+_START = datetime(2027, 1, 4, 6)  # a Monday, as the first shift begins
+_SHIFT = 8 * 60
+
+
+def stretch(options: ShopOptions) -> float:
+    """Calendar time over open time, on the average machine."""
+    open_share = options.shifts * _SHIFT * options.work_days / MINUTES_PER_WEEK if options.shifts else 1.0
+    return 1 / (1 - options.shift_share * (1 - open_share))
+
+
+def with_hours(options: ShopOptions, seed: int, shop: Shop, horizon: float) -> Shop:
+    """Downtime begins before `horizon`, the estimated end of all work."""
+    shop = _with_shifts(options, Draws(seed, "shifts"), shop)
+    shop = _with_downtime(options, Draws(seed, "downtime"), shop, horizon)
+    inside = [(j, n) for j, job in enumerate(shop.jobs) for n, o in enumerate(job.operations) if o.machines]
+    drawn = Draws(seed, "interruptible").portion(len(inside), options.interruptible_share)
+    # An operation that fits no shift would make the shop invalid.
+    pausing = {inside[index] for index in drawn} | {found[:2] for found in too_long_operations(shop)}
+    jobs = list(shop.jobs)
+    for index in {job for job, _ in pausing}:
+        route = enumerate(jobs[index].operations)
+        marked = tuple(replace(operation, interruptible=(index, n) in pausing) for n, operation in route)
+        jobs[index] = replace(jobs[index], operations=marked)
+    shop = replace(shop, jobs=tuple(jobs))
+    if any(endless_operations(shop)):
+        raise InputError(
+            f"an operation would take over {limits.SHIFT_YEARS} years of shifts. Lower the times."
+        )
+    return shop
+
+
+def _with_shifts(options: ShopOptions, draws: Draws, shop: Shop) -> Shop:
+    chosen = set(draws.portion(len(shop.machines), options.shift_share)) if options.shifts else set()
+    if not chosen:
+        return shop
+    begins = (float(day * DAY + 60 * _START.hour) for day in range(options.work_days))
+    calendar = Calendar("shifts", tuple((begin, begin + options.shifts * _SHIFT) for begin in begins))
+    machines = (replace(m, calendar=calendar.name) if n in chosen else m for n, m in enumerate(shop.machines))
+    return replace(shop, machines=tuple(machines), calendars=(calendar,), start=_START, time_unit="minutes")
+
+
+def _with_downtime(options: ShopOptions, draws: Draws, shop: Shop, horizon: float) -> Shop:
+    machines, total = list(shop.machines), 0
+    for index in draws.portion(len(machines), options.downtime_share):
+        total += (count := draws.whole(options.downtime_windows))
+        limits.enforce(f'shop "{shop.name}"', "downtime windows", total, limits.WINDOWS)
+        latest = limits.SHIFT_YEARS * 365.25 * DAY if machines[index].calendar else limits.TIME
+        if horizon + options.downtime_length[1] > latest:
+            raise InputError(f"downtime could end after {latest:g}, which is the limit. Lower the times.")
+        begins = sorted(float(int(draws.real(0, horizon))) for _ in range(count))
+        windows = tuple((begin, begin + draws.whole(options.downtime_length)) for begin in begins)
+        machines[index] = replace(machines[index], downtime=windows)
+    return replace(shop, machines=tuple(machines))

@@ -1,0 +1,255 @@
+"""What a generated shop looks like: the options, and presets with the sizes of the thesis's shops."""
+
+# ruff: noqa: RUF009  (the calls in the defaults make dataclass fields)
+
+import dataclasses
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fjsp_mpi.errors import InputError, suggestion
+from fjsp_mpi.formats import limits
+from fjsp_mpi.model.setting_fields import Section, SettingError, is_number, one_of, positive, share, whole
+
+Span = tuple[float, float]
+WholeSpan = tuple[int, int]
+
+
+def _span(default: Span, least: float = 0, fractions: bool = False) -> Any:
+    """A range with both ends included. One number stands for a range that holds only itself."""
+
+    def convert(value: Any) -> Span:
+        ends = list(value) if isinstance(value, list | tuple) else [value, value]
+        kind = "number" if fractions else "whole number"
+        if len(ends) != 2 or not all(is_number(end) and (fractions or end == int(end)) for end in ends):
+            raise ValueError(f"must be a {kind} or a range [low, high] of {kind}s, not {value!r}")
+        if not least <= ends[0] <= ends[1] <= 1e9:
+            raise ValueError(f"needs {least:g} <= low <= high <= 1e9, not {ends[0]:g} to {ends[1]:g}")
+        return (float(ends[0]), float(ends[1])) if fractions else (int(ends[0]), int(ends[1]))
+
+    return dataclasses.field(default=default, metadata={"convert": convert})
+
+
+@dataclass(frozen=True)
+class ShopOptions(Section):
+    """The defaults give a plain flexible job shop. `HELP` says what each option means."""
+
+    jobs: int = whole(10, 1, 100_000)
+    machines: int = whole(5, 1, 65_000)
+    operations: WholeSpan = _span((3, 6), least=1)
+    alternatives: WholeSpan = _span((1, 3), least=1)
+    time: Span = _span((1, 99), fractions=True)
+    time_spread: float = share(0.3)
+    time_step: float = positive(1.0)
+    quantity: WholeSpan = _span((1, 1), least=1)
+    max_sublots: WholeSpan = _span((1, 1), least=1)
+    min_sublot: float = positive(1.0)
+    sublot_sizes: str = one_of("whole", "fractional")
+    setups: str = one_of("none", "operations", "families")
+    families: int = whole(10, 1, 5_000)
+    setup_initial: WholeSpan = _span((10, 20))
+    setup_repeat: WholeSpan = _span((0, 0))
+    setup_same_job: WholeSpan = _span((15, 27))
+    setup_change: WholeSpan = _span((20, 40))
+    detached_share: float = share(0.0)
+    lag_share: float = share(0.0)
+    lag: WholeSpan = _span((10, 40))
+    machine_release_share: float = share(0.0)
+    machine_release: WholeSpan = _span((20, 200))
+    job_release_share: float = share(0.0)
+    job_release: WholeSpan = _span((20, 200))
+    outsourced_share: float = share(0.0)
+    lead_time_factor: float = positive(3.0)
+    final_assemblies: int | None = whole(None, 1, 100_000)
+    levels: int | None = whole(None, 1, 100_000)
+    shared_part_share: float = share(0.0)
+    due_share: float = share(0.0)
+    due_factor: Span = _span((0.8, 1.4), fractions=True)
+    earliness_weight: WholeSpan = _span((1, 1))
+    tardiness_weight: WholeSpan = _span((1, 1))
+    shifts: int = whole(0, 0, 3)
+    work_days: int = whole(5, 1, 7)
+    shift_share: float = share(1.0)
+    downtime_share: float = share(0.0)
+    downtime_windows: WholeSpan = _span((1, 3), least=1)
+    downtime_length: WholeSpan = _span((20, 200), least=1)
+    interruptible_share: float = share(0.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        finals, levels = self.assembly_shape
+        if self.alternatives[0] > self.machines:
+            problem = f"at least {self.alternatives[0]} are asked for, but there are {self.machines} machines"
+            raise SettingError(("alternatives",), problem)
+        if min(self.alternatives[1], self.machines) > limits.ELIGIBLE_MACHINES:
+            raise SettingError(("alternatives",), f"must be at most {limits.ELIGIBLE_MACHINES}")
+        if finals > self.jobs:
+            raise SettingError(("final_assemblies",), f"must be at most the {self.jobs} jobs, not {finals}")
+        if levels - 1 > self.jobs - finals:
+            problem = f"{levels} levels need {levels - 1} subassemblies, but only {self.jobs - finals} jobs"
+            raise SettingError(("levels",), f"{problem} are left for them. Add jobs or lower the levels.")
+        if levels == 1 and finals < self.jobs:
+            raise SettingError(("levels",), "must be at least 2 where some jobs are subassemblies")
+        for name in ("time_step", "min_sublot", "lead_time_factor"):
+            if not 1e-5 <= (value := getattr(self, name)) <= 1e6:
+                raise SettingError((name,), f"must be from 1e-5 to 1e6, not {value:g}")
+
+    @property
+    def assembly_shape(self) -> tuple[int, int]:
+        """The final assemblies and the levels, each inferred from the other where it is left open."""
+        finals = self.final_assemblies or max(1, self.jobs // (self.levels or 1))
+        return finals, self.levels or max(1, min(3, self.jobs - finals + 1))
+
+
+HELP = {
+    "jobs": "number of jobs, subassemblies included",
+    "machines": "number of machines",
+    "operations": "operations per job",
+    "alternatives": "eligible machines per operation, capped by the machines",
+    "time": "an operation's typical time per unit",
+    "time_spread": "how far a machine's time may lie from the typical one, as a share of it",
+    "time_step": "times per unit and lead times are multiples of this",
+    "quantity": "units per job",
+    "max_sublots": "the most sublots of a job",
+    "min_sublot": "the smallest sublot",
+    "sublot_sizes": "whole or fractional",
+    "setups": "none, a table per machine over its operations, or one table over families",
+    "families": "number of families, where setups go by family",
+    "setup_initial": "the setup before a machine's first operation",
+    "setup_repeat": "the setup within one family, or between sublots of one operation",
+    "setup_same_job": "the setup between two operations of one job, where setups go by operation",
+    "setup_change": "any other setup",
+    "detached_share": "share of in-house operations whose setup is detached",
+    "lag_share": "share of operations after a job's first that have a lag",
+    "lag": "the length of a lag",
+    "machine_release_share": "share of machines that are busy at the start",
+    "machine_release": "when such a machine comes free",
+    "job_release_share": "share of jobs that are released late",
+    "job_release": "when such a job is released",
+    "outsourced_share": "share of operations that are outsourced",
+    "lead_time_factor": "a lead time over the typical in-house time of the whole job's operation",
+    "final_assemblies": "jobs that are nobody's subassembly (default: jobs / levels)",
+    "levels": "depth of the deepest assembly (default: 3 if any job is a subassembly, else 1)",
+    "shared_part_share": "share of subassemblies that a second job waits for",
+    "due_share": "share of final assemblies with a due date",
+    "due_factor": "a due date over the job's estimated end",
+    "earliness_weight": "the earliness weight of a job with a due date",
+    "tardiness_weight": "the tardiness weight of a job with a due date",
+    "shifts": "8-hour shifts a day from 06:00, which makes times minutes; 0 is round the clock",
+    "work_days": "days a week with shifts, from Monday on",
+    "shift_share": "share of machines that work those shifts",
+    "downtime_share": "share of machines with downtime",
+    "downtime_windows": "windows of downtime on such a machine",
+    "downtime_length": "the length of a window",
+    "interruptible_share": "share of in-house operations that may pause; one that fits no shift always may",
+}
+
+# The thesis does not publish its larger shops. Times follow each chapter's prototype shop in data/.
+_CHAPTER_3 = ShopOptions(
+    time=(1.25, 7),
+    time_spread=0.1,
+    time_step=0.25,
+    quantity=(30, 50),
+    setups="operations",
+    setup_initial=(40, 80),
+    setup_repeat=(10, 20),
+    setup_same_job=(40, 60),
+    setup_change=(90, 120),
+    detached_share=0.25,
+    lag_share=0.25,
+    lag=(40, 40),
+    machine_release_share=0.5,
+    machine_release=(120, 840),
+)
+_CHAPTER_4 = replace(
+    _CHAPTER_3,
+    quantity=(100, 250),
+    max_sublots=(4, 4),
+    sublot_sizes="fractional",
+    setup_initial=(80, 160),
+    setup_same_job=(80, 120),
+    setup_change=(180, 240),
+    detached_share=0.5,
+    lag_share=0.45,
+    lag=(40, 120),
+    machine_release_share=0.4,
+)
+_CHAPTER_5 = ShopOptions(
+    operations=(2, 4),
+    alternatives=(2, 4),
+    time=(5, 70),
+    setups="operations",
+    detached_share=0.15,
+    outsourced_share=0.3,
+    due_share=0.5,
+)
+
+
+def _routes(
+    base: ShopOptions, kind: str, *rows: tuple[int, int, WholeSpan, WholeSpan]
+) -> dict[str, ShopOptions]:
+    return {
+        f"{kind}-{jobs}x{machines}": replace(
+            base, jobs=jobs, machines=machines, operations=operations, alternatives=alternatives
+        )
+        for jobs, machines, operations, alternatives in rows
+    }
+
+
+def _assembly(jobs: int, machines: int, dated: int, undated: int, **others: Any) -> ShopOptions:
+    finals = dated + undated
+    return replace(
+        _CHAPTER_5, jobs=jobs, machines=machines, final_assemblies=finals, due_share=dated / finals, **others
+    )
+
+
+PRESETS: dict[str, ShopOptions] = {
+    # Table 3.10, problems 1 to 8.
+    **_routes(
+        _CHAPTER_3,
+        "setups",
+        (5, 4, (2, 4), (2, 4)),
+        (20, 10, (7, 9), (5, 8)),
+        (20, 20, (8, 10), (5, 10)),
+        (50, 20, (10, 15), (5, 10)),
+        (70, 30, (12, 20), (7, 12)),
+        (100, 30, (15, 20), (7, 12)),
+        (100, 50, (15, 30), (7, 15)),
+        (140, 80, (20, 40), (4, 15)),
+    ),
+    # Table 4.13, problems 4 to 7.
+    **_routes(
+        _CHAPTER_4,
+        "lots",
+        (40, 25, (8, 15), (3, 6)),
+        (60, 30, (8, 16), (3, 6)),
+        (80, 40, (10, 18), (2, 8)),
+        (100, 50, (10, 20), (2, 8)),
+    ),
+    # Table 5.6. Its problems 4 and 5 have one size, and 5 has much more earliness.
+    "delays-1": _assembly(20, 10, 5, 3),
+    "delays-2": _assembly(30, 15, 3, 5),
+    "delays-3": _assembly(30, 15, 5, 3),
+    "delays-4": _assembly(40, 20, 6, 4),
+    "delays-5": _assembly(40, 20, 6, 4, due_factor=(0.8, 1.8)),
+    "delays-6": _assembly(50, 20, 5, 7),
+    "delays-7": _assembly(50, 30, 7, 8),
+    # Table 5.7. Section 5.4.3 says only that the final assemblies go from 3 to 10.
+    "outsourcing-10x5": _assembly(10, 5, 2, 1),
+    "outsourcing-15x5": _assembly(15, 5, 2, 2),
+    "outsourcing-15x10": _assembly(15, 10, 2, 2),
+    "outsourcing-25x10": _assembly(25, 10, 3, 3),
+    "outsourcing-25x15": _assembly(25, 15, 3, 3),
+    "outsourcing-50x15": _assembly(50, 15, 4, 4),
+    "outsourcing-50x25": _assembly(50, 25, 5, 5),
+    # Section 5.4.4, and a deeper shop that is not in the thesis.
+    "assembly-100x30": _assembly(100, 30, 5, 5, levels=6, alternatives=(5, 7)),
+    "assembly-100x50": _assembly(100, 50, 3, 2, levels=10, alternatives=(5, 7)),
+}
+
+
+def preset(name: str) -> ShopOptions:
+    if name not in PRESETS:
+        raise InputError(
+            f'unknown preset "{name}". {suggestion(name, PRESETS)} `fjsp-mpi generate --list` shows them all.'
+        )
+    return PRESETS[name]

@@ -1,0 +1,204 @@
+"""Seeded random shops."""
+
+from dataclasses import replace
+from itertools import pairwise
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import limits
+from fjsp_mpi.generator.draws import Draws
+from fjsp_mpi.generator.hours import stretch, with_hours
+from fjsp_mpi.generator.options import PRESETS, ShopOptions, preset
+from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop, default_family
+
+__all__ = ["PRESETS", "ShopOptions", "generate", "generate_preset"]
+
+
+def generate_preset(name: str, seed: int = 0) -> Shop:
+    return generate(preset(name), seed, name)
+
+
+def generate(options: ShopOptions, seed: int = 0, name: str = "generated") -> Shop:
+    """The same options and seed always give the same shop."""
+    if not 0 <= seed < 2**63:
+        raise InputError(f"seed: must be a whole number from 0 to {2**63 - 1}, not {seed}")
+    _check_size(options)
+    jobs = _plain_jobs(options, seed)
+    jobs = _with_operation_features(options, seed, jobs)
+    jobs = _with_assemblies(options, Draws(seed, "assemblies"), jobs)
+    draws = Draws(seed, "job releases")
+    for index in draws.portion(len(jobs), options.job_release_share):
+        jobs[index] = replace(jobs[index], release=float(draws.whole(options.job_release)))
+    machines = [Machine(f"M{index + 1}") for index in range(options.machines)]
+    draws = Draws(seed, "machine releases")
+    for index in draws.portion(len(machines), options.machine_release_share):
+        machines[index] = replace(machines[index], release=float(draws.whole(options.machine_release)))
+    setups = _setups(options, Draws(seed, "setups"), jobs)
+    shop = Shop(name, tuple(machines), tuple(jobs), setups, options.sublot_sizes == "fractional")
+    ends, load = _estimates(options, shop)
+    shop = _within_limits(_with_due_dates(options, Draws(seed, "due dates"), shop, ends, load))
+    return with_hours(options, seed, shop, max(load, *ends))
+
+
+def _within_limits(shop: Shop) -> Shop:
+    """No shop is written that could not be read again."""
+    lengths = (_mean_length(job, operation) for job in shop.jobs for operation in job.operations)
+    if max(*lengths, *(job.due or 0.0 for job in shop.jobs)) > limits.TIME:
+        raise InputError(f"a time would pass the limit of {limits.TIME:g}. Lower the time or the quantity.")
+    genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
+    limits.enforce(f'shop "{shop.name}"', "operations over all sublots", genes, limits.OPERATIONS)
+    return shop
+
+
+def _check_size(options: ShopOptions) -> None:
+    genes = options.jobs * fmean(options.operations) * fmean(options.max_sublots)
+    if genes > limits.OPERATIONS:
+        raise InputError(
+            f"the shop would have about {genes:,.0f} operations over all sublots; the most is "
+            f"{limits.OPERATIONS:,}. Lower the jobs, operations or sublots."
+        )
+
+
+def _on_grid(time: float, step: float) -> float:
+    """The nearest multiple of `step`; a time above zero stays above zero."""
+    return round(max(round(time / step), int(time > 0)) * step, 9)
+
+
+def _plain_jobs(options: ShopOptions, seed: int) -> list[Job]:
+    routes, lots = Draws(seed, "routes"), Draws(seed, "quantities")
+    sublots = Draws(seed, "sublots")
+    alternatives = (options.alternatives[0], min(options.alternatives[1], options.machines))
+
+    def operation(job: str, position: int) -> Operation:
+        typical = routes.real(*options.time)
+        eligible = routes.sample(options.machines, routes.whole(alternatives))
+        factors = routes.state.uniform(1 - options.time_spread, 1 + options.time_spread, len(eligible))
+        times = [_on_grid(typical * factor, options.time_step) for factor in factors.tolist()]
+        return Operation(default_family(job, position), tuple(zip(eligible, times, strict=True)))
+
+    jobs = []
+    for index in range(options.jobs):
+        name = f"J{index + 1}"
+        route = tuple(operation(name, place + 1) for place in range(routes.whole(options.operations)))
+        quantity = float(lots.whole(options.quantity))
+        smallest = min(options.min_sublot, quantity)
+        jobs.append(Job(name, route, quantity, sublots.whole(options.max_sublots), smallest))
+    return jobs
+
+
+def _with_operation_features(options: ShopOptions, seed: int, jobs: list[Job]) -> list[Job]:
+    routes = [list(job.operations) for job in jobs]
+    places = [(job, position) for job, route in enumerate(routes) for position in range(len(route))]
+
+    def change(place: tuple[int, int], **changes: Any) -> None:
+        routes[place[0]][place[1]] = replace(routes[place[0]][place[1]], **changes)
+
+    later, draws = [place for place in places if place[1] > 0], Draws(seed, "lags")
+    for index in draws.portion(len(later), options.lag_share):
+        change(later[index], lag=float(draws.whole(options.lag)))
+    for index in Draws(seed, "outsourcing").portion(len(places), options.outsourced_share):
+        job, position = places[index]
+        in_house = _mean_length(jobs[job], routes[job][position])
+        lead_time = _on_grid(options.lead_time_factor * in_house, options.time_step)
+        change(places[index], machines=(), outsourced=lead_time)
+    inside = [(job, position) for job, position in places if routes[job][position].machines]
+    for index in Draws(seed, "detached").portion(len(inside), options.detached_share):
+        change(inside[index], detached=True)
+    if options.setups == "families":
+        draws = Draws(seed, "families")
+        for place in inside:
+            change(place, family=f"F{draws.whole((1, options.families))}")
+    return [replace(job, operations=tuple(route)) for job, route in zip(jobs, routes, strict=True)]
+
+
+def _mean_length(job: Job, operation: Operation) -> float:
+    if operation.outsourced is not None:
+        return operation.outsourced
+    return job.quantity * fmean(time for _, time in operation.machines)
+
+
+def _with_assemblies(options: ShopOptions, draws: Draws, jobs: list[Job]) -> list[Job]:
+    """The first jobs are the final assemblies. The rest are spread evenly over the levels below."""
+    finals, depth = options.assembly_shape
+    levels = [list(range(finals))]
+    if depth > 1:
+        levels += [level.tolist() for level in np.array_split(np.arange(finals, len(jobs)), depth - 1)]
+    parts: list[list[int]] = [[] for _ in jobs]
+    for above, level in pairwise(levels):
+        for part in level:
+            parts[above[draws.whole((0, len(above) - 1))]].append(part)
+    level_starts = {job: level[0] for level in levels for job in level}
+    for offset in draws.portion(len(jobs) - finals, options.shared_part_share):
+        part = finals + offset
+        if others := [job for job in range(level_starts[part]) if part not in parts[job]]:
+            parts[others[draws.whole((0, len(others) - 1))]].append(part)
+    return [replace(job, subassemblies=tuple(sorted(own))) for job, own in zip(jobs, parts, strict=True)]
+
+
+def _setups(options: ShopOptions, draws: Draws, jobs: list[Job]) -> tuple[SetupTable | None, ...]:
+    if options.setups == "none":
+        return (None,) * options.machines
+    if options.setups == "families":
+        names = [f"F{index + 1}" for index in range(options.families)]
+        return (_table(options, draws, names, list(range(len(names)))),) * options.machines
+    families: list[list[str]] = [[] for _ in range(options.machines)]
+    owners: list[list[int]] = [[] for _ in range(options.machines)]
+    for index, job in enumerate(jobs):
+        for operation in job.operations:
+            for machine, _ in operation.machines:
+                families[machine].append(operation.family)
+                owners[machine].append(index)
+    # Counted as the readers count them, initial setups included, and before any is drawn.
+    if (entries := sum(len(names) * (len(names) + 1) for names in families)) > limits.SETUP_ENTRIES:
+        raise InputError(
+            f"setups: tables by operation would have {entries:,} entries; the most is "
+            f'{limits.SETUP_ENTRIES:,}. Choose setups by "families", or a smaller shop.'
+        )
+    return tuple(
+        _table(options, draws, names, own) if names else None
+        for names, own in zip(families, owners, strict=True)
+    )
+
+
+def _table(options: ShopOptions, draws: Draws, families: list[str], owners: list[int]) -> SetupTable:
+    """`owners` gives each family's job."""
+    spans = (options.setup_initial, options.setup_repeat, options.setup_same_job, options.setup_change)
+    dtype, count = np.min_scalar_type(max(high for _, high in spans)), len(families)
+    matrix = draws.array(options.setup_change, (count, count), dtype)
+    same_job = np.equal.outer(owners, owners)
+    matrix[same_job] = draws.array(options.setup_same_job, int(same_job.sum()), dtype)
+    np.fill_diagonal(matrix, draws.array(options.setup_repeat, count, dtype))
+    return SetupTable(tuple(families), draws.array(options.setup_initial, count, dtype), matrix)
+
+
+def _estimates(options: ShopOptions, shop: Shop) -> tuple[list[float], float]:
+    """Each job's end along its longest route, and the mean load of a machine, in calendar time."""
+    setup = 0.0 if options.setups == "none" else fmean(options.setup_change)
+    ends = [0.0] * len(shop.jobs)
+    load = 0.0
+    for index in shop.assembly_order:
+        job = shop.jobs[index]
+        ends[index] = max([job.release, *(ends[part] for part in job.subassemblies)])
+        for operation in job.operations:
+            length = _mean_length(job, operation) + setup * bool(operation.machines)
+            length *= stretch(options) if operation.machines else 1
+            ends[index] += operation.lag + length
+            load += length * bool(operation.machines) / len(shop.machines)
+    return ends, load
+
+
+def _with_due_dates(options: ShopOptions, draws: Draws, shop: Shop, ends: list[float], load: float) -> Shop:
+    """A job's estimated end lies between its own longest route and the mean load of a machine."""
+    jobs = list(shop.jobs)
+    for index in draws.portion(options.assembly_shape[0], options.due_share):
+        estimate = draws.real(ends[index], max(ends[index], load))
+        jobs[index] = replace(
+            jobs[index],
+            due=float(round(estimate * draws.real(*options.due_factor))),
+            earliness_weight=float(draws.whole(options.earliness_weight)),
+            tardiness_weight=float(draws.whole(options.tardiness_weight)),
+        )
+    return replace(shop, jobs=tuple(jobs))

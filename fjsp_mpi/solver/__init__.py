@@ -1,0 +1,1 @@
+"""A run from request to result: preflight, rounds, recording and resuming."""

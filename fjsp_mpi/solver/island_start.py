@@ -1,0 +1,88 @@
+"""Brings every island to the start of its first round, with a new population or a stored one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.parallel.world import World
+from fjsp_mpi.results.logs import by_name
+from fjsp_mpi.search.island import Chromosomes, Island, scales
+from fjsp_mpi.search.tables import Tables
+from fjsp_mpi.search.to_schedule import merge_fronts
+from fjsp_mpi.solver.island_results import joined, pack_state, parcels_per_batch, state_dtype, unpack_state
+
+if TYPE_CHECKING:
+    from fjsp_mpi.replanning.followup_run import Sequel
+    from fjsp_mpi.solver.resume import Checkpoint
+
+
+def populate(world: World, island: Island, sequel: "Sequel | None") -> dict[str, float]:
+    """Returns the scales. They come from all islands' populations, so that migrants can be compared, unless
+    rank 0's `sequel` knows better ones."""
+    with world.together():
+        maxima = island.populate()
+    factors = scales(island.settings, world.maximum(np.ascontiguousarray(maxima)))
+    named = by_name(factors.tolist())
+    named = world.announce(sequel.scales(island.settings, named) if sequel else named)
+    with world.together():
+        island.set_scales(np.array(list(named.values())))
+    return named
+
+
+def restore(world: World, island: Island, checkpoint: "Checkpoint | None") -> None:
+    """`checkpoint` is given on rank 0. A rank beyond the stored islands starts from a copy of one of them."""
+    with world.together():
+        own = next(checkpoint.states(range(1))) if checkpoint else {}
+    dtype, stored = world.announce((state_dtype(own), checkpoint.run.islands if checkpoint else 0))
+    if checkpoint:
+        _send_states(world, checkpoint, dtype)
+    else:
+        record = np.empty(1, dtype)
+        world.exchange([], [(0, record)])
+        own = unpack_state(record)
+    with world.together(), _fitting():
+        island.restore(own, fresh_stream=world.rank >= stored)
+
+
+def inherit(
+    island: Island, tables: Tables, settings: Settings, checkpoint: "Checkpoint", size: int
+) -> Chromosomes:
+    """The best chromosome and the trade-offs of all islands that were ever dropped. Rank 0's `island` takes
+    in the champions of those that are dropped now, and migration spreads them."""
+    assert checkpoint.position is not None
+    with _fitting():
+        kept = checkpoint.position.inherited.view(tables.chromosome)
+        for state in checkpoint.states(range(size, checkpoint.run.islands)):
+            dropped = Island(tables, settings, 0, lambda: 0.0)
+            dropped.restore(state)
+            island.immigrate(dropped.champion())
+            kept = joined(kept, dropped.champion(), dropped.front())
+            kept = joined(kept[[kept["fitness"].argmin()]], merge_fronts(tables, settings, kept))
+    return kept
+
+
+def _send_states(world: World, checkpoint: "Checkpoint", dtype: np.dtype[Any]) -> None:
+    states = enumerate(checkpoint.states(range(1, world.size)), start=1)
+    while batch := list(islice(states, parcels_per_batch(dtype))):
+        letters: list[tuple[int, NDArray[Any]]] = []
+        for rank, state in batch:
+            letters.append((rank, np.zeros(1, dtype)))
+            pack_state(state, letters[-1][1])
+        world.exchange(letters, [])
+
+
+@contextmanager
+def _fitting() -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, ValueError) as error:
+        raise InputError(
+            f"the checkpoint's populations do not fit this fjsp-mpi ({error}). Resume with the version that "
+            "wrote them, choose another name (-o), or start afresh (--overwrite in place of --resume)."
+        ) from None

@@ -1,0 +1,80 @@
+"""Rank 0's preparations: all that can be refused is refused here, before any search starts."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fjsp_mpi.model.bounds import makespan_lower_bound
+from fjsp_mpi.model.objectives import always_zero
+from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.parallel.world import World
+from fjsp_mpi.search.defaults import resolve
+from fjsp_mpi.search.tables import Tables, build_tables
+from fjsp_mpi.solver.checkpoint_timer import check_every
+from fjsp_mpi.solver.memory import check_memory
+from fjsp_mpi.solver.request import Opening, Request
+from fjsp_mpi.solver.resume import Checkpoint
+
+if TYPE_CHECKING:
+    from fjsp_mpi.replanning.followup_run import Sequel
+
+Choose = Callable[[Settings], Settings]
+
+
+@dataclass
+class Brief:
+    request: Request
+    shop: Shop
+    tables: Tables
+    settings: Settings
+    lower_bound: float
+    path: Path | None
+    checkpoint: Checkpoint | None
+    nothing_left: bool
+    sequel: "Sequel | None" = None
+
+
+def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
+    """The run file stays claimed until `until_the_end` closes."""
+    check_every(request.checkpoint_every)
+    chosen = request.settings(Settings()).objectives or {}  # first, so that a bad setting need not wait
+    shop, sequel, choose = unpacked(request.shop(), request.settings)
+    path = checkpoint = None
+    if request.output is not None:
+        path = until_the_end.enter_context(request.output.claimed(request.on_warning))
+        if request.output.resume and path.exists():
+            checkpoint = Checkpoint.load(path, shop)
+            shop = checkpoint.run.shop
+
+    tables = build_tables(shop)
+    if checkpoint is None:
+        settings = resolve(choose(Settings()), shop, tables, world.size)
+        lower_bound = makespan_lower_bound(shop)
+    else:
+        settings = checkpoint.settings(choose, tables, world.size)
+        lower_bound = checkpoint.run.lower_bound
+    nothing_left = checkpoint is not None and checkpoint.is_spent(settings)
+    if not nothing_left:
+        check_memory(settings, tables, max(world.hosts.values()))
+        if checkpoint is not None:
+            checkpoint.require_populations()
+
+    earlier = checkpoint.run if checkpoint else None
+    request.on_opening(Opening(shop, settings, world.hosts, path, lower_bound, earlier, nothing_left))
+    for name, reason in always_zero(shop).items():
+        if chosen.get(name):
+            request.on_warning(f"the objective {name} is always zero on this shop: {reason}.")
+    for warning in sequel.warnings(settings) if sequel else ():
+        request.on_warning(warning)
+    return Brief(request, shop, tables, settings, lower_bound, path, checkpoint, nothing_left, sequel)
+
+
+def unpacked(given: "Shop | Sequel", choose: Choose) -> "tuple[Shop, Sequel | None, Choose]":
+    """The shop, its sequel if it is one, and the caller's choices on top of what a sequel inherits."""
+    if isinstance(given, Shop):
+        return given, None, choose
+    return given.shop, given, partial(given.settings, choose)

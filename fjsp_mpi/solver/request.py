@@ -1,0 +1,76 @@
+"""What a caller asks of `solve`, and what it is told while the run goes on."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fjsp_mpi.errors import FjspError
+from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.results.output import Output
+from fjsp_mpi.results.run import Run
+
+if TYPE_CHECKING:
+    from fjsp_mpi.replanning.followup_run import Sequel
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What the run read and chose, before the search starts."""
+
+    shop: Shop
+    settings: Settings
+    hosts: Mapping[str, int]
+    """The ranks on each host."""
+    path: Path | None
+    lower_bound: float
+    earlier: Run | None
+    """The run that this one resumes."""
+    nothing_left: bool = False
+    """Whether `earlier` has spent the whole budget, so that it is returned as it is."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The run after a round. `fitness` and `objectives` are those of the best schedule so far."""
+
+    seconds: float
+    generation: int
+    evaluations: int
+    stage: int
+    fitness: float
+    objectives: Mapping[str, float]
+    done: float
+    """The share of the budget that is spent, from 0 to 1."""
+
+
+class SaveError(FjspError):
+    """The search went well, but its run file could not be written. `run` holds the result."""
+
+    def __init__(self, message: str, run: Run | None = None) -> None:
+        super().__init__(message)
+        self.run = run
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self.args  # the other ranks get only the message
+
+
+@dataclass(frozen=True)
+class Request:
+    """Only rank 0 calls these functions, and only its values count."""
+
+    shop: Callable[[], "Shop | Sequel"]
+    settings: Callable[[Settings], Settings]
+    """Applies the caller's choices to the defaults or, to resume, to the stored settings."""
+    output: Output | None = None
+    checkpoints: bool = True
+    """Without them the run file holds no populations, and is written only at the end."""
+    checkpoint_every: float | None = None
+    on_opening: Callable[[Opening], None] = lambda opening: None
+    on_progress: Callable[[Progress], object] | None = None
+    """A true result stops the run."""
+    on_warning: Callable[[str], None] = warnings.warn
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    """More to record about this session, such as the command line."""

@@ -1,0 +1,43 @@
+import math
+import resource
+
+import pytest
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.search.tables import build_tables
+from fjsp_mpi.solver import memory
+from tests.shops import random_shop
+
+TABLES = build_tables(random_shop(0))
+
+
+def test_population_beyond_the_machine_is_refused():
+    memory.check_memory(Settings(population=1000), TABLES, 48)
+    with pytest.raises(InputError, match=r"100000 x 10,000,000 chromosomes need .* this machine has"):
+        memory.check_memory(Settings(population=10_000_000), TABLES, 100_000)
+
+
+def test_population_beyond_a_jobs_limits_is_refused(monkeypatch):
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (10**6, 10**6))
+    with pytest.raises(InputError, match="ulimit -v allows"):
+        memory.check_memory(Settings(population=100_000), TABLES)
+    monkeypatch.setattr(memory, "control_group_limit", lambda: 10**6)
+    with pytest.raises(InputError, match="this job may use"):
+        memory.check_memory(Settings(population=100_000), TABLES)
+
+
+@pytest.mark.parametrize(
+    ("line", "files", "limit"),
+    [
+        ("0::/job/step", {"job/step/memory.max": "max", "job/memory.max": "5000\n"}, 5000),
+        ("4:memory:/job", {"memory/job/memory.limit_in_bytes": "700"}, 700),
+        ("3:cpu:/job", {"job/memory.max": "5000"}, math.inf),
+    ],
+)
+def test_control_group_limit(tmp_path, line, files, limit):
+    texts = {"proc/self/cgroup": line, **{f"sys/fs/cgroup/{name}": text for name, text in files.items()}}
+    for name, text in texts.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert memory.control_group_limit(tmp_path) == limit
