@@ -1,0 +1,111 @@
+"""Which optional rules a shop uses.
+
+A fast path, a bound or a model lists the features that it supports and checks `features_of(shop) <= listed`.
+So a new feature takes the general path until somebody lists it.
+"""
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import MISSING, Field, fields
+from enum import Enum, auto
+from operator import attrgetter
+from typing import Any
+
+from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, Replan, SetupTable, Shop
+
+
+class Feature(Enum):
+    QUANTITIES = auto()
+    SETUPS = auto()
+    DETACHED_SETUPS = auto()
+    LAGS = auto()
+    RELEASES = auto()
+    """Of jobs or of machines."""
+    SUBLOTS = auto()
+    """Some job can be split."""
+    ASSEMBLIES = auto()
+    OUTSOURCING = auto()
+    DUE_DATES = auto()
+    CLOSED_PERIODS = auto()
+    """Some machine is closed at times, by its calendar or its downtime."""
+    INTERRUPTIBLE = auto()
+    EARLIER_PLAN = auto()
+    CANCELLED_JOBS = auto()
+    UNKNOWN = auto()
+    """A field that `FIELD_FEATURES` lacks. Nothing may list this as supported."""
+
+
+# The feature that a field turns on when it differs from its default. None marks a field that every shop
+# has, or that only qualifies a feature which another field turns on.
+FIELD_FEATURES: dict[type, dict[str, Feature | None]] = {
+    Shop: {
+        **dict.fromkeys(("name", "machines", "jobs", "setups", "fractional_sublots", "start", "time_unit")),
+        "calendars": Feature.CLOSED_PERIODS,
+        "replan": Feature.EARLIER_PLAN,
+    },
+    Machine: {
+        **dict.fromkeys(("name", "calendar")),
+        "release": Feature.RELEASES,
+        "downtime": Feature.CLOSED_PERIODS,
+    },
+    Job: {
+        **dict.fromkeys(("name", "operations", "min_sublot", "earliness_weight", "tardiness_weight")),
+        "quantity": Feature.QUANTITIES,
+        "max_sublots": Feature.SUBLOTS,
+        "release": Feature.RELEASES,
+        "due": Feature.DUE_DATES,
+        "subassemblies": Feature.ASSEMBLIES,
+        "cancelled": Feature.CANCELLED_JOBS,
+    },
+    Operation: {
+        **dict.fromkeys(("family", "machines")),
+        "outsourced": Feature.OUTSOURCING,
+        "lag": Feature.LAGS,
+        "detached": Feature.DETACHED_SETUPS,
+        "interruptible": Feature.INTERRUPTIBLE,
+    },
+    SetupTable: {**dict.fromkeys(("families", "initial")), "matrix": Feature.SETUPS},
+    Calendar: dict.fromkeys(("name", "shifts", "holidays")),
+    Replan: dict.fromkeys(("earlier", "fixed", "now", "machine_change")),
+}
+
+
+def features_of(shop: Shop) -> frozenset[Feature]:
+    found = {feature for _, feature in _fields_in_use(shop)}
+    if Feature.SUBLOTS in found and all(shop.most_sublots(job) == 1 for job in shop.jobs):
+        found.remove(Feature.SUBLOTS)
+    if Feature.CLOSED_PERIODS in found and all(hours.always_open for hours in machine_hours(shop)):
+        found.remove(Feature.CLOSED_PERIODS)
+    return frozenset(found)
+
+
+def unsupported_fields(shop: Shop, supported: Set[Feature]) -> set[str]:
+    """For a message: the fields that the shop sets, even to no effect, and `supported` does not cover."""
+    return {name for name, feature in _fields_in_use(shop) if feature not in supported}
+
+
+def _fields_in_use(shop: Shop) -> Iterator[tuple[str, Feature]]:
+    parts_by_class: dict[type, Sequence[Any]] = {
+        Shop: [shop],
+        Machine: shop.machines,
+        Job: shop.jobs,
+        Operation: [operation for job in shop.jobs for operation in job.operations],
+        SetupTable: [table for table in shop.setups if table],
+        Calendar: shop.calendars,
+        Replan: [shop.replan] if shop.replan else [],
+    }
+    for base, classified in FIELD_FEATURES.items():
+        parts = parts_by_class[base]
+        # A subclass may add fields.
+        for kind in (kinds := set(map(type, parts))):
+            alike = parts if len(kinds) == 1 else [part for part in parts if type(part) is kind]
+            for field in fields(kind):
+                feature = classified.get(field.name, Feature.UNKNOWN)
+                if feature is not None and _is_set(field, alike):
+                    yield field.name, feature
+
+
+def _is_set(field: Field[Any], parts: Sequence[Any]) -> bool:
+    """Whether some part differs from the field's default. A field without a default is always set."""
+    default = field.default if field.default_factory is MISSING else field.default_factory()
+    return default is MISSING or list(map(attrgetter(field.name), parts)).count(default) < len(parts)

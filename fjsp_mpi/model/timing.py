@@ -1,0 +1,63 @@
+"""The timing rule, as all Python code that builds or bounds a schedule states it.
+
+An operation is `ready` when its lag has passed after the sublot's previous operation, or after the job's
+release and subassemblies. Its machine is `free` from its release or the end of its previous work. Then
+
+    start >= free + setup
+    start >= ready + setup    if the setup is attached: it needs the sublot
+    start >= ready            if it is detached
+
+Closed periods come on top (`model.hours`). The kernels have the rule in `earliest_start`. The verifier
+checks all of these, so neither it nor anything that it imports may use this module.
+"""
+
+from collections.abc import Iterable
+from typing import Protocol, TypeVar
+
+from fjsp_mpi.model.shop import Operation, Shop
+
+Time = TypeVar("Time", covariant=True)
+
+
+class Timed(Protocol[Time]):
+    """A schedule's row, or the exact model's variables for one."""
+
+    @property
+    def setup_start(self) -> Time: ...
+
+    @property
+    def start(self) -> Time: ...
+
+
+def ready_time(operation: Operation, awaited: Iterable[float]) -> float:
+    """`awaited` are the ends and the release that the operation waits for."""
+    return max(awaited, default=0.0) + operation.lag
+
+
+def setup_after_ready(operation: Operation, setup: float) -> float:
+    """How much of `setup` has to wait until the sublot is ready."""
+    return 0.0 if operation.detached else setup
+
+
+def earliest_start(operation: Operation, ready: float, free: float, setup: float) -> float:
+    """The first moment at which processing can start."""
+    return max(free + setup, ready + setup_after_ready(operation, setup))
+
+
+def earliest_setup_start(operation: Operation, ready: float, free: float, setup: float) -> float:
+    """When the setup before `earliest_start` begins. Subtracting `setup` from that would round."""
+    return max(free, ready - (setup - setup_after_ready(operation, setup)))
+
+
+def entry_time(operation: Operation, row: Timed[Time]) -> Time:
+    """When the operation takes up its sublot, which must be ready by then.
+
+    At the first operation of a route, this is the sublot's entry into the shop.
+    """
+    return row.start if operation.detached else row.setup_start
+
+
+def least_setup(shop: Shop, machine_index: int, operation: Operation) -> float:
+    """The operation's shortest setup on that machine, whatever runs before it."""
+    table = shop.setups[machine_index]
+    return float(table.least[table.index[operation.family]]) if table else 0.0
