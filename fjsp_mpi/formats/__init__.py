@@ -1,6 +1,6 @@
 """Reading and writing shops, schedules and configs.
 
-Every reader turns its file into the plain data of a YAML shop, with a way to find each value's place.
+Every reader turns its file into the plain data of a YAML shop, with a way to find each value's location.
 `builder` alone validates that data and builds the model.
 """
 

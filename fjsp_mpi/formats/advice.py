@@ -17,9 +17,9 @@ def shop_warnings(shop: Shop, locate: Locate | None = None, per_kind: int | None
     lines = []
     for find in (
         _unused_machines,
-        _lookalikes,
+        _similar_names,
         _unmet_dues,
-        _idle_weights,
+        _weights_without_due,
         _unsplit_jobs,
         *hours_advice.FINDERS,
     ):
@@ -55,7 +55,7 @@ def _unused_machines(shop: Shop) -> Advice:
             yield ("machines", index), f"machine {shown(machine.name)}: no operation can run on it."
 
 
-def _lookalikes(shop: Shop) -> Advice:
+def _similar_names(shop: Shop) -> Advice:
     for kind, names in (("machine", [m.name for m in shop.machines]), ("job", [j.name for j in shop.jobs])):
         seen: dict[str, str] = {}
         for index, name in enumerate(names):
@@ -71,7 +71,7 @@ def _unmet_dues(shop: Shop) -> Advice:
         yield ("jobs", index, "due"), f"job {shown(shop.jobs[index].name)}: {text}"
 
 
-def _idle_weights(shop: Shop) -> Advice:
+def _weights_without_due(shop: Shop) -> Advice:
     for index, job in enumerate(shop.jobs):
         if job.due is None and (job.earliness_weight, job.tardiness_weight) != (1, 1):
             yield ("jobs", index), f"job {shown(job.name)}: has no due date, so its weights do nothing."

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
-from fjsp_mpi.formats.checker import Checker, Spot, typing_slip
+from fjsp_mpi.formats.checker import Checker, Spot, yaml_typo
 from fjsp_mpi.formats.closed_hours import HoursReader, check_lengths
 from fjsp_mpi.formats.earlier_plan import check_cancelled, check_fixed, read_replan
-from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.setup_tables import SetupReader
 from fjsp_mpi.formats.values import is_blank
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop, default_family, topological_order
@@ -27,21 +27,21 @@ _JOB_KEYS = [*(key.name for key in keys.JOB), "subassemblies", "operations"]
 _OPERATION_KEYS = ["machines", *(key.name for key in keys.OPERATION)]
 
 
-def build_shop(data: object, locate: Locate, findings: Findings, name: str = "shop") -> Shop:
-    """Raises InvalidInputError with all the problems, those already in `findings` included."""
-    return _Builder(locate, findings).shop(data, name)
+def build_shop(data: object, locate: Locate, diagnostics: Diagnostics, name: str = "shop") -> Shop:
+    """Raises InvalidInputError with all the problems, those already in `diagnostics` included."""
+    return _Builder(locate, diagnostics).shop(data, name)
 
 
 def dotted(path: KeyPath) -> str:
-    """The place of a value in data that came from no file: `jobs[0].due`."""
+    """The location of a value in data that came from no file: `jobs[0].due`."""
     return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
 
 
 class _Builder(Checker):
     def shop(self, data: object, name: str) -> Shop:
         entry = self.mapping(data, Spot(), _SHOP_KEYS)
-        if entry is None or (self.findings.problems and not {"machines", "jobs"} & entry.keys()):
-            self.findings.raise_problems()
+        if entry is None or (self.diagnostics.problems and not {"machines", "jobs"} & entry.keys()):
+            self.diagnostics.raise_problems()
         assert entry is not None
         head = self._head(entry)
         self.fractional = head["fractional_sublots"]
@@ -58,22 +58,22 @@ class _Builder(Checker):
         if sum(shop.most_sublots(job) * len(job.operations) for job in jobs) > limits.OPERATIONS:
             excess = limits.excess("operations over all possible sublots", limits.OPERATIONS)
             self.problem(Spot(("jobs",)), f"{excess} Lower max_sublots, or raise min_sublot.")
-        self.findings.raise_problems()
+        self.diagnostics.raise_problems()
         for check in (check_fixed, check_lengths):  # each trusts what was checked before it
             check(self, shop)
-            self.findings.raise_problems()
+            self.diagnostics.raise_problems()
         return shop
 
     def _head(self, entry: Mapping[str, Any]) -> dict[str, Any]:
         self.date_order = self.values(entry, Spot(), [keys.DATE_ORDER])["date_order"]
-        before = len(self.findings.problems)
+        before = len(self.diagnostics.problems)
         head = keys.model_fields(keys.SHOP, self.values(entry, Spot(), keys.SHOP))
         self.start, self.time_unit = head["start"], head["time_unit"]
         if self.start is not None:
             head["start"] = self.start.replace(tzinfo=None)
             if is_blank(entry.get("time_unit")):
                 self.problem(Spot(("start",)), "start needs a time_unit: seconds, minutes, hours or days.")
-        self.calendar_failed = len(self.findings.problems) > before
+        self.calendar_failed = len(self.diagnostics.problems) > before
         return head
 
     def _names(self, entries: Sequence[Any], kind: str) -> tuple[list[str], dict[str, int]]:
@@ -209,7 +209,7 @@ class _Builder(Checker):
     def _machine_named(self, given: object, time: object, spot: Spot) -> int | None:
         name = self.name(given, spot, "a machine's name")
         if name is not None and name not in self.machine_index and not self.machines_failed:
-            self.problem(spot, typing_slip(name, time) or unknown("machine", name, self.machine_index))
+            self.problem(spot, yaml_typo(name, time) or unknown("machine", name, self.machine_index))
         return self.machine_index.get(name or "")
 
     def _check_cycles(self, jobs: Sequence[Job]) -> None:

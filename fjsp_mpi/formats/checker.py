@@ -1,4 +1,4 @@
-"""Checks single values against their keys, and files what is wrong under its place."""
+"""Checks single values against their keys, and records each problem with its location."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
@@ -8,7 +8,7 @@ import numpy as np
 
 from fjsp_mpi.formats import dates, limits
 from fjsp_mpi.formats.keys import RANGES, Key
-from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.values import in_range, is_blank, to_name, to_number, to_switch, to_whole
 
 _SHORT_UNITS = {"s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "hr": "hours", "d": "days"}
@@ -34,7 +34,7 @@ def unit_named(word: str) -> str | None:
     return _SHORT_UNITS.get(singular) or (f"{singular}s" if f"{singular}s" in dates.UNITS else None)
 
 
-def typing_slip(key: object, value: object) -> str | None:
+def yaml_typo(key: object, value: object) -> str | None:
     """In YAML's braces, `{lag: 1,5}` and `{lag:2}` each make a key with no value."""
     if value is None and isinstance(key, str):
         if key.isdigit():
@@ -45,24 +45,24 @@ def typing_slip(key: object, value: object) -> str | None:
 
 
 class Checker:
-    """A bad value is filed and a stand-in returned, so that checking goes on to the other problems."""
+    """A bad value is recorded and a default returned, so that checking goes on to the other problems."""
 
-    def __init__(self, locate: Locate, findings: Findings) -> None:
+    def __init__(self, locate: Locate, diagnostics: Diagnostics) -> None:
         self.locate = locate
-        self.findings = findings
+        self.diagnostics = diagnostics
         self.start: datetime | None = None
         self.time_unit: str | None = None
         self.date_order: str | None = None
         self.calendar_failed = False
 
     def problem(self, spot: Spot, text: str) -> None:
-        self.findings.problem(self.locate(spot.path), f"{spot.owner}: {text}" if spot.owner else text)
+        self.diagnostics.problem(self.locate(spot.path), f"{spot.owner}: {text}" if spot.owner else text)
 
     def limit(self, spot: Spot, what: str, size: int, limit: int) -> None:
         """Stops at once, since reading on is what the limit guards against."""
         if size > limit:
             self.problem(spot, limits.excess(what, limit))
-            self.findings.raise_problems()
+            self.diagnostics.raise_problems()
 
     def mapping(self, value: object, spot: Spot, known: Sequence[str]) -> Mapping[str, Any] | None:
         if not isinstance(value, Mapping):
@@ -70,7 +70,7 @@ class Checker:
             return None
         for key in value:
             if key not in known:
-                self.problem(spot.at(key), typing_slip(key, value[key]) or unknown("key", key, known))
+                self.problem(spot.at(key), yaml_typo(key, value[key]) or unknown("key", key, known))
         return value
 
     def sequence(self, value: object, spot: Spot, what: str) -> Sequence[Any] | None:
@@ -139,7 +139,7 @@ class Checker:
         time = self.time_of(given)
         if time < 0 and key.name == "due":
             text = "is due before the shop's start, so its lateness is counted from the start."
-            self.findings.note(self.locate(spot.path), f"{spot.owner}: {text}")
+            self.diagnostics.note(self.locate(spot.path), f"{spot.owner}: {text}")
         return max(time, 0.0)
 
 

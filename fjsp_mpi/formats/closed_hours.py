@@ -12,6 +12,7 @@ from fjsp_mpi.formats.problems import shown, unknown
 from fjsp_mpi.formats.values import in_range, is_blank
 from fjsp_mpi.model.hours import MINUTES_PER_WEEK, too_long_operations, weekly_shifts
 from fjsp_mpi.model.shop import Calendar, Shop, Span
+from fjsp_mpi.model.timing import least_setup
 
 _ROUND_THE_CLOCK = [(0, MINUTES_PER_WEEK)]
 _ENDS = ("from", "to")
@@ -47,16 +48,16 @@ class HoursReader:
         spot = spot.called(f"calendar {shown(name or label)}")
         if name in self.calendars:
             self.checker.problem(spot, "is given twice. Remove one.")
-        before = len(self.checker.findings.problems)
+        before = len(self.checker.diagnostics.problems)
         entry = {} if is_blank(given) else self.checker.mapping(given, spot, ("shifts", "holidays")) or {}
         spans: list[Span] = []
         for index, shift in enumerate(self._listed(entry.get("shifts"), spot.at("shifts"), "shifts")):
             spans += (some := self._shift(shift, spot.at("shifts", index)))
             self._shift_count += len(some)
             self.checker.limit(spot.at("shifts", index), "shifts", self._shift_count, limits.SHIFTS)
-        if not spans and len(self.checker.findings.problems) == before:
-            mend = "Give it shifts, such as mon-fri 06:00 to 14:00, or daily 00:00 to 24:00."
-            self.checker.problem(spot, f"is never open. {mend}")
+        if not spans and len(self.checker.diagnostics.problems) == before:
+            remedy = "Give it shifts, such as mon-fri 06:00 to 14:00, or daily 00:00 to 24:00."
+            self.checker.problem(spot, f"is never open. {remedy}")
         has_shifts = weekly_shifts(Calendar("", tuple(spans))) != _ROUND_THE_CLOCK
         holidays = self._windows(entry.get("holidays"), spot.at("holidays"), "holidays", has_shifts)
         if name is not None:
@@ -169,9 +170,9 @@ def endless_operations(shop: Shop) -> Iterator[tuple[int, int, str]]:
     for index, job in enumerate(shop.jobs):
         for position, operation in enumerate(job.operations):
             for number, per_unit in operation.machines if operation.interruptible else ():
-                machine, table = shop.machines[number], shop.setups[number]
+                machine = shop.machines[number]
                 if machine.calendar in most:
-                    setup = float(table.least[table.index[operation.family]]) if table else 0.0
+                    setup = least_setup(shop, number, operation)
                     if setup + job.quantity * per_unit > most[machine.calendar]:
                         yield index, position, machine.name
 
@@ -185,14 +186,14 @@ def check_lengths(checker: Checker, shop: Shop) -> None:
     for index, position, needed, longest in too_long_operations(shop):
         job = shop.jobs[index]
         spot = _operation_spot(shop, index, position)
-        mends = ["Mark it interruptible"]
+        remedies = ["Mark it interruptible"]
         if job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots):
-            mends.append("allow smaller sublots (max_sublots, min_sublot)")
+            remedies.append("allow smaller sublots (max_sublots, min_sublot)")
         text = (
             f"fits no open period on any of its machines: it needs {needed:.10g} {shop.time_unit} without a"
             f" break, setup included, where the longest is {longest:.10g}."
         )
-        checker.problem(spot, f"{text} {', '.join(mends)}, or lengthen the shifts.")
+        checker.problem(spot, f"{text} {', '.join(remedies)}, or lengthen the shifts.")
 
 
 def _operation_spot(shop: Shop, job: int, position: int) -> Spot:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.formats.document import Document, read_document
-from fjsp_mpi.formats.problems import Findings, KeyPath
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath
 from fjsp_mpi.formats.wrong_file_kind import CONFIG, refuse_mixup
 from fjsp_mpi.model.setting_fields import Section, SettingError
 from fjsp_mpi.model.settings import Settings
@@ -25,14 +25,14 @@ def settings_at(document: Document, path: KeyPath, base: Settings) -> Settings:
     changes = document.data
     for step in path:
         changes = changes[step]
-    findings = Findings()
+    diagnostics = Diagnostics()
     for change in _single_changes(base, changes):
         try:
             base = base.updated(change)
         except SettingError as error:
             text = "".join(c if c.isprintable() else "?" for c in str(error)[:600])
-            findings.problem(document.locate((*path, *error.path)), text)
-    findings.raise_problems()
+            diagnostics.problem(document.locate((*path, *error.path)), text)
+    diagnostics.raise_problems()
     return base
 
 

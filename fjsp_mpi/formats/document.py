@@ -7,7 +7,7 @@ from typing import Any
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats.json_text import JsonText
-from fjsp_mpi.formats.problems import Findings, KeyPath
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import Null, to_number, trimmed
 from fjsp_mpi.formats.yaml_text import YamlText
@@ -16,9 +16,9 @@ from fjsp_mpi.formats.yaml_text import YamlText
 class Document:
     """`raw` has YAML scalars as typed, which is right for names. `data` has numbers, booleans and None."""
 
-    def __init__(self, text: str, source: str, findings: Findings, is_json: bool) -> None:
+    def __init__(self, text: str, source: str, diagnostics: Diagnostics, is_json: bool) -> None:
         self.source = source
-        self._text = (JsonText if is_json else YamlText)(text, source, findings)
+        self._text = (JsonText if is_json else YamlText)(text, source, diagnostics)
         self.raw: Any = self._text.data
 
     @cached_property
@@ -35,9 +35,9 @@ class Document:
 
 def read_document(path: str | Path) -> Document:
     """Reads JSON if the name ends in .json, and else YAML. A duplicate key is an error."""
-    path, findings = Path(path), Findings()
-    document = Document(read_text(path, findings), str(path), findings, path.suffix.lower() == ".json")
-    findings.raise_problems()
+    path, diagnostics = Path(path), Diagnostics()
+    document = Document(read_text(path, diagnostics), str(path), diagnostics, path.suffix.lower() == ".json")
+    diagnostics.raise_problems()
     return document
 
 

@@ -55,13 +55,13 @@ def check_fixed(checker: Checker, shop: Shop) -> None:
         if row.job not in jobs:
             checker.problem(spot, unknown("job", row.job, jobs))
         elif fault := (
-            _misplaced(shop, jobs[row.job], row)
-            or _disordered(row, by_key.get((row.job, row.sublot, row.operation - 1)))
+            _machine_fault(shop, jobs[row.job], row)
+            or _sequence_fault(row, by_key.get((row.job, row.sublot, row.operation - 1)))
         ):
             checker.problem(spot, fault)
     counts = Counter(row.job for row in fixed)
     for job in (job for job in shop.jobs if job.name in counts and not job.cancelled):
-        if fault := _wrong_sizes(shop, job):
+        if fault := _sizes_fault(shop, job):
             checker.problem(spots[job.name], f"has fixed work, so it keeps its sublots, but {fault}")
         for part in (shop.jobs[index] for index in job.subassemblies):
             if counts[part.name] < max(1, len(shop.kept_sizes.get(part.name, ()))) * len(part.operations):
@@ -88,19 +88,19 @@ def _rows(checker: Checker, given: object, spot: Spot, plan: str) -> tuple[Sched
     return tuple(rows.values())
 
 
-def _misplaced(shop: Shop, job: Job, row: ScheduledOperation) -> str | None:
+def _machine_fault(shop: Shop, job: Job, row: ScheduledOperation) -> str | None:
     if row.operation > len(job.operations):
         return f"the job has operations 1 to {len(job.operations)}."
     eligible = [shop.machines[machine].name for machine, _ in job.operations[row.operation - 1].machines]
     if not eligible:
-        is_plain = row.machine is None and close(row.setup_start, row.start)
-        return None if is_plain else "it is outsourced, so it has no machine and no setup."
+        is_bare = row.machine is None and close(row.setup_start, row.start)
+        return None if is_bare else "it is outsourced, so it has no machine and no setup."
     if row.machine not in eligible:
         return f"its machine must be one of {shown(', '.join(eligible))}, not {shown(row.machine)}."
     return None
 
 
-def _disordered(row: ScheduledOperation, before: ScheduledOperation | None) -> str | None:
+def _sequence_fault(row: ScheduledOperation, before: ScheduledOperation | None) -> str | None:
     if earlier(row.start, row.setup_start) or earlier(row.end, row.start):
         return "its times must be in the order setup_start, start, end."
     if before is None:
@@ -114,7 +114,7 @@ def _disordered(row: ScheduledOperation, before: ScheduledOperation | None) -> s
     return None
 
 
-def _wrong_sizes(shop: Shop, job: Job) -> str | None:
+def _sizes_fault(shop: Shop, job: Job) -> str | None:
     sizes = list(shop.kept_sizes[job.name].values())
     if not close(sum(sizes), job.quantity):
         return f"they add up to {sum(sizes):.12g}, and its quantity is {job.quantity:.12g}."

@@ -1,6 +1,6 @@
 """A shop as an HDF5 group: the compact shop format, and `/instance` in a run file.
 
-There is one dataset per key, so a key added later is simply absent from older files and takes its default.
+There is one dataset per key, so a key added later is absent from older files and takes its default.
 docs/formats.md gives the layout.
 """
 
@@ -18,7 +18,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, keys, limits
 from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.output import writing
-from fjsp_mpi.formats.problems import Findings
+from fjsp_mpi.formats.problems import Diagnostics
 from fjsp_mpi.formats.schedule_rows import FIELDS
 from fjsp_mpi.formats.shifts import Minutes
 from fjsp_mpi.model.shop import Replan, Shop
@@ -90,15 +90,19 @@ def write_shop(group: h5py.Group, shop: Shop) -> None:
 
 def read_shop(group: h5py.Group) -> Shop:
     """Validates what it reads, like every other reader."""
-    place = f"{group.file.filename}:{group.name}"
+    location = f"{group.file.filename}:{group.name}"
     try:
         version = int(group.attrs["shop_version"])
         if version > VERSION:
-            raise InputError(f"{place}: shop version {version} is newer than this program. Update fjsp-mpi.")
-        data = _Reader(group, place).mapping()
+            raise InputError(
+                f"{location}: shop version {version} is newer than this program. Update fjsp-mpi."
+            )
+        data = _ShopReader(group, location).mapping()
     except _DAMAGE as error:
-        raise InputError(f"{place}: the shop is damaged ({error}). Copy or write the file again.") from None
-    return build_shop(data, lambda path: f"{place} {dotted(path)}".rstrip(), Findings())
+        raise InputError(
+            f"{location}: the shop is damaged ({error}). Copy or write the file again."
+        ) from None
+    return build_shop(data, lambda path: f"{location} {dotted(path)}".rstrip(), Diagnostics())
 
 
 def _write_hours(group: h5py.Group, shop: Shop) -> None:
@@ -161,29 +165,33 @@ def _member(group: h5py.Group, name: str) -> Any:
     return group
 
 
-class _Reader:
-    def __init__(self, group: h5py.Group, place: str) -> None:
-        self.group, self.place = group, place
+class _ShopReader:
+    def __init__(self, group: h5py.Group, location: str) -> None:
+        self.group, self.location = group, location
         self.entries_left = limits.SETUP_ENTRIES
 
     def mapping(self) -> dict[str, Any]:
         if strange := set(self.group).difference(_GROUPS):
             raise InputError(
-                f"{self.place}: the shop has the unknown part {min(strange)!r}. Update fjsp-mpi."
+                f"{self.location}: the shop has the unknown part {min(strange)!r}. Update fjsp-mpi."
             )
         (data,) = self.entries("shop", keys.SHOP, 1)
         machines = self.entries("machines", keys.MACHINE, limits.MACHINES, "setup_table", "downtime_count")
-        self.deal_spans("downtime", machines)
+        self.attach_spans("downtime", machines)
         jobs = self.entries("jobs", keys.JOB, limits.JOBS, "operation_count", "subassembly_count")
         operations = self.entries("operations", keys.OPERATION, limits.OPERATIONS, "option_count")
         eligible = self.named("options/machine", machines)
         options = list(zip(eligible, self.values("options/time", _MOST_LINKS), strict=True))
-        for operation, some in zip(operations, _cut(options, operations, "option_count"), strict=True):
+        for operation, some in zip(
+            operations, _split_by_count(options, operations, "option_count"), strict=True
+        ):
             operation["machines"] = dict(some)
             if len(operation["machines"]) < len(some):
                 raise ValueError("an operation lists a machine twice")
-        parts = _cut(self.named("subassemblies/job", jobs), jobs, "subassembly_count")
-        for job, route, some in zip(jobs, _cut(operations, jobs, "operation_count"), parts, strict=True):
+        parts = _split_by_count(self.named("subassemblies/job", jobs), jobs, "subassembly_count")
+        for job, route, some in zip(
+            jobs, _split_by_count(operations, jobs, "operation_count"), parts, strict=True
+        ):
             job.update(operations=route, subassemblies=some)
         numbers = {machine["name"]: machine.pop("setup_table") for machine in machines}
         tables = {number: self.table(number) for number in set(numbers.values()) - {-1}}
@@ -195,18 +203,18 @@ class _Reader:
         if "calendars" not in self.group:
             return {}
         entries = self.entries("calendars", (), limits.SHIFTS, "name", "shift_count", "holiday_count")
-        self.deal_spans("shifts", entries)
-        self.deal_spans("holidays", entries)
+        self.attach_spans("shifts", entries)
+        self.attach_spans("holidays", entries)
         calendars = {entry.pop("name"): entry for entry in entries}
         if len(calendars) < len(entries):
             raise ValueError("two calendars have one name")
         return calendars
 
-    def deal_spans(self, name: str, owners: list[dict[str, Any]]) -> None:
+    def attach_spans(self, name: str, owners: list[dict[str, Any]]) -> None:
         if name in self.group or any(_COUNTS[name] in owner for owner in owners):
             ends = zip(*(self.values(f"{name}/{end}", limits.WINDOWS) for end in ("from", "to")), strict=True)
             spans = [Minutes(*span) if name == "shifts" else span for span in ends]
-            for owner, some in zip(owners, _cut(spans, owners, _COUNTS[name]), strict=True):
+            for owner, some in zip(owners, _split_by_count(spans, owners, _COUNTS[name]), strict=True):
                 owner[name] = some
 
     def replan(self) -> dict[str, Any] | None:
@@ -221,7 +229,9 @@ class _Reader:
         """One mapping per row. NaN and empty text stand for no value."""
         present = list(_member(self.group, name))
         if strange := set(present).difference(others, (key.name for key in wanted)):
-            raise InputError(f"{self.place}: {name} has the unknown key {min(strange)!r}. Update fjsp-mpi.")
+            raise InputError(
+                f"{self.location}: {name} has the unknown key {min(strange)!r}. Update fjsp-mpi."
+            )
         columns = {key: self.values(f"{name}/{key}", most) for key in present}
         # A default is left out too, which spares its validation.
         unset = {key.name: ("", key.default) for key in wanted} | dict.fromkeys(others, ("", None))
@@ -241,13 +251,13 @@ class _Reader:
             dataset = _member(group, name)
             self.entries_left -= dataset.size
             if self.entries_left < 0:
-                raise InputError(f"{self.place}: {limits.excess('setup entries', limits.SETUP_ENTRIES)}")
+                raise InputError(f"{self.location}: {limits.excess('setup entries', limits.SETUP_ENTRIES)}")
             table[name] = _read(dataset, "uif")
         return table
 
     def values(self, name: str, most: int, group: h5py.Group | None = None) -> list[Any]:
         dataset = _member(self.group if group is None else group, name)
-        limits.enforce(self.place, f"entries in {name}", dataset.size, most)
+        limits.enforce(self.location, f"entries in {name}", dataset.size, most)
         values = _read(dataset, "uifS").reshape(dataset.size).tolist()
         return [text.decode() for text in values] if dataset.dtype.kind == "S" else list(values)
 
@@ -262,8 +272,8 @@ def _read(dataset: h5py.Dataset, kinds: str) -> NDArray[Any]:
     return np.asarray(dataset[()])
 
 
-def _cut(items: list[Any], owners: Sequence[dict[str, Any]], count: str) -> list[list[Any]]:
-    """Deals `items` out in order, by the `count` that it takes off each owner."""
+def _split_by_count(items: list[Any], owners: Sequence[dict[str, Any]], count: str) -> list[list[Any]]:
+    """Slices of `items`, one per owner. Each owner's `count` gives the length, and is removed."""
     counts = [owner.pop(count) for owner in owners]
     if min(counts, default=0) < 0 or sum(counts) != len(items):
         raise ValueError(f"{count} does not add up")

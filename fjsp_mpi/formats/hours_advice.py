@@ -9,6 +9,7 @@ from fjsp_mpi.formats.shifts import DAY, clock_text
 from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.machine_sequence import earlier, past_turns
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.timing import least_setup
 
 Advice = Iterator[tuple[KeyPath, str]]
 _LONGEST_NIGHT = 16 * 60  # two shifts as one
@@ -21,7 +22,7 @@ def unused_calendars(shop: Shop) -> Advice:
         yield ("calendars", name), f"calendar {shown(name)}: {text}"
 
 
-def long_nights(shop: Shop) -> Advice:
+def long_night_shifts(shop: Shop) -> Advice:
     """08:00 to 05:00 is more likely meant to end at five in the afternoon."""
     for calendar in shop.calendars:
         clocks = dict.fromkeys((int(begin % DAY), int(end - begin)) for begin, end in calendar.shifts)
@@ -46,7 +47,7 @@ def empty_windows(shop: Shop) -> Advice:
             )
 
 
-def short_shifts(shop: Shop) -> Advice:
+def too_short_open_periods(shop: Shop) -> Advice:
     """Eligible machines that are never open long enough for an operation, even in its smallest sublot."""
     longest = [hours.longest_open for hours in machine_hours(shop)] if shop.calendars else []
     if all(map(math.isinf, longest)):
@@ -55,23 +56,20 @@ def short_shifts(shop: Shop) -> Advice:
         size = shop.smallest_sublot(job) if shop.most_sublots(job) > 1 else job.quantity
         for position, operation in enumerate(() if job.cancelled else job.operations):
             for machine, per_unit in () if operation.interruptible else operation.machines:
-                table = shop.setups[machine]
-                setup = float(table.least[table.index[operation.family]]) if table else 0.0
+                setup = least_setup(shop, machine, operation)
                 if earlier(longest[machine], setup + size * per_unit):
-                    name, owner = (
-                        shop.machines[machine].name,
-                        f"job {shown(job.name)}, operation {position + 1}",
-                    )
+                    name = shop.machines[machine].name
+                    owner = f"job {shown(job.name)}, operation {position + 1}"
                     text = f"fits no open period of {shown(name)}, so it will never run there."
                     yield ("jobs", index, "operations", position, "machines", name), f"{owner}: {text}"
 
 
-def overlapping_past(shop: Shop) -> Advice:
-    for machine, turns in past_turns(shop).items():
-        for (first, _), (second, _) in pairwise(turns):
+def overlapping_fixed_work(shop: Shop) -> Advice:
+    for machine, sequence in past_turns(shop).items():
+        for (first, _), (second, _) in pairwise(sequence):
             if earlier(second.setup_start, first.end):
                 text = f"the fixed work of {second.label} begins before that of {first.label} ends."
                 yield ("replan", "fixed"), f"machine {shown(machine)}: {text}"
 
 
-FINDERS = (unused_calendars, long_nights, empty_windows, short_shifts, overlapping_past)
+FINDERS = (unused_calendars, long_night_shifts, empty_windows, too_short_open_periods, overlapping_fixed_work)

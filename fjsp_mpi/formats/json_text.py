@@ -7,7 +7,7 @@ from typing import Any
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
-from fjsp_mpi.formats.problems import Findings, KeyPath, shown
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath, shown
 from fjsp_mpi.formats.text import line_at
 
 _GAP = re.compile(r"[\s,:]*")
@@ -16,7 +16,7 @@ _DECODER = json.JSONDecoder()
 
 
 class JsonText:
-    def __init__(self, text: str, source: str, findings: Findings) -> None:
+    def __init__(self, text: str, source: str, diagnostics: Diagnostics) -> None:
         self._text, self._source = text, source
         self._children: dict[int, dict[str | int, int]] = {}
         self._last = (0, 1)
@@ -26,14 +26,14 @@ class JsonText:
             self.data = json.loads(text, object_pairs_hook=self._mapping)
         except json.JSONDecodeError as error:
             problem = f"{error.msg.removesuffix(' at').removesuffix(' starting')} at column {error.colno}"
-            mend = "Check the commas, brackets and quotes."
-            raise InputError(f"{source}:{error.lineno}: not valid JSON: {problem}. {mend}") from None
+            remedy = "Check the commas, brackets and quotes."
+            raise InputError(f"{source}:{error.lineno}: not valid JSON: {problem}. {remedy}") from None
         except ValueError:
             digits = re.search("[0-9]{640}", text)
             line = line_at(text, digits.start() if digits else 0)
             raise InputError(f"{source}:{line}: this number has too many digits.") from None
         if self._has_duplicates:
-            self._report_duplicates(self._skip(0), findings)
+            self._report_duplicates(self._skip(0), diagnostics)
 
     def line(self, path: KeyPath) -> int:
         """The line of the value at `path`, or of the nearest value that holds it."""
@@ -65,8 +65,8 @@ class JsonText:
             if depth < 0:
                 break
             if depth > limits.NESTING:
-                place = f"{self._source}:{line_at(text, match.start())}"
-                limits.enforce(place, "levels of nesting", depth, limits.NESTING)
+                location = f"{self._source}:{line_at(text, match.start())}"
+                limits.enforce(location, "levels of nesting", depth, limits.NESTING)
 
     def _mapping(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping = dict(pairs)
@@ -91,15 +91,15 @@ class JsonText:
             yield key, offset
             offset, index = self._skip(_DECODER.raw_decode(self._text, offset)[1]), index + 1
 
-    def _report_duplicates(self, offset: int, findings: Findings) -> None:
+    def _report_duplicates(self, offset: int, diagnostics: Diagnostics) -> None:
         seen = set()
         for key, start in self._entries(offset):
             if key in seen:
-                place = f"{self._source}:{self._line_at(start)}"
-                findings.problem(place, f"duplicate key {shown(key)}. Remove one.")
+                location = f"{self._source}:{self._line_at(start)}"
+                diagnostics.problem(location, f"duplicate key {shown(key)}. Remove one.")
             seen.add(key)
             if self._text[start] == "{" or self._holds_mappings(start):
-                self._report_duplicates(start, findings)
+                self._report_duplicates(start, diagnostics)
 
     def _holds_mappings(self, offset: int) -> bool:
         if self._text[offset] != "[":

@@ -41,6 +41,6 @@ def excess(what: str, limit: int) -> str:
     return f"more than {limit:,} {what}, which is the limit."
 
 
-def enforce(place: object, what: str, size: int, limit: int) -> None:
+def enforce(location: object, what: str, size: int, limit: int) -> None:
     if size > limit:
-        raise InputError(f"{place}: {excess(what, limit)}")
+        raise InputError(f"{location}: {excess(what, limit)}")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, keys
 from fjsp_mpi.formats.builder import build_shop, dotted
-from fjsp_mpi.formats.problems import Findings
+from fjsp_mpi.formats.problems import Diagnostics
 from fjsp_mpi.formats.schedule_rows import row_mapping
 from fjsp_mpi.formats.shifts import shift_texts
 from fjsp_mpi.formats.values import tidy
@@ -21,9 +21,9 @@ from fjsp_mpi.model.shop import Calendar, Job, Operation, SetupTable, Shop, Span
 
 def shop_from_mapping(data: Mapping[str, Any]) -> Shop:
     """Validates `data`. Setup times may be lists or numpy arrays."""
-    findings = Findings()
-    shop = build_shop(data, dotted, findings)
-    for note in findings.notes:
+    diagnostics = Diagnostics()
+    shop = build_shop(data, dotted, diagnostics)
+    for note in diagnostics.notes:
         warnings.warn(note, stacklevel=2)
     return shop
 
@@ -60,7 +60,7 @@ def validated(shop: Shop) -> Shop:
     }
     users = zip(shop.machines, shop.setups, strict=True)
     setups = {machine.name: tables[id(table)] for machine, table in users if table and table.families}
-    return build_shop(shop_to_mapping(bare) | {"setups": setups}, lambda _: "", Findings())
+    return build_shop(shop_to_mapping(bare) | {"setups": setups}, lambda _: "", Diagnostics())
 
 
 def written(shop: Shop, item: object, key: keys.Key) -> Any:

@@ -10,7 +10,7 @@ from fjsp_mpi.formats import limits
 KeyPath = tuple[str | int, ...]
 """The keys and list indices that lead to a value, such as ("jobs", 0, "due")."""
 Locate = Callable[[KeyPath], str]
-"""Gives the place of a value in its file: `shop.yaml:14` or `shop.xlsx:Jobs!C4`."""
+"""Gives the location of a value in its file: `shop.yaml:14` or `shop.xlsx:Jobs!C4`."""
 
 _SHOWN = 10
 
@@ -29,21 +29,24 @@ class InvalidInputError(InputError):
         return type(self), (self.problems,)
 
 
-class Findings:
-    """Problems refuse an input. Notes tell how a doubtful part of it was read."""
+class Diagnostics:
+    """The problems and notes from reading one input. A problem refuses it; a note says how a doubtful
+    part was read."""
 
     def __init__(self) -> None:
         self.problems: dict[str, None] = {}
         self.notes: list[str] = []
 
-    def problem(self, place: str, text: str) -> None:
+    def problem(self, location: str, text: str) -> None:
         if len(self.problems) >= limits.PROBLEMS:
-            raise InvalidInputError([*self.problems, f"{place}: stopped after {limits.PROBLEMS} problems."])
-        self.problems[f"{place}: {text}" if place else text] = None
+            raise InvalidInputError(
+                [*self.problems, f"{location}: stopped after {limits.PROBLEMS} problems."]
+            )
+        self.problems[f"{location}: {text}" if location else text] = None
 
-    def note(self, place: str, text: str) -> None:
+    def note(self, location: str, text: str) -> None:
         if len(self.notes) < limits.PROBLEMS:
-            self.notes.append(f"{place}: {text}" if place else text)
+            self.notes.append(f"{location}: {text}" if location else text)
 
     def raise_problems(self) -> None:
         if self.problems:

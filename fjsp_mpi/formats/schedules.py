@@ -10,11 +10,11 @@ from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.document import Document
 from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.output import write_lines
-from fjsp_mpi.formats.problems import Findings, shown
+from fjsp_mpi.formats.problems import Diagnostics, shown
 from fjsp_mpi.formats.schedule_rows import DATES, FIELDS, TIMES, read_row, row_mapping
 from fjsp_mpi.formats.sheets.cells import write_csv
 from fjsp_mpi.formats.sheets.sheet import Sheet, csv_sheet
-from fjsp_mpi.formats.sheets.table import Columns, DecimalMarks, Table
+from fjsp_mpi.formats.sheets.table import Columns, DecimalMarks, SheetTable
 from fjsp_mpi.formats.sheets.workbook import read_workbook
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number
@@ -42,18 +42,18 @@ def save_schedule(schedule: Schedule, path: str | Path, shop: Shop) -> None:
 
 def load_schedule(path: str | Path) -> Schedule:
     """Checks the file's form only. Whether the schedule keeps the rules is the verifier's question."""
-    path, findings = Path(path), Findings()
+    path, diagnostics = Path(path), Diagnostics()
     suffix = path.suffix.lower()
     if suffix in (".xlsx", ".xlsm"):
         sheets = read_workbook(path) or [Sheet(str(path), "", [])]
-        return _from_sheet(max(sheets, key=lambda sheet: _COLUMNS.header(sheet) is not None), findings)
-    text = read_text(path, findings)
+        return _from_sheet(max(sheets, key=lambda sheet: _COLUMNS.header(sheet) is not None), diagnostics)
+    text = read_text(path, diagnostics)
     is_json = suffix == ".json" or text.lstrip().startswith("{")
     if is_json or suffix in (".yaml", ".yml"):
-        document = Document(text, str(path), findings, is_json and suffix not in (".yaml", ".yml"))
+        document = Document(text, str(path), diagnostics, is_json and suffix not in (".yaml", ".yml"))
         refuse_mixup(document, SCHEDULE)
-        return _build(document.raw, Checker(document.locate, findings))
-    return _from_sheet(csv_sheet(text, str(path), path.stem, _COLUMNS.is_heading), findings)
+        return _build(document.raw, Checker(document.locate, diagnostics))
+    return _from_sheet(csv_sheet(text, str(path), path.stem, _COLUMNS.is_heading), diagnostics)
 
 
 def _written(row: ScheduledOperation, shop: Shop) -> dict[str, Any]:
@@ -65,27 +65,27 @@ def _written(row: ScheduledOperation, shop: Shop) -> dict[str, Any]:
     return entry | {name: dates.date_text(at) for name, at in zip(DATES, moments, strict=True) if at}
 
 
-def _from_sheet(sheet: Sheet, findings: Findings) -> Schedule:
+def _from_sheet(sheet: Sheet, diagnostics: Diagnostics) -> Schedule:
     header = _COLUMNS.header(sheet)
     if header is None:
-        _COLUMNS.report_missing(sheet, findings)
-        findings.raise_problems()
-    table = Table(sheet, header or 0, _COLUMNS, findings)
-    marks = DecimalMarks(table.texts(["size", *TIMES]), findings)
+        _COLUMNS.report_missing(sheet, diagnostics)
+        diagnostics.raise_problems()
+    table = SheetTable(sheet, header or 0, _COLUMNS, diagnostics)
+    marks = DecimalMarks(table.texts(["size", *TIMES]), diagnostics)
     rows = [
         {
-            name: table.name(row, name)
+            name: table.name(sheet_row, name)
             if name in ("job", "machine")
-            else marks.settle(table.get(row, name), sheet, row, table.index[name])
+            else marks.settle(table.get(sheet_row, name), sheet, sheet_row, table.index[name])
             for name in FIELDS
         }
-        for row in table.rows
+        for sheet_row in table.rows
     ]
 
     def locate(path: tuple[Any, ...]) -> str:
-        return table.place(table.rows[path[1]], *path[2:3]) if len(path) > 1 else sheet.place()
+        return table.location(table.rows[path[1]], *path[2:3]) if len(path) > 1 else sheet.location()
 
-    return _build({"operations": rows}, Checker(locate, findings))
+    return _build({"operations": rows}, Checker(locate, diagnostics))
 
 
 def _build(data: object, checker: Checker) -> Schedule:
@@ -97,7 +97,7 @@ def _build(data: object, checker: Checker) -> Schedule:
         read_row(entry, Spot(("operations", n), f"row {n + 1}"), checker) for n, entry in enumerate(entries)
     ]
     objectives = _objectives(data.get("objectives"), checker)
-    checker.findings.raise_problems()
+    checker.diagnostics.raise_problems()
     return Schedule(tuple(filter(None, rows)), objectives)
 
 

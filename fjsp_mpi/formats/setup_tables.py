@@ -75,7 +75,7 @@ class SetupReader:
         self._entries += count * (count + 1)
         if self._entries > limits.SETUP_ENTRIES:
             self.checker.problem(spot, limits.excess("setup entries", limits.SETUP_ENTRIES))
-            self.checker.findings.raise_problems()
+            self.checker.diagnostics.raise_problems()
         initial = self._initial(entry.get("initial"), spot.at("initial"), families)
         matrix = self._matrix(entry.get("matrix"), spot.at("matrix"), families)
         if initial is None or matrix is None:  # the families alone still serve to check the operations
@@ -137,7 +137,7 @@ class SetupReader:
         return None if any(row is None for row in checked) else np.array(checked)
 
     def _row(self, given: object, spot: Spot, families: Sequence[str], what: str) -> NDArray[Any] | None:
-        """The slow way, which finds the place of each bad time."""
+        """The slow way, which finds the location of each bad time."""
         entries = self.checker.sequence(given, spot, what)
         if entries is None:
             return None

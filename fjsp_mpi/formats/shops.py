@@ -15,7 +15,7 @@ from fjsp_mpi.formats.document import Document
 from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.mapping import shop_to_mapping
 from fjsp_mpi.formats.output import write_lines
-from fjsp_mpi.formats.problems import Findings, Locate, unknown
+from fjsp_mpi.formats.problems import Diagnostics, Locate, unknown
 from fjsp_mpi.formats.text import read_bytes, read_text
 from fjsp_mpi.formats.values import as_name
 from fjsp_mpi.formats.yaml_text import yaml_lines
@@ -40,7 +40,7 @@ class ShopFile:
     locate: Locate
 
     def warnings(self, per_kind: int | None = 10) -> list[str]:
-        """The notes and the likely mistakes, each with its place."""
+        """The notes and the likely mistakes, each with its location."""
         return [*self.notes, *shop_warnings(self.shop, self.locate, per_kind)]
 
 
@@ -52,8 +52,10 @@ def load_shop(path: str | Path, format: str | None = None) -> Shop:
     return opened.shop
 
 
-def open_shop(path: str | Path, format: str | None = None, findings: Findings | None = None) -> ShopFile:
-    path, findings = Path(path), findings or Findings()
+def open_shop(
+    path: str | Path, format: str | None = None, diagnostics: Diagnostics | None = None
+) -> ShopFile:
+    path, diagnostics = Path(path), diagnostics or Diagnostics()
     if format is not None and format not in FORMATS:
         raise InputError(f"{path}: {unknown('format', format, FORMATS)}")
     format = format or _outer_format(path)
@@ -62,20 +64,22 @@ def open_shop(path: str | Path, format: str | None = None, findings: Findings | 
 
         read_bytes(path, 1)
         return ShopFile(load_hdf5(path), format, (), lambda _: str(path))
-    text = None if format == "xlsx" or (format == "csv" and _is_folder(path)) else read_text(path, findings)
+    text = (
+        None if format == "xlsx" or (format == "csv" and _is_folder(path)) else read_text(path, diagnostics)
+    )
     format = format or _text_format(text or "")
     if text is None or format == "csv":
         from fjsp_mpi.formats.sheets.reader import read_sheets
 
-        data, locate = read_sheets(path, text, findings)
+        data, locate = read_sheets(path, text, diagnostics)
     elif format in ("yaml", "json"):
-        document = Document(text, str(path), findings, format == "json")
+        document = Document(text, str(path), diagnostics, format == "json")
         wrong_file_kind.refuse_mixup(document, wrong_file_kind.SHOP)
         data, locate = document.raw, document.locate
     else:
-        data, locate, format = read_dialect(text, str(path), format, findings)
-    shop = build_shop(data, locate, findings, as_name(path.stem or path.resolve().stem))
-    return ShopFile(shop, format or "", tuple(findings.notes), locate)
+        data, locate, format = read_dialect(text, str(path), format, diagnostics)
+    shop = build_shop(data, locate, diagnostics, as_name(path.stem or path.resolve().stem))
+    return ShopFile(shop, format or "", tuple(diagnostics.notes), locate)
 
 
 def save_shop(shop: Shop, path: str | Path, format: str | None = None, *, drop_names: bool = False) -> None:
@@ -135,8 +139,8 @@ def _refuse_losses(shop: Shop, path: Path, dialect: str, drop_names: bool) -> No
     features, names = lost_features(shop, dialect), [] if drop_names else lost_names(shop)
     if features or names:
         whole = ".yaml, .json or .h5" if shop.replan else ".yaml, .json, .xlsx or .h5"
-        mend = f"Write {whole}" + ("." if features else ", or convert with --drop-names.")
-        raise InputError(f"{path}: the {dialect} format cannot hold: {', '.join(features + names)}. {mend}")
+        remedy = f"Write {whole}" + ("." if features else ", or convert with --drop-names.")
+        raise InputError(f"{path}: the {dialect} format cannot hold: {', '.join(features + names)}. {remedy}")
 
 
 def _is_folder(path: Path) -> bool:

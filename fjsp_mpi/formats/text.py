@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
-from fjsp_mpi.formats.problems import Findings
+from fjsp_mpi.formats.problems import Diagnostics
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -37,9 +37,9 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
     return data
 
 
-def read_text(path: Path, findings: Findings) -> str:
+def read_text(path: Path, diagnostics: Diagnostics) -> str:
     """The text of a file, with "\\n" for every kind of line end."""
-    text = _decode(read_bytes(path), path, findings).lstrip("\ufeff").rstrip("\x1a\0")
+    text = _decode(read_bytes(path), path, diagnostics).lstrip("\ufeff").rstrip("\x1a\0")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
@@ -53,7 +53,7 @@ def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
-def _decode(data: bytes, path: Path, findings: Findings) -> str:
+def _decode(data: bytes, path: Path, diagnostics: Diagnostics) -> str:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
     try:
         return data.decode(marked or "utf-8")
@@ -66,7 +66,7 @@ def _decode(data: bytes, path: Path, findings: Findings) -> str:
         except UnicodeDecodeError:
             pass
         else:
-            findings.note(f"{path}:{line}", "not UTF-8, so read as Windows-1252. Check accented names.")
+            diagnostics.note(f"{path}:{line}", "not UTF-8, so read as Windows-1252. Check accented names.")
             return text
     raise InputError(f"{path}:{line}: this is not valid {(marked or 'utf-8').upper()}. Save it as UTF-8.")
 

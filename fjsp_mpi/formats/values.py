@@ -1,4 +1,4 @@
-"""Names and numbers from whatever a file holds. Each function raises ValueError with the mend."""
+"""Names and numbers from whatever a file holds. Each function raises ValueError with a remedy."""
 
 import math
 import numbers
@@ -53,8 +53,8 @@ def to_name(value: object) -> str:
             f"must be text, not the date or time {value}. Format the cell as text and retype it."
         )
     if not isinstance(value, str):
-        mend = " Put it in quotes." if isinstance(value, bool | float) else ""
-        raise ValueError(f"must be text, not {shown(value)}.{mend}")
+        remedy = " Put it in quotes." if isinstance(value, bool | float) else ""
+        raise ValueError(f"must be text, not {shown(value)}.{remedy}")
     name = canonical(value)
     if not name:
         raise ValueError("must not be empty.")

@@ -1,4 +1,4 @@
-"""Tells a file of one kind that was given in the place of another."""
+"""Tells a file of one kind that was given instead of another."""
 
 from collections.abc import Mapping
 

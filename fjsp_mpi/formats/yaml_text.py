@@ -15,7 +15,7 @@ import yaml
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
-from fjsp_mpi.formats.problems import Findings, KeyPath, shown
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath, shown
 from fjsp_mpi.formats.text import line_at
 from fjsp_mpi.formats.values import Null
 
@@ -47,16 +47,16 @@ class _Open:
 class YamlText:
     """`data` holds every scalar as the text that was typed, and None for an empty one."""
 
-    def __init__(self, text: str, source: str, findings: Findings) -> None:
-        self._source, self._findings = source, findings
+    def __init__(self, text: str, source: str, diagnostics: Diagnostics) -> None:
+        self._source, self._findings = source, diagnostics
         # Each entry keeps its collection alive, so that no id is used twice.
         self._lines: dict[int, tuple[Any, Any]] = {}
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._stack = [_Open([], [])]
         self._values = self._aliased = 0
         if bad := _UNREADABLE.search(text):
-            place = f"{source}:{line_at(text, bad.start())}"
-            raise InputError(f"{place}: YAML cannot hold the character {shown(bad[0])}. Remove it.")
+            location = f"{source}:{line_at(text, bad.start())}"
+            raise InputError(f"{location}: YAML cannot hold the character {shown(bad[0])}. Remove it.")
         try:
             self._read(text)
         except yaml.MarkedYAMLError as error:
@@ -104,9 +104,9 @@ class YamlText:
                 self._alias(event.anchor, line)
 
     def _open(self, new: _Open, line: int) -> None:
-        place = f"{self._source}:{line}"
-        limits.enforce(place, "levels of nesting", len(self._stack), limits.NESTING)
-        limits.enforce(place, "lists and mappings", len(self._lines) + 1, limits.COLLECTIONS)
+        location = f"{self._source}:{line}"
+        limits.enforce(location, "levels of nesting", len(self._stack), limits.NESTING)
+        limits.enforce(location, "lists and mappings", len(self._lines) + 1, limits.COLLECTIONS)
         self._add(new.items, line)
         self._lines[id(new.items)] = (new.items, new.lines)
         self._stack.append(new)
@@ -124,9 +124,9 @@ class YamlText:
             self._anchors[done.anchor] = (done.items, self._values - done.values_before)
 
     def _alias(self, anchor: str, line: int) -> None:
-        place = f"{self._source}:{line}"
+        location = f"{self._source}:{line}"
         if anchor not in self._anchors:
-            raise InputError(f"{place}: the alias *{anchor} has no finished &{anchor} before it.")
+            raise InputError(f"{location}: the alias *{anchor} has no finished &{anchor} before it.")
         value, size = self._anchors[anchor]
         # A whole setup table is read once however many machines share it, so it costs nothing more.
         top = self._stack[-1]
@@ -134,7 +134,7 @@ class YamlText:
         if not (shared and top.items is root.get("setups") and top.key is not _MERGE and not top.anchor):
             self._aliased += size
             self._values += size - 1
-        limits.enforce(place, "values repeated by YAML aliases", self._aliased, limits.ALIASED_VALUES)
+        limits.enforce(location, "values repeated by YAML aliases", self._aliased, limits.ALIASED_VALUES)
         self._add(value, line)
 
     def _add(self, value: Any, line: int) -> None:

@@ -9,6 +9,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.problems import shown
 from fjsp_mpi.formats.values import to_number
+from fjsp_mpi.plurals import counted
 
 _PLAIN = re.compile(r"[0-9. \t\n]*")
 _PIECE = 2**16
@@ -35,10 +36,10 @@ class Numbers:
         if not self.values:
             raise InputError(f"{source}:1: no line starts with a number, so this is not a benchmark file.")
 
-    def place(self, index: int) -> str:
+    def location(self, index: int) -> str:
         return f"{self.source}:{self._lines[bisect_right(self.line_starts, index) - 1]}"
 
-    def _add(self, line: str, place: str) -> None:
+    def _add(self, line: str, location: str) -> None:
         # In pieces, so that one endless line never becomes one endless list.
         for piece in re.finditer(rf"(?s).{{1,{_PIECE}}}\S*", line):
             words = piece[0].split()
@@ -46,8 +47,8 @@ class Numbers:
                 self.values.extend(map(float if _PLAIN.fullmatch(piece[0]) else to_number, words))
             except ValueError:
                 bad = next(word for word in words if not _is_number(word))
-                raise InputError(f"{place}: {shown(bad)} is not a number. Correct or remove it.") from None
-            limits.enforce(place, "values", len(self.values), limits.VALUES)
+                raise InputError(f"{location}: {shown(bad)} is not a number. Correct or remove it.") from None
+            limits.enforce(location, "values", len(self.values), limits.VALUES)
 
 
 def _is_number(word: str) -> bool:
@@ -100,5 +101,5 @@ class Cursor:
 
     def finish(self, after: str) -> None:
         if self.left:
-            problem = f"{self.left:,} more number{'s' * (self.left > 1)} after {after}. Check the counts."
+            problem = f"{counted(self.left, 'more number')} after {after}. Check the counts."
             raise MisfitError(self.index, problem)

@@ -10,14 +10,16 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dialects.layouts import Reading, read_fjs, read_graph, read_jobshop
 from fjsp_mpi.formats.dialects.numbers import MisfitError, Numbers
-from fjsp_mpi.formats.problems import Findings, KeyPath, Locate
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate
 from fjsp_mpi.model.shop import default_family
 
 DIALECTS = ("fjs", "fjs0", "fattahi", "jobshop", "graph")
 
 
-def read_dialect(text: str, source: str, dialect: str | None, findings: Findings) -> tuple[Any, Locate, str]:
-    """The shop as plain data, the places of its values, and the dialect."""
+def read_dialect(
+    text: str, source: str, dialect: str | None, diagnostics: Diagnostics
+) -> tuple[Any, Locate, str]:
+    """The shop as plain data, the locations of its values, and the dialect."""
     numbers = Numbers(text, source)
     fits: list[tuple[str, Reading]] = []
     misfits: list[tuple[str, MisfitError]] = []
@@ -32,7 +34,7 @@ def read_dialect(text: str, source: str, dialect: str | None, findings: Findings
     name, reading = _choose(numbers, fits, misfits, named=dialect is not None)
     used = reading.machines_used
     if name in ("fjs", "fattahi") and not used & {0, reading.machine_count}:
-        _check_numbering(numbers, name, dialect, findings)
+        _check_numbering(numbers, name, dialect, diagnostics)
     return _mapping(reading), partial(_locate, numbers, reading), name
 
 
@@ -56,8 +58,9 @@ def _parsers(numbers: Numbers, dialect: str | None) -> Iterator[tuple[str, Calla
 def _choose(
     numbers: Numbers, fits: list[tuple[str, Reading]], misfits: list[tuple[str, MisfitError]], named: bool
 ) -> tuple[str, Reading]:
-    """Nearly any even line reads as (machine, time) pairs, so a job shop whose jobs do not visit each
-    machine once is never taken unasked. It only casts doubt on a reading that ignores the lines."""
+    """Nearly any line with an even count of numbers reads as (machine, time) pairs. So a job shop whose
+    jobs do not visit each machine once is a `loose` fit, chosen only if `--format` names it. It still makes
+    another fit ambiguous, unless that one starts each job on a new line."""
     loose = [fit for fit in fits if fit[0] == "jobshop" and not named and not _is_classic(fit[1])]
     firm = [fit for fit in fits if not any(fit is other for other in loose)]
     lines = set(numbers.line_starts)
@@ -73,12 +76,12 @@ def _choose(
         else:
             options = " or ".join(f"--format {name}" for name in names)
             problem = f"the numbers fit more than one layout. Say which it is: {options}."
-        raise InputError(f"{numbers.place(0)}: {problem}")
+        raise InputError(f"{numbers.location(0)}: {problem}")
     name, misfit = max(misfits, key=lambda pair: (_begins_like(numbers, pair[0]), pair[1].reached))
     hint = "" if named else f" (Read as {name}; --format names another layout.)"
     if loose:
         hint = " (If it is a job shop whose jobs skip or revisit machines, pass --format jobshop.)"
-    raise InputError(f"{numbers.place(misfit.index)}: {misfit}{hint}")
+    raise InputError(f"{numbers.location(misfit.index)}: {misfit}{hint}")
 
 
 def _begins_like(numbers: Numbers, name: str) -> bool:
@@ -103,14 +106,16 @@ def _is_classic(reading: Reading) -> bool:
     )
 
 
-def _check_numbering(numbers: Numbers, name: str, dialect: str | None, findings: Findings) -> None:
+def _check_numbering(numbers: Numbers, name: str, dialect: str | None, diagnostics: Diagnostics) -> None:
     """With neither machine 0 nor the last in use, the numbering decides names and whose setups are whose.
 
     Only the collections that count from 1 give the header a third number.
     """
     if dialect is None and len(numbers.header) != 3:
-        mend = " If they count from 0, pass --format fjs0." if name == "fjs" else ""
-        findings.note(numbers.place(0), f"no machine is numbered 0, so they are taken to count from 1.{mend}")
+        remedy = " If they count from 0, pass --format fjs0." if name == "fjs" else ""
+        diagnostics.note(
+            numbers.location(0), f"no machine is numbered 0, so they are taken to count from 1.{remedy}"
+        )
 
 
 def _mapping(reading: Reading) -> dict[str, Any]:
@@ -132,14 +137,14 @@ def _mapping(reading: Reading) -> dict[str, Any]:
 def _eligible(reading: Reading) -> dict[int, dict[int, str]]:
     """For each machine's index, the family of each operation that it can run, by operation number."""
     found: dict[int, dict[int, str]] = {}
-    places = (
-        (job, place, step) for job, route in enumerate(reading.routes) for place, step in enumerate(route)
+    operations = (
+        (default_family(f"J{job}", position), step)
+        for job, route in enumerate(reading.routes, start=1)
+        for position, step in enumerate(route, start=1)
     )
-    for number, (job, place, step) in enumerate(places):
+    for number, (family, step) in enumerate(operations):
         for machine in step.times:
-            found.setdefault(machine - reading.first_machine, {})[number] = default_family(
-                f"J{job + 1}", place + 1
-            )
+            found.setdefault(machine - reading.first_machine, {})[number] = family
     return found
 
 
@@ -158,11 +163,11 @@ def _setups(reading: Reading) -> dict[str, Any]:
 def _locate(numbers: Numbers, reading: Reading, path: KeyPath) -> str:
     match path:
         case ("jobs", int(job), "operations", int(position), *_):
-            return numbers.place(reading.routes[job][position].index)
+            return numbers.location(reading.routes[job][position].index)
         case ("jobs", int(job), *_):
-            return numbers.place(reading.routes[job][0].index)
+            return numbers.location(reading.routes[job][0].index)
         case ("setups", str(name), "matrix", int(row), *_) if reading.setups is not None:
             machine, count = int(name[1:]) - 1, reading.setups.shape[1]
             operation = list(_eligible(reading)[machine])[row]
-            return numbers.place(reading.setups_index + (machine * count + operation) * count)
-    return numbers.place(0)
+            return numbers.location(reading.setups_index + (machine * count + operation) * count)
+    return numbers.location(0)

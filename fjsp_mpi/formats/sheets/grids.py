@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from fjsp_mpi.formats.sheets.layout import SETUP_LIST
-from fjsp_mpi.formats.sheets.sheet import Row, Sheet
+from fjsp_mpi.formats.sheets.sheet import Sheet, SheetRow
 from fjsp_mpi.formats.sheets.table import folded
 from fjsp_mpi.formats.values import tidy
 
@@ -14,10 +14,10 @@ class Grid:
     """`corner` is the column of the families that ran before. Those that run next head `columns`."""
 
     sheet: Sheet
-    header: Row
+    header: SheetRow
     corner: int
     machine_column: int | None = None
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         first = 0 if self.machine_column is not None else self.corner
@@ -43,7 +43,7 @@ def find_grids(sheet: Sheet) -> list[Grid]:
     return grids
 
 
-def _labelled(sheet: Sheet, row: Row, last: Grid | None) -> Grid | None:
+def _labelled(sheet: Sheet, row: SheetRow, last: Grid | None) -> Grid | None:
     """A header with "from" in its corner, and perhaps a column "machine"."""
     ends = [*row.cells[:8], *[None] * (len(row.cells) - 16), *row.cells[8:][-8:]]
     names = [cell and SETUP_LIST.by_heading.get(folded(cell)) for cell in ends]
@@ -57,7 +57,7 @@ def _labelled(sheet: Sheet, row: Row, last: Grid | None) -> Grid | None:
     return grid if grid.labels else None
 
 
-def _unlabelled(sheet: Sheet, row: Row, below: Row | None, last: Grid | None) -> Grid | None:
+def _unlabelled(sheet: Sheet, row: SheetRow, below: SheetRow | None, last: Grid | None) -> Grid | None:
     """A header known only by its families, one of which labels the row below it."""
     if below is None or (last and (last.machine_column is not None or _is_data(row, last))):
         return None
@@ -66,7 +66,7 @@ def _unlabelled(sheet: Sheet, row: Row, below: Row | None, last: Grid | None) ->
     return grid if grid.labels and _is_data(below, grid) else None
 
 
-def _is_data(row: Row, grid: Grid) -> bool:
+def _is_data(row: SheetRow, grid: Grid) -> bool:
     label = _label(row.cell(grid.corner))
     return label is not None and (label in grid.labels or is_initial(label))
 

@@ -9,9 +9,9 @@ from typing import Any
 from fjsp_mpi.formats import dates, limits
 from fjsp_mpi.formats.problems import KeyPath, shown, unknown
 from fjsp_mpi.formats.sheets.layout import split_names
-from fjsp_mpi.formats.sheets.places import Places
-from fjsp_mpi.formats.sheets.sheet import Row
-from fjsp_mpi.formats.sheets.table import DecimalMarks, Table
+from fjsp_mpi.formats.sheets.locations import CellLocations
+from fjsp_mpi.formats.sheets.sheet import SheetRow
+from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
 from fjsp_mpi.formats.shifts import clock_text, parse_clock
 
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00)?|12:00(?::00)? ?am)$", re.IGNORECASE)
@@ -19,14 +19,16 @@ _Owners = Mapping[str, tuple[KeyPath, dict[str, Any]]]
 """The path and the entry of each calendar or machine, by name."""
 
 
-def add_hours(data: dict[str, Any], tables: Mapping[str, Table], marks: DecimalMarks, places: Places) -> None:
-    data["calendars"] = _calendars(tables["Shifts"], places) if "Shifts" in tables else {}
+def add_hours(
+    data: dict[str, Any], tables: Mapping[str, SheetTable], marks: DecimalMarks, locations: CellLocations
+) -> None:
+    data["calendars"] = _calendars(tables["Shifts"], locations) if "Shifts" in tables else {}
     if "Holidays" in tables:
         owners: _Owners = {name: (("calendars", name), entry) for name, entry in data["calendars"].items()}
-        _deal_windows(tables["Holidays"], "calendar", owners, "holidays", marks, places)
+        _attach_windows(tables["Holidays"], "calendar", owners, "holidays", marks, locations)
     if "Downtime" in tables:
         owners = {entry["name"]: (("machines", n), entry) for n, entry in enumerate(data["machines"])}
-        _deal_windows(tables["Downtime"], "machine", owners, "downtime", marks, places)
+        _attach_windows(tables["Downtime"], "machine", owners, "downtime", marks, locations)
 
 
 def window_ends(data: Mapping[str, Any]) -> Iterator[tuple[KeyPath, Any]]:
@@ -40,56 +42,58 @@ def window_ends(data: Mapping[str, Any]) -> Iterator[tuple[KeyPath, Any]]:
                 yield from (((kind, label, key, index, end), value) for end, value in window.items())
 
 
-def _calendars(table: Table, places: Places) -> dict[str, dict[str, Any]]:
-    limits.enforce(table.sheet.place(), "shifts", len(table.rows), limits.SHIFTS)
-    places.add(("calendars",), table.sheet.place())
+def _calendars(table: SheetTable, locations: CellLocations) -> dict[str, dict[str, Any]]:
+    limits.enforce(table.sheet.location(), "shifts", len(table.rows), limits.SHIFTS)
+    locations.add(("calendars",), table.sheet.location())
     calendars: dict[str, dict[str, Any]] = {}
     for row in table.rows:
         if name := table.required_name(row, "calendar"):
             if name not in calendars:
-                places.add_row(("calendars", name), table, row, "calendar")
+                locations.add_row(("calendars", name), table, row, "calendar")
             shifts = calendars.setdefault(name, {"shifts": []})["shifts"]
-            places.add_row(("calendars", name, "shifts", len(shifts)), table, row, "days")
+            locations.add_row(("calendars", name, "shifts", len(shifts)), table, row, "days")
             shifts.append({part: table.get(row, part) for part in ("days", "from", "to")})
     return calendars
 
 
-def _deal_windows(
-    table: Table, column: str, owners: _Owners, key: str, marks: DecimalMarks, places: Places
+def _attach_windows(
+    table: SheetTable, column: str, owners: _Owners, key: str, marks: DecimalMarks, locations: CellLocations
 ) -> None:
     count = 0
     for row in table.rows:
         window = _window(table, row, marks)
         for name in _named_owners(table, row, column, owners):
             count += 1
-            limits.enforce(table.place(row), "downtime windows and holidays", count, limits.WINDOWS)
+            limits.enforce(table.location(row), "downtime windows and holidays", count, limits.WINDOWS)
             path, entry = owners[name]
             windows = entry.setdefault(key, [])
-            places.add_row(
+            locations.add_row(
                 (*path, key, len(windows)), table, row, "date" if "date" in table.index else "from"
             )
             windows.append(window)
 
 
-def _named_owners(table: Table, row: Row, column: str, owners: _Owners) -> list[str]:
+def _named_owners(table: SheetTable, row: SheetRow, column: str, owners: _Owners) -> list[str]:
     """A holiday that names no calendar is one for all of them."""
-    text, place = table.names_text(row, column), table.place(row, column)
+    text, location = table.names_text(row, column), table.location(row, column)
     if not owners and column == "calendar":
-        mend = 'Add one to a table "Shifts", or list the day under "Downtime" for all machines.'
-        table.findings.problem(place, f"a holiday needs a calendar, and the shop has none. {mend}")
+        remedy = 'Add one to a table "Shifts", or list the day under "Downtime" for all machines.'
+        table.diagnostics.problem(location, f"a holiday needs a calendar, and the shop has none. {remedy}")
         return []
     if text is None and column == "machine":
-        table.findings.problem(place, 'the column "machine" is empty in this row. Name one, or write "all".')
+        table.diagnostics.problem(
+            location, 'the column "machine" is empty in this row. Name one, or write "all".'
+        )
         return []
     if text is None or (text.casefold() == "all" and text not in owners):
         return list(owners)
     names = list(dict.fromkeys(split_names(text, owners)))
     for name in (name for name in names if name not in owners):
-        table.findings.problem(place, unknown(column, name, owners))
+        table.diagnostics.problem(location, unknown(column, name, owners))
     return [name for name in names if name in owners]
 
 
-def _window(table: Table, row: Row, marks: DecimalMarks) -> dict[str, Any]:
+def _window(table: SheetTable, row: SheetRow, marks: DecimalMarks) -> dict[str, Any]:
     """Beside a date, "from" and "to" may be clock times on that day."""
     day = _day(table.get(row, "date"))
     begin, end = (
@@ -98,7 +102,7 @@ def _window(table: Table, row: Row, marks: DecimalMarks) -> dict[str, Any]:
     if day is not None:
         if not dates.is_whole_day(day) and (begin is not None or not dates.looks_like_date(day)):
             text = f"date must be a day such as 2027-03-15, not {shown(day)}."
-            table.findings.problem(table.place(row, "date"), text)
+            table.diagnostics.problem(table.location(row, "date"), text)
             return {"from": 0, "to": 0}
         begin, end = (_on_day(day, at, table, row) for at in (begin, end))
     begin = day if begin is None else begin
@@ -112,11 +116,11 @@ def _day(value: Any) -> Any:
     return value.date() if isinstance(value, datetime) and value.time() == time() else value
 
 
-def _on_day(day: Any, at: Any, table: Table, row: Row) -> Any:
+def _on_day(day: Any, at: Any, table: SheetTable, row: SheetRow) -> Any:
     with suppress(ValueError):
         return f"{day} {clock_text(parse_clock(at))}"
     if at is not None and not dates.looks_like_date(at):
         text = f"beside a date, a time must be a clock time such as 06:00, not {shown(at)}."
-        table.findings.problem(table.place(row, "date"), text)
+        table.diagnostics.problem(table.location(row, "date"), text)
         return day
     return at

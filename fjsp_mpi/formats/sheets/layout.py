@@ -77,7 +77,7 @@ def is_heading(text: str) -> bool:
 
 
 def split_names(text: str, known: Container[str]) -> list[str]:
-    """The names in one cell, parted by semicolons or else by commas. A known name is never split."""
+    """The names in one cell, separated by semicolons or else by commas. A known name is never split."""
     if text in known:
         return [text]
     readings = [_split(text, mark) for mark in ";,"]

@@ -12,17 +12,17 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.checker import unit_named
 from fjsp_mpi.formats.dates import parse_date
-from fjsp_mpi.formats.problems import Findings, Locate, shown, unknown
+from fjsp_mpi.formats.problems import Diagnostics, Locate, shown, unknown
 from fjsp_mpi.formats.sheets import layout
 from fjsp_mpi.formats.sheets.hours import add_hours, window_ends
-from fjsp_mpi.formats.sheets.places import Places
+from fjsp_mpi.formats.sheets.locations import CellLocations
 from fjsp_mpi.formats.sheets.routings import JobReader
 from fjsp_mpi.formats.sheets.setups import SetupSheets
-from fjsp_mpi.formats.sheets.sheet import Row, Sheet, csv_sheet
+from fjsp_mpi.formats.sheets.sheet import Sheet, SheetRow, csv_sheet
 from fjsp_mpi.formats.sheets.table import (
     Columns,
     DecimalMarks,
-    Table,
+    SheetTable,
     folded,
     heading_unit,
     name_in,
@@ -46,34 +46,36 @@ _COLUMNS = {
 }
 
 
-def read_sheets(path: Path, text: str | None, findings: Findings) -> tuple[dict[str, Any], Locate]:
+def read_sheets(path: Path, text: str | None, diagnostics: Diagnostics) -> tuple[dict[str, Any], Locate]:
     """`text` is that of a single CSV file, and None for a folder or a workbook."""
     if text is not None:
         roles = {"Routings": [csv_sheet(text, str(path), path.stem, layout.is_heading)]}
-        _note_neighbours(path, findings)
+        _note_neighbours(path, diagnostics)
     else:
-        roles = _roles(_folder(path, findings) if path.is_dir() else read_workbook(path), path, findings)
-    places = Places(str(path))
-    data = _settings(roles["Shop"][0], places, findings) if "Shop" in roles else {}
-    found = {role: _table(roles[role][0], _COLUMNS[role], findings) for role in _COLUMNS if role in roles}
+        roles = _roles(
+            _folder(path, diagnostics) if path.is_dir() else read_workbook(path), path, diagnostics
+        )
+    locations = CellLocations(str(path))
+    data = _settings(roles["Shop"][0], locations, diagnostics) if "Shop" in roles else {}
+    found = {role: _table(roles[role][0], _COLUMNS[role], diagnostics) for role in _COLUMNS if role in roles}
     if None in found.values():
-        findings.raise_problems()
+        diagnostics.raise_problems()
     tables = {role: table for role, table in found.items() if table and (table.rows or role == "Routings")}
-    setups = SetupSheets(roles.get("Setups", []), findings, places)
+    setups = SetupSheets(roles.get("Setups", []), diagnostics, locations)
     ends = {role: {"from", "to"} if role in ("Holidays", "Downtime") else set() for role in tables}
     cells = (cell for role, table in tables.items() for cell in table.texts(_NUMBERS | ends[role]))
-    marks = DecimalMarks([*cells, *setups.texts()], findings)
+    marks = DecimalMarks([*cells, *setups.texts()], diagnostics)
     unit = unit_named(str(data.get("time_unit")))
     timed = [(table, _TIMES | ends[role]) for role, table in tables.items()]
-    _check_units([*timed, *((table, _TIMES) for table in setups.lists)], unit, findings)
+    _check_units([*timed, *((table, _TIMES) for table in setups.lists)], unit, diagnostics)
 
-    machines = _machines(tables["Machines"], marks, places) if "Machines" in tables else None
-    reader = JobReader(tables.get("Jobs"), tables["Routings"], machines, marks, places)
+    machines = _machines(tables["Machines"], marks, locations) if "Machines" in tables else None
+    reader = JobReader(tables.get("Jobs"), tables["Routings"], machines, marks, locations)
     data |= {"jobs": reader.jobs(), "machines": machines or reader.machines_in_use()}
     data["setups"] = setups.tables([machine["name"] for machine in data["machines"]], marks, unit)
-    add_hours(data, tables, marks, places)
-    _note_day_numbers(data, places, findings)
-    return data, places.locate
+    add_hours(data, tables, marks, locations)
+    _note_day_numbers(data, locations, diagnostics)
+    return data, locations.locate
 
 
 def csv_files(folder: Path) -> list[Path]:
@@ -85,7 +87,7 @@ def csv_files(folder: Path) -> list[Path]:
         raise InputError(f"{folder}: cannot be read: {error.strerror}.") from None
 
 
-def _folder(folder: Path, findings: Findings) -> list[Sheet]:
+def _folder(folder: Path, diagnostics: Diagnostics) -> list[Sheet]:
     paths = [path for path in csv_files(folder) if path.suffix.lower() != ".txt" or layout.role_of(path.stem)]
     titles = _without_prefix([path.stem for path in paths])
     has_routings = "Routings" in map(layout.role_of, titles)
@@ -95,7 +97,7 @@ def _folder(folder: Path, findings: Findings) -> list[Sheet]:
         if role != "Guide" and (role or not has_routings):
             size += path.stat().st_size
             limits.enforce(folder, "bytes in its CSV files", size, limits.FILE_BYTES)
-            text = read_text(path, findings)
+            text = read_text(path, diagnostics)
         sheets.append(csv_sheet(text, str(path), title, layout.is_heading))
     return sheets
 
@@ -109,14 +111,16 @@ def _without_prefix(titles: list[str]) -> list[str]:
     return titles
 
 
-def _note_neighbours(path: Path, findings: Findings) -> None:
+def _note_neighbours(path: Path, diagnostics: Diagnostics) -> None:
     if layout.role_of(path.stem) == "Routings":
         others = [other.name for other in csv_files(path.parent) if layout.role_of(other.stem) in _NEIGHBOURS]
         if others:
-            findings.note(str(path), f"read alone. To read {', '.join(others)} too, name the folder instead.")
+            diagnostics.note(
+                str(path), f"read alone. To read {', '.join(others)} too, name the folder instead."
+            )
 
 
-def _roles(sheets: list[Sheet], path: Path, findings: Findings) -> dict[str, list[Sheet]]:
+def _roles(sheets: list[Sheet], path: Path, diagnostics: Diagnostics) -> dict[str, list[Sheet]]:
     """Sheets go by their titles. With none called Routings, it is the one with the columns for it."""
     named = {id(sheet): layout.role_of(sheet.title) for sheet in sheets}
     if "Routings" not in named.values():
@@ -135,65 +139,67 @@ def _roles(sheets: list[Sheet], path: Path, findings: Findings) -> dict[str, lis
     for sheet in sheets:
         role = named[id(sheet)]
         if role is None and (sheet.rows or sheet.delimiter):
-            findings.note(
-                sheet.place(), f"ignored: {unknown('table', sheet.title, ('Routings', *_NEIGHBOURS))}"
+            diagnostics.note(
+                sheet.location(), f"ignored: {unknown('table', sheet.title, ('Routings', *_NEIGHBOURS))}"
             )
         elif role in roles and role not in ("Setups", "Guide") and sheet.rows:
             text = f"{shown(roles[role][0].title)} already holds the {role.lower()}. Rename or remove one."
-            findings.problem(sheet.place(), text)
+            diagnostics.problem(sheet.location(), text)
         elif role and (sheet.rows or role == "Routings"):
             roles.setdefault(role, []).append(sheet)
     return roles
 
 
-def _table(sheet: Sheet, layouts: list[Columns], findings: Findings) -> Table | None:
+def _table(sheet: Sheet, layouts: list[Columns], diagnostics: Diagnostics) -> SheetTable | None:
     for columns in layouts:
         if (header := columns.header(sheet)) is not None:
-            return Table(sheet, header, columns, findings)
-    layouts[0].report_missing(sheet, findings)
+            return SheetTable(sheet, header, columns, diagnostics)
+    layouts[0].report_missing(sheet, diagnostics)
     return None
 
 
-def _machines(table: Table, marks: DecimalMarks, places: Places) -> list[dict[str, Any]]:
-    limits.enforce(table.sheet.place(), "machines", len(table.rows), limits.MACHINES)
+def _machines(table: SheetTable, marks: DecimalMarks, locations: CellLocations) -> list[dict[str, Any]]:
+    limits.enforce(table.sheet.location(), "machines", len(table.rows), limits.MACHINES)
     machines: list[dict[str, Any]] = []
     for row in table.rows:
         if name := table.required_name(row, "machine"):
-            places.add_row(("machines", len(machines)), table, row, "machine")
+            locations.add_row(("machines", len(machines)), table, row, "machine")
             machines.append(
                 {"name": name} | {key.name: table.value(row, key, marks) for key in keys.MACHINE[1:]}
             )
     return machines
 
 
-def _settings(sheet: Sheet, places: Places, findings: Findings) -> dict[str, Any]:
+def _settings(sheet: Sheet, locations: CellLocations, diagnostics: Diagnostics) -> dict[str, Any]:
     known = {folded(key.name): key for key in layout.SHOP_KEYS}
     data: dict[str, Any] = {}
     for label, row, column in _setting_cells(sheet, set(known)):
-        key, place = known.get(folded(label)), sheet.place(row.number, column)
+        key, location = known.get(folded(label)), sheet.location(row.number, column)
         if key is None:
             if row.cell(column) is not None or data:
-                findings.problem(place, unknown("setting", label, [key.name for key in layout.SHOP_KEYS]))
+                diagnostics.problem(
+                    location, unknown("setting", label, [key.name for key in layout.SHOP_KEYS])
+                )
         elif key.name in data:
-            findings.problem(place, f"{key.name} is given twice. Remove one.")
+            diagnostics.problem(location, f"{key.name} is given twice. Remove one.")
         else:
-            places.add((key.name,), place)
+            locations.add((key.name,), location)
             is_name = key.kind == "name"
             data[key.name] = (
-                name_in(sheet, row, column, key.name, findings)
+                name_in(sheet, row, column, key.name, diagnostics)
                 if is_name
-                else readable(sheet, row, column, findings)
+                else readable(sheet, row, column, diagnostics)
             )
     return data
 
 
-def _setting_cells(sheet: Sheet, known: set[str]) -> Iterator[tuple[Any, Row, int]]:
+def _setting_cells(sheet: Sheet, known: set[str]) -> Iterator[tuple[Any, SheetRow, int]]:
     """Each setting's label with the cell of its value, beside it or, in a row of labels, below it."""
     header: tuple[int, int] | None = None
     for index, row in enumerate(sheet.rows):
         labels = [(column, cell) for column, cell in enumerate(row.cells) if cell is not None]
         column, label = labels[0]
-        headings = {folded(cell): place for place, cell in labels}
+        headings = {folded(cell): at for at, cell in labels}
         if header is not None:
             yield row.cell(header[0]), row, header[1]
         elif "value" in headings and (key := headings.get("setting", headings.get("key"))) is not None:
@@ -205,7 +211,7 @@ def _setting_cells(sheet: Sheet, known: set[str]) -> Iterator[tuple[Any, Row, in
             yield label, row, column + 1
 
 
-def _note_day_numbers(data: dict[str, Any], places: Places, findings: Findings) -> None:
+def _note_day_numbers(data: dict[str, Any], locations: CellLocations, diagnostics: Diagnostics) -> None:
     """A date cell that has lost its format shows as the days since 1899, which would pass for a time."""
     try:
         start = (parse_date(data.get("start"), "day_first").date() - date(1899, 12, 30)).days
@@ -220,11 +226,13 @@ def _note_day_numbers(data: dict[str, Any], places: Places, findings: Findings) 
         with suppress(ValueError):
             if start - 366 < (number := to_number(value)) < start + 731:
                 text = f"{path[-1]} {number:.10g} is read as a time. If it is a date, format it as one."
-                findings.note(places.locate(path), text)
+                diagnostics.note(locations.locate(path), text)
                 return
 
 
-def _check_units(tables: list[tuple[Table, set[str]]], unit: str | None, findings: Findings) -> None:
+def _check_units(
+    tables: list[tuple[SheetTable, set[str]]], unit: str | None, diagnostics: Diagnostics
+) -> None:
     """Nothing is converted, so headings such as "time (min)" and "lag (h)" must not disagree."""
     source = "time_unit"
     for table, times in tables:
@@ -234,4 +242,4 @@ def _check_units(tables: list[tuple[Table, set[str]]], unit: str | None, finding
                 unit, source = own, shown(heading)
             elif own and own != unit:
                 text = f"{shown(heading)} is in {own}, but {source} says {unit}. Give all times in one unit."
-                findings.problem(table.sheet.place(table.header.number, column), text)
+                diagnostics.problem(table.sheet.location(table.header.number, column), text)

@@ -8,12 +8,12 @@ from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.dates import parse_date
 from fjsp_mpi.formats.problems import KeyPath, shown, unknown
 from fjsp_mpi.formats.sheets.layout import numbered, split_names
-from fjsp_mpi.formats.sheets.places import Places
-from fjsp_mpi.formats.sheets.sheet import Row
-from fjsp_mpi.formats.sheets.table import DecimalMarks, Table
+from fjsp_mpi.formats.sheets.locations import CellLocations
+from fjsp_mpi.formats.sheets.sheet import SheetRow
+from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
 from fjsp_mpi.formats.values import to_number, to_switch, to_whole
 
-_Route = dict[str, list[Row]]
+_Route = dict[str, list[SheetRow]]
 """A job's rows by operation label. Rows that share a label are alternative machines."""
 
 
@@ -22,16 +22,16 @@ class JobReader:
 
     def __init__(
         self,
-        jobs: Table | None,
-        routings: Table,
+        jobs: SheetTable | None,
+        routings: SheetTable,
         machines: list[dict[str, Any]] | None,
         marks: DecimalMarks,
-        places: Places,
+        locations: CellLocations,
     ) -> None:
-        self.job_table, self.routings, self.marks, self.places = jobs, routings, marks, places
-        self.findings = routings.findings
+        self.job_table, self.routings, self.marks, self.locations = jobs, routings, marks, locations
+        self.diagnostics = routings.diagnostics
         self.listed_machines = {machine["name"] for machine in machines} if machines else None
-        self.first_uses: dict[str, Row] = {}
+        self.first_uses: dict[str, SheetRow] = {}
 
     def jobs(self) -> list[dict[str, Any]]:
         routes = self._routes()
@@ -40,13 +40,13 @@ class JobReader:
             listed = [(name, row) for row in table.rows if (name := table.required_name(row, "job"))]
         else:
             listed = [(name, next(iter(route.values()))[0]) for name, route in routes.items()]
-        limits.enforce(table.sheet.place(), "jobs", len(listed), limits.JOBS)
+        limits.enforce(table.sheet.location(), "jobs", len(listed), limits.JOBS)
         self.job_names = dict(listed)
         for name, route in routes.items():
             if name not in self.job_names:
-                place = self.routings.place(next(iter(route.values()))[0], "job")
-                self.findings.problem(place, unknown("job", name, self.job_names))
-        self.places.add(("jobs",), table.sheet.place())
+                location = self.routings.location(next(iter(route.values()))[0], "job")
+                self.diagnostics.problem(location, unknown("job", name, self.job_names))
+        self.locations.add(("jobs",), table.sheet.location())
         return [
             self._job(("jobs", n), name, row, routes.get(name, {})) for n, (name, row) in enumerate(listed)
         ]
@@ -54,12 +54,12 @@ class JobReader:
     def machines_in_use(self) -> list[dict[str, Any]]:
         names = numbered(self.first_uses) or list(self.first_uses)
         for index, name in enumerate(names):
-            self.places.add(
-                ("machines", index), place := self.routings.place(self.first_uses[name], "machine")
+            self.locations.add(
+                ("machines", index), location := self.routings.location(self.first_uses[name], "machine")
             )
             if len(split_names(name, ())) > 1:
                 text = f"{shown(name)} is read as one machine. For alternatives, give each its own row."
-                self.findings.note(place, text)
+                self.diagnostics.note(location, text)
         return [{"name": name} for name in names]
 
     def _routes(self) -> dict[str, _Route]:
@@ -71,7 +71,9 @@ class JobReader:
             if job is not None and row.cell(table.index["job"]) is None:
                 label = self._label(row) or label
                 if not carried:
-                    self.findings.note(table.place(row, "job"), "an empty job is read as the one above it.")
+                    self.diagnostics.note(
+                        table.location(row, "job"), "an empty job is read as the one above it."
+                    )
                 carried = True
             else:
                 job = table.required_name(row, "job")
@@ -81,10 +83,10 @@ class JobReader:
                 rows.append(row)
                 count += len(rows) == 1
                 if count > limits.OPERATIONS:
-                    limits.enforce(table.place(row), "operations", count, limits.OPERATIONS)
+                    limits.enforce(table.location(row), "operations", count, limits.OPERATIONS)
         return routes
 
-    def _label(self, row: Row) -> str | None:
+    def _label(self, row: SheetRow) -> str | None:
         """10, 010 and 10.0 are one operation."""
         label = self.routings.name(row, "operation")
         if label is None or (label.isdigit() and label[0] != "0"):
@@ -94,8 +96,8 @@ class JobReader:
         except ValueError:
             return label
 
-    def _job(self, path: KeyPath, name: str, row: Row, route: _Route) -> dict[str, Any]:
-        self.places.add_row(path, self.job_table or self.routings, row, "job")
+    def _job(self, path: KeyPath, name: str, row: SheetRow, route: _Route) -> dict[str, Any]:
+        self.locations.add_row(path, self.job_table or self.routings, row, "job")
         sources = [(self.job_table, [row])] if self.job_table else []
         sources.append((self.routings, [row for rows in route.values() for row in rows]))
         job: dict[str, Any] = {"name": name}
@@ -118,17 +120,17 @@ class JobReader:
         except ValueError:
             order = numbered(route)
         if order is None and len(route) > 1:
-            place = self.routings.place(next(iter(route.values()))[0], "operation")
+            location = self.routings.location(next(iter(route.values()))[0], "operation")
             text = f"job {shown(job)}: its operations have no clear numbers, so they run in row order."
-            self.findings.note(place, text)
+            self.diagnostics.note(location, text)
         return order or list(route)
 
     def _gather(
         self,
         entry: dict[str, Any],
         path: KeyPath,
-        table: Table,
-        rows: list[Row],
+        table: SheetTable,
+        rows: list[SheetRow],
         wanted: Sequence[keys.Key],
         owner: str,
     ) -> None:
@@ -138,41 +140,45 @@ class JobReader:
                 value = table.value(row, key, self.marks)
                 if value is not None and key.name not in entry:
                     entry[key.name] = value
-                    self.places.add_row((*path, key.name), table, row, key.name)
+                    self.locations.add_row((*path, key.name), table, row, key.name)
                 elif value is not None and not _agree(value, entry[key.name], key):
-                    other = f"{shown(entry[key.name])} at {self.places.locate((*path, key.name))}"
+                    other = f"{shown(entry[key.name])} at {self.locations.locate((*path, key.name))}"
                     text = f"{owner}: {key.name} is {shown(value)} here, but {other}. Make them agree."
-                    self.findings.problem(table.place(row, key.name), text)
+                    self.diagnostics.problem(table.location(row, key.name), text)
 
-    def _subassemblies(self, job: dict[str, Any], path: KeyPath, table: Table, rows: list[Row]) -> None:
+    def _subassemblies(
+        self, job: dict[str, Any], path: KeyPath, table: SheetTable, rows: list[SheetRow]
+    ) -> None:
         for row in rows if "subassemblies" in table.index else ():
             if names := table.names_text(row, "subassemblies"):
-                self.places.add_row((*path, "subassemblies"), table, row, "subassemblies")
+                self.locations.add_row((*path, "subassemblies"), table, row, "subassemblies")
                 earlier = set(job.setdefault("subassemblies", []))
                 job["subassemblies"] += [n for n in split_names(names, self.job_names) if n not in earlier]
 
-    def _operation(self, path: KeyPath, rows: list[Row], owner: str) -> dict[str, Any]:
+    def _operation(self, path: KeyPath, rows: list[SheetRow], owner: str) -> dict[str, Any]:
         table = self.routings
-        self.places.add_row(path, table, rows[0], "machine")
+        self.locations.add_row(path, table, rows[0], "machine")
         times: dict[str, Any] = {}
         operation = {"machines": times}
         self._gather(operation, path, table, rows, keys.OPERATION, owner)
         for row in rows:
             time, names = table.value(row, keys.TIME, self.marks), self._machines(row)
             if not names and (time is not None or (len(rows) > 1 and "outsourced" not in operation)):
-                mend = "Name one; a supplier's lead time goes in the column outsourced."
-                self.findings.problem(table.place(row, "machine"), f"{owner}: the machine is empty. {mend}")
+                remedy = "Name one; a supplier's lead time goes in the column outsourced."
+                self.diagnostics.problem(
+                    table.location(row, "machine"), f"{owner}: the machine is empty. {remedy}"
+                )
             for name in names:
                 if name in times:
-                    first = self.places.locate((*path, "machines", name))
+                    first = self.locations.locate((*path, "machines", name))
                     text = f"{owner}: machine {shown(name)} is already listed at {first}. Remove one row."
-                    self.findings.problem(table.place(row, "machine"), text)
+                    self.diagnostics.problem(table.location(row, "machine"), text)
                 times[name] = "" if time is None else time
                 self.first_uses.setdefault(name, row)
-                self.places.add_row((*path, "machines", name), table, row, "machine")
+                self.locations.add_row((*path, "machines", name), table, row, "machine")
         return operation
 
-    def _machines(self, row: Row) -> list[str]:
+    def _machines(self, row: SheetRow) -> list[str]:
         if self.listed_machines is None:
             name = self.routings.name(row, "machine")
             return [name] if name else []

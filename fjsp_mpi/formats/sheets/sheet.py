@@ -17,7 +17,9 @@ HEADER_WITHIN = 50
 """Rows of titles and remarks that may stand above a header."""
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
+    """`number` counts from 1, as the user's program shows it."""
+
     number: int
     cells: list[Any]
     """Text is trimmed, an empty cell is None, and the last cell is not empty."""
@@ -39,10 +41,10 @@ class Sheet:
 
     source: str
     title: str
-    rows: list[Row]
+    rows: list[SheetRow]
     delimiter: str | None = None
 
-    def place(self, row: int | None = None, column: int | None = None) -> str:
+    def location(self, row: int | None = None, column: int | None = None) -> str:
         if self.delimiter is not None:
             return self.source if row is None else f"{self.source}:{row}"
         cell = "" if row is None else f"!{column_letters(column or 0)}{row}"
@@ -60,7 +62,7 @@ def csv_sheet(text: str, source: str, title: str, is_heading: Callable[[str], bo
         delimiter, text, first_line = declared[1], text[declared.end() :], 2
     else:
         top = [line for line in text[:200_000].split("\n") if line.strip(f" {_DELIMITERS}")][:HEADER_WITHIN]
-        delimiter = max(_DELIMITERS, key=lambda mark: _fit(top, mark, is_heading))
+        delimiter = max(_DELIMITERS, key=lambda mark: _delimiter_score(top, mark, is_heading))
     limits.enforce(source, "rows", text.count("\n"), limits.ROWS)
     limits.enforce(source, "cells", text.count(delimiter), limits.CSV_CELLS)
     # Spaces after a closing quote are padding, but the strict reader that catches open quotes refuses them.
@@ -81,10 +83,10 @@ def csv_sheet(text: str, source: str, title: str, is_heading: Callable[[str], bo
     return Sheet(source, title, rows, delimiter)
 
 
-def make_row(number: int, cells: list[Any]) -> Row | None:
+def make_row(number: int, cells: list[Any]) -> SheetRow | None:
     while cells and cells[-1] is None:
         cells.pop()
-    return Row(number, cells) if cells else None
+    return SheetRow(number, cells) if cells else None
 
 
 class _CleanTexts(dict[str, str | None]):
@@ -98,7 +100,7 @@ class _CleanTexts(dict[str, str | None]):
         return self[field]
 
 
-def _fit(lines: list[str], delimiter: str, is_heading: Callable[[str], bool]) -> tuple[int, int]:
+def _delimiter_score(lines: list[str], delimiter: str, is_heading: Callable[[str], bool]) -> tuple[int, int]:
     rows = [[field.strip(' "') for field in line.split(delimiter, 200)] for line in lines]
     headings = max((sum(map(is_heading, row)) for row in rows if len(row) > 1), default=0)
     return headings, sum(len(row) > 1 for row in rows)

@@ -11,7 +11,7 @@ from typing import Any
 from fjsp_mpi.errors import InputError, require
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.problems import shown
-from fjsp_mpi.formats.sheets.sheet import Row, Sheet, Unreadable, make_row
+from fjsp_mpi.formats.sheets.sheet import Sheet, SheetRow, Unreadable, make_row
 from fjsp_mpi.formats.text import read_bytes
 from fjsp_mpi.formats.values import trimmed
 
@@ -94,7 +94,7 @@ class _Workbook:
             (n, column) for n, cells in rows for column, cell in enumerate(cells) if cell.data_type == "f"
         }
 
-    def _rows(self, worksheet: Any, computed: set[tuple[int, int]]) -> dict[int, Row]:
+    def _rows(self, worksheet: Any, computed: set[tuple[int, int]]) -> dict[int, SheetRow]:
         rows = {}
         for number, cells in self._cells(worksheet):
             values = [None if cell.value is None else _shown_value(cell) for cell in cells]
@@ -107,7 +107,7 @@ class _Workbook:
                 rows[number] = row
         return rows
 
-    def _fill_merged(self, rows: dict[int, Row], xml: bytes) -> None:
+    def _fill_merged(self, rows: dict[int, SheetRow], xml: bytes) -> None:
         """A cell merged down several rows holds for each of them."""
         for letters, first, last in _MERGED.findall(xml):
             column = self.openpyxl.utils.column_index_from_string(letters.decode()) - 1

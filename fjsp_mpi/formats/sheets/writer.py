@@ -142,7 +142,7 @@ def _write_folder(folder: Path, sheets: Sheets) -> None:
         write_csv(folder / name, rows)
 
 
-def _refuse(path: Path, format: str, lost: dict[str, bool], mend: str = "Write .h5 instead.") -> None:
+def _refuse(path: Path, format: str, lost: dict[str, bool], remedy: str = "Write .h5 instead.") -> None:
     if any(lost.values()):
         what = ", ".join(name for name, is_lost in lost.items() if is_lost)
-        raise InputError(f"{path}: the {format} format cannot hold: {what}. {mend}")
+        raise InputError(f"{path}: the {format} format cannot hold: {what}. {remedy}")
