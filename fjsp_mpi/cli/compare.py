@@ -41,33 +41,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from fjsp_mpi.formats import write_csv
-    from fjsp_mpi.studies.findings import compare, runs_table, selected
-    from fjsp_mpi.studies.gathering import gather
+    from fjsp_mpi.studies.collect_runs import collect_runs
+    from fjsp_mpi.studies.comparison_report import compare, filter_runs, runs_table
     from fjsp_mpi.studies.study_shops import read_best_known
 
-    gathered = gather(arguments.runs, arguments.unfinished)
-    for note in gathered.notes:
+    collected = collect_runs(arguments.runs, arguments.unfinished)
+    for note in collected.notes:
         print(f"warning: {note}", file=sys.stderr)
-    outcomes = selected(gathered.outcomes, _levels("--where", arguments.where))
+    observations = filter_runs(collected.observations, _levels("--where", arguments.where))
     given: dict[str, Any] = {name: getattr(arguments, name) for name in ("measure", "by", "anova")}
     given["baseline"] = dict(_levels("--baseline", arguments.baseline))
-    best_known = read_best_known(arguments.bounds) if arguments.bounds else gathered.best_known
-    findings = compare(outcomes, gathered.options, {k: v for k, v in given.items() if v}, best_known)
-    for note in findings.notes:
+    best_known = read_best_known(arguments.bounds) if arguments.bounds else collected.best_known
+    report = compare(observations, collected.options, {k: v for k, v in given.items() if v}, best_known)
+    for note in report.notes:
         print(f"warning: {note}", file=sys.stderr)
-    tables = [*findings.tables, runs_table(outcomes)]
+    tables = [*report.tables, runs_table(observations)]
     if arguments.json:
         records = {table.key: table.records() for table in tables}
-        print(json.dumps({"measure": findings.measure, **records}, indent=1))
+        print(json.dumps({"measure": report.measure, **records}, indent=1))
     else:
-        print(findings.text())
+        print(report.text())
     if arguments.output is not None:
         for table in tables:
             write_csv(arguments.output / f"{table.key}.csv", [table.columns, *table.rows])
-        if findings.analyses:
-            _write_plots(findings.analyses, arguments.output, arguments.plot_format)
+        if report.analyses:
+            _write_plots(report.analyses, arguments.output, arguments.plot_format)
         print(
-            f"Wrote the tables{' and plots' * bool(findings.analyses)} to {arguments.output}", file=sys.stderr
+            f"Wrote the tables{' and plots' * bool(report.analyses)} to {arguments.output}", file=sys.stderr
         )
     return 0
 
@@ -82,7 +82,7 @@ def _levels(flag: str, words: Sequence[str] | None) -> list[tuple[str, str]]:
 def _write_plots(analyses: Sequence["Anova"], folder: Path, ending: str) -> None:
     from fjsp_mpi.report.plots.style import save
     from fjsp_mpi.studies.anova_plots import main_effects_figure, residuals_figure
-    from fjsp_mpi.studies.plan import slug
+    from fjsp_mpi.studies.manifest import slug
 
     for number, analysis in enumerate(analyses, start=1):
         shop = f"-{number}-{slug(analysis.shop)}" if len(analyses) > 1 else ""

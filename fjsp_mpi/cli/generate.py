@@ -82,27 +82,13 @@ def _shown(value: Any) -> str:
 
 
 def _list_presets() -> None:
-    from fjsp_mpi.studies.text_table import Table
+    from fjsp_mpi.report.text_table import table_lines
 
-    columns = (
-        "preset",
-        "jobs",
-        "machines",
-        "operations",
-        "alternatives",
-        "sublots",
-        "final assemblies",
-        "levels",
-    )
-    rows: list[tuple[Any, ...]] = [
-        (
-            name,
-            o.jobs,
-            o.machines,
-            *map(_shown, (o.operations, o.alternatives, o.max_sublots)),
-            *o.assembly_shape,
-        )
-        for name, o in PRESETS.items()
+    rows = [
+        ["preset", "jobs", "machines", "operations", "alternatives", "sublots", "final assemblies", "levels"]
     ]
-    note = "These match the thesis's shops in size only: its data is not published."
-    print(Table("presets", "Presets", columns, rows, note).text())
+    for name, options in PRESETS.items():
+        ranges = (options.operations, options.alternatives, options.max_sublots)
+        rows.append([name, *map(_shown, (options.jobs, options.machines, *ranges, *options.assembly_shape))])
+    print("Presets", *table_lines(rows, text_columns=(0, 3, 4, 5)), sep="\n  ")
+    print("These match the thesis's shops in size only: its data is not published.")

@@ -11,14 +11,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fjsp_mpi.cli import main
 from fjsp_mpi.cli._search_flags import rank_count
 from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
 from fjsp_mpi.cluster.slurm import Resources, submit_script
 from fjsp_mpi.errors import FjspError, InputError
 from fjsp_mpi.parallel.environment import detect_launch, usable_cores, use_one_thread
+from fjsp_mpi.plurals import counted
 
 if TYPE_CHECKING:
-    from fjsp_mpi.studies.plan import Cell, Plan
+    from fjsp_mpi.studies.manifest import Cell, Manifest
+
+# Imported once for all runs, which spares each half a second.
+_PRELOADED = ("fjsp_mpi.cli.solve", "fjsp_mpi.solver.solve", "fjsp_mpi.solver.leader")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,9 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     use_one_thread()
-    from fjsp_mpi.studies.plan import make_plan, slug
+    from fjsp_mpi.report.words import printable
+    from fjsp_mpi.studies.manifest import make_manifest, slug
     from fjsp_mpi.studies.study_file import StudyFile
-    from fjsp_mpi.studies.text_table import printable
 
     if (launch := detect_launch()) and (launch.rank or (launch.size or 1) > 1):
         raise InputError(
@@ -57,9 +62,11 @@ def run(arguments: argparse.Namespace) -> int:
     study = StudyFile(arguments.study, arguments.budget)
     folder = arguments.output or Path("results", "-".join(slug(n) for n in (study.name, study.budget) if n))
     benchmarks = arguments.benchmarks or os.environ.get("FJSP_BENCHMARKS")
-    plan = make_plan(study, folder, Path(benchmarks) if benchmarks else None, write=not arguments.list)
-    runs = plan.runs()
-    pending = [cell for cell in runs if not plan.is_finished(cell)]
+    manifest = make_manifest(
+        study, folder, Path(benchmarks) if benchmarks else None, write=not arguments.list
+    )
+    runs = manifest.runs()
+    pending = [cell for cell in runs if not manifest.is_finished(cell)]
     name = study.name + (f" ({study.budget})" if study.budget else "")
     print(
         printable(f"{name}: {len(runs) - len(pending)} of {len(runs)} runs are finished, in {folder}"),
@@ -70,10 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
         for cell in runs:
             print(printable(f"  {'to do' if cell.run_file in waiting else 'done '}  {cell.label}"))
         return 0
-    return (_submit if arguments.slurm else _run_here)(plan, pending, arguments)
+    return (_submit if arguments.slurm else _run_here)(manifest, pending, arguments)
 
 
-def _submit(plan: "Plan", pending: list["Cell"], arguments: argparse.Namespace) -> int:
+def _submit(manifest: "Manifest", pending: list["Cell"], arguments: argparse.Namespace) -> int:
     from fjsp_mpi.studies.slurm_arrays import write_arrays
 
     def resources(ranks: int) -> Resources:
@@ -81,39 +88,39 @@ def _submit(plan: "Plan", pending: list["Cell"], arguments: argparse.Namespace) 
         asked = resources_of(arguments, max(ranks, arguments.nodes or 1))
         return replace(asked, ranks=ranks, nodes=asked.nodes and min(asked.nodes, ranks))
 
-    for array in list(write_arrays(plan, pending, resources, arguments.requeue, arguments.cores)):
-        what = f"{array.tasks} runs on {array.ranks} rank{'s' * (array.ranks > 1)} each"
+    for array in list(write_arrays(manifest, pending, resources, arguments.requeue, arguments.cores)):
+        what = f"{counted(array.tasks, 'run')} on {counted(array.ranks, 'rank')} each"
         if arguments.no_submit:
             print(f"Wrote {array.script}: {what}")
         else:
-            job = submit_script(array.script.read_text(), plan.folder / "logs")
+            job = submit_script(array.script.read_text(), manifest.folder / "logs")
             print(f"Submitted batch job {job}: {what}", flush=True)
-    print(f"Results so far: {_compare_command(plan)}")
+    print(f"Results so far: {_compare_command(manifest)}")
     return 0
 
 
-def _compare_command(plan: "Plan") -> str:
-    return shlex.join(["fjsp-mpi", "compare", str(plan.folder)])
+def _compare_command(manifest: "Manifest") -> str:
+    return shlex.join(["fjsp-mpi", "compare", str(manifest.folder)])
 
 
-def _run_here(plan: "Plan", pending: list["Cell"], arguments: argparse.Namespace) -> int:
+def _run_here(manifest: "Manifest", pending: list["Cell"], arguments: argparse.Namespace) -> int:
     from fjsp_mpi.studies.campaign import Campaign
-    from fjsp_mpi.studies.findings import compare
-    from fjsp_mpi.studies.gathering import gather_study
+    from fjsp_mpi.studies.collect_runs import collect_study
+    from fjsp_mpi.studies.comparison_report import compare
 
-    campaign = Campaign(plan, pending, arguments.cores or len(usable_cores()), arguments.quiet)
+    cores = arguments.cores or len(usable_cores())
+    campaign = Campaign(manifest, pending, cores, arguments.quiet, main, _PRELOADED)
     campaign.run()
     if campaign.stopped:
         print("Stopped. The same command goes on from here.")
         return 0
-    gathered = gather_study(plan)
-    if gathered.outcomes:
-        findings = compare(gathered.outcomes, gathered.options, {}, gathered.best_known)
-        for note in (*gathered.notes, *findings.notes):
+    collected = collect_study(manifest)
+    if collected.observations:
+        report = compare(collected.observations, collected.options, {}, collected.best_known)
+        for note in (*collected.notes, *report.notes):
             print(f"warning: {note}", file=sys.stderr)
-        print(f"\n{findings.text()}\n\nTo save the tables: {_compare_command(plan)} -o FOLDER")
+        print(f"\n{report.text()}\n\nTo save the tables: {_compare_command(manifest)} -o FOLDER")
     if campaign.failed:
-        raise FjspError(
-            f"{len(campaign.failed)} of {len(plan.runs())} runs failed. The same command tries them again."
-        )
+        failed, total = len(campaign.failed), len(manifest.runs())
+        raise FjspError(f"{failed} of {total} runs failed. The same command tries them again.")
     return 0

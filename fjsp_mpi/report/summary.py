@@ -1,6 +1,5 @@
 """A run in a few lines: as plain data, and as text for a terminal."""
 
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.export import json_records
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.tables import table_of
+from fjsp_mpi.report.text_table import table_lines
 from fjsp_mpi.report.words import duration, moment, number, percent, printable
 from fjsp_mpi.results.run import Run
 
@@ -134,7 +134,7 @@ def _objective_lines(run: Run, plan: Plan) -> list[str]:
     ]
     if len(weights) > 1:
         rows.insert(len(weights), ["(fitness)", number(fitness_of(run, plan)), ""])
-    lines = [*_aligned(["Objective", "Value", "Weight"], rows), "", bound_sentence(run, plan)]
+    lines = [*_table(["Objective", "Value", "Weight"], rows), "", bound_sentence(run, plan)]
     if plan.shop.start:
         lines.append(f"The last operation ends at {moment(plan.shop, plan.makespan)}.")
     return lines
@@ -154,7 +154,7 @@ def _late_lines(plan: Plan, most: int | None) -> list[str]:
         for late in plan.late_jobs
     ]
     title = f"Late: {len(rows)} of {counted(dated, 'job')} with a due date."
-    return [title, *(_aligned(["Job", "Due", "End", "Late by"], rows, most) if rows else ())]
+    return [title, *(_table(["Job", "Due", "End", "Late by"], rows, most) if rows else ())]
 
 
 def _change_data(run: Run, plan: Plan) -> dict[str, Any] | None:
@@ -178,7 +178,7 @@ def _change_parts(plan: Plan, most: int | None) -> list[list[str]]:
         changes.LATE_HEADER: changes.late_rows(plan, found),
         changes.MOVE_HEADER: changes.move_rows(plan, found),
     }
-    listed = (_aligned(header, rows, most) for header, rows in tables.items() if rows)
+    listed = (_table(header, rows, most) for header, rows in tables.items() if rows)
     return [changes.change_sentences(plan, found), *listed]
 
 
@@ -187,7 +187,7 @@ def _machine_lines(plan: Plan, most: int | None) -> list[str]:
         [load.machine.name, percent(load.utilisation), *map(number, (load.processing, load.setup, load.idle))]
         for load in plan.bottlenecks
     ]
-    return _aligned(["Busiest machines", "Busy", "Processing", "Setup", "Idle"], rows, most) if rows else []
+    return _table(["Busiest machines", "Busy", "Processing", "Setup", "Idle"], rows, most) if rows else []
 
 
 def _archive_lines(run: Run, most: int | None) -> list[str]:
@@ -199,24 +199,13 @@ def _archive_lines(run: Run, most: int | None) -> list[str]:
         for entry in range(len(archive))
     ]
     title = f"Trade-offs: {counted(len(rows), 'schedule')}. Choose one with --pick."
-    return [title, *_aligned(["Pick", *names], rows, most)]
+    return [title, *_table(["Pick", *names], rows, most)]
 
 
-def _aligned(header: Sequence[str], rows: Sequence[Sequence[str]], most: int | None = None) -> list[str]:
-    """The first column holds names, and the others figures."""
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], most: int | None = None) -> list[str]:
+    """The first column holds names, and the others figures. Rows beyond `most` are only counted."""
     cells = [[printable(cell, 60) for cell in row] for row in [header, *rows[:most]]]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    lines = []
-    for name, *figures in cells:
-        right = [
-            " " * (width - _width(figure)) + figure for figure, width in zip(figures, widths[1:], strict=True)
-        ]
-        lines.append("  ".join([name + " " * (widths[0] - _width(name)), *right]).rstrip())
+    lines = table_lines(cells)
     if left_out := len(rows) - len(rows[:most]):
         lines.append(f"... and {left_out:,} more (--all)")
     return lines
-
-
-def _width(text: str) -> int:
-    """In terminal cells."""
-    return sum((unicodedata.east_asian_width(c) in "WF") + (not unicodedata.combining(c)) for c in text)

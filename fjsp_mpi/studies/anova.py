@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError, require
 from fjsp_mpi.studies.comparison import check_levels, factor_levels
-from fjsp_mpi.studies.measures import Outcome, measured
-from fjsp_mpi.studies.text_table import Table, Value
+from fjsp_mpi.studies.observations import Observation, measure_values
+from fjsp_mpi.studies.statistics_table import StatisticsTable, Value
 
 _TERMS = ("C(a, Sum)", "C(b, Sum)", "C(a, Sum):C(b, Sum)")
 
@@ -37,37 +37,37 @@ class Anova:
     residuals: NDArray[np.float64]
 
 
-def analyse(outcomes: Sequence[Outcome], measure: str, factors: Sequence[str]) -> list[Anova]:
+def analyse(observations: Sequence[Observation], measure: str, factors: Sequence[str]) -> list[Anova]:
     """One analysis per shop."""
     if len(factors) != 2 or factors[0] == factors[1]:
         raise InputError(f"anova: name two different factors, not {', '.join(factors) or 'none'}.")
-    check_levels(outcomes, dict.fromkeys(factors), "anova")
-    shops = dict.fromkeys(outcome.shop for outcome in outcomes)
-    return [_analyse_shop([o for o in outcomes if o.shop == shop], measure, factors) for shop in shops]
+    check_levels(observations, dict.fromkeys(factors), "anova")
+    shops = dict.fromkeys(observation.shop for observation in observations)
+    return [_analyse_shop([o for o in observations if o.shop == shop], measure, factors) for shop in shops]
 
 
-def anova_table(analyses: Sequence[Anova]) -> Table:
+def anova_table(analyses: Sequence[Anova]) -> StatisticsTable:
     rows = [(analysis.shop, *row) for analysis in analyses for row in analysis.sources]
     columns = ("shop", "source", "DF", "adjusted SS", "adjusted MS", "F", "p")
-    return Table("anova", f"Analysis of variance of {analyses[0].measure}", columns, rows)
+    return StatisticsTable("anova", f"Analysis of variance of {analyses[0].measure}", columns, rows)
 
 
-def _analyse_shop(outcomes: list[Outcome], measure: str, factors: Sequence[str]) -> Anova:
+def _analyse_shop(observations: list[Observation], measure: str, factors: Sequence[str]) -> Anova:
     pandas, formulas, models, stats = (
         require(module, "stats", "The analysis of variance")
         for module in ("pandas", "statsmodels.formula.api", "statsmodels.stats.anova", "scipy.stats")
     )
-    levels = [factor_levels(outcomes)[factor] for factor in factors]
-    cells = [tuple(outcome.levels[factor] for factor in factors) for outcome in outcomes]
-    counts, values = Counter(cells), np.array(measured(outcomes, measure))
-    _check_design(outcomes, factors, levels, counts)
+    levels = [factor_levels(observations)[factor] for factor in factors]
+    cells = [tuple(observation.levels[factor] for factor in factors) for observation in observations]
+    counts, values = Counter(cells), np.array(measure_values(observations, measure))
+    _check_design(observations, factors, levels, counts)
     # Users' names stay out of the formula, which is code. Sum contrasts make type III sums meaningful.
     codes = {key: [levels[axis].index(cell[axis]) for cell in cells] for axis, key in enumerate("ab")}
     fit = formulas.ols(f"y ~ {' + '.join(_TERMS)}", pandas.DataFrame({**codes, "y": values})).fit()
     if fit.ssr <= 1e-20 * float(values @ values):
         raise InputError(
-            f'anova: on shop "{outcomes[0].shop}" the repeats of every combination agree in {measure}, so '
-            "there is no error to test against. Choose a harder shop or a smaller budget."
+            f'anova: on shop "{observations[0].shop}" the repeats of every combination agree in {measure}, '
+            "so there is no error to test against. Choose a harder shop or a smaller budget."
         )
     table = models.anova_lm(fit, typ=3)
     sources: list[list[Value]] = []
@@ -91,14 +91,17 @@ def _analyse_shop(outcomes: list[Outcome], measure: str, factors: Sequence[str])
         )
         for axis, other in ((0, 1), (1, 0))
     )
-    return Anova(outcomes[0].shop, measure, sources, effects, fitted, values - fitted)
+    return Anova(observations[0].shop, measure, sources, effects, fitted, values - fitted)
 
 
 def _check_design(
-    outcomes: list[Outcome], factors: Sequence[str], levels: list[list[str]], counts: Counter[tuple[str, ...]]
+    observations: list[Observation],
+    factors: Sequence[str],
+    levels: list[list[str]],
+    counts: Counter[tuple[str, ...]],
 ) -> None:
-    where = f'anova: on shop "{outcomes[0].shop}"'
-    for name, own in factor_levels(outcomes).items():
+    where = f'anova: on shop "{observations[0].shop}"'
+    for name, own in factor_levels(observations).items():
         if name in factors and len(own) < 2:
             raise InputError(f'{where} the factor "{name}" has only one level. It needs two or more.')
         if name not in factors and len(own) > 1:
@@ -107,5 +110,5 @@ def _check_design(
         if not counts[first, second]:
             cell = f"{factors[0]}={first} and {factors[1]}={second}"
             raise InputError(f"{where} no finished run has {cell}. Every combination needs one.")
-    if len(outcomes) == len(counts):
+    if len(observations) == len(counts):
         raise InputError(f"{where} each combination has one run. Use two seeds or more.")

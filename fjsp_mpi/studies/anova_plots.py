@@ -16,12 +16,12 @@ def main_effects_figure(analysis: Anova) -> Figure:
     figure = new_figure(9, 4, analysis.shop, "main effects, with 95% confidence intervals")
     panels = figure.subplots(1, 2, sharey=True)
     for axes, effect in zip(panels, analysis.effects, strict=True):
-        places = range(len(effect.levels))
+        x = range(len(effect.levels))
         axes.axhline(fmean(effect.means), color=GREY, linestyle="--", linewidth=1, label="overall mean")
-        axes.errorbar(places, effect.means, effect.margins, color=_INK, marker="o", capsize=4)
+        axes.errorbar(x, effect.means, effect.margins, color=_INK, marker="o", capsize=4)
         slanted = len(effect.levels) * max(map(len, effect.levels)) > 40
         style = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-        axes.set_xticks(places, [plain(level, 24) for level in effect.levels], **style)
+        axes.set_xticks(x, [plain(level, 24) for level in effect.levels], **style)
         axes.set_xlabel(plain(effect.factor, 48))
         axes.margins(x=0.1)
     panels[0].set_ylabel(f"mean {analysis.measure}")
@@ -43,12 +43,12 @@ def residuals_figure(analysis: Anova) -> Figure:
     histogram.hist(residuals, bins="sturges", color=_INK, edgecolor="white")
     histogram.set(title="Histogram", xlabel="residual", ylabel="runs")
     histogram.locator_params(axis="y", integer=True)
-    for axes, places, title, label in (
+    for axes, x, title, label in (
         (by_fit, analysis.fitted, "Against the fit", f"fitted {analysis.measure}"),
         (by_order, range(1, len(residuals) + 1), "Against the order of the runs", "run"),
     ):
         axes.axhline(0, color=GREY, linewidth=1)
-        axes.scatter(places, residuals, s=12, color=_INK)
+        axes.scatter(x, residuals, s=12, color=_INK)
         axes.set(title=title, xlabel=label, ylabel="residual")
         axes.locator_params(axis="x", nbins=5)
     return figure

@@ -1,22 +1,23 @@
-"""Runs a study's cells on this machine. Each is a process of its own, so a failure takes no other along."""
+"""Runs a study's cells on this machine. Each is a process of its own, so one failure ends no other."""
 
 import multiprocessing
 import os
 import sys
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from fjsp_mpi.cluster.signals import StopSignals
-from fjsp_mpi.studies.plan import Cell, Plan
-from fjsp_mpi.studies.text_table import printable
+from fjsp_mpi.report.words import printable
+from fjsp_mpi.studies.manifest import Cell, Manifest
 
-# Cells are forked from a server that has loaded these, which spares each half a second. None loads MPI.
-_PRELOADED = ["fjsp_mpi.cli.solve", "fjsp_mpi.solver.solve", "fjsp_mpi.solver.leader", __name__]
+Program = Callable[[Sequence[str]], int]
+"""Carries out a command line of fjsp-mpi and returns its exit code. It must be a module's own function,
+as it is pickled by name."""
 
 
 @dataclass(frozen=True)
@@ -27,17 +28,29 @@ class _Running:
 
 
 class Campaign:
-    """Keeps at most `cores` ranks busy. A cell with more ranks than that runs alone."""
+    """Keeps at most `cores` ranks busy. A cell with more ranks than that runs alone.
 
-    def __init__(self, plan: Plan, pending: Sequence[Cell], cores: int, quiet: bool) -> None:
-        self.plan, self.cores, self.quiet = plan, cores, quiet
+    Cells are forked from a server that has imported the modules in `preload`. None of them may load MPI.
+    """
+
+    def __init__(
+        self,
+        manifest: Manifest,
+        pending: Sequence[Cell],
+        cores: int,
+        quiet: bool,
+        program: Program,
+        preload: Sequence[str],
+    ) -> None:
+        self.manifest, self.cores, self.quiet = manifest, cores, quiet
         self.waiting = deque(pending)
         self.running: list[_Running] = []
         self.failed: list[Cell] = []
         self.stopped = False
+        self._program = program
         self._context = multiprocessing.get_context("forkserver")
-        self._context.set_forkserver_preload(_PRELOADED)
-        self._total, self._count, self._began = len(plan.runs()), len(pending), time.monotonic()
+        self._context.set_forkserver_preload([*preload, __name__])
+        self._total, self._count, self._began = len(manifest.runs()), len(pending), time.monotonic()
 
     def run(self) -> None:
         """A stop signal is passed on, so that the running cells save their state."""
@@ -66,17 +79,17 @@ class Campaign:
             run.process.terminate()
 
     def _start(self, cell: Cell) -> None:
-        log = (self.plan.folder / cell.log_file).absolute()
+        log = (self.manifest.folder / cell.log_file).absolute()
         log.parent.mkdir(exist_ok=True)
-        words = [*cell.solve_words(self.plan.folder), "-n", str(cell.ranks)]
-        process = self._context.Process(target=_run_logged, args=(words, log))
+        argv = [*cell.solve_argv(self.manifest.folder), "-n", str(cell.ranks)]
+        process = self._context.Process(target=_run_logged, args=(self._program, argv, log))
         process.start()
         self.running.append(_Running(cell, process, time.monotonic()))
 
     def _report(self, run: _Running, stopping: bool) -> None:
         now, left = time.monotonic(), len(self.waiting) + len(self.running)
         line = printable(f"[{self._total - left}/{self._total}] {run.cell.label}")
-        if self.plan.is_finished(run.cell):
+        if self.manifest.is_finished(run.cell):
             rest = timedelta(seconds=round((now - self._began) * left / (self._count - left)))
             self._say(f"{line}: {now - run.began:.1f} s" + (f", about {rest} left" if left else ""))
         elif stopping:
@@ -90,7 +103,7 @@ class Campaign:
             print(line, flush=True)
 
     def _cause(self, run: _Running) -> str:
-        log, code = self.plan.folder / run.cell.log_file, run.process.exitcode or 0
+        log, code = self.manifest.folder / run.cell.log_file, run.process.exitcode or 0
         if code <= 0:
             return f"It was {f'killed by signal {-code}' if code else 'stopped early'}. See {log}"
         lines = log.read_text(errors="replace").strip().splitlines() if log.is_file() else []
@@ -98,10 +111,8 @@ class Campaign:
         return f"{printable(errors[-1][:300])} See {log}"
 
 
-def _run_logged(words: list[str], log: Path) -> None:
-    from fjsp_mpi.cli import main
-
+def _run_logged(program: Program, argv: list[str], log: Path) -> None:
     with log.open("ab") as file:
         os.dup2(file.fileno(), 1)
         os.dup2(file.fileno(), 2)
-    sys.exit(main(words))
+    sys.exit(program(argv))

@@ -7,21 +7,23 @@ from statistics import fmean, stdev
 
 from fjsp_mpi.errors import InputError, require, suggestion
 from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
-from fjsp_mpi.studies.measures import Outcome, measured
-from fjsp_mpi.studies.text_table import Table, Value
+from fjsp_mpi.studies.observations import Observation, measure_values
+from fjsp_mpi.studies.statistics_table import StatisticsTable, Value
 
-Variant = tuple[str, ...]
+VariantKey = tuple[str, ...]
 SCENARIO = "scenario"
 
 
-def factor_levels(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+def factor_levels(observations: Sequence[Observation]) -> dict[str, list[str]]:
     """Each factor's levels, in the order of the runs."""
-    return {name: list(dict.fromkeys(o.levels[name] for o in outcomes)) for name in outcomes[0].levels}
+    return {
+        name: list(dict.fromkeys(o.levels[name] for o in observations)) for name in observations[0].levels
+    }
 
 
-def check_levels(outcomes: Sequence[Outcome], chosen: Mapping[str, str | None], flag: str) -> None:
+def check_levels(observations: Sequence[Observation], chosen: Mapping[str, str | None], flag: str) -> None:
     """Raises InputError for a factor, or a level other than None, that no run has."""
-    known = factor_levels(outcomes)
+    known = factor_levels(observations)
     for name, level in chosen.items():
         if name not in known:
             raise InputError(f'{flag}: unknown factor "{name}". {suggestion(name, known)}')
@@ -35,31 +37,35 @@ class Comparison:
 
     def __init__(
         self,
-        outcomes: Sequence[Outcome],
+        observations: Sequence[Observation],
         measure: str,
         by: Sequence[str] | None = None,
         baseline: Mapping[str, str] | None = None,
         best_known: Mapping[str, float] | None = None,
     ) -> None:
-        levels, baseline = factor_levels(outcomes), baseline or {}
-        check_levels(outcomes, dict.fromkeys(by or ()), "by")
-        check_levels(outcomes, baseline, "baseline")
+        levels, baseline = factor_levels(observations), baseline or {}
+        check_levels(observations, dict.fromkeys(by or ()), "by")
+        check_levels(observations, baseline, "baseline")
         self.measure = measure
         self.by = list(dict.fromkeys(by or (name for name in levels if len(levels[name]) > 1)))
         self.best_known = dict(best_known or {}) if measure == "makespan" else {}
-        self.runs: dict[str, dict[Variant, list[tuple[Outcome, float]]]] = defaultdict(dict)
+        self.runs: dict[str, dict[VariantKey, list[tuple[Observation, float]]]] = defaultdict(dict)
         self._best: dict[tuple[str, str | None], float] = {}
-        for outcome, value in zip(outcomes, measured(outcomes, measure), strict=True):
-            self.runs[outcome.shop].setdefault(self._variant(outcome), []).append((outcome, value))
-            key = (outcome.shop, outcome.levels.get(SCENARIO))
+        for observation, value in zip(observations, measure_values(observations, measure), strict=True):
+            self.runs[observation.shop].setdefault(self._variant(observation), []).append(
+                (observation, value)
+            )
+            key = (observation.shop, observation.levels.get(SCENARIO))
             self._best[key] = min(value, self._best.get(key, math.inf))
-        self.variants = list(dict.fromkeys(map(self._variant, outcomes)))
-        fitting = (o for o in outcomes if all(o.levels[name] == level for name, level in baseline.items()))
+        self.variants = list(dict.fromkeys(map(self._variant, observations)))
+        fitting = (
+            o for o in observations if all(o.levels[name] == level for name, level in baseline.items())
+        )
         if (first := next(fitting, None)) is None:
             raise InputError("baseline: no run has all these levels.")
         self.baseline = self._variant(first)
 
-    def by_shop(self) -> Table:
+    def by_shop(self) -> StatisticsTable:
         rows = []
         for shop, variants in self.runs.items():
             for variant, runs in variants.items():
@@ -74,9 +80,11 @@ class Comparison:
             notes.append(f"Change and wins refer to {self._label(self.baseline)}.")
         if self.measure == "weighted_sum":
             notes.append("All runs of a shop are summed with the scales of its first run.")
-        return Table("shops", f"{self.measure} by shop", ("shop", *self.by, *columns), rows, " ".join(notes))
+        return StatisticsTable(
+            "shops", f"{self.measure} by shop", ("shop", *self.by, *columns), rows, " ".join(notes)
+        )
 
-    def overall(self, tested: bool = True) -> Table:
+    def overall(self, tested: bool = True) -> StatisticsTable:
         rows: list[list[Value]] = []
         tests = self._paired_tests() if tested else {}
         for variant in self.variants:
@@ -85,61 +93,65 @@ class Comparison:
             rows.append([*variant, len(runs), *self._gap_and_hits(runs), *versus, tests.get(variant)])
         columns = (*self.by, "runs", "gap %", "hits", "change %", "wins", "ties", "losses", "p")
         note = "p: two-sided Wilcoxon signed-rank test against the baseline, Holm-adjusted over the variants."
-        return Table("overall", f"{self.measure} over all shops", columns, rows, note)
+        return StatisticsTable("overall", f"{self.measure} over all shops", columns, rows, note)
 
-    def objectives(self) -> Table | None:
+    def objectives(self) -> StatisticsTable | None:
         """The mean of every objective that some run minimized; None where that is only the measure."""
-        outcomes = [run[0] for variants in self.runs.values() for runs in variants.values() for run in runs]
-        used = {name for outcome in outcomes for name in outcome.weights}
+        observations = [
+            run[0] for variants in self.runs.values() for runs in variants.values() for run in runs
+        ]
+        used = {name for observation in observations for name in observation.weights}
         if used == {self.measure}:
             return None
         if "earliness_tardiness" in used:
             used |= {"earliness", "total_tardiness"}
-        if not all(STABILITY in outcome.values for outcome in outcomes):
+        if not all(STABILITY in observation.values for observation in observations):
             used.discard(STABILITY)
         names = [name for name in (*OBJECTIVES, STABILITY, "earliness") if name in used]
         rows: list[Sequence[Value]] = []
-        means: dict[Variant, list[list[float]]] = defaultdict(list)
+        means: dict[VariantKey, list[list[float]]] = defaultdict(list)
         for shop, variants in self.runs.items():
             for variant, runs in variants.items():
-                means[variant].append([fmean(outcome.values[name] for outcome, _ in runs) for name in names])
+                means[variant].append(
+                    [fmean(observation.values[name] for observation, _ in runs) for name in names]
+                )
                 rows.append((shop, *variant, *means[variant][-1]))
         for variant, own in means.items():
             if len(own) == len(self.runs) > 1:
                 rows.append(("(mean)", *variant, *map(fmean, zip(*own, strict=True))))
-        return Table("objectives", "Mean objectives", ("shop", *self.by, *names), rows)
+        return StatisticsTable("objectives", "Mean objectives", ("shop", *self.by, *names), rows)
 
-    def _variant(self, outcome: Outcome) -> Variant:
-        return tuple(outcome.levels[name] for name in self.by)
+    def _variant(self, observation: Observation) -> VariantKey:
+        return tuple(observation.levels[name] for name in self.by)
 
-    def _label(self, variant: Variant) -> str:
+    def _label(self, variant: VariantKey) -> str:
         return ", ".join(f"{name}={level}" for name, level in zip(self.by, variant, strict=True))
 
-    def _reference(self, outcome: Outcome) -> float:
+    def _reference(self, observation: Observation) -> float:
         """A scenario is another shop, so neither a published value nor another scenario's best applies."""
-        scenario = outcome.levels.get(SCENARIO)
-        if scenario in (None, "base") and outcome.shop in self.best_known:
-            return self.best_known[outcome.shop]
-        return self._best[outcome.shop, scenario]
+        scenario = observation.levels.get(SCENARIO)
+        if scenario in (None, "base") and observation.shop in self.best_known:
+            return self.best_known[observation.shop]
+        return self._best[observation.shop, scenario]
 
-    def _gap_and_hits(self, runs: list[tuple[Outcome, float]]) -> tuple[float | None, int]:
-        pairs = [(value, self._reference(outcome)) for outcome, value in runs]
+    def _gap_and_hits(self, runs: list[tuple[Observation, float]]) -> tuple[float | None, int]:
+        pairs = [(value, self._reference(observation)) for observation, value in runs]
         gaps = [_percent_above(value, reference) for value, reference in pairs]
         hits = sum(_difference(value, reference) <= 0 for value, reference in pairs)
         return _mean_of_all(gaps), hits
 
-    def _pairs(self, shop: str, variant: Variant) -> list[tuple[float, float]]:
+    def _pairs(self, shop: str, variant: VariantKey) -> list[tuple[float, float]]:
         """(the variant's value, the baseline's). Repeats of one run count once, with their mean."""
         sides = []
         for side in (variant, self.baseline):
             values = defaultdict(list)
-            for outcome, value in self.runs[shop].get(side, []):
-                others = (level for name, level in outcome.levels.items() if name not in self.by)
-                values[outcome.seed, *others].append(value)
+            for observation, value in self.runs[shop].get(side, []):
+                others = (level for name, level in observation.levels.items() if name not in self.by)
+                values[observation.seed, *others].append(value)
             sides.append(values)
         return [(fmean(own), fmean(sides[1][key])) for key, own in sides[0].items() if key in sides[1]]
 
-    def _against_baseline(self, shops: Iterable[str], variant: Variant) -> tuple[Value, ...]:
+    def _against_baseline(self, shops: Iterable[str], variant: VariantKey) -> tuple[Value, ...]:
         """The mean over the shops of the change in their mean; then wins, ties and losses."""
         shops = [shop for shop in shops if variant in self.runs[shop] and self.baseline in self.runs[shop]]
         if variant == self.baseline or not shops:
@@ -152,7 +164,7 @@ class Comparison:
         counts = (sum(d < 0 for d in differences), differences.count(0), sum(d > 0 for d in differences))
         return (_mean_of_all(changes), *(counts if differences else (None,) * 3))
 
-    def _paired_tests(self) -> dict[Variant, float]:
+    def _paired_tests(self) -> dict[VariantKey, float]:
         stats = require("scipy.stats", "stats", "The paired test")
         found = {}
         for variant in (variant for variant in self.variants if variant != self.baseline):

@@ -35,21 +35,21 @@ def apply_changes(shop: Shop, changes: Mapping[str, Any]) -> Shop:
 def outsource(shop: Shop, details: Any) -> Shop:
     """Named in-house operations, or a random share of all operations, go to a supplier."""
     _check_keys(details, "operations", "share", "seed", "lead_time", "lead_time_factor")
-    places = {
+    by_name = {
         default_family(job.name, position + 1): operation
         for job in shop.jobs
         for position, operation in enumerate(job.operations)
     }
     begun = {default_family(row.job, row.operation) for row in _fixed(shop)}
-    inside = [name for name, operation in places.items() if operation.machines and name not in begun]
+    inside = [name for name, operation in by_name.items() if operation.machines and name not in begun]
     if _either(details, "operations", "share") == "operations":
-        chosen = _names(details, "operations", list(places), "operation")
-        if outside := [name for name in chosen if not places[name].machines]:
+        chosen = _names(details, "operations", list(by_name), "operation")
+        if outside := [name for name in chosen if not by_name[name].machines]:
             raise SettingError(("operations",), f'"{outside[0]}" is outsourced already.')
         if held := [name for name in chosen if name in begun]:
             raise SettingError(("operations",), f'"{held[0]}" has fixed work, so it stays in-house.')
     else:
-        count = int(_number(details, "share", high=1) * len(places) + 0.5)
+        count = int(_number(details, "share", high=1) * len(by_name) + 0.5)
         if count > len(inside):
             raise SettingError(
                 ("share",), f"asks for {count} operations, but only {len(inside)} are in-house."
@@ -80,25 +80,27 @@ def scale_lead_times(shop: Shop, factor: Any) -> Shop:
 
 
 def add_machine(shop: Shop, details: Any) -> Shop:
-    """The new machine can run what its model can, with the same setups and shifts but no downtime."""
+    """Copies the machine named in `like`: its operations, setups and shifts, but not its downtime."""
     _check_keys(details, "name", "like", "time_factor", "release")
     names = [machine.name for machine in shop.machines]
     if not isinstance(details.get("like"), str):
         raise SettingError((), "needs `like`, the name of the machine to copy.")
-    model = names.index(_names(details, "like", names, "machine")[0])
-    name = details.get("name", f"{names[model]} (new)")
+    original = names.index(_names(details, "like", names, "machine")[0])
+    name = details.get("name", f"{names[original]} (new)")
     if not isinstance(name, str) or not name.strip() or name in names:
         raise SettingError(("name",), f"must be a name that no machine has yet, not {name!r}")
     factor = _number(details, "time_factor", 1)
 
     def change(job: Job, position: int, operation: Operation) -> Operation:
-        added = tuple((len(names), time * factor) for machine, time in operation.machines if machine == model)
+        added = tuple(
+            (len(names), time * factor) for machine, time in operation.machines if machine == original
+        )
         return replace(operation, machines=operation.machines + added)
 
-    new = Machine(name, _number(details, "release", 0), calendar=shop.machines[model].calendar)
+    new = Machine(name, _number(details, "release", 0), calendar=shop.machines[original].calendar)
     machines = (*shop.machines, new)
     return replace(
-        _with_operations(shop, change), machines=machines, setups=(*shop.setups, shop.setups[model])
+        _with_operations(shop, change), machines=machines, setups=(*shop.setups, shop.setups[original])
     )
 
 
@@ -125,7 +127,7 @@ def remove_machine(shop: Shop, name: Any) -> Shop:
 
 
 def move_due_dates(shop: Shop, details: Any) -> Shop:
-    """Moves the due dates of the named jobs, or of all that have one. None moves to before time 0."""
+    """Moves the due dates of the named jobs, or of all that have one. No date moves below time 0."""
     _check_keys(details, "jobs", "by", "to")
     dated = [job.name for job in shop.jobs if job.due is not None]
     if not dated:

@@ -10,7 +10,7 @@ from pathlib import Path
 from fjsp_mpi.cluster.slurm import Resources, Shell, batch_script
 from fjsp_mpi.formats import load_config
 from fjsp_mpi.formats.output import write_lines
-from fjsp_mpi.studies.plan import Cell, Plan, slug
+from fjsp_mpi.studies.manifest import Cell, Manifest, slug
 
 # SLURM's default MaxArraySize admits task numbers up to 1000.
 MOST_TASKS = 1000
@@ -18,21 +18,21 @@ _START_UP_MINUTES = 5
 
 
 @dataclass(frozen=True)
-class Array:
+class ArrayScript:
     script: Path
     tasks: int
     ranks: int
 
 
 def write_arrays(
-    plan: Plan,
+    manifest: Manifest,
     pending: Sequence[Cell],
     resources_for: Callable[[int], Resources],
     requeue: bool = False,
     cores: int | None = None,
-) -> Iterator[Array]:
+) -> Iterator[ArrayScript]:
     """Each script reads a list of its own, so a later edit of the study cannot change a queued task."""
-    folder = plan.folder.absolute()
+    folder = manifest.folder.absolute()
     (folder / "logs").mkdir(exist_ok=True)
     for ranks in dict.fromkeys(cell.ranks for cell in pending):
         cells = [cell for cell in pending if cell.ranks == ranks]
@@ -44,16 +44,16 @@ def write_arrays(
             ]
             listing = folder / "slurm" / f"{hashlib.sha256(repr(lines).encode()).hexdigest()[:12]}.txt"
             array = f"1-{len(lines)}" + (f"%{max(1, cores // ranks)}" if cores else "")
-            words = _solve_words(folder, listing)
+            argv = _solve_argv(folder, listing)
             script = batch_script(
-                slug(plan.name), resources, words, log_folder=folder / "logs", array=array, requeue=requeue
+                slug(manifest.name), resources, argv, log_folder=folder / "logs", array=array, requeue=requeue
             )
             write_lines(listing, lines)
             write_lines(listing.with_suffix(".sh"), [script.rstrip("\n")])
-            yield Array(listing.with_suffix(".sh"), len(lines), ranks)
+            yield ArrayScript(listing.with_suffix(".sh"), len(lines), ranks)
 
 
-def _solve_words(folder: Path, listing: Path) -> list[str]:
+def _solve_argv(folder: Path, listing: Path) -> list[str]:
     def field(number: int, prefix: str = f"{shlex.quote(str(folder))}/") -> Shell:
         line = f'sed -n "${{SLURM_ARRAY_TASK_ID}}p" {shlex.quote(str(listing))}'
         return Shell(f'{prefix}"$({line} | cut -d " " -f {number})"')

@@ -16,7 +16,7 @@ from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.studies.comparison import SCENARIO
-from fjsp_mpi.studies.measures import MEASURES
+from fjsp_mpi.studies.observations import MEASURES
 from fjsp_mpi.studies.scenarios import apply_changes
 
 MOST_CELLS = 100_000
@@ -41,7 +41,7 @@ _RESERVED = {
 _COLUMNS = ("runs", "best", "mean", "deviation", "hits", "wins", "ties", "losses", "p", "file")
 _NAME_KEYS = ("name", "like", "jobs", "operations", "remove_machine")
 
-Change = Callable[[Settings], Settings]
+SettingsChange = Callable[[Settings], Settings]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Variant:
     ranks: int
 
 
-class Located:
+class DocumentReader:
     """Reads the values of a document, with errors that name their line."""
 
     def __init__(self, document: Document) -> None:
@@ -72,7 +72,7 @@ class Located:
             raise self.error(path, f"{_key(path)}: must be one word, name or number.")
         return str(value).strip()
 
-    def whole(self, path: KeyPath, low: int, high: int) -> int:
+    def whole_number(self, path: KeyPath, low: int, high: int) -> int:
         value = self.value(path)
         if type(value) is not int or not low <= value <= high:
             raise self.error(
@@ -113,8 +113,8 @@ class Located:
             raise self.error(path, f"{context}{error}") from None
 
 
-class StudyFile(Located):
-    """A budget's keys replace the file's own, but for `settings` and `factors`, which add to them."""
+class StudyFile(DocumentReader):
+    """A budget's keys replace the file's own, except `settings` and `factors`, which add to them."""
 
     def __init__(self, path: Path, budget: str | None = None) -> None:
         document = read_document(path)
@@ -132,23 +132,25 @@ class StudyFile(Located):
             self.keys(("budgets", self.budget), _BUDGET_KEYS)
             self._layers.append(("budgets", self.budget))
 
-    def places(self, key: str) -> list[KeyPath]:
+    def key_paths(self, key: str) -> list[KeyPath]:
+        """Where `key` is given: at the top of the file, then in the budget."""
         return [(*layer, key) for layer in self._layers if key in self.value(layer)]
 
-    def place(self, key: str) -> KeyPath | None:
-        return next(reversed(self.places(key)), None)
+    def key_path(self, key: str) -> KeyPath | None:
+        """The budget's `key`, or else the file's."""
+        return next(reversed(self.key_paths(key)), None)
 
     def seeds(self) -> list[int]:
         """A number N means the seeds 1 to N."""
-        if (path := self.place("seeds")) is None:
+        if (path := self.key_path("seeds")) is None:
             return [1]
         if isinstance(self.value(path), list):
-            return list(dict.fromkeys(self.whole(item, 0, 2**63 - 1) for item in self.items(path)))
-        return list(range(1, self.whole(path, 1, MOST_CELLS) + 1))
+            return list(dict.fromkeys(self.whole_number(item, 0, 2**63 - 1) for item in self.items(path)))
+        return list(range(1, self.whole_number(path, 1, MOST_CELLS) + 1))
 
     def scenarios(self, label: str, shop: Shop) -> dict[str | None, Shop]:
         """The shop under each scenario, the base first. Without scenarios its only key is None."""
-        if (path := self.place("scenarios")) is None:
+        if (path := self.key_path("scenarios")) is None:
             return {None: shop}
         shops: dict[str | None, Shop] = {"base": shop}
         for name in self.keys(path):
@@ -171,7 +173,7 @@ class StudyFile(Located):
                 settings = factors[name][label](settings)
             if settings.seed != Settings().seed:
                 raise self.error(
-                    self.place("settings") or (), "a study sets `seed` itself. List them in `seeds`."
+                    self.key_path("settings") or (), "a study sets `seed` itself. List them in `seeds`."
                 )
             for count in ranks:
                 levels = dict(zip(factors, labels, strict=True)) | (
@@ -188,20 +190,22 @@ class StudyFile(Located):
 
     def compare_options(self, levels: dict[str, list[str]]) -> dict[str, Any]:
         """The defaults of `compare`, checked now so that no typing error shows only after the runs."""
-        if (path := self.place("compare")) is None:
+        if (path := self.key_path("compare")) is None:
             return {}
         options: dict[str, Any] = {}
         for key in self.keys(path, ("measure", "by", "baseline", "anova")):
-            place = (*path, key)
+            key_path = (*path, key)
             if key == "measure":
-                options[key] = self._choice(place, "measure", MEASURES)
+                options[key] = self._choice(key_path, "measure", MEASURES)
             elif key == "baseline":
-                names = self.keys(place, list(levels))
-                options[key] = {name: self._choice((*place, name), "level", levels[name]) for name in names}
+                names = self.keys(key_path, list(levels))
+                options[key] = {
+                    name: self._choice((*key_path, name), "level", levels[name]) for name in names
+                }
             else:
-                options[key] = [self._choice(item, "factor", list(levels)) for item in self.items(place)]
+                options[key] = [self._choice(item, "factor", list(levels)) for item in self.items(key_path)]
                 if key == "anova" and len(options[key]) != 2:
-                    raise self.error(place, "anova: must list two factors.")
+                    raise self.error(key_path, "anova: must list two factors.")
         return options
 
     def _choice(self, path: KeyPath, what: str, known: Sequence[str]) -> str:
@@ -211,44 +215,46 @@ class StudyFile(Located):
 
     def _base_settings(self) -> Settings:
         settings = Settings()
-        if path := self.place("config"):
+        if path := self.key_path("config"):
             config = self.folder / self.text(path)
             with self.at(path):
                 settings = load_config(config).updated({"seed": settings.seed})
-        for path in self.places("settings"):
+        for path in self.key_paths("settings"):
             settings = settings_at(self.document, path, settings)
         return settings
 
     def _ranks(self) -> list[int]:
-        path = self.place("ranks")
-        return [self.whole(item, 1, 100_000) for item in self.items(path)] if path else [1]
+        path = self.key_path("ranks")
+        return [self.whole_number(item, 1, 100_000) for item in self.items(path)] if path else [1]
 
-    def _factors(self) -> dict[str, dict[str, Change]]:
+    def _factors(self) -> dict[str, dict[str, SettingsChange]]:
         factors = {}
-        if path := self.place("algorithms"):
+        if path := self.key_path("algorithms"):
             factors["algorithm"] = self._values_of("algorithm", path)
-        for path in self.places("factors"):
+        for path in self.key_paths("factors"):
             for name in self.keys(path):
-                place = (*path, name)
+                key_path = (*path, name)
                 if name in _RESERVED:
                     raise self.error(
-                        place, f'"{name}" cannot name a factor. Use the key `{_RESERVED[name]}`.'
+                        key_path, f'"{name}" cannot name a factor. Use the key `{_RESERVED[name]}`.'
                     )
                 if name in (*MEASURES, *_COLUMNS):
-                    raise self.error(place, f'"{name}" names a column of the results. Rename the factor.')
-                if isinstance(self.value(place), dict):
-                    factors[name] = {level: self._named_level((*place, level)) for level in self.keys(place)}
+                    raise self.error(key_path, f'"{name}" names a column of the results. Rename the factor.')
+                if isinstance(self.value(key_path), dict):
+                    factors[name] = {
+                        level: self._named_level((*key_path, level)) for level in self.keys(key_path)
+                    }
                 else:
-                    factors[name] = self._values_of(name, place)
+                    factors[name] = self._values_of(name, key_path)
         return factors
 
-    def _named_level(self, path: KeyPath) -> Change:
+    def _named_level(self, path: KeyPath) -> SettingsChange:
         return lambda settings: settings_at(self.document, path, settings)
 
-    def _values_of(self, setting: str, path: KeyPath) -> dict[str, Change]:
+    def _values_of(self, setting: str, path: KeyPath) -> dict[str, SettingsChange]:
         """Levels that each give one setting a value. Dots lead into a section."""
 
-        def level(item: KeyPath) -> Change:
+        def level(item: KeyPath) -> SettingsChange:
             changes = self.value(item)
             for key in reversed(setting.split(".")):
                 changes = {key: changes}
@@ -266,7 +272,7 @@ def _key(path: KeyPath) -> str:
     return next((step for step in reversed(path) if isinstance(step, str)), "the study")
 
 
-def _names_as_typed(file: Located, path: KeyPath) -> Any:
+def _names_as_typed(file: DocumentReader, path: KeyPath) -> Any:
     """A scenario's changes, in which a machine or job called 010 keeps its name."""
     value = file.value(path)
     if isinstance(value, dict):

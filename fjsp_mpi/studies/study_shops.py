@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import open_shop, shop_to_mapping
-from fjsp_mpi.formats.problems import Findings, KeyPath
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import to_name, to_number
 from fjsp_mpi.generator.options import ShopOptions, preset
@@ -29,7 +29,7 @@ _SOURCES = {
 
 def study_shops(study: StudyFile, benchmarks: Path | None) -> Iterator[tuple[str, Shop]]:
     """(label, shop), one at a time, as a large shop takes much memory."""
-    if (path := study.place("shops")) is None:
+    if (path := study.key_path("shops")) is None:
         raise study.error((), "the study has no `shops`. List at least one.")
     labels = set()
     for item in study.items(path):
@@ -54,7 +54,7 @@ def fingerprint(shop: Shop) -> str:
 
 def read_best_known(path: Path) -> dict[str, float]:
     """The best known makespans, from a CSV file with the columns `instance` and `best_known`."""
-    rows = csv.DictReader(read_text(path, Findings()).splitlines())
+    rows = csv.DictReader(read_text(path, Diagnostics()).splitlines())
     known = {}
     try:
         if not {"instance", "best_known"} <= set(rows.fieldnames or ()):
@@ -76,16 +76,19 @@ def _entry_shops(study: StudyFile, path: KeyPath, benchmarks: Path | None) -> It
         raise study.error(path, f"a shop needs one of the keys {', '.join(_SOURCES)}.")
     study.keys(path, (source, *_SOURCES[source], "name"))
     name = _name(study, (*path, "name")) if "name" in keys else None
-    place, format = (*path, source), study.text((*path, "format")) if "format" in keys else None
+    source_path, format = (*path, source), study.text((*path, "format")) if "format" in keys else None
     if source == "file":
-        shops = _file_shops(study, place, _matching(study, place, [study.folder], ""), format)
+        shops = _file_shops(study, source_path, _matching(study, source_path, [study.folder], ""), format)
     elif source == "benchmark":
         if benchmarks is None:
             raise study.error(
-                place, "public benchmark files are not included. Name their folder with --benchmarks."
+                source_path, "public benchmark files are not included. Name their folder with --benchmarks."
             )
         shops = _file_shops(
-            study, place, _matching(study, place, [benchmarks, benchmarks / "fjsp"], ".fjs"), format
+            study,
+            source_path,
+            _matching(study, source_path, [benchmarks, benchmarks / "fjsp"], ".fjs"),
+            format,
         )
     else:
         shops = iter([_generated(study, path, keys)])
@@ -123,7 +126,7 @@ def _file_shops(
 
 def _generated(study: StudyFile, path: KeyPath, keys: list[str]) -> tuple[str, Shop]:
     name, options = "generated", ShopOptions()
-    seed = study.whole((*path, "seed"), 0, 2**63 - 1) if "seed" in keys else 0
+    seed = study.whole_number((*path, "seed"), 0, 2**63 - 1) if "seed" in keys else 0
     if "preset" in keys:
         name = study.text((*path, "preset"))
         with study.at((*path, "preset")):

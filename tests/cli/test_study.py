@@ -13,7 +13,7 @@ import pytest
 
 from fjsp_mpi.cli import main
 from fjsp_mpi.results.reader import open_run
-from fjsp_mpi.studies.plan import read_plan
+from fjsp_mpi.studies.manifest import read_manifest
 
 STUDY = """
 shops: [{preset: setups-20x10, name: "=1+1", options: {jobs: 6}}]
@@ -45,11 +45,11 @@ def finished(tmp_path_factory):
 @pytest.fixture
 def copy(finished, tmp_path):
     shutil.copytree(finished, tmp_path / "out")
-    return read_plan(tmp_path / "out")
+    return read_manifest(tmp_path / "out")
 
 
 def test_each_cell_runs_with_its_own_settings(finished):
-    for cell in read_plan(finished).cells:
+    for cell in read_manifest(finished).cells:
         settings = open_run(finished / cell.run_file).settings
         assert {"algorithm": settings.algorithm, "population": str(settings.population)} == cell.levels
         assert settings.seed == cell.seed
@@ -113,7 +113,7 @@ def test_compare_reads_the_values_of_the_runs(finished, capsys):
     for row in rows:
         cells = [
             c
-            for c in read_plan(finished).cells
+            for c in read_manifest(finished).cells
             if c.levels == {"algorithm": row["algorithm"], "population": "12"}
         ]
         makespans = [open_run(finished / cell.run_file).best.objectives["makespan"] for cell in cells]

@@ -5,7 +5,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.report.plots.style import save
 from fjsp_mpi.studies.anova import analyse
 from fjsp_mpi.studies.anova_plots import main_effects_figure, residuals_figure
-from tests.studies.outcomes import outcome
+from tests.studies.observations import observation
 
 # Data and results: D. C. Montgomery, Design and Analysis of Experiments, Example 5.1 (battery life).
 BATTERY_LIFE = {
@@ -14,7 +14,7 @@ BATTERY_LIFE = {
     "3": {"15": [138, 110, 168, 160], "70": [174, 120, 150, 139], "125": [96, 104, 82, 60]},
 }
 RUNS = [
-    outcome(life, seed, material=material, heat=heat)
+    observation(life, seed, material=material, heat=heat)
     for material, cells in BATTERY_LIFE.items()
     for heat, lives in cells.items()
     for seed, life in enumerate(lives)
@@ -55,8 +55,8 @@ def test_with_runs_missing_it_matches_the_weighted_squares_of_means():
         (RUNS[:12], FACTORS, '"material" has only one level'),
         (RUNS[4:], FACTORS, "no finished run has material=1 and heat=15"),
         (RUNS[::4], FACTORS, "two seeds or more"),
-        ([outcome(5, **run.levels) for run in RUNS], FACTORS, "no error to test against"),
-        ([outcome(5, other=str(run.seed), **run.levels) for run in RUNS], FACTORS, '"other" varies too'),
+        ([observation(5, **run.levels) for run in RUNS], FACTORS, "no error to test against"),
+        ([observation(5, other=str(run.seed), **run.levels) for run in RUNS], FACTORS, '"other" varies too'),
     ],
 )
 def test_a_design_that_cannot_be_analysed_is_refused(runs, factors, message):
@@ -67,7 +67,7 @@ def test_a_design_that_cannot_be_analysed_is_refused(runs, factors, message):
 def test_plots_show_the_means_and_keep_names_as_text(tmp_path):
     name = "$x_$ + __import__('os')"
     runs = [
-        outcome(
+        observation(
             r.values["makespan"],
             shop="$x_$",
             **{name: r.levels["material"] + "$_$", "heat": r.levels["heat"]},

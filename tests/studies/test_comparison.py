@@ -4,14 +4,14 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.studies.comparison import Comparison
-from fjsp_mpi.studies.findings import runs_table
-from fjsp_mpi.studies.measures import Outcome, default_measure, measured
-from tests.studies.outcomes import outcome
+from fjsp_mpi.studies.comparison_report import runs_table
+from fjsp_mpi.studies.observations import Observation, default_measure, measure_values
+from tests.studies.observations import observation
 
 
 def runs(shop="shop", factor="algorithm", **values):
     return [
-        outcome(value, seed, shop, **{factor: level})
+        observation(value, seed, shop, **{factor: level})
         for level, own in values.items()
         for seed, value in enumerate(own)
     ]
@@ -55,16 +55,16 @@ def test_the_paired_test_gives_a_large_shop_no_more_say():
 
 
 def test_runs_are_paired_by_seed_and_other_factors_not_by_order():
-    outcomes = [
-        outcome(10, 0, algorithm="a", size="x"),
-        outcome(50, 0, algorithm="a", size="y"),
-        outcome(49, 0, algorithm="b", size="y"),
-        outcome(9, 0, algorithm="b", size="x"),
-        outcome(1, 7, algorithm="b", size="x"),
+    observations = [
+        observation(10, 0, algorithm="a", size="x"),
+        observation(50, 0, algorithm="a", size="y"),
+        observation(49, 0, algorithm="b", size="y"),
+        observation(9, 0, algorithm="b", size="x"),
+        observation(1, 7, algorithm="b", size="x"),
     ]
-    row = Comparison(outcomes, "makespan", by=["algorithm"]).overall().records()[1]
+    row = Comparison(observations, "makespan", by=["algorithm"]).overall().records()[1]
     assert (row["runs"], row["wins"], row["losses"]) == (3, 2, 0)
-    turned = Comparison(outcomes, "makespan", ["algorithm"], {"algorithm": "b"}).overall().records()[0]
+    turned = Comparison(observations, "makespan", ["algorithm"], {"algorithm": "b"}).overall().records()[0]
     assert (turned["wins"], turned["losses"]) == (0, 2)
 
 
@@ -83,22 +83,22 @@ def test_a_reference_of_zero_gives_no_percentages():
 
 def test_sums_use_one_set_of_scales():
     weights = {"makespan": 1.0, "total_setup": 2.0}
-    first = Outcome(
+    first = Observation(
         "shop", {}, 0, {"makespan": 100, "total_setup": 10}, weights, {"makespan": 1, "total_setup": 5}
     )
     second = replace(first, seed=1, scales={"makespan": 1, "total_setup": 0.1})
     assert default_measure([first, second]) == "weighted_sum"
-    assert measured([first, second], "weighted_sum") == [200, 200]
+    assert measure_values([first, second], "weighted_sum") == [200, 200]
     other = replace(second, weights={"makespan": 1.0})
     assert default_measure([first, other]) == "makespan"
     for measure in ("weighted_sum", "first_population", "fitness"):
         with pytest.raises(InputError, match=measure):
-            measured([first, other], measure)
+            measure_values([first, other], measure)
 
 
 def test_stability_is_compared_where_runs_have_it():
-    plain = outcome(10, shop="plain")
-    moved = replace(outcome(12), values={"makespan": 12.0, "stability": 3.0}, weights={"stability": 1.0})
+    plain = observation(10, shop="plain")
+    moved = replace(observation(12), values={"makespan": 12.0, "stability": 3.0}, weights={"stability": 1.0})
     assert Comparison([moved], "stability").by_shop().records()[0]["best"] == 3
     assert Comparison([moved], "makespan").objectives().records() == [{"shop": "shop", "stability": 3}]
     assert "stability" not in Comparison([plain, moved], "makespan").objectives().columns

@@ -5,7 +5,7 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_config, load_shop
-from fjsp_mpi.studies.plan import make_plan, read_plan
+from fjsp_mpi.studies.manifest import make_manifest, read_manifest
 from fjsp_mpi.studies.study_file import StudyFile
 from tests.shops import DATA
 
@@ -15,7 +15,7 @@ SHOPS = "shops: [{preset: setups-5x4}]\n"
 
 def plan_of(folder, text, budget=None, benchmarks=None):
     (folder / "study.yaml").write_text(text)
-    return make_plan(StudyFile(folder / "study.yaml", budget), folder / "out", benchmarks)
+    return make_manifest(StudyFile(folder / "study.yaml", budget), folder / "out", benchmarks)
 
 
 def test_cells_are_the_product_of_all_lists(tmp_path):
@@ -44,7 +44,7 @@ def test_cells_are_the_product_of_all_lists(tmp_path):
         3,
     )
     assert len(load_shop(plan.folder / cell.shop_file).machines) == 4
-    assert read_plan(plan.folder) == plan
+    assert read_manifest(plan.folder) == plan
 
 
 def test_a_budget_adds_to_the_settings_and_replaces_the_rest(tmp_path):
@@ -139,7 +139,7 @@ def test_a_folder_is_not_taken_over_by_another_study(tmp_path):
 def test_a_manifest_that_cannot_be_read_is_refused(tmp_path, text, message):
     (tmp_path / "study.json").write_text(text)
     with pytest.raises(InputError, match=message):
-        read_plan(tmp_path)
+        read_manifest(tmp_path)
 
 
 @pytest.mark.parametrize("budget", ["short", "full"])
@@ -150,4 +150,4 @@ def test_the_shipped_studies_are_valid_and_repeatable(tmp_path, path, budget):
         assert variant.settings.generations is not None and variant.settings.time_limit is None
     if "benchmark:" in path.read_text() and not benchmarks:
         pytest.skip("FJSP_BENCHMARKS is not set")
-    assert len(make_plan(study, tmp_path, benchmarks and Path(benchmarks), write=False).runs()) >= 6
+    assert len(make_manifest(study, tmp_path, benchmarks and Path(benchmarks), write=False).runs()) >= 6

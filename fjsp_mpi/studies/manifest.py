@@ -22,7 +22,7 @@ from fjsp_mpi.studies.study_file import StudyFile
 from fjsp_mpi.studies.study_shops import fingerprint, read_best_known, study_shops
 
 FORMAT_VERSION = 1
-MANIFEST = "study.json"
+MANIFEST_FILE = "study.json"
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Cell:
     def log_file(self) -> str:
         return f"logs/{Path(self.run_file).stem}.log"
 
-    def solve_words(self, folder: Path) -> list[str]:
+    def solve_argv(self, folder: Path) -> list[str]:
         """The arguments of fjsp-mpi that start this run or go on with it."""
         shop, config, run = (
             str(folder.absolute() / name) for name in (self.shop_file, self.config_file, self.run_file)
@@ -55,7 +55,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Manifest:
     name: str
     folder: Path
     cells: list[Cell]
@@ -74,7 +74,7 @@ class Plan:
         return list({cell.run_file: cell for cell in self.cells}.values())
 
 
-def make_plan(study: StudyFile, folder: Path, benchmarks: Path | None, write: bool = True) -> Plan:
+def make_manifest(study: StudyFile, folder: Path, benchmarks: Path | None, write: bool = True) -> Manifest:
     """Checks the whole study and, with `write`, sets up its folder."""
     variants, seeds = study.variants(), study.seeds()
     configs = [_config(variant.settings) for variant in variants]
@@ -94,18 +94,20 @@ def make_plan(study: StudyFile, folder: Path, benchmarks: Path | None, write: bo
                     run_file = f"runs/{slug(label)}-{variant.settings.algorithm}-{digest}-seed{seed}.h5"
                     cells.append(Cell(label, levels, seed, variant.ranks, shop_file, config_file, run_file))
     known = {name: list(dict.fromkeys(cell.levels[name] for cell in cells)) for name in cells[0].levels}
-    plan = Plan(study.name, folder, cells, study.compare_options(known), _best_known(cells, benchmarks))
+    manifest = Manifest(
+        study.name, folder, cells, study.compare_options(known), _best_known(cells, benchmarks)
+    )
     if write:
         for name, text in configs:
             write_lines(folder / name, [text])
-        manifest = {"format_version": FORMAT_VERSION, **asdict(plan), "budget": study.budget}
-        del manifest["folder"]
-        write_lines(folder / MANIFEST, [json.dumps(manifest, indent=1)])
-    return plan
+        content = {"format_version": FORMAT_VERSION, **asdict(manifest), "budget": study.budget}
+        del content["folder"]
+        write_lines(folder / MANIFEST_FILE, [json.dumps(content, indent=1)])
+    return manifest
 
 
-def read_plan(folder: Path) -> Plan:
-    path = folder / MANIFEST
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_FILE
     try:
         data = json.loads(path.read_bytes())
         if data["format_version"] > FORMAT_VERSION:
@@ -114,7 +116,7 @@ def read_plan(folder: Path) -> Plan:
                 f"to {FORMAT_VERSION}. Install a newer fjsp-mpi."
             )
         cells = [Cell(**cell) for cell in data["cells"]]
-        return Plan(data["name"], folder, cells, dict(data["compare"]), dict(data["best_known"]))
+        return Manifest(data["name"], folder, cells, dict(data["compare"]), dict(data["best_known"]))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
     except (ValueError, KeyError, TypeError):
@@ -129,7 +131,7 @@ def slug(name: str) -> str:
 
 
 def _check_owner(folder: Path, name: str) -> None:
-    if (folder / MANIFEST).is_file() and (owner := read_plan(folder).name) != name:
+    if (folder / MANIFEST_FILE).is_file() and (owner := read_manifest(folder).name) != name:
         raise InputError(f'{folder}: holds the study "{owner}", not "{name}". Choose another folder with -o.')
 
 

@@ -1,13 +1,16 @@
-"""A small table that prints itself with aligned columns."""
+"""A table of `fjsp-mpi compare`, as text and as records."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from fjsp_mpi.report.text_table import table_lines
+from fjsp_mpi.report.words import printable
 
 Value = str | int | float | None
 
 
 @dataclass(frozen=True)
-class Table:
+class StatisticsTable:
     key: str
     """Its name in JSON, and its file's name."""
     title: str
@@ -18,26 +21,17 @@ class Table:
     def text(self) -> str:
         cells = [list(map(printable, self.columns))]
         cells += [
-            [_shown(v, column) for v, column in zip(row, self.columns, strict=True)] for row in self.rows
+            [_cell_text(v, column) for v, column in zip(row, self.columns, strict=True)] for row in self.rows
         ]
-        for place in range(len(self.columns)):
-            width = max(len(row[place]) for row in cells)
-            is_text = any(isinstance(row[place], str) for row in self.rows)
-            for row in cells:
-                row[place] = row[place].ljust(width) if is_text else row[place].rjust(width)
-        lines = [printable(self.title), *("  " + "  ".join(row).rstrip() for row in cells)]
+        text_columns = {i for row in self.rows for i, value in enumerate(row) if isinstance(value, str)}
+        lines = [printable(self.title), *(f"  {line}" for line in table_lines(cells, text_columns))]
         return "\n".join([*lines, *([self.note] if self.note else [])])
 
     def records(self) -> list[dict[str, Value]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
 
-def printable(text: str) -> str:
-    """Keeps a name from steering the terminal."""
-    return "".join(char if char.isprintable() else "?" for char in text)
-
-
-def _shown(value: Value, column: str) -> str:
+def _cell_text(value: Value, column: str) -> str:
     if value is None:
         return "-"
     if not isinstance(value, float):

@@ -1,0 +1,14 @@
+"""Tables with aligned columns, for a terminal."""
+
+from collections.abc import Container, Sequence
+
+
+def table_lines(rows: Sequence[Sequence[str]], text_columns: Container[int] = (0,)) -> list[str]:
+    """One line per row, the header's included. `text_columns` are aligned left, and the others right.
+
+    Cells are printed as they are given, so a job called 010 or 1e3 keeps its name.
+    """
+    from tabulate import tabulate  # not at the top: a command that prints no table should not pay for it
+
+    alignment = ["left" if column in text_columns else "right" for column in range(len(rows[0]))]
+    return tabulate(rows, tablefmt="plain", colalign=alignment, disable_numparse=True).split("\n")
