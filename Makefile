@@ -6,7 +6,7 @@
 #   make test-openmpi    the MPI tests again, under Debian's Open MPI
 #   make test-slurm      the cluster scripts on a real SLURM (as root; see docs/cluster.md)
 #   make test-packaging  install a wheel, an sdist and a git URL, and run each
-#   make lint            ruff, cython-lint and mypy
+#   make lint            ruff, cython-lint, import-linter and mypy
 #   make bench           the benchmarks (BENCH_ARGS goes to them)
 #
 # MPI=auto takes the machine's MPI if it works, and else installs the mpich wheel. MPI=mpich always does.
@@ -21,6 +21,7 @@ RUN_ARGS ?= --time-limit 5
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 READY := $(VENV)/.mpi-$(MPI) bytecode
+KERNEL_SOURCES := $(shell find cython_ext -type f -not -name '.*')
 
 .PHONY: run extras test test-openmpi test-slurm test-packaging lint bench clean bytecode
 .PRECIOUS: $(VENV)/.extra-%
@@ -47,14 +48,16 @@ test-packaging: $(VENV)/.extra-dev
 lint: $(VENV)/.extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(wildcard cython_ext/*.pyx cython_ext/*.pxd)
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter %.pyx %.pxd,$(KERNEL_SOURCES))
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 bench: $(READY) $(VENV)/.extra-bench
 	$(BIN)/python -m benchmarks $(BENCH_ARGS)
 
 clean:
-	rm -rf "$(VENV)" build dist *.egg-info fjsp_mpi/_kernels/*.so
+	rm -rf "$(VENV)" build dist *.egg-info
+	find fjsp_mpi/_kernels -name '*.so' -delete
 
 # Where PYTHONDONTWRITEBYTECODE is set, every rank of every run would compile the source again.
 bytecode: | $(BIN)/python
@@ -63,7 +66,7 @@ bytecode: | $(BIN)/python
 $(BIN)/python:
 	$(PYTHON) -m venv "$(VENV)"
 
-$(VENV)/.built: pyproject.toml setup.py $(wildcard cython_ext/*) | $(BIN)/python
+$(VENV)/.built: pyproject.toml setup.py $(KERNEL_SOURCES) | $(BIN)/python
 	@echo "Installing fjsp-mpi into $(VENV) and compiling its kernels. This takes a few minutes."
 	$(INSTALL) --editable .
 	@touch $@
