@@ -1,4 +1,4 @@
-"""Builds each cython_ext/NAME.pyx into fjsp_mpi._kernels.NAME.
+"""Builds each cython_ext/FOLDER/NAME.pyx into fjsp_mpi._kernels.FOLDER.NAME.
 
 FJSP_MPI_DEBUG=1 makes a debug build, in which every incremental value is checked against a full evaluation.
 """
@@ -12,31 +12,31 @@ from setuptools import Extension, setup
 SOURCES = Path("cython_ext")
 DEBUG = os.environ.get("FJSP_MPI_DEBUG") == "1"
 STAGE = Path("build", "cython")
+PACKAGE = STAGE / "fjsp_mpi" / "_kernels"
+HEADERS = PACKAGE / "core"
 
 
 def staged_sources() -> list[Path]:
     """Cython finds a .pxd file by its package path, so the sources are copied to one."""
-    package = STAGE / "fjsp_mpi" / "_kernels"
-    package.mkdir(parents=True, exist_ok=True)
-    for folder in (package, package.parent):
-        (folder / "__init__.py").touch()
-    files = {source.name: source.read_bytes() for source in SOURCES.iterdir() if source.is_file()}
-    files["build_mode.h"] = f"#define FJSP_MPI_DEBUG {int(DEBUG)}\n".encode()
-    for name, content in files.items():
-        copy = package / name
+    files = {PACKAGE / source.relative_to(SOURCES): source.read_bytes() for source in SOURCES.glob("*/*")}
+    files[HEADERS / "build_mode.h"] = f"#define FJSP_MPI_DEBUG {int(DEBUG)}\n".encode()
+    for folder in {PACKAGE.parent, PACKAGE, *(copy.parent for copy in files)}:
+        files[folder / "__init__.py"] = b""
+    for copy, content in files.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
         if not (copy.exists() and copy.read_bytes() == content):  # an untouched file is not built again
             copy.write_bytes(content)
-    return [package / source.name for source in sorted(SOURCES.glob("*.pyx"))]
+    return sorted(copy for copy in files if copy.suffix == ".pyx")
 
 
 def extension(source: Path) -> Extension:
     # Without fused multiply-add, one seed gives the same bits on every processor.
     flags = ["-ffp-contract=off", "-fno-math-errno", *(["-O1", "-g"] if DEBUG else ["-O3", "-g0"])]
     return Extension(
-        f"fjsp_mpi._kernels.{source.stem}",
+        f"fjsp_mpi._kernels.{source.parent.name}.{source.stem}",
         [str(source)],
-        include_dirs=[str(source.parent)],
-        depends=[str(header) for header in source.parent.glob("*.h")],
+        include_dirs=[str(HEADERS)],
+        depends=[str(header) for header in HEADERS.glob("*.h")],
         extra_compile_args=flags,
     )
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fjsp_mpi._kernels import rng, starts
-from fjsp_mpi._kernels import shop as shop_kernel
+from fjsp_mpi._kernels.core import rng
+from fjsp_mpi._kernels.core import shop as shop_kernel
+from fjsp_mpi._kernels.genetic import random_starts
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.fitness import scales
@@ -16,7 +17,7 @@ def random_chromosomes(shop, count, seed=0, delays=True):
     tables = build_tables(shop)
     kernel_tables = shop_kernel.ShopTables(tables)
     chromosomes = np.zeros(count, tables.chromosome)
-    starts.Starts(kernel_tables, rng.Stream(seed, 0), delays).fill(chromosomes)
+    random_starts.RandomStarts(kernel_tables, rng.Stream(seed, 0), delays).fill(chromosomes)
     return tables, kernel_tables, chromosomes
 
 

@@ -16,7 +16,7 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
 
     The seed's order keeps each route, but not yet the assemblies. It leaves new work to the greedy choice.
     """
-    earlier = {row.key: (place, row) for place, row in enumerate(replan.earlier)}
+    earlier = {row.key: (listed, row) for listed, row in enumerate(replan.earlier)}
     fixed = {row.key for row in replan.fixed}
     known_jobs = {row.job for row in replan.earlier} & {job.name for job in shop.jobs}
     machines: dict[str | None, int] = {machine.name: index for index, machine in enumerate(shop.machines)}
@@ -31,10 +31,10 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     blocked = np.zeros(len(options), bool)
     downtime = {machine.name: machine.downtime for machine in shop.machines}
     shares = np.zeros(len(arrays["lots"]))
-    turns = []
+    sort_keys = []
     for lot, (_, first_gene, end_gene, index, number) in enumerate(arrays["lots"].tolist()):
         job = shop.jobs[index]
-        turn = (
+        sort_key = (
             (max(replan.now, job.release), 0.0, -1)
             if (job.name, number, 1) not in earlier
             else (0.0, 0.0, -1)
@@ -44,8 +44,8 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
             key = (job.name, number, gene - first_gene + 1)
             planned["counts"][gene] = job.name in known_jobs and key not in fixed
             if key in earlier:
-                place, row = earlier[key]
-                turn = max(turn, (round(row.start, 7), round(row.end, 7), place))
+                listed, row = earlier[key]
+                sort_key = max(sort_key, (round(row.start, 7), round(row.end, 7), listed))
                 shares[lot] = min(1.0, row.size / job.quantity)
                 if key not in fixed:
                     unmatched.remove(key)
@@ -55,10 +55,10 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
                     first, count = options[gene]
                     if machines.get(row.machine) in (eligible := option_machines[first : first + count]):
                         choice[gene] = eligible.index(machines[row.machine])
-            turns.append(turn)
+            sort_keys.append(sort_key)
     # The genes of empty lots go first, where they hold no assembly back.
     empty = (shares == 0)[arrays["genes"]["lot"]].tolist()
-    order = sorted(range(len(turns)), key=lambda gene: (not empty[gene], turns[gene]))
+    order = sorted(range(len(sort_keys)), key=lambda gene: (not empty[gene], sort_keys[gene]))
     seed: Arrays = {"seed_order": np.array(order, np.uint16), "seed_choice": choice, "seed_shares": shares}
     seed["seed_detour"] = np.where(blocked, GREEDY, choice).astype(np.uint8)
     return {"planned": planned, **seed}, len(unmatched)

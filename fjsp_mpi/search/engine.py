@@ -1,21 +1,29 @@
 """What all algorithms share: the kernels of one island, and the steps that an algorithm provides."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi._kernels import archive, decoder, orders, rng, shop
+from fjsp_mpi._kernels.core import gene_order, rng, shop
+from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi.model.settings import Settings
-from fjsp_mpi.search.fitness import NAMES, weighted
+from fjsp_mpi.search.fitness import weighted
 from fjsp_mpi.search.layout import KEEP_STARTS
+from fjsp_mpi.search.pareto_front import new_archive
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 
+class GenerationLoop(Protocol):
+    """The compiled part of an algorithm."""
+
+    population: Chromosomes
+    evaluations: int
+
+
 class Engine(ABC):
-    kernel: Any
-    """The compiled generation loop, with `population` and `evaluations`."""
+    kernel: GenerationLoop
 
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         self.tables = tables
@@ -30,8 +38,7 @@ class Engine(ABC):
     @property
     def population(self) -> Chromosomes:
         """The live array, which always holds the best chromosome so far."""
-        population: Chromosomes = self.kernel.population
-        return population
+        return self.kernel.population
 
     @property
     def earliness_counts(self) -> bool:
@@ -80,9 +87,9 @@ class Engine(ABC):
         # Waiting never shortens the makespan, and the tabu search knows nothing of it.
         seeds["timing"] = 0
         seeds["timing"][::2] = 0 if self.makespan_only else KEEP_STARTS
-        mender = orders.Orders(self.shop)
+        repairer = gene_order.GeneOrder(self.shop)
         for index in range(len(seeds)):
-            mender.mend(seeds[index:])
+            repairer.repair(seeds[index:])
         self.decoder.decode_all(seeds)
 
     def set_weights(self, weights: NDArray[np.float64]) -> None:
@@ -98,10 +105,5 @@ class Engine(ABC):
         best = int(fitness.argmin())
         if self.settings.migration.replacement == "worst":
             return len(fitness) - 1 - int(fitness[::-1].argmax())
-        drawn = int(self.stream.below(len(fitness) - 1))
+        drawn = self.stream.below(len(fitness) - 1)
         return drawn + (drawn >= best)
-
-
-def new_archive(shop_tables: Any, settings: Settings) -> Any:
-    compared = [NAMES.index(name) for name in weighted(settings)]
-    return archive.Archive(shop_tables, compared, settings.archive_size)

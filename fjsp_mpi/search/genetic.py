@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi._kernels import genetic, plain_decoder, starts
+from fjsp_mpi._kernels.decoding import plain_decoder
+from fjsp_mpi._kernels.genetic import evolution, random_starts
 from fjsp_mpi.model.setting_fields import Section
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.engine import Engine
@@ -40,12 +41,14 @@ MUTATIONS: Operators = {
 
 
 class GeneticEngine(Engine):
+    kernel: evolution.Genetic
+
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         super().__init__(tables, settings, rank)
         self.with_delays = settings.delays and self.earliness_counts
-        self.starts = starts.Starts(self.shop, self.stream, self.with_delays)
+        self.starts = random_starts.RandomStarts(self.shop, self.stream, self.with_delays)
         self.plain = plain_decoder.PlainDecoder(self.shop) if self.makespan_only and tables.is_plain else None
-        self.kernel = genetic.Genetic(
+        self.kernel = evolution.Genetic(
             self.shop, self.stream, settings, self.decoder, self.plain, self.archive
         )
         self.enter_stage(self.stage)
@@ -77,7 +80,7 @@ class GeneticEngine(Engine):
     def evolve(
         self, generation: int, count: int, deadline: float, good_enough: float, spent: float | None
     ) -> int:
-        return int(self.kernel.evolve(count, deadline, good_enough))
+        return self.kernel.evolve(count, deadline, good_enough)
 
     def admit(self, migrant: Chromosomes) -> bool:
         victim = self.victim()

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi._kernels import memetic, starts
+from fjsp_mpi._kernels.genetic import random_starts
+from fjsp_mpi._kernels.hybrid import memetic
+from fjsp_mpi.model.features import Feature
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
 from fjsp_mpi.search.engine import Engine
@@ -23,17 +25,35 @@ from fjsp_mpi.search.layout import (
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 _FIRST_CYCLE = 64
+_TABU_FEATURES = {
+    Feature.QUANTITIES,
+    Feature.SETUPS,
+    Feature.DETACHED_SETUPS,
+    Feature.LAGS,
+    Feature.RELEASES,
+    Feature.SUBLOTS,
+    Feature.ASSEMBLIES,
+    Feature.OUTSOURCING,
+    Feature.DUE_DATES,
+    Feature.CLOSED_PERIODS,
+    Feature.INTERRUPTIBLE,
+    Feature.EARLIER_PLAN,
+    Feature.CANCELLED_JOBS,
+}
 
 
 class HybridEngine(Engine):
+    kernel: memetic.Memetic
+
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         super().__init__(tables, settings, rank)
-        parts = replace(settings.hybrid, tabu_search=settings.hybrid.tabu_search and self.makespan_only)
+        suits_tabu = self.makespan_only and tables.features <= _TABU_FEATURES
+        parts = replace(settings.hybrid, tabu_search=settings.hybrid.tabu_search and suits_tabu)
         self.work = generation_work(tables)
-        self.starts = starts.Starts(self.shop, self.stream, False)
+        self.starts = random_starts.RandomStarts(self.shop, self.stream, False)
         timing_flags = self._timing_flags()
         self.kernel = memetic.Memetic(
-            self.shop, self.stream, self.decoder, self.archive, parts, settings.population, self.work,
+            self.shop, self.stream, self.decoder, self.archive, parts, settings.population or 2, self.work,
             self._edit_odds(timing_flags), timing_flags,
         )  # fmt: skip
         self.kernel.elite.traits_array[...] = 0.4
@@ -72,7 +92,7 @@ class HybridEngine(Engine):
         return count
 
     def admit(self, migrant: Chromosomes) -> bool:
-        return bool(self.kernel.admit(migrant, self.stage))
+        return self.kernel.admit(migrant, self.stage)
 
     def working_state(self) -> dict[str, NDArray[Any]]:
         kernel = self.kernel
@@ -114,8 +134,8 @@ class HybridEngine(Engine):
     def _edit_odds(self, timing_flags: int) -> dict[str, float]:
         flexible, setups = self.tables.mean_options > 1, self.tables.has_setups
         return {
-            "take_earlier_turn": 3,
-            "take_later_turn": 1.5,
+            "move_earlier": 3,
+            "move_later": 1.5,
             "change_machine": 3 * flexible,
             "trade_machines": 1.5 * flexible,
             "join_family": 1.5 * setups,

@@ -1,4 +1,4 @@
-"""The records that the kernels read. Each mirrors the struct of the same name in cython_ext/shop.pxd."""
+"""The records that the kernels read. Each mirrors the struct of the same name in cython_ext/core/shop.pxd."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ def _struct(doubles: str, **fields: str) -> np.dtype[Any]:
 
 
 OPTION = _struct("time", row="u4", column="u2", machine="u2")
-GENE = _struct("lag attached", first_option="u4", lot="u2", job="u2", options="u1", place="u1")
+GENE = _struct("lag attached", first_option="u4", lot="u2", job="u2", options="u1", flags="u1")
 LOT = _struct("kept_size", first_gene="i4", end_gene="i4", job="i4", number="i4")
 JOB = _struct(
     "quantity smallest release due earliness_weight tardiness_weight",
@@ -32,11 +32,11 @@ BUCKET = _struct("", opens="2f8", closes="2f8", window="i4")
 PLANNED = _struct("start", machine="i4", counts="u1")
 CONSTANTS = _struct("setup stability machine_change", fractional="u1", whole_times="u1")
 
-FIRST, LAST, OUTSOURCED, FIXED, INTERRUPTIBLE = 1, 2, 4, 8, 16  # the bits of a gene's `place`
+FIRST, LAST, OUTSOURCED, FIXED, INTERRUPTIBLE = 1, 2, 4, 8, 16  # the bits of a gene's `flags`
 GREEDY = 255  # the choice that leaves the machine to the decoder
 UNFIT = 1e30  # every objective is at least this where some operation fits no open period
 
-# The flags of a chromosome's `timing`, from cython_ext/timing.pxd.
+# The flags of a chromosome's `timing`, from cython_ext/decoding/timing_pass.pxd.
 CLOSE_WAITS, TO_DUE_DATES, WITHIN_MAKESPAN, GATHER_SUBLOTS, PARTS_JUST_IN_TIME, KEEP_STARTS = (
     1,
     2,

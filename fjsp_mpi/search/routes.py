@@ -9,6 +9,7 @@ from typing import Any
 
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Job, Operation, Shop
+from fjsp_mpi.model.timing import entry_time
 from fjsp_mpi.search.layout import FIRST, FIXED, INTERRUPTIBLE, LAST, OUTSOURCED
 
 Rows = list[tuple[Any, ...]]
@@ -62,21 +63,21 @@ class Routes:
             lot = len(self.lots)
             self.lots.append((kept_size, len(self.genes), len(self.genes) + len(route), index, number))
             before: ScheduledOperation | None = None
-            for position, (operation, (first, count, place)) in enumerate(
+            for position, (operation, (first, count, flags)) in enumerate(
                 zip(job.operations, route, strict=True)
             ):
                 lag = operation.lag if before is None else max(operation.lag, self._now - before.end)
                 if row := self._fixed.get((job.name, number, position + 1)):
-                    entry = before.end if before else row.start if operation.detached else row.setup_start
-                    lag, first, count, place = (
+                    entry = before.end if before else entry_time(operation, row)
+                    lag, first, count, flags = (
                         0 if before else entry - gate,
                         len(self.options),
                         1,
                         OUTSOURCED | FIXED,
                     )
                     self.options.append((max(0.0, row.end - entry), 0, 0, len(shop.machines)))
-                place |= FIRST * (position == 0) | LAST * (position == len(route) - 1)
-                self.genes.append((lag, not operation.detached, first, lot, index, count, place))
+                flags |= FIRST * (position == 0) | LAST * (position == len(route) - 1)
+                self.genes.append((lag, not operation.detached, first, lot, index, count, flags))
                 before = row
         ends = list(accumulate((len(job.subassemblies), len(parents)), initial=len(self.links)))
         self.links += [*job.subassemblies, *parents]
@@ -86,7 +87,7 @@ class Routes:
         self.jobs.append((*amounts, *weights, *spans, job.due is not None, shop.is_asap(index)))
 
     def _add_options(self, operation: Operation) -> tuple[int, int, int]:
-        """Returns the first option, their count, and the bits of the genes' `place`."""
+        """Resequence the first option, their count, and the bits of the genes' `flags`."""
         shop, first = self._shop, len(self.options)
         if operation.outsourced is not None:
             self.options.append((operation.outsourced, 0, 0, len(shop.machines)))

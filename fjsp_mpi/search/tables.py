@@ -13,14 +13,27 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.bounds import has_whole_times
+from fjsp_mpi.model.features import Feature, features_of
 from fjsp_mpi.model.limits import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION, MOST_SETUP_ENTRIES
 from fjsp_mpi.model.machine_sequence import past_turns
 from fjsp_mpi.model.objectives import OBJECTIVES, machine_time
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.search.earlier_plan import plan_arrays
-from fjsp_mpi.search.layout import CONSTANTS, GENE, JOB, LOT, MACHINE, OPTION, OUTSOURCED
+from fjsp_mpi.search.layout import CONSTANTS, GENE, JOB, LOT, MACHINE, OPTION
 from fjsp_mpi.search.routes import Routes, setup_row
 from fjsp_mpi.search.windows import hours_arrays
+
+_PLAIN_FEATURES = {
+    Feature.QUANTITIES,
+    Feature.SETUPS,
+    Feature.DETACHED_SETUPS,
+    Feature.LAGS,
+    Feature.RELEASES,
+    Feature.DUE_DATES,
+    Feature.CLOSED_PERIODS,
+    Feature.INTERRUPTIBLE,
+    Feature.CANCELLED_JOBS,
+}
 
 Chromosomes = NDArray[Any]
 """A one-dimensional array of `Tables.chromosome` records."""
@@ -58,9 +71,12 @@ class Tables:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the shop has no sublots, assemblies, outsourcing or earlier plan."""
-        outsourced = (self.arrays["genes"]["place"] & OUTSOURCED).any()
-        return not (self.has_sublots or len(self.arrays["links"]) or outsourced or self.has_plan)
+        """Whether the plain decoder supports all that the shop uses."""
+        return self.features <= _PLAIN_FEATURES
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        return frozenset(map(Feature, self.arrays["features"].tolist()))
 
     @cached_property
     def mean_options(self) -> float:
@@ -68,7 +84,7 @@ class Tables:
 
     @cached_property
     def chromosome(self) -> np.dtype[Any]:
-        """The record of one individual; cython_ext/shop.pxd says what each field means."""
+        """The record of one individual; cython_ext/core/shop.pxd says what each field means."""
         lots = len(self.arrays["lots"]) if self.has_sublots else 0
         jobs, genes = len(self.arrays["jobs"]), self.gene_count
         fields = [
@@ -82,6 +98,10 @@ class Tables:
             ("timing", "u1"),
         ]
         return np.dtype(fields, align=True)
+
+    def packed(self, chromosomes: Chromosomes | np.void) -> Chromosomes:
+        """A copy in the kernels' layout; joining arrays makes numpy drop the padding of their records."""
+        return np.atleast_1d(chromosomes).astype(self.chromosome)
 
 
 def build_tables(shop: Shop) -> Tables:
@@ -101,6 +121,7 @@ def build_tables(shop: Shop) -> Tables:
         **hours_arrays(shop, machines),
         "machines": machines,
         "setups": setups,
+        "features": np.array(sorted(feature.value for feature in features_of(shop)), np.int32),
     }
     machine_change, unmatched = 0.0, 0
     if shop.replan is not None:
@@ -118,9 +139,9 @@ def _machines(shop: Shop, bases: list[int]) -> tuple[NDArray[Any], float]:
     now, fixed = (shop.replan.now, shop.replan.fixed) if shop.replan else (0.0, ())
     machines["load"][:-1], past_setup = machine_time(shop, fixed)
     for index, machine in enumerate(shop.machines):
-        turns = past.get(machine.name, [])
-        machines["release"][index] = max([machine.release, now, *(row.end for row, _ in turns)])
-        machines["initial_row"][index] = setup_row(shop, bases, index, turns[-1][1] if turns else None)
+        sequence = past.get(machine.name, [])
+        machines["release"][index] = max([machine.release, now, *(row.end for row, _ in sequence)])
+        machines["initial_row"][index] = setup_row(shop, bases, index, sequence[-1][1] if sequence else None)
     return machines, past_setup
 
 

@@ -1,35 +1,24 @@
-"""From chromosomes to results: a schedule, and one archive for all islands."""
+"""From a chromosome to a schedule."""
 
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi._kernels import decoder
-from fjsp_mpi._kernels import shop as shop_kernel
+from fjsp_mpi._kernels.core import shop as shop_kernel
+from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
-from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.search.engine import new_archive
 from fjsp_mpi.search.layout import UNFIT
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 
-def merge_fronts(tables: Tables, settings: Settings, chromosomes: Chromosomes) -> Chromosomes:
-    """At most `archive_size` non-dominated ones, spread over the front, best fitness first."""
-    archive = new_archive(shop_kernel.ShopTables(tables), settings)
-    archive.offer_all(_packed(tables, chromosomes)[np.argsort(chromosomes["fitness"], kind="stable")])
-    front: Chromosomes = archive.thinned()
-    front = front[front["objectives"][:, 0] < UNFIT]
-    return front[np.argsort(front["fitness"], kind="stable")]
-
-
 def schedule_of(tables: Tables, shop: Shop, chromosome: Chromosomes | np.void) -> Schedule:
     """Decodes one chromosome. Raises InputError if some of its work fits no open period."""
-    record = _packed(tables, chromosome)
+    record = tables.packed(chromosome)
     kernel = decoder.Decoder(shop_kernel.ShopTables(tables))
     kernel.decode_all(record)
     rows = _rows(tables, shop, record["choice"][0], *(array.tolist() for array in kernel.times()))
@@ -37,7 +26,7 @@ def schedule_of(tables: Tables, shop: Shop, chromosome: Chromosomes | np.void) -
         raise InputError(_unfit_message(shop, rows.values()))
     cancelled = {job.name for job in shop.jobs if job.cancelled}
     listed = list(rows)
-    # Times cannot tell the turns of rows that take no time, so such a schedule is listed in running order.
+    # Times cannot tell the order of rows that take no time, so such a schedule is listed in running order.
     if any(shop.setups) and any(row.machine and row.end - row.setup_start < 1e-5 for row in rows.values()):
         listed = [gene for gene in record["order"][0].tolist() if gene in rows]
     left_over = [row for row in shop.replan.fixed if row.job in cancelled] if shop.replan else []
@@ -68,10 +57,10 @@ def _rows(
         lots = [lot for lot in range(*span) if sizes[lot]]
         if job.name not in planned:
             lots.sort(key=lambda lot: starts[first_genes[lot]])
-        for turn, lot in enumerate(lots, start=1):
+        for number, lot in enumerate(lots, start=1):
             for position in range(len(job.operations)):
                 gene = first_genes[lot] + position
-                key = (job.name, numbers[lot] if job.name in planned else turn, position + 1)
+                key = (job.name, numbers[lot] if job.name in planned else number, position + 1)
                 times = (max(0.0, setup_starts[gene]), starts[gene], ends[gene])
                 rows[gene] = fixed.get(key) or ScheduledOperation(
                     *key, sizes[lot], machine_names[machines[gene]], *times
@@ -98,8 +87,3 @@ def _unfit_message(shop: Shop, rows: Iterable[ScheduledOperation]) -> str:
         f"{longest[row.machine or '']:.12g}. Mark it `interruptible: true`, allow more sublots, "
         "or lengthen a shift."
     )
-
-
-def _packed(tables: Tables, chromosomes: Chromosomes | np.void) -> Chromosomes:
-    """A copy in the kernels' layout; joining arrays makes numpy drop the padding of their records."""
-    return np.atleast_1d(chromosomes).astype(tables.chromosome)

@@ -1,4 +1,4 @@
-"""Machines' hours as the lists of open periods that cython_ext/hours.pxd reads."""
+"""Machines' hours as the lists of open periods that cython_ext/decoding/hours.pxd reads."""
 
 import math
 from itertools import pairwise

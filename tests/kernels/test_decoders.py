@@ -1,11 +1,15 @@
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pytest
 
-from fjsp_mpi._kernels import decoder, plain_decoder
-from fjsp_mpi._kernels import shop as shop_kernel
+from fjsp_mpi._kernels.core import shop as shop_kernel
+from fjsp_mpi._kernels.decoding import decoder, plain_decoder
 from fjsp_mpi.model.objectives import OBJECTIVES, objective_values
+from fjsp_mpi.model.shop import Job
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.island import kernel_path
+from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
@@ -91,3 +95,21 @@ def test_sizes_add_up_for_extreme_shares():
         schedule = schedule_of(tables, shop, chromosomes)
         assert verify(shop, schedule) == [], seed
         assert list(schedule.objectives) == list(OBJECTIVES)
+
+
+def test_a_feature_that_the_plain_decoder_does_not_list_takes_the_general_path():
+    @dataclass(frozen=True)
+    class WithNewRule(Job):
+        max_wait: float | None = None
+
+    shop = random_shop(1, features=["setups", "lags"])
+    job = WithNewRule("new", shop.jobs[0].operations)
+    assert build_tables(replace(shop, jobs=(job,))).is_plain
+    assert not build_tables(replace(shop, jobs=(replace(job, max_wait=0),))).is_plain
+
+
+@pytest.mark.parametrize("count", [len(OBJECTIVES) - 1, len(OBJECTIVES) + 1, len(OBJECTIVES) + 2])
+def test_a_wrong_number_of_weights_is_refused(count):
+    _, kernel_tables, _ = random_chromosomes(random_shop(1), 1)
+    with pytest.raises(ValueError, match=f"weights, not {count}"):
+        decoder.Decoder(kernel_tables).set_weights([1] * count)

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from fjsp_mpi._kernels import decoder
+from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.hours import machine_hours, too_long_operations
 from fjsp_mpi.model.objectives import OBJECTIVES

@@ -3,7 +3,10 @@ import random
 import numpy as np
 import pytest
 
-from fjsp_mpi._kernels import anneal, archive, decoder, dispatch, edits, relink, rng
+from fjsp_mpi._kernels.core import pareto_archive, rng
+from fjsp_mpi._kernels.decoding import decoder
+from fjsp_mpi._kernels.hybrid import dispatching, path_relinking
+from fjsp_mpi._kernels.local_search import annealing, annealing_moves
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
@@ -17,7 +20,7 @@ def assert_valid(tables, shop, chromosome):
     assert verify(shop, schedule_of(tables, shop, chromosome)) == [], shop.name
 
 
-@pytest.mark.parametrize("edit", edits.NAMES)
+@pytest.mark.parametrize("edit", annealing_moves.NAMES)
 def test_each_edit_keeps_schedules_valid_and_partial_decoding_exact(edit):
     evaluations = improved = 0
     for seed in range(40):
@@ -25,9 +28,9 @@ def test_each_edit_keeps_schedules_valid_and_partial_decoding_exact(edit):
         shop = with_hours(shop, seed) if seed % 5 == 0 else shop
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed)
         before = sum(schedule_of(tables, shop, chromosomes).objectives.values())
-        odds = {name: float(name == edit) for name in edits.NAMES}
-        search = anneal.Annealer(
-            kernel_tables, rng.Stream(seed, 0), archive.Archive(kernel_tables, [], 0), odds, 31
+        odds = {name: float(name == edit) for name in annealing_moves.NAMES}
+        search = annealing.Annealer(
+            kernel_tables, rng.Stream(seed, 0), pareto_archive.ParetoArchive(kernel_tables, [], 0), odds, 31
         )
         search.set_weights([1] * 15)
         search.checking = True
@@ -48,7 +51,7 @@ def test_any_dispatching_rule_builds_a_valid_schedule():
     for seed in range(200):
         choose, shop = random.Random(seed), random_shop(seed, jobs=9)
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed)
-        kernel = dispatch.Dispatcher(kernel_tables, rng.Stream(seed, 0), 31)
+        kernel = dispatching.Dispatcher(kernel_tables, rng.Stream(seed, 0), 31)
         for _ in range(2):
             kernel.apply([choose.choice([0, 1, choose.random()]) for _ in range(10)], chromosomes)
             assert_valid(tables, shop, chromosomes[0])
@@ -59,7 +62,7 @@ def test_relinking_keeps_what_both_parents_share_and_lies_between_them():
     for seed in range(100):
         shop = random_shop(seed, jobs=8)
         tables, kernel_tables, pair = random_chromosomes(shop, 2, seed)
-        kernel, parents = relink.Relinker(kernel_tables, rng.Stream(seed, 0)), pair.copy()
+        kernel, parents = path_relinking.Relinker(kernel_tables, rng.Stream(seed, 0)), pair.copy()
         assert kernel.between(parents[[0, 0]]) == 0
         assert kernel.between(parents) == kernel.between(parents[[1, 0]])
         kernel.apply(pair, 0.3)

@@ -4,7 +4,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from fjsp_mpi._kernels import crossovers, decoder, mutations, rng, selection
+from fjsp_mpi._kernels.core import rng
+from fjsp_mpi._kernels.decoding import decoder
+from fjsp_mpi._kernels.genetic import crossovers, mutations, selection
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
 from tests import oracle
 from tests.islands import random_chromosomes

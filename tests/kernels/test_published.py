@@ -5,7 +5,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from fjsp_mpi._kernels import decoder
+from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi.formats import load_schedule, load_shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of

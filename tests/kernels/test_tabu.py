@@ -1,4 +1,6 @@
-from fjsp_mpi._kernels import decoder, rng, tabu
+from fjsp_mpi._kernels.core import rng
+from fjsp_mpi._kernels.decoding import decoder
+from fjsp_mpi._kernels.local_search import tabu
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of

@@ -7,7 +7,8 @@ import pytest
 from fjsp_mpi.generator.random_shop import generate_preset
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.verifier import verify
-from fjsp_mpi.search.to_schedule import merge_fronts, schedule_of
+from fjsp_mpi.search.pareto_front import merge_fronts
+from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import new_island
 from tests.shops import FEATURES, random_shop

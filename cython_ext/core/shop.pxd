@@ -1,0 +1,214 @@
+# The shop as the kernels see it, the layout of a chromosome, and the timing rule.
+# fjsp_mpi/search/tables.py builds the arrays and defines the words lot, gene and option.
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
+
+
+cdef extern from "platform.h" nogil:
+    const bint FJSP_MPI_DEBUG
+    const double UNFIT
+    void prefetch(const void* address)
+    double clock_seconds()
+    double later(double a, double b)
+    double sooner(double a, double b)
+
+
+cdef enum:  # the bits of Gene.flags
+    FIRST = 1
+    LAST = 2
+    OUTSOURCED = 4
+    FIXED = 8  # work of the past, which is also marked OUTSOURCED: it takes no machine any more
+    INTERRUPTIBLE = 16
+
+cdef enum:  # the order of fjsp_mpi.model.objectives.OBJECTIVES
+    MAKESPAN
+    MAX_SUBLOT_FLOWTIME
+    TOTAL_SUBLOT_FLOWTIME
+    MAX_JOB_FLOWTIME
+    TOTAL_JOB_FLOWTIME
+    MAX_FINISH_SEPARATION
+    TOTAL_FINISH_SEPARATION
+    MAX_WORKLOAD
+    TOTAL_WORKLOAD
+    WORKLOAD_DIFFERENCE
+    ASAP_MAKESPAN
+    ASAP_TOTAL_COMPLETION
+    EARLINESS_TARDINESS
+    TOTAL_TARDINESS
+    TOTAL_SETUP
+    STABILITY  # only where the shop has an earlier plan, so it comes last
+    OBJECTIVE_COUNT
+
+cdef enum:
+    MOST_OPTIONS = 255  # per gene
+    GREEDY = 255  # as a `choice`, asks the decoder to take the machine that ends the gene soonest
+
+
+cdef struct Option:
+    double time  # per unit; the lead time if outsourced
+    uint32_t row  # where the setups *after* this option begin
+    uint16_t column
+    uint16_t machine
+
+cdef struct Gene:
+    double lag
+    double attached  # 1 or 0, as a factor
+    uint32_t first_option
+    uint16_t lot
+    uint16_t job
+    uint8_t options
+    uint8_t flags
+
+cdef struct Lot:
+    double kept_size  # above zero if the search may not change it
+    int32_t first_gene, end_gene, job, number
+
+cdef struct Job:
+    double quantity, smallest, release, due, earliness_weight, tardiness_weight
+    int32_t first_lot, end_lot
+    int32_t first_part, end_part, first_parent, end_parent  # spans of Shop.links
+    int32_t genes
+    uint8_t has_due, asap
+
+cdef struct Machine:
+    double release, load  # as its fixed work leaves it, as is `initial_row`
+    double period, period_worked, longest, buckets_per_time, last_bucket  # hours.pxd explains these
+    uint32_t initial_row
+    int32_t first_window, window_count, cycle_first, first_bucket
+
+cdef struct Window:
+    double opens, closes
+    double worked  # the machine's open time before this window
+
+cdef struct Bucket:
+    double opens[2]
+    double closes[2]  # with the tolerance added
+    int32_t window  # the index of the first of the two
+
+cdef struct Planned:  # a gene in the earlier plan
+    double start  # -1 if it is not there, or fixed
+    int32_t machine
+    uint8_t counts  # towards the stability
+
+cdef struct Constants:
+    double setup, stability  # the parts of these objectives that no search can change
+    double machine_change
+    uint8_t fractional, whole_times
+
+cdef struct Shop:
+    int gene_count, option_count, lot_count, job_count
+    int machine_count  # `machines` has one more, for outsourced work
+    const Option* options
+    const Gene* genes
+    const Lot* lots
+    const Job* jobs
+    const Machine* machines
+    const Window* windows
+    const Bucket* buckets
+    const Planned* planned  # NULL without an earlier plan
+    const Constants* constants
+    const int32_t* links
+    const int32_t* assembly_order
+    const void* setups
+    int setup_bytes  # 1 or 2 for unsigned integers, 4 or 8 for floats
+    bint has_setups, has_sublots, has_assemblies, has_outsourcing, fractional, whole_times
+    bint has_hours, avx2
+    int objective_count
+    bint far_setups  # whether the table is too large to stay in the cache
+    int record_bytes, shares_at, delays_at, order_at, choice_at, delayed_at, timing_at
+
+# The head of a chromosome's record. The segments below follow it, at the offsets that Shop holds.
+cdef struct Chromosome:
+    double fitness
+    double objectives[OBJECTIVE_COUNT]  # of which the record holds `objective_count`
+
+
+cdef inline double* shares_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    """Per lot, its share of the job, from 0 to 1. Absent unless the shop has sublots."""
+    return <double*>(<char*>chromosome + shop.shares_at)
+
+
+cdef inline double* delays_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    """Per job, how long it waits after it could have started, if it is `delayed`."""
+    return <double*>(<char*>chromosome + shop.delays_at)
+
+
+cdef inline uint16_t* order_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    """Every gene once: each lot's in route order, and each job's after all of its subassemblies'."""
+    return <uint16_t*>(<char*>chromosome + shop.order_at)
+
+
+cdef inline uint8_t* choice_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    """Per gene, which of its options it takes."""
+    return <uint8_t*>chromosome + shop.choice_at
+
+
+cdef inline uint8_t* delayed_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    return <uint8_t*>chromosome + shop.delayed_at
+
+
+cdef inline uint8_t* timing_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    """One byte of the flags in timing_pass.pxd; 0 starts everything as early as it can."""
+    return <uint8_t*>chromosome + shop.timing_at
+
+
+cdef inline Chromosome* record_at(const Shop* shop, const Chromosome* first, Py_ssize_t index) noexcept nogil:
+    return <Chromosome*>(<char*>first + index * shop.record_bytes)
+
+
+cdef inline double earliest_start(double free_at, double ready, double setup, double attached) noexcept nogil:
+    """The timing rule. Attached: max(free, ready) + setup. Detached: max(free + setup, ready)."""
+    return later(free_at + setup, ready + attached * setup)
+
+
+cdef inline double setup_at(const Shop* shop, uint32_t entry) noexcept nogil:
+    if shop.setup_bytes == 1:
+        return (<const uint8_t*>shop.setups)[entry]
+    if shop.setup_bytes == 2:
+        return (<const uint16_t*>shop.setups)[entry]
+    if shop.setup_bytes == 4:
+        return (<const float*>shop.setups)[entry]
+    return (<const double*>shop.setups)[entry]
+
+
+cdef inline void prefetch_setup(const Shop* shop, uint32_t entry) noexcept nogil:
+    prefetch(<const char*>shop.setups + <size_t>entry * shop.setup_bytes)
+
+
+cdef inline double duration(const Gene* gene, const Option* option, double size) noexcept nogil:
+    return option.time if gene.flags & OUTSOURCED else size * option.time
+
+
+cdef inline const Option* chosen(const Shop* shop, const uint8_t* choice, int gene) noexcept nogil:
+    return shop.options + shop.genes[gene].first_option + choice[gene]
+
+
+cdef inline bint must_precede(const Shop* shop, int earlier_gene, int later_gene) noexcept nogil:
+    """For two genes in a feasible order: whether a route or an assembly directly ties them to it."""
+    cdef const Gene* first = shop.genes + earlier_gene
+    cdef const Gene* second = shop.genes + later_gene
+    cdef int link
+    if first.lot == second.lot:
+        return True
+    if shop.has_assemblies:
+        for link in range(shop.jobs[first.job].first_parent, shop.jobs[first.job].end_parent):
+            if shop.links[link] == second.job:
+                return True
+    return False
+
+
+cdef void* address(object array) except? NULL
+
+
+cdef class ShopTables:
+    cdef Shop shop
+    cdef readonly object dtype  # of a chromosome
+    cdef object arrays
+    cdef Chromosome* records(self, object chromosomes, Py_ssize_t at_least) except NULL
+
+
+# The base of every kernel: it knows its shop and owns scratch memory that is allocated once.
+cdef class Kernel:
+    cdef readonly ShopTables tables
+    cdef const Shop* shop
+    cdef list owned
+    cdef void* scratch(self, Py_ssize_t count, Py_ssize_t item_bytes) except NULL

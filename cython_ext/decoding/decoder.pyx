@@ -1,0 +1,242 @@
+"""The decoder for the whole model: a chromosome in, a timeline, the objectives and a fitness out."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t, uint16_t
+
+from ..core.shop cimport (
+    FIRST, FIXED, GREEDY, LAST, MOST_OPTIONS, OUTSOURCED, UNFIT, Gene, Job, Option, ShopTables, choice_of,
+    delayed_of, delays_of, duration, earliest_start, later, order_of, record_at, setup_at, sooner, timing_of,
+)
+from .hours cimport Placement, holds_lead, place
+from .objectives cimport measure
+from .sublots cimport size_lots
+from .timing_pass cimport KEEP_STARTS, SHIFTING, shift_right
+
+# Two types that only serve to compile schedule_genes twice.
+ctypedef char AlwaysOpen
+ctypedef int ClosesAtTimes
+ctypedef fused Hours:
+    AlwaysOpen
+    ClosesAtTimes
+
+
+cdef inline double gate(
+    const Shop* shop, Chromosome* chromosome, const Gene* gene, const double* job_end
+) noexcept nogil:
+    """When a job's first operations may begin, lags aside."""
+    cdef const Job* job = shop.jobs + gene.job
+    cdef double moment = job.release
+    cdef int link
+    for link in range(job.first_part, job.end_part):
+        moment = later(moment, job_end[shop.links[link]])
+    if gene.flags & FIXED:
+        return moment
+    return moment + delays_of(shop, chromosome)[gene.job] * delayed_of(shop, chromosome)[gene.job]
+
+
+cdef inline Placement place_option(
+    const Shop* shop, const Gene* gene, const Option* option, const MachineState* machines, double ready,
+    double size, double not_before,
+) noexcept nogil:
+    cdef const MachineState* machine = machines + option.machine
+    return place(
+        shop, option.machine, gene, machine.free_at, ready,
+        setup_at(shop, machine.row + option.column), duration(gene, option, size), not_before,
+    )
+
+
+cdef inline double open_end(
+    const Shop* shop, const Gene* gene, const Option* option, const MachineState* machines, double ready,
+    double size,
+) noexcept nogil:
+    """The option's end if its machine never closed."""
+    cdef const MachineState* machine = machines + option.machine
+    return duration(gene, option, size) + earliest_start(
+        machine.free_at, ready, setup_at(shop, machine.row + option.column), gene.attached
+    )
+
+
+cdef inline int soonest_option(
+    const Shop* shop, const Gene* gene, const MachineState* machines, double ready, double size, bint hours
+) noexcept nogil:
+    """The option that ends first; on a tie, the first listed. Those that fit no open period come last."""
+    cdef const Option* options = shop.options + gene.first_option
+    cdef double ends[MOST_OPTIONS]
+    cdef double soonest = INFINITY
+    cdef Placement placed
+    cdef int index, best = 0
+    for index in range(gene.options):
+        ends[index] = open_end(shop, gene, options + index, machines, ready, size)
+        best ^= (best ^ index) & -<int>(ends[index] < soonest)
+        soonest = sooner(soonest, ends[index])
+    while hours:
+        placed = place_option(shop, gene, options + best, machines, ready, size, 0)
+        soonest = UNFIT * (1 + placed.excess) if placed.excess else placed.end
+        if holds_lead(ends, gene.options, &best, soonest):
+            break
+    return best
+
+
+cdef void schedule_genes(
+    Decoder self, Chromosome* chromosome, int first, int end, bint greedy, const Hours* kind
+) noexcept nogil:
+    cdef bint hours = Hours is ClosesAtTimes
+    cdef Shop shop = self.shop[0]  # copies, which no store can alias
+    cdef Timeline line = self.timeline
+    cdef const uint16_t* order = order_of(&shop, chromosome)
+    cdef uint8_t* choice = choice_of(&shop, chromosome)
+    cdef bint keep_starts = shop.planned != NULL and timing_of(&shop, chromosome)[0] & KEEP_STARTS
+    cdef const Gene* gene
+    cdef const Option* option
+    cdef MachineState* machine
+    cdef LotState* lot
+    cdef Placement placed
+    cdef double size, ready, setup, length, not_before = 0, total_setup = line.total_setup[0]
+    cdef int position, index
+    for position in range(first, end):
+        index = order[position]
+        gene = shop.genes + index
+        size = line.sizes[gene.lot]
+        if size == 0:
+            if choice[index] == GREEDY:
+                choice[index] = 0
+            continue
+        lot = line.lots + gene.lot
+        ready = (gate(&shop, chromosome, gene, line.job_end) if gene.flags & FIRST else lot.end) + gene.lag
+        if keep_starts:
+            not_before = shop.planned[index].start
+        if greedy or choice[index] == GREEDY:
+            choice[index] = soonest_option(&shop, gene, line.machines, ready, size, hours)
+        option = shop.options + gene.first_option + choice[index]
+        if hours:
+            placed = place_option(&shop, gene, option, line.machines, ready, size, not_before)
+            if placed.excess > 0:  # too long for this machine's shifts: another may do
+                choice[index] = soonest_option(&shop, gene, line.machines, ready, size, True)
+                option = shop.options + gene.first_option + choice[index]
+                placed = place_option(&shop, gene, option, line.machines, ready, size, not_before)
+                line.excess[0] += placed.excess
+        machine = line.machines + option.machine
+        setup, length = setup_at(&shop, machine.row + option.column), duration(gene, option, size)
+        if hours:
+            line.setup_start[index] = placed.setup_start
+        else:
+            placed.start = later(earliest_start(machine.free_at, ready, setup, gene.attached), not_before)
+            placed.setup_start, placed.end = placed.start - setup, placed.start + length
+        lot.end = line.end[index] = placed.end
+        line.start[index] = placed.start
+        line.setup[index] = setup
+        line.before[index] = machine.last_gene
+        if not gene.flags & OUTSOURCED:
+            machine.free_at = placed.end
+            machine.load += setup + length
+            machine.row = option.row
+            machine.last_gene = index
+            total_setup += setup
+        if gene.flags & FIRST:
+            lot.entry = placed.setup_start if gene.attached else placed.start
+        if gene.flags & LAST:
+            line.job_end[gene.job] = later(line.job_end[gene.job], placed.end)
+    line.total_setup[0] = total_setup
+
+
+@cython.final
+cdef class Decoder(Kernel):
+    def __init__(self, ShopTables tables):
+        cdef const Shop* shop = self.shop
+        cdef Timeline* line = &self.timeline
+        line.sizes = <double*>self.scratch(shop.lot_count, 8)
+        line.start = <double*>self.scratch(shop.gene_count, 8)
+        line.end = <double*>self.scratch(shop.gene_count, 8)
+        line.setup = <double*>self.scratch(shop.gene_count, 8)
+        line.setup_start = <double*>self.scratch(shop.gene_count, 8)
+        line.before = <int32_t*>self.scratch(shop.gene_count, 4)
+        line.state_bytes = (
+            8 * (2 + shop.job_count) + sizeof(MachineState) * (shop.machine_count + 1)
+            + sizeof(LotState) * shop.lot_count
+        )
+        line.total_setup = <double*>self.scratch(line.state_bytes, 1)
+        line.excess, line.job_end = line.total_setup + 1, line.total_setup + 2
+        line.machines = <MachineState*>(line.job_end + shop.job_count)
+        line.lots = <LotState*>(line.machines + shop.machine_count + 1)
+        self.limits = <double*>self.scratch(shop.machine_count + 1 + shop.job_count, 8)
+
+    cdef void begin(self, Chromosome* chromosome) noexcept nogil:
+        """Sizes the sublots and empties the shop."""
+        cdef const Shop* shop = self.shop
+        cdef Timeline* line = &self.timeline
+        cdef int index
+        size_lots(shop, chromosome, line.sizes)
+        line.total_setup[0], line.excess[0] = shop.constants.setup, 0
+        for index in range(shop.job_count):
+            line.job_end[index] = 0
+        for index in range(shop.machine_count + 1):
+            line.machines[index].free_at = shop.machines[index].release
+            line.machines[index].load = shop.machines[index].load
+            line.machines[index].row = shop.machines[index].initial_row
+            line.machines[index].last_gene = -1
+
+    cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil:
+        """Schedules positions first .. end - 1. Greedy choices are written into the chromosome."""
+        if self.shop.has_hours:
+            schedule_genes(self, chromosome, first, end, greedy, <ClosesAtTimes*>NULL)
+        else:
+            schedule_genes(self, chromosome, first, end, greedy, <AlwaysOpen*>NULL)
+
+    cdef void finish(self, Chromosome* chromosome) noexcept nogil:
+        cdef int index
+        if timing_of(self.shop, chromosome)[0] & SHIFTING:
+            shift_right(self.shop, chromosome, &self.timeline, self.limits)
+        measure(self.shop, &self.timeline, chromosome)
+        if self.timeline.excess[0] > 0:
+            for index in range(self.shop.objective_count):
+                chromosome.objectives[index] = UNFIT * (1 + self.timeline.excess[0])
+        self.weigh(chromosome)
+
+    cdef void weigh(self, Chromosome* chromosome) noexcept nogil:
+        cdef double fitness = 0
+        cdef int index
+        for index in range(self.shop.objective_count):
+            fitness += self.weights[index] * chromosome.objectives[index]
+        chromosome.fitness = fitness
+
+    cdef void decode(self, Chromosome* chromosome, bint greedy) noexcept nogil:
+        self.begin(chromosome)
+        self.walk(chromosome, 0, self.shop.gene_count, greedy)
+        self.finish(chromosome)
+
+    def set_weights(self, weights):
+        if len(weights) != self.shop.objective_count:
+            raise ValueError(f"expected {self.shop.objective_count} weights, not {len(weights)}")
+        for index, weight in enumerate(weights):
+            self.weights[index] = weight
+
+    def decode_all(self, chromosomes, bint greedy=False):
+        cdef Chromosome* first = self.tables.records(chromosomes, 1)
+        cdef Py_ssize_t index
+        for index in range(len(chromosomes)):
+            self.decode(record_at(self.shop, first, index), greedy)
+
+    def weigh_all(self, chromosomes):
+        """Brings each fitness in line with the weights, without decoding."""
+        cdef Chromosome* first = self.tables.records(chromosomes, 1)
+        cdef Py_ssize_t index
+        for index in range(len(chromosomes)):
+            self.weigh(record_at(self.shop, first, index))
+
+    def times(self):
+        """Of the last chromosome decoded: the size of each lot; each gene's setup start, start and end."""
+        cdef Timeline* line = &self.timeline
+        cdef int gene, count = self.shop.gene_count
+        return (
+            doubles(line.sizes, self.shop.lot_count),
+            np.array([setup_start_of(self.shop, line, gene) for gene in range(count)]),
+            doubles(line.start, count),
+            doubles(line.end, count),
+        )
+
+
+cdef object doubles(const double* values, Py_ssize_t count):
+    return np.frombuffer((<const char*>values)[:8 * count])

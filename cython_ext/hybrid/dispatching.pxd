@@ -1,0 +1,62 @@
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+
+from ..core.gene_order cimport GeneOrder
+from ..core.rng cimport Rng, Stream
+from ..core.shop cimport Chromosome, Kernel
+
+
+cdef enum:  # the parameters of a dispatching rule, each from 0 to 1
+    SETUP_WEIGHT
+    EXCESS_WEIGHT  # on time beyond that of the gene's fastest machine
+    LENGTH_WEIGHT
+    IDLE_WEIGHT  # on the time that the machine would stand still
+    REMAINING_WEIGHT  # on the work still ahead of the lot: above 0.5 the longest go first, below the shortest
+    DUE_WEIGHT
+    NOISE
+    WINDOW  # how many lots compete at a time
+    SPLITTING  # how readily jobs are split into sublots
+    TIMING
+    RULE_SIZE
+
+cdef enum:
+    MOST_SLOTS = 256
+
+
+cdef struct Slot:  # a lot whose next gene is waiting for a machine
+    double ready
+    double priority
+    double shortest
+    int32_t gene
+    int32_t best  # its option with the least score
+
+cdef struct Weights:
+    double setup, excess, length, idle, remaining, due
+
+
+cdef class Dispatcher(Kernel):
+    cdef Stream stream
+    cdef Rng* rng
+    cdef GeneOrder gene_order
+    cdef int timing_flags  # those that may be used
+    cdef Weights weights
+    cdef Slot* slots
+    cdef double* least  # per slot: its least score with its priority
+    cdef double* scores  # per slot and option
+    cdef uint8_t* wanted  # per machine and slot: 1 + the slot's option there, or 0
+    cdef int32_t* places
+    cdef int slot_count, most_options
+    cdef double* free_at
+    cdef uint32_t* rows
+    cdef double* sizes
+    cdef double* quickest  # per gene: its least time per unit
+    cdef double* remaining  # per gene: the least time from its start to the end of its final assembly
+    cdef double* deadlines  # per job
+    cdef double* offsets  # per job: its due date term and its noise
+    cdef double* job_end
+    cdef int32_t* unfinished  # per job: its own lots that are not complete
+    cdef int32_t* blocking  # per job: its subassemblies that are not complete
+    cdef int32_t* heap  # the lots that wait for a slot, by priority
+    cdef double* lot_priority
+    cdef int heap_size
+    cdef int64_t work
+    cdef int64_t build(self, const double* rule, Chromosome* chromosome) noexcept nogil

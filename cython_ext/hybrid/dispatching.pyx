@@ -1,0 +1,297 @@
+"""Builds a schedule by a dispatching rule: of all waiting genes and their machines, the pair with the least
+score goes next. Stage 1 of `hybrid` evolves the rule's parameters."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint16_t
+
+from ..core.rng cimport chance, uniform
+from ..core.shop cimport (
+    LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, duration,
+    earliest_start, later, order_of, setup_at, shares_of, sooner, timing_of,
+)
+from ..decoding.hours cimport Placement, place
+from ..decoding.sublots cimport size_lots
+
+
+cdef inline int first_least(const double* values, int count) noexcept nogil:
+    cdef int index, best = 0
+    cdef double least = values[0]
+    for index in range(1, count):
+        if values[index] < least:
+            best, least = index, values[index]
+    return best
+
+
+cdef inline Placement try_option(Dispatcher self, const Slot* slot, int index, double* setup) noexcept nogil:
+    cdef const Gene* gene = self.shop.genes + slot.gene
+    cdef const Option* option = self.shop.options + gene.first_option + index
+    setup[0] = setup_at(self.shop, self.rows[option.machine] + option.column)
+    cdef double free_at = self.free_at[option.machine], length = duration(gene, option, self.sizes[gene.lot])
+    if self.shop.has_hours:
+        return place(self.shop, option.machine, gene, free_at, slot.ready, setup[0], length, 0)
+    cdef double start = earliest_start(free_at, slot.ready, setup[0], gene.attached)
+    return Placement(start - setup[0], start, start + length, 0)
+
+
+cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept nogil:
+    cdef const Gene* gene = self.shop.genes + slot.gene
+    cdef const Option* option = self.shop.options + gene.first_option + index
+    cdef double setup
+    cdef Placement placed = try_option(self, slot, index, &setup)
+    if gene.flags & OUTSOURCED:
+        return -INFINITY  # it stands in nobody's way
+    return (
+        placed.setup_start + self.weights.setup * setup
+        + self.weights.idle * (placed.setup_start - self.free_at[option.machine])
+        + self.weights.excess * (self.sizes[gene.lot] * option.time - slot.shortest) + UNFIT * placed.excess
+    )
+
+
+cdef inline void find_best(Dispatcher self, int index) noexcept nogil:
+    cdef Slot* slot = self.slots + index
+    cdef const double* scores = self.scores + index * self.most_options
+    slot.best = first_least(scores, self.shop.genes[slot.gene].options)
+    self.least[index] = scores[slot.best] + slot.priority
+
+
+cdef inline void mark_wanted(Dispatcher self, int index, bint wanted) noexcept nogil:
+    cdef const Gene* gene = self.shop.genes + self.slots[index].gene
+    cdef int option, machine
+    for option in range(gene.options):
+        machine = self.shop.options[gene.first_option + option].machine
+        self.wanted[machine * self.slot_count + index] = (option + 1) * wanted
+
+
+cdef void occupy(Dispatcher self, int index, int gene_index, double moment) noexcept nogil:
+    cdef const Gene* gene = self.shop.genes + gene_index
+    cdef Slot* slot = self.slots + index
+    cdef int option
+    slot.gene, slot.ready = gene_index, moment + gene.lag
+    slot.shortest = self.sizes[gene.lot] * self.quickest[gene_index]
+    slot.priority = (
+        self.offsets[gene.job] + self.weights.length * slot.shortest
+        - self.weights.remaining * self.remaining[gene_index]
+    )
+    mark_wanted(self, index, True)
+    for option in range(gene.options):
+        self.scores[index * self.most_options + option] = score(self, slot, option)
+    find_best(self, index)
+    self.work += 25 * gene.options
+
+
+cdef void rescore_machine(Dispatcher self, int machine, int window) noexcept nogil:
+    cdef const uint8_t* wanted = self.wanted + machine * self.slot_count
+    cdef Slot* slot
+    cdef double* scores
+    cdef int spot, index, option, count = 0
+    for index in range(window):
+        self.places[count] = index
+        count += wanted[index] != 0
+    for spot in range(count):
+        index = self.places[spot]
+        slot, option = self.slots + index, wanted[index] - 1
+        self.scores[index * self.most_options + option] = score(self, slot, option)
+    for spot in range(count):  # a loop of its own, so that the setups above load side by side
+        index = self.places[spot]
+        slot, option, scores = self.slots + index, wanted[index] - 1, self.scores + index * self.most_options
+        if option == slot.best or scores[option] < scores[slot.best]:
+            find_best(self, index)
+    self.work += 14 * count
+
+
+cdef void push_lots(Dispatcher self, int index) noexcept nogil:
+    """Lets the lots of a job wait for a slot."""
+    cdef const Job* job = self.shop.jobs + index
+    cdef int lot, spot
+    for lot in range(job.first_lot, job.end_lot):
+        if self.sizes[lot] > 0:
+            self.lot_priority[lot] = (
+                self.offsets[index] + later(job.release, self.job_end[index])
+                - self.weights.remaining * self.remaining[self.shop.lots[lot].first_gene]
+            )
+            spot = self.heap_size
+            self.heap_size += 1
+            while spot and self.lot_priority[self.heap[(spot - 1) // 2]] > self.lot_priority[lot]:
+                self.heap[spot] = self.heap[(spot - 1) // 2]
+                spot = (spot - 1) // 2
+            self.heap[spot] = lot
+
+
+cdef int pop_lot(Dispatcher self) noexcept nogil:
+    cdef int first = self.heap[0], spot = 0, child = 1
+    self.heap_size -= 1
+    cdef int last = self.heap[self.heap_size]
+    while child < self.heap_size:
+        if child + 1 < self.heap_size:
+            child += self.lot_priority[self.heap[child + 1]] < self.lot_priority[self.heap[child]]
+        if self.lot_priority[last] <= self.lot_priority[self.heap[child]]:
+            break
+        self.heap[spot] = self.heap[child]
+        spot, child = child, 2 * child + 1
+    self.heap[spot] = last
+    return first
+
+
+cdef void complete_lot(Dispatcher self, int index, double end) noexcept nogil:
+    """`job_end` of a job that has not started holds the end of its subassemblies."""
+    cdef const Job* job = self.shop.jobs + index
+    cdef int link, parent
+    self.unfinished[index] -= 1
+    for link in range(job.first_parent, job.end_parent):
+        parent = self.shop.links[link]
+        self.job_end[parent] = later(self.job_end[parent], end)
+        self.blocking[parent] -= self.unfinished[index] == 0
+        if self.blocking[parent] == 0:
+            push_lots(self, parent)
+
+
+cdef void split_jobs(Dispatcher self, double splitting, Chromosome* chromosome) noexcept nogil:
+    """Even sublots, as many as chance gives."""
+    cdef const Shop* shop = self.shop
+    cdef int lot
+    if shop.has_sublots:
+        for lot in range(shop.lot_count):
+            shares_of(shop, chromosome)[lot] = (
+                0.5 if lot == shop.jobs[shop.lots[lot].job].first_lot or chance(self.rng, splitting) else 0
+            )
+    size_lots(shop, chromosome, self.sizes)
+
+
+cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
+    """Fills `remaining` and `offsets`. A subassembly is due when its first final assembly is."""
+    cdef const Shop* shop = self.shop
+    cdef const Job* job
+    cdef const Gene* gene
+    cdef double tail, own, no_due = 0, mean_length = 0
+    cdef int step, index, link, lot, node
+    for index in range(shop.job_count):
+        no_due += shop.jobs[index].due / shop.job_count
+    for step in range(shop.job_count - 1, -1, -1):
+        index = shop.assembly_order[step]
+        job = shop.jobs + index
+        tail, self.deadlines[index] = 0, job.due if job.has_due else no_due if job.asap else INFINITY
+        for link in range(job.first_parent, job.end_parent):
+            self.deadlines[index] = sooner(self.deadlines[index], self.deadlines[shop.links[link]])
+            tail = later(tail, self.remaining[shop.lots[shop.jobs[shop.links[link]].first_lot].first_gene])
+        for lot in range(job.first_lot, job.end_lot):
+            own = 0
+            for node in range(shop.lots[lot].end_gene - 1, shop.lots[lot].first_gene - 1, -1):
+                gene = shop.genes + node
+                own += gene.lag + self.quickest[node] * (1 if gene.flags & OUTSOURCED else self.sizes[lot])
+                self.remaining[node] = tail + own
+            mean_length += own / shop.gene_count
+    for index in range(shop.job_count):
+        self.offsets[index] = self.weights.due * self.deadlines[index]
+        self.offsets[index] += noise * mean_length * uniform(self.rng)
+
+
+cdef inline double stretched(double value, double largest) noexcept nogil:
+    """From 0 .. 1 to 0 .. largest, with fine steps near zero."""
+    return largest * value * value
+
+
+@cython.final
+cdef class Dispatcher(Kernel):
+    def __init__(self, ShopTables tables, Stream stream not None, int timing_flags=0):
+        cdef const Shop* shop = self.shop
+        cdef const Gene* gene
+        cdef int index, option
+        self.stream, self.rng, self.timing_flags = stream, stream.rng, timing_flags
+        self.gene_order = GeneOrder(tables)
+        self.quickest = <double*>self.scratch(shop.gene_count, 8)
+        for index in range(shop.gene_count):
+            gene = shop.genes + index
+            self.most_options = max(self.most_options, gene.options)
+            self.quickest[index] = INFINITY
+            for option in range(<int>gene.first_option, <int>gene.first_option + gene.options):
+                self.quickest[index] = sooner(self.quickest[index], shop.options[option].time)
+        # Each step scans the slots, so a huge shop gets fewer.
+        self.slot_count = min(shop.lot_count, <int>MOST_SLOTS, max(16, 1500000 // shop.gene_count))
+        self.slots = <Slot*>self.scratch(self.slot_count, sizeof(Slot))
+        self.least = <double*>self.scratch(self.slot_count, 8)
+        self.scores = <double*>self.scratch(self.slot_count * self.most_options, 8)
+        self.wanted = <uint8_t*>self.scratch(self.slot_count * (shop.machine_count + 1), 1)
+        self.places = <int32_t*>self.scratch(self.slot_count + 1, 4)
+        self.free_at = <double*>self.scratch(shop.machine_count + 1, 8)
+        self.rows = <uint32_t*>self.scratch(shop.machine_count + 1, 4)
+        self.remaining = <double*>self.scratch(shop.gene_count, 8)
+        self.sizes = <double*>self.scratch(shop.lot_count, 8)
+        self.lot_priority = <double*>self.scratch(shop.lot_count, 8)
+        self.heap = <int32_t*>self.scratch(shop.lot_count, 4)
+        self.deadlines = <double*>self.scratch(shop.job_count, 8)
+        self.offsets = <double*>self.scratch(shop.job_count, 8)
+        self.job_end = <double*>self.scratch(shop.job_count, 8)
+        self.unfinished = <int32_t*>self.scratch(shop.job_count, 4)
+        self.blocking = <int32_t*>self.scratch(shop.job_count, 4)
+
+    cdef int64_t build(self, const double* rule, Chromosome* chromosome) noexcept nogil:
+        """Writes every segment of the chromosome, which is then ready to decode. Returns the work done."""
+        cdef const Shop* shop = self.shop
+        cdef uint16_t* order = order_of(shop, chromosome)
+        cdef const Gene* gene
+        cdef const Option* option
+        cdef double end, setup, tilt = 2 * rule[<int>REMAINING_WEIGHT] - 1
+        cdef int index, best, lot, job, placed = 0, vacant
+        cdef int window = min(self.slot_count, 2 + <int>stretched(rule[<int>WINDOW], 1.5 * self.slot_count))
+        self.weights = Weights(
+            stretched(rule[<int>SETUP_WEIGHT], 16), stretched(rule[<int>EXCESS_WEIGHT], 16),
+            2 * rule[<int>LENGTH_WEIGHT] - 1, stretched(rule[<int>IDLE_WEIGHT], 4),
+            2 * tilt * (tilt if tilt > 0 else -tilt), stretched(rule[<int>DUE_WEIGHT], 2),
+        )
+        split_jobs(self, 1.4 * rule[<int>SPLITTING] - 0.2, chromosome)
+        rank_jobs(self, stretched(rule[<int>NOISE], 4) + 0.01)
+        timing_of(shop, chromosome)[0] = self.timing_flags & min(31, <int>(32 * rule[<int>TIMING]))
+        for index in range(shop.machine_count + 1):
+            self.free_at[index] = shop.machines[index].release
+            self.rows[index] = shop.machines[index].initial_row
+        for index in range(shop.job_count):
+            self.job_end[index] = self.unfinished[index] = delayed_of(shop, chromosome)[index] = 0
+            self.blocking[index] = shop.jobs[index].end_part - shop.jobs[index].first_part
+            if self.blocking[index] == 0:
+                push_lots(self, index)
+        for index in range(shop.gene_count):
+            gene = shop.genes + index
+            if self.sizes[gene.lot] == 0:
+                order[placed], choice_of(shop, chromosome)[index] = index, 0
+                placed += 1
+            elif gene.flags & LAST:
+                self.unfinished[gene.job] += 1
+        for index in range(window):
+            self.least[index] = INFINITY
+        self.work, vacant = 20 * shop.gene_count + (shop.gene_count - placed) * (60 + window), window
+
+        while placed < shop.gene_count:
+            index = 0
+            while vacant and self.heap_size:
+                if self.least[index] == INFINITY:
+                    lot = pop_lot(self)
+                    job = shop.lots[lot].job
+                    end = later(shop.jobs[job].release, self.job_end[job])
+                    occupy(self, index, shop.lots[lot].first_gene, end)
+                    vacant -= 1
+                index += 1
+            best = first_least(self.least, window)
+            index = order[placed] = self.slots[best].gene
+            placed += 1
+            gene = shop.genes + index
+            choice_of(shop, chromosome)[index] = self.slots[best].best
+            option = shop.options + gene.first_option + self.slots[best].best
+            end = try_option(self, self.slots + best, self.slots[best].best, &setup).end
+            mark_wanted(self, best, False)
+            if not gene.flags & OUTSOURCED:
+                self.free_at[option.machine], self.rows[option.machine] = end, option.row
+                rescore_machine(self, option.machine, window)
+            if gene.flags & LAST:
+                self.least[best] = INFINITY
+                vacant += 1
+                complete_lot(self, gene.job, end)
+            else:
+                occupy(self, best, index + 1, end)
+        self.gene_order.respect_assemblies(order)
+        return self.work
+
+    def apply(self, rule, chromosomes):
+        cdef double values[RULE_SIZE]
+        values = list(rule)
+        self.build(values, self.tables.records(chromosomes, 1))

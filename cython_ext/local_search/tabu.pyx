@@ -1,0 +1,212 @@
+"""Tabu search for the makespan, on one critical path per iteration."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy, memset
+
+from ..core.rng cimport Rng, below, bits, uniform
+from ..core.shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, clock_seconds, sooner
+from .graph cimport Node
+from .tabu_moves cimport PAIR_BITS, Move, pair_hash, try_earlier, try_later, try_other_machines
+
+cdef enum:
+    SAMPLED_GENES = 64  # of a longer critical path, about this many are tried
+    TENURE = 6
+
+
+cdef inline int trace_critical_path(Tabu self) noexcept nogil:
+    """A random one, from its last node to its first. Returns its length."""
+    cdef const Node* nodes = self.graph.nodes
+    cdef const Node* node
+    cdef Rng* rng = self.stream.rng
+    cdef double start, slack = self.survey.slack
+    cdef int index, current = -1, count = 0, none = self.graph.none, genes = self.shop.gene_count
+    cdef bint by_machine, by_job
+    for index in range(self.graph.final_count):
+        self.path[count] = self.graph.finals[index]
+        count += nodes[self.graph.finals[index]].end >= self.graph.makespan - slack
+    current, count = self.path[below(rng, count)], 0
+    while not genes <= current <= none:
+        self.path[count] = current
+        count += 1
+        node = nodes + current
+        start = node.end - node.length - slack
+        by_machine = nodes[node.before].end + node.setup >= start
+        by_job = nodes[node.job_before].end + node.wait >= start
+        current = node.before if by_machine & ((not by_job) | <bint>(bits(rng) >> 63)) else node.job_before
+    return count
+
+
+cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
+    """Without setups, only a move across an end of a critical block can shorten the path (N7)."""
+    cdef Survey* survey = &self.survey
+    cdef const Node* nodes = survey.nodes
+    cdef const int32_t* path = self.path
+    cdef double release, sampled = <double>SAMPLED_GENES / count
+    cdef int back = 0, front, index, gene, ahead, behind, nearest
+    cdef bint open_front, open_back
+    while back < count:
+        front = back
+        while front + 1 < count and nodes[path[front]].before == path[front + 1]:
+            front += 1
+        if nodes[path[back]].machine >= 0:
+            gene = path[front]
+            release = survey.shop.machines[nodes[gene].machine].release
+            open_front = nodes[gene].end - nodes[gene].length > release + survey.slack
+            open_back = back > 0
+            for index in range(back, front + 1):
+                if sampled < 1 and uniform(survey.rng) > sampled:
+                    continue
+                gene, ahead, behind = path[index], front - index, index - back
+                if survey.shop.genes[gene].options > 1:
+                    try_other_machines(survey, gene, setups)
+                if setups:
+                    try_later(survey, gene, 1, behind + 2, True)
+                    try_earlier(survey, gene, 2 if ahead else 1, ahead + 2, True)
+                    continue
+                if behind and (open_back or (open_front and not ahead)):
+                    nearest = 1 if open_front and not ahead else behind
+                    try_later(survey, gene, nearest, behind, False)
+                if ahead and (open_front or (open_back and not behind)):
+                    nearest = 1 if open_back and not behind else ahead
+                    try_earlier(survey, gene, nearest, ahead, False)
+        back = front + 1
+
+
+cdef inline int ban_end(Tabu self, double tenure) noexcept nogil:
+    return self.survey.iteration + 1 + <int>(tenure * (1 + uniform(self.stream.rng)))
+
+
+cdef inline void ban_return(Tabu self, Move move, double tenure) noexcept nogil:
+    """A gene that changes machine may not return for a while, nor change again for half as long. One that
+    changes its slot may not undo that against any gene it passes."""
+    cdef const Node* nodes = self.graph.nodes
+    cdef int gene = move.gene, passed, option
+    cdef int32_t* bans = self.option_bans + self.first_bans[gene]
+    cdef int until = ban_end(self, tenure) + 1
+    if move.option != self.graph.choice[gene]:
+        bans[self.graph.choice[gene]] = until
+        until = ban_end(self, tenure / 2)
+        for option in range(self.shop.genes[gene].options):
+            bans[option] = max(bans[option], until)
+        return
+    passed = gene
+    if self.graph.details[move.anchor].slot > self.graph.details[gene].slot:
+        while passed != move.anchor:
+            passed = nodes[passed].after
+            self.pair_bans[pair_hash(gene, passed)] = until
+    else:
+        while nodes[passed].before != move.anchor:
+            passed = nodes[passed].before
+            self.pair_bans[pair_hash(passed, gene)] = until
+
+
+cdef void check(Tabu self, const Chromosome* current) noexcept nogil:
+    """Counts the heads, tails and sums that differ from those of a fresh graph and of the decoder."""
+    cdef const Node* kept
+    cdef const Node* fresh
+    cdef double slack = 10 * self.survey.slack
+    cdef int position
+    memcpy(self.spare, current, self.shop.record_bytes)
+    self.graph.store(self.spare, self.graph.topological, self.graph.choice)
+    self.witness.load(self.spare)
+    if not self.shop.has_hours:
+        self.decoder.decode(self.spare, False)
+        self.mismatches += fabs(self.spare.objectives[<int>MAKESPAN] - self.graph.makespan) > slack
+    self.mismatches += fabs(self.witness.busy - self.graph.busy) > slack * self.shop.gene_count
+    for position in range(self.graph.active_count):
+        kept = self.graph.nodes + self.graph.topological[position]
+        fresh = self.witness.nodes + self.graph.topological[position]
+        self.mismatches += kept.end != fresh.end or kept.tail != fresh.tail or kept.position != position
+
+
+@cython.final
+cdef class Tabu(Kernel):
+    def __init__(self, ShopTables tables, Stream stream not None, Decoder decoder not None):
+        cdef const Shop* shop = self.shop
+        cdef Survey* survey = &self.survey
+        cdef int gene
+        self.stream, self.decoder, self.checking = stream, decoder, FJSP_MPI_DEBUG
+        self.deadline = INFINITY
+        self.graph, self.witness = Graph(tables), Graph(tables)
+        self.spare = <Chromosome*>self.scratch(shop.record_bytes, 1)
+        self.first_bans = <int32_t*>self.scratch(shop.gene_count, 4)
+        for gene in range(shop.gene_count):
+            self.first_bans[gene] = self.option_count
+            self.option_count += shop.genes[gene].options
+        self.option_bans = <int32_t*>self.scratch(self.option_count, 4)
+        self.pair_bans = <int32_t*>self.scratch(1 << PAIR_BITS, 4)
+        self.path = <int32_t*>self.scratch(self.graph.node_count, 4)
+        self.best_topological = <int32_t*>self.scratch(self.graph.node_count, 4)
+        self.best_choice = <uint8_t*>self.scratch(shop.gene_count, 1)
+        survey.shop, survey.rng, survey.none = shop, stream.rng, self.graph.none
+        survey.nodes, survey.details, survey.choice = self.graph.nodes, self.graph.details, self.graph.choice
+        survey.queues, survey.queue_sizes = self.graph.queues, self.graph.queue_sizes
+        survey.loads, survey.first_bans = self.graph.loads, self.first_bans
+        survey.pair_bans, survey.option_bans = self.pair_bans, self.option_bans
+
+    cdef int64_t search(
+        self, TabuRun* run, Chromosome* current, Chromosome* best, int64_t work, double good_enough
+    ) noexcept nogil:
+        """Goes on from `current` until the run or the work ends, and returns the work done. `best` must be
+        decoded, and stays so. Bans last for one call."""
+        cdef Survey* survey = &self.survey
+        cdef double best_makespan = sooner(run.record, best.objectives[<int>MAKESPAN])
+        cdef int64_t done = 60 * self.shop.gene_count + 2000
+        cdef int path_length
+        cdef bint improved = False
+        cdef Move move
+        self.graph.load(current)
+        memset(self.pair_bans, 0, 4 << PAIR_BITS)
+        memset(self.option_bans, 0, 4 * self.option_count)
+        survey.bias, survey.iteration = run.bias, 0
+        while run.stalled < run.patience and (best_makespan > good_enough or self.shop.has_hours):
+            survey.slack = 1e-11 * self.graph.makespan
+            survey.record, survey.score = best_makespan - survey.slack, INFINITY
+            survey.ties = survey.banned_count = survey.work = 0
+            path_length = trace_critical_path(self)
+            if self.shop.has_setups:
+                survey_path(self, path_length, True)
+            else:
+                survey_path(self, path_length, False)
+            survey.iteration += 1
+            run.stalled += 1
+            done += 100 + 20 * path_length + survey.work
+            if survey.ties or survey.banned_count:
+                move = survey.best if survey.ties else survey.banned
+                ban_return(self, move, run.tenure * <int>TENURE)
+                done += 3 * self.graph.move(move.gene, move.option, move.anchor)
+            else:
+                run.stalled += run.patience // 20  # another critical path may still have a move
+            if self.checking:
+                check(self, current)
+            if self.graph.makespan < best_makespan - survey.slack:
+                run.stalled, run.best_busy = 0, INFINITY
+            # Among equal makespans, the one that takes the least machine time leaves the most room.
+            if (
+                self.graph.makespan <= best_makespan + survey.slack
+                and self.graph.busy < run.best_busy - survey.slack
+            ):
+                best_makespan, run.best_busy, improved = self.graph.makespan, self.graph.busy, True
+                memcpy(self.best_topological, self.graph.topological, 4 * self.graph.active_count)
+                memcpy(self.best_choice, self.graph.choice, self.shop.gene_count)
+            if done >= work or (survey.iteration % 32 == 0 and clock_seconds() > self.deadline):
+                break
+        run.record = best_makespan
+        self.iterations += survey.iteration
+        self.graph.store(current, self.graph.topological, self.graph.choice)
+        if improved:
+            memcpy(self.spare, current, self.shop.record_bytes)
+            self.graph.store(self.spare, self.best_topological, self.best_choice)
+            self.decoder.decode(self.spare, False)
+            if self.spare.fitness <= best.fitness:  # the graph rounds differently, and knows no hours
+                memcpy(best, self.spare, self.shop.record_bytes)
+        return done
+
+    def improve(self, chromosomes, int64_t work, int64_t patience=2**62, double bias=0, double tenure=1):
+        """One run on the first chromosome, in place."""
+        cdef TabuRun run = TabuRun(patience, 0, bias, tenure, INFINITY, INFINITY)
+        cdef Chromosome* best = self.tables.records(chromosomes, 1)
+        self.decoder.decode(best, False)
+        current = chromosomes[:1].copy()
+        self.search(&run, self.tables.records(current, 1), best, work, -1)

@@ -1,4 +1,0 @@
-from typing import Any
-
-# The modules are compiled; their types are in cython_ext/.
-def __getattr__(name: str) -> Any: ...

@@ -1,0 +1,1 @@
+"""A shop's arrays, random numbers, gene orders and the Pareto archive."""

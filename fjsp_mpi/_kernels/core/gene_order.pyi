@@ -1,0 +1,6 @@
+from fjsp_mpi._kernels.core.shop import Kernel, ShopTables
+from fjsp_mpi.search.tables import Chromosomes
+
+class GeneOrder(Kernel):
+    def __init__(self, tables: ShopTables) -> None: ...
+    def repair(self, chromosomes: Chromosomes) -> None: ...

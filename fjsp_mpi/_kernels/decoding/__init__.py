@@ -1,0 +1,1 @@
+"""From a chromosome to its times and objectives."""

@@ -1,0 +1,9 @@
+from fjsp_mpi._kernels.core.shop import Kernel, ShopTables
+from fjsp_mpi.search.tables import Chromosomes
+
+class PlainDecoder(Kernel):
+    weight: float
+    def __init__(self, tables: ShopTables, weight: float = 1) -> None: ...
+    @property
+    def vectorized(self) -> bool: ...
+    def decode_all(self, chromosomes: Chromosomes, greedy: bool = False) -> None: ...

@@ -1,0 +1,1 @@
+"""The population of `hybrid`, and its generation loop."""
