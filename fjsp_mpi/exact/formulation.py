@@ -5,26 +5,30 @@ solution. An unused sublot has no machines and no work; it can always follow the
 sublot, so it holds nothing back.
 """
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise, permutations
 from typing import Any
 
 from fjsp_mpi.errors import require
-from fjsp_mpi.exact.windows import Window
+from fjsp_mpi.exact.windows import TimeWindow
 from fjsp_mpi.model.shop import Operation, SetupTable, Shop
+from fjsp_mpi.model.timing import earliest_setup_start, entry_time
 
 Variable = Any
 """A HiGHS variable or linear expression."""
 
 
 @dataclass(eq=False)
-class Task:
+class TaskVariables:
+    """One operation of one possible sublot. The dictionaries go by machine."""
+
     name: str
-    lot: "Lot"
+    lot: "SublotVariables"
     position: int
     operation: Operation
-    window: Window
+    window: TimeWindow
     setup_start: Variable
     start: Variable
     end: Variable
@@ -34,27 +38,33 @@ class Task:
 
     @property
     def earliest_setup(self) -> float:
-        return 0.0 if self.operation.detached else self.window.ready
+        return _earliest_setup(self.operation, self.window)
 
     def is_instant_on(self, machine: int) -> bool:
         return dict(self.operation.machines)[machine] == 0
 
 
 @dataclass(eq=False)
-class Lot:
+class SublotVariables:
+    """One possible sublot of a job. `used` is 1 if it holds any units."""
+
     job: int
     used: Variable
     size: Variable
-    tasks: list[Task] = field(default_factory=list)
+    tasks: list[TaskVariables] = field(default_factory=list)
 
     @property
     def entry(self) -> Variable:
-        first = self.tasks[0]
-        return first.start if first.operation.detached else first.setup_start
+        return entry_time(self.tasks[0].operation, self.tasks[0])
 
     @property
     def end(self) -> Variable:
         return self.tasks[-1].end
+
+
+def _earliest_setup(operation: Operation, window: TimeWindow) -> float:
+    """On any machine, however long the setup is."""
+    return earliest_setup_start(operation, window.ready, free=0.0, setup=math.inf)
 
 
 def sequencing_variables(shop: Shop) -> int:
@@ -70,7 +80,7 @@ def sequencing_variables(shop: Shop) -> int:
 class Formulation:
     """The variables and constraints of one shop, without an objective."""
 
-    def __init__(self, shop: Shop, windows: list[list[Window]]) -> None:
+    def __init__(self, shop: Shop, windows: list[list[TimeWindow]]) -> None:
         self.highspy = require("highspy", "exact", "The exact model")
         self.highs = self.highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
@@ -78,13 +88,13 @@ class Formulation:
         self.horizon = max(route[-1].latest_end for route in windows)
         self.lots = [self._job_lots(index, route) for index, route in enumerate(windows)]
         self.tasks = [task for lots in self.lots for lot in lots for task in lot.tasks]
-        self.candidates: list[list[Task]] = [[] for _ in shop.machines]
+        self.candidates: list[list[TaskVariables]] = [[] for _ in shop.machines]
         for task in self.tasks:
             for machine in task.runs_on:
                 self.candidates[machine].append(task)
-        self.follows: dict[tuple[int, Task | None, Task], Variable] = {}
+        self.follows: dict[tuple[int, TaskVariables | None, TaskVariables], Variable] = {}
         """1 where, on a machine with setups, the second task runs right after the first (None: none)."""
-        self.precedes: dict[tuple[Task, Task], Variable] = {}
+        self.precedes: dict[tuple[TaskVariables, TaskVariables], Variable] = {}
         """1 where the first task runs at some time before the second, should they share a machine."""
         self._parts = self._all_parts()
         self._add_assemblies()
@@ -109,7 +119,7 @@ class Formulation:
         kept = abs(values) > 1e-9
         self.highs.addRow(*constraint.bounds, int(kept.sum()), columns[kept], values[kept])
 
-    def _job_lots(self, index: int, windows: list[Window]) -> list[Lot]:
+    def _job_lots(self, index: int, windows: list[TimeWindow]) -> list[SublotVariables]:
         """Sublots are interchangeable, so only their order by falling size is kept."""
         job, lots = self.shop.jobs[index], []
         count, smallest = self.shop.most_sublots(job), self.shop.smallest_sublot(job)
@@ -118,7 +128,9 @@ class Formulation:
             name = f"j{index + 1}_s{number}"
             largest = job.quantity // number if whole else job.quantity / number
             used = self.integer(f"used_{name}", low=int(number == 1))
-            lot = Lot(index, used, (self.integer if whole else self.real)(f"size_{name}", 0, largest))
+            lot = SublotVariables(
+                index, used, (self.integer if whole else self.real)(f"size_{name}", 0, largest)
+            )
             for position, window in enumerate(windows):
                 lot.tasks.append(self._task(f"{name}_o{position + 1}", lot, position, window))
                 self._add_work(lot.tasks[-1], (smallest, largest) if count > 1 else None)
@@ -133,15 +145,15 @@ class Formulation:
             self.require(larger.used >= lot.used)
         return lots
 
-    def _task(self, name: str, lot: Lot, position: int, window: Window) -> Task:
+    def _task(self, name: str, lot: SublotVariables, position: int, window: TimeWindow) -> TaskVariables:
         operation = self.shop.jobs[lot.job].operations[position]
-        earliest_setup = 0.0 if operation.detached else window.ready
+        earliest_setup = _earliest_setup(operation, window)
         setup_start = self.real(f"setup_start_{name}", earliest_setup, window.latest_end)
         start = self.real(f"start_{name}", window.ready, window.latest_end)
         end = self.real(f"end_{name}", window.ready, window.latest_end)
-        return Task(name, lot, position, operation, window, setup_start, start, end)
+        return TaskVariables(name, lot, position, operation, window, setup_start, start, end)
 
-    def _add_work(self, task: Task, sizes: tuple[float, float] | None) -> None:
+    def _add_work(self, task: TaskVariables, sizes: tuple[float, float] | None) -> None:
         """end = start + size x time per unit, on one machine. `sizes` is None where the job stays whole."""
         if task.operation.outsourced is not None:
             self.require(task.end == task.start + task.operation.outsourced)
@@ -163,10 +175,8 @@ class Formulation:
         releases = (self.shop.machines[machine].release * chosen for machine, chosen in task.runs_on.items())
         self.require(task.setup_start >= self.total(releases))
 
-    def _add_wait(self, task: Task, moment: Variable) -> None:
-        self.require(
-            (task.start if task.operation.detached else task.setup_start) >= moment + task.operation.lag
-        )
+    def _add_wait(self, task: TaskVariables, moment: Variable) -> None:
+        self.require(entry_time(task.operation, task) >= moment + task.operation.lag)
 
     def _add_assemblies(self) -> None:
         for job, lots in zip(self.shop.jobs, self.lots, strict=True):
@@ -183,13 +193,13 @@ class Formulation:
                 parts[index] |= {part} | parts[part]
         return parts
 
-    def _feeds(self, first: Task, second: Task) -> bool:
+    def _feeds(self, first: TaskVariables, second: TaskVariables) -> bool:
         if first.lot is second.lot:
             return first.position < second.position
         return first.lot.job in self._parts[second.lot.job]
 
-    def _can_precede(self, first: Task, second: Task, machine: int) -> bool:
-        """Tasks of no length can share an instant, and then take their turns even against their route."""
+    def _can_precede(self, first: TaskVariables, second: TaskVariables, machine: int) -> bool:
+        """Tasks of no length can share an instant, and then run in any order, even against their route."""
         if self._feeds(second, first):
             return first.is_instant_on(machine) and second.is_instant_on(machine)
         return first.window.ready + first.window.length <= second.window.latest_end - second.window.length
@@ -200,7 +210,7 @@ class Formulation:
         So the table need not obey the triangle inequality.
         """
         tasks = self.candidates[machine]
-        arcs: list[tuple[Task | None, Task]] = [(None, task) for task in tasks]
+        arcs: list[tuple[TaskVariables | None, TaskVariables]] = [(None, task) for task in tasks]
         arcs += [pair for pair in permutations(tasks, 2) if self._can_precede(*pair, machine)]
         into, out_of, setups = defaultdict(list), defaultdict(list), defaultdict(list)
         instant_arcs = []
@@ -222,12 +232,12 @@ class Formulation:
             self.require(self.total(out_of[None]) <= 1)
         self._forbid_loops(machine, instant_arcs)
 
-    def _forbid_loops(self, machine: int, arcs: list[tuple[Task, Task, Variable]]) -> None:
-        """Time rules out a loop apart from the chain, unless the loop takes no time. Turn numbers do then."""
+    def _forbid_loops(self, machine: int, arcs: list[tuple[TaskVariables, TaskVariables, Variable]]) -> None:
+        """Times rule out a loop apart from the chain, unless it takes no time. Positions rule out those."""
         tasks = dict.fromkeys(task for arc in arcs for task in arc[:2])
-        turns = {task: self.real(f"turn_m{machine + 1}_{task.name}", 0, len(tasks) - 1) for task in tasks}
+        positions = {task: self.real(f"turn_m{machine + 1}_{task.name}", 0, len(tasks) - 1) for task in tasks}
         for before, task, arc in arcs:
-            self.require(turns[task] >= turns[before] + 1 - len(tasks) * (1 - arc))
+            self.require(positions[task] >= positions[before] + 1 - len(tasks) * (1 - arc))
 
     def _add_chain_times(self) -> None:
         for task in self.tasks:
@@ -237,9 +247,9 @@ class Formulation:
             if before is not None:
                 neighbours[before, task].append(arc)
         for (before, task), arcs in neighbours.items():
-            self._add_turn(before, task, 1 - self.total(arcs))
+            self._add_no_overlap(before, task, 1 - self.total(arcs))
 
-    def _add_turn(self, before: Task, task: Task, excused: Variable) -> None:
+    def _add_no_overlap(self, before: TaskVariables, task: TaskVariables, excused: Variable) -> None:
         """setup_start(task) >= end(before), unless `excused` is 1 or more."""
         if (overlap := before.window.latest_end - task.earliest_setup) > 0:
             self.require(task.setup_start >= before.end - overlap * excused)
@@ -254,5 +264,5 @@ class Formulation:
                     self.precedes[first, second] = self.integer(f"precedes_{first.name}_{second.name}")
                 order = self.precedes[first, second]
                 apart = 2 - first.runs_on[machine] - second.runs_on[machine]
-                self._add_turn(first, second, apart + 1 - order)
-                self._add_turn(second, first, apart + order)
+                self._add_no_overlap(first, second, apart + 1 - order)
+                self._add_no_overlap(second, first, apart + order)

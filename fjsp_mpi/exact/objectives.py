@@ -1,25 +1,30 @@
-"""The 15 objectives as linear expressions. Each has a method of its name, and is built only if in use."""
+"""The objectives as linear expressions. Each has a method of its name, and is built only if in use."""
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from fjsp_mpi.exact.formulation import Formulation, Variable
-from fjsp_mpi.exact.windows import objective_floors
+from fjsp_mpi.exact.windows import objective_bounds
 from fjsp_mpi.model.bounds import earliest_ends
+from fjsp_mpi.model.objectives import OBJECTIVES
 
 
-class Objectives:
+class ObjectiveExpressions:
     """Every expression is at least its objective's value, and equals it when it is minimized."""
 
     def __init__(self, model: Formulation) -> None:
         self.model = model
         self.shop = model.shop
 
+    @classmethod
+    def covers(cls, name: str) -> bool:
+        return name in OBJECTIVES and hasattr(cls, name)
+
     def weighted_sum(self, weights: Mapping[str, float]) -> Variable:
         return self.model.total(weight * getattr(self, name)() for name, weight in weights.items() if weight)
 
     def makespan(self) -> Variable:
-        makespan = self._largest("makespan", self._job_ends, objective_floors(self.shop)["makespan"])
+        makespan = self._largest("makespan", self._job_ends, objective_bounds(self.shop)["makespan"])
         for machine in range(len(self.shop.machines)):
             self.model.require(makespan >= self._machine_span(machine))
         return makespan
@@ -83,8 +88,8 @@ class Objectives:
     def total_setup(self) -> Variable:
         return self.model.total(setup for task in self.model.tasks for setup in task.setup.values())
 
-    def _largest(self, name: str, values: Iterable[Variable], floor: float = 0.0) -> Variable:
-        largest = self.model.real(name, floor)
+    def _largest(self, name: str, values: Iterable[Variable], lower_bound: float = 0.0) -> Variable:
+        largest = self.model.real(name, lower_bound)
         for value in values:
             self.model.require(largest >= value)
         return largest
@@ -98,8 +103,10 @@ class Objectives:
     @cached_property
     def _job_ends(self) -> list[Variable]:
         return [
-            self._largest(f"end_j{index + 1}", (lot.end for lot in lots), floor)
-            for index, (lots, floor) in enumerate(zip(self.model.lots, earliest_ends(self.shop), strict=True))
+            self._largest(f"end_j{index + 1}", (lot.end for lot in lots), lower_bound)
+            for index, (lots, lower_bound) in enumerate(
+                zip(self.model.lots, earliest_ends(self.shop), strict=True)
+            )
         ]
 
     @cached_property

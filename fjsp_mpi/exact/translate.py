@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from fjsp_mpi.errors import FjspError
-from fjsp_mpi.exact.formulation import Formulation, Lot, Task
-from fjsp_mpi.model.machine_sequence import machine_turns
+from fjsp_mpi.exact.formulation import Formulation, SublotVariables, TaskVariables
+from fjsp_mpi.model.machine_sequence import running_order
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.timing import earliest_start, ready_time
 
 
 class NumericalError(FjspError):
@@ -28,7 +29,7 @@ def decisions_of(model: Formulation, schedule: Schedule) -> dict[int, float]:
     tasks = {row: task for task, row in rows.items()}
     for index, machine in enumerate(model.shop.machines):
         work = [(row, task.operation.family) for task, row in rows.items() if row.machine == machine.name]
-        order = [tasks[row] for row, _ in machine_turns(work, model.shop.setups[index])]
+        order = [tasks[row] for row, _ in running_order(work, model.shop.setups[index])]
         neighbours |= {(index, before, task) for before, task in pairwise([None, *order])}
         values |= {task.runs_on[index].index: task in order for task in model.candidates[index]}
     values |= {arc.index: key in neighbours for key, arc in model.follows.items()}
@@ -38,11 +39,11 @@ def decisions_of(model: Formulation, schedule: Schedule) -> dict[int, float]:
     return values
 
 
-def _rows_by_task(model: Formulation, schedule: Schedule) -> dict[Task, ScheduledOperation]:
+def _rows_by_task(model: Formulation, schedule: Schedule) -> dict[TaskVariables, ScheduledOperation]:
     sublots: dict[str, dict[int, list[ScheduledOperation]]] = defaultdict(lambda: defaultdict(list))
     for row in schedule.operations:
         sublots[row.job][row.sublot].append(row)
-    rows: dict[Task, ScheduledOperation] = {}
+    rows: dict[TaskVariables, ScheduledOperation] = {}
     for job, lots in zip(model.shop.jobs, model.lots, strict=True):
         by_size = sorted(sublots[job.name].values(), key=lambda route: -route[0].size)
         for lot, route in zip(lots, by_size, strict=False):
@@ -51,13 +52,13 @@ def _rows_by_task(model: Formulation, schedule: Schedule) -> dict[Task, Schedule
 
 
 @dataclass
-class _Placed:
+class _TaskTimes:
     size: float
     start: float
     length: float = 0.0
     machine: int | None = None
     setup: float = 0.0
-    after: Task | None = None
+    after: TaskVariables | None = None
     """The task before it on its machine."""
 
     @property
@@ -70,33 +71,35 @@ def schedule_from(model: Formulation, values: Sequence[float], shop: Shop, unit:
 
     Lengths and setups come from the shop, and starts move right where the solver's tolerance left an overlap.
     """
-    placed: dict[Task, _Placed] = {}
+    placed: dict[TaskVariables, _TaskTimes] = {}
     for job, lots in enumerate(model.lots):
         for lot, size in _sizes(shop, job, lots, values).items():
             for task in lot.tasks:
                 operation = shop.jobs[job].operations[task.position]
-                place = placed[task] = _Placed(size, round(values[task.start.index], 8) * unit)
-                place.machine = next((m for m, on in task.runs_on.items() if values[on.index] > 0.5), None)
-                place.length = operation.outsourced or 0.0
-                if place.machine is not None:
-                    place.length = size * dict(operation.machines)[place.machine]
-    turns = {}
+                times = placed[task] = _TaskTimes(size, round(values[task.start.index], 8) * unit)
+                times.machine = next((m for m, on in task.runs_on.items() if values[on.index] > 0.5), None)
+                times.length = operation.outsourced or 0.0
+                if times.machine is not None:
+                    times.length = size * dict(operation.machines)[times.machine]
+    positions = {}
     for machine, table in enumerate(shop.setups):
-        before: Task | None = None
-        for turn, task in enumerate(_machine_order(model, machine, placed, values)):
+        before: TaskVariables | None = None
+        for position, task in enumerate(_machine_order(model, machine, placed, values)):
             family = before.operation.family if before else None
             placed[task].setup = table.time(family, task.operation.family) if table else 0.0
-            placed[task].after, turns[task], before = before, turn, task
-    _settle(model, shop, placed)
+            placed[task].after, positions[task], before = before, position, task
+    _push_right(model, shop, placed)
     # The verifier takes operations that share an instant in the order listed, if that order fits.
     rows = tuple(
-        _row(model, shop, task, placed[task]) for task in sorted(placed, key=lambda t: turns.get(t, 0))
+        _row(model, shop, task, placed[task]) for task in sorted(placed, key=lambda t: positions.get(t, 0))
     )
     rows = tuple(sorted(rows, key=lambda row: round(row.setup_start, 6)))
     return Schedule(rows, objective_values(shop, rows))
 
 
-def _sizes(shop: Shop, job: int, lots: list[Lot], values: Sequence[float]) -> dict[Lot, float]:
+def _sizes(
+    shop: Shop, job: int, lots: list[SublotVariables], values: Sequence[float]
+) -> dict[SublotVariables, float]:
     """The largest sublot takes up the rounding of the others."""
     digits = 9 if shop.fractional_sublots else 0
     sizes = {lot: round(values[lot.size.index], digits) for lot in lots[1:] if values[lot.used.index] > 0.5}
@@ -104,16 +107,16 @@ def _sizes(shop: Shop, job: int, lots: list[Lot], values: Sequence[float]) -> di
 
 
 def _machine_order(
-    model: Formulation, machine: int, placed: dict[Task, _Placed], values: Sequence[float]
-) -> list[Task]:
-    tasks = [task for task, place in placed.items() if place.machine == machine]
+    model: Formulation, machine: int, placed: dict[TaskVariables, _TaskTimes], values: Sequence[float]
+) -> list[TaskVariables]:
+    tasks = [task for task, times in placed.items() if times.machine == machine]
     if model.shop.setups[machine] is None:
         return sorted(tasks, key=lambda task: placed[task].start + placed[task].end)
     arcs = model.follows.items()
     successor = {
         before: task for (on, before, task), arc in arcs if on == machine and values[arc.index] > 0.5
     }
-    order: list[Task] = []
+    order: list[TaskVariables] = []
     while task := successor.pop(order[-1] if order else None, None):
         order.append(task)
     if len(order) != len(tasks):
@@ -121,39 +124,41 @@ def _machine_order(
     return order
 
 
-def _settle(model: Formulation, shop: Shop, placed: dict[Task, _Placed]) -> None:
+def _push_right(model: Formulation, shop: Shop, placed: dict[TaskVariables, _TaskTimes]) -> None:
     for _ in range(len(placed) + 1):
         moved = False
-        for task, place in sorted(placed.items(), key=lambda item: item[1].start):
-            if (earliest := _earliest_start(model, shop, task, placed)) > place.start:
-                place.start, moved = earliest, True
+        for task, times in sorted(placed.items(), key=lambda item: item[1].start):
+            if (earliest := _earliest_start(model, shop, task, placed)) > times.start:
+                times.start, moved = earliest, True
         if not moved:
             return
     raise NumericalError("the operations wait for each other in a circle")
 
 
-def _earliest_start(model: Formulation, shop: Shop, task: Task, placed: dict[Task, _Placed]) -> float:
-    job, place = shop.jobs[task.lot.job], placed[task]
+def _earliest_start(
+    model: Formulation, shop: Shop, task: TaskVariables, placed: dict[TaskVariables, _TaskTimes]
+) -> float:
+    job, times = shop.jobs[task.lot.job], placed[task]
     if task.position:
         earlier = [task.lot.tasks[task.position - 1]]
     else:
         earlier = [lot.tasks[-1] for part in job.subassemblies for lot in model.lots[part]]
-    ready = max([job.release, *(placed[other].end for other in earlier if other in placed)])
-    ready += job.operations[task.position].lag
-    if place.machine is None:
+    operation = job.operations[task.position]  # in the shop's unit, unlike `task.operation`
+    ready = ready_time(operation, [job.release, *(placed[other].end for other in earlier if other in placed)])
+    if times.machine is None:
         return ready
-    free = placed[place.after].end if place.after else shop.machines[place.machine].release
-    return max(free + place.setup, ready) if task.operation.detached else max(free, ready) + place.setup
+    free = placed[times.after].end if times.after else shop.machines[times.machine].release
+    return earliest_start(operation, ready, free, times.setup)
 
 
-def _row(model: Formulation, shop: Shop, task: Task, place: _Placed) -> ScheduledOperation:
+def _row(model: Formulation, shop: Shop, task: TaskVariables, times: _TaskTimes) -> ScheduledOperation:
     return ScheduledOperation(
         shop.jobs[task.lot.job].name,
         model.lots[task.lot.job].index(task.lot) + 1,
         task.position + 1,
-        place.size,
-        None if place.machine is None else shop.machines[place.machine].name,
-        place.start - place.setup,
-        place.start,
-        place.end,
+        times.size,
+        None if times.machine is None else shop.machines[times.machine].name,
+        times.start - times.setup,
+        times.start,
+        times.end,
     )

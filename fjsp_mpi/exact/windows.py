@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from fjsp_mpi.model.bounds import earliest_ends, makespan_lower_bound
 from fjsp_mpi.model.shop import Job, Operation, Shop
+from fjsp_mpi.model.timing import least_setup, setup_after_ready
 
 
 @dataclass(frozen=True, slots=True)
-class Window:
+class TimeWindow:
     """What holds for every sublot of one operation."""
 
     ready: float
@@ -33,21 +34,20 @@ def horizon(shop: Shop, weights: Mapping[str, float]) -> float:
     work = 0.0
     for job in shop.jobs:
         for operation in job.operations:
-            setup = max((max(setups_into(shop, operation, m)) for m, _ in operation.machines), default=0.0)
+            setup = max((_longest_setup(shop, m, operation) for m, _ in operation.machines), default=0.0)
             work += shop.most_sublots(job) * (operation.lag + setup + (operation.outsourced or 0.0))
             work += job.quantity * max((time for _, time in operation.machines), default=0.0)
     return max(moments) + work
 
 
-def setups_into(shop: Shop, operation: Operation, machine: int) -> list[float]:
-    """Every setup that the operation could need on the machine."""
+def _longest_setup(shop: Shop, machine: int, operation: Operation) -> float:
     if (table := shop.setups[machine]) is None:
-        return [0.0]
+        return 0.0
     column = table.index[operation.family]
-    return [float(table.initial[column]), *table.matrix[:, column].tolist()]
+    return float(max(table.initial[column], table.matrix[:, column].max()))
 
 
-def objective_floors(shop: Shop) -> dict[str, float]:
+def objective_bounds(shop: Shop) -> dict[str, float]:
     """Lower bounds on the objectives that grow with the jobs' ends."""
     ends = earliest_ends(shop)
     asap = [end for index, end in enumerate(ends) if shop.is_asap(index)]
@@ -65,12 +65,14 @@ def objective_floors(shop: Shop) -> dict[str, float]:
     }
 
 
-def time_windows(shop: Shop, weights: Mapping[str, float], known_value: float | None) -> list[list[Window]]:
+def time_windows(
+    shop: Shop, weights: Mapping[str, float], known_value: float | None
+) -> list[list[TimeWindow]]:
     """Windows by job and operation. `known_value` is the weighted sum of some valid schedule."""
     ends = earliest_ends(shop)
     deadlines = _deadlines(shop, weights, known_value)
     tails = [0.0] * len(shop.jobs)
-    windows: list[list[Window]] = [[] for _ in shop.jobs]
+    windows: list[list[TimeWindow]] = [[] for _ in shop.jobs]
     for index in reversed(shop.assembly_order):
         job = shop.jobs[index]
         lengths = [_least_length(shop, job, operation) for operation in job.operations]
@@ -81,7 +83,7 @@ def time_windows(shop: Shop, weights: Mapping[str, float], known_value: float | 
             ready = gate + done + operation.lag
             done += operation.lag + length
             rest = max(0.0, route - done)
-            windows[index].append(Window(ready, length, tails[index] + rest, deadlines[index] - rest))
+            windows[index].append(TimeWindow(ready, length, tails[index] + rest, deadlines[index] - rest))
         for part in job.subassemblies:
             deadlines[part] = min(deadlines[part], deadlines[index] - route)
             tails[part] = max(tails[part], tails[index] + route)
@@ -93,7 +95,7 @@ def _least_length(shop: Shop, job: Job, operation: Operation) -> float:
         return operation.outsourced
     size = shop.smallest_sublot(job) if shop.most_sublots(job) > 1 else job.quantity
     return min(
-        size * time + (0.0 if operation.detached else min(setups_into(shop, operation, machine)))
+        size * time + setup_after_ready(operation, least_setup(shop, machine, operation))
         for machine, time in operation.machines
     )
 
@@ -102,13 +104,16 @@ def _deadlines(shop: Shop, weights: Mapping[str, float], known_value: float | No
     """A job that ended later would alone cost more than the known schedule does in all."""
     deadlines = [horizon(shop, weights)] * len(shop.jobs)
     if known_value is not None:
-        floors = objective_floors(shop)
-        slack = max(0.0, known_value - sum(weights.get(name, 0.0) * floor for name, floor in floors.items()))
+        bounds = objective_bounds(shop)
+        slack = max(
+            0.0,
+            known_value - sum(weights.get(name, 0.0) * lower_bound for name, lower_bound in bounds.items()),
+        )
         lateness = weights.get("earliness_tardiness", 0.0) + weights.get("total_tardiness", 0.0)
         for index, (job, end) in enumerate(zip(shop.jobs, earliest_ends(shop), strict=True)):
-            costs = [(floors["makespan"], weights.get("makespan", 0.0))]
+            costs = [(bounds["makespan"], weights.get("makespan", 0.0))]
             if shop.is_asap(index):
-                costs.append((floors["asap_makespan"], weights.get("asap_makespan", 0.0)))
+                costs.append((bounds["asap_makespan"], weights.get("asap_makespan", 0.0)))
                 costs.append((end, weights.get("asap_total_completion", 0.0)))
             if job.due is not None:
                 costs.append((max(end, job.due), lateness * job.tardiness_weight))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.generator.options import WholeSpan
+from fjsp_mpi.generator.options import WholeRange
 
 
 class Draws:
@@ -17,10 +17,10 @@ class Draws:
     def __init__(self, seed: int, feature: str) -> None:
         self.state = np.random.RandomState([seed % 2**32, seed >> 32, *feature.encode()])
 
-    def whole(self, span: WholeSpan) -> int:
+    def whole(self, span: WholeRange) -> int:
         return int(self.state.randint(span[0], span[1] + 1, dtype=np.int64))
 
-    def array(self, span: WholeSpan, shape: int | tuple[int, int], dtype: Any) -> NDArray[Any]:
+    def array(self, span: WholeRange, shape: int | tuple[int, int], dtype: Any) -> NDArray[Any]:
         drawn: NDArray[Any] = self.state.randint(span[0], span[1] + 1, shape, dtype=dtype)
         return drawn
 

@@ -9,14 +9,15 @@ from fjsp_mpi.formats.closed_hours import endless_operations
 from fjsp_mpi.formats.shifts import DAY
 from fjsp_mpi.generator.draws import Draws
 from fjsp_mpi.generator.options import ShopOptions
-from fjsp_mpi.model.hours import MINUTES_PER_WEEK, too_long_operations
+from fjsp_mpi.model.hours import MINUTES_PER_WEEK
+from fjsp_mpi.model.long_operations import too_long_operations
 from fjsp_mpi.model.shop import Calendar, Shop
 
 _START = datetime(2027, 1, 4, 6)  # a Monday, as the first shift begins
 _SHIFT = 8 * 60
 
 
-def stretch(options: ShopOptions) -> float:
+def calendar_factor(options: ShopOptions) -> float:
     """Calendar time over open time, on the average machine."""
     open_share = options.shifts * _SHIFT * options.work_days / MINUTES_PER_WEEK if options.shifts else 1.0
     return 1 / (1 - options.shift_share * (1 - open_share))

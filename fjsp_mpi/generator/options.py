@@ -10,14 +10,14 @@ from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import limits
 from fjsp_mpi.model.setting_fields import Section, SettingError, is_number, one_of, positive, share, whole
 
-Span = tuple[float, float]
-WholeSpan = tuple[int, int]
+Range = tuple[float, float]
+WholeRange = tuple[int, int]
 
 
-def _span(default: Span, least: float = 0, fractions: bool = False) -> Any:
+def _range(default: Range, least: float = 0, fractions: bool = False) -> Any:
     """A range with both ends included. One number stands for a range that holds only itself."""
 
-    def convert(value: Any) -> Span:
+    def convert(value: Any) -> Range:
         ends = list(value) if isinstance(value, list | tuple) else [value, value]
         kind = "number" if fractions else "whole number"
         if len(ends) != 2 or not all(is_number(end) and (fractions or end == int(end)) for end in ends):
@@ -35,43 +35,43 @@ class ShopOptions(Section):
 
     jobs: int = whole(10, 1, 100_000)
     machines: int = whole(5, 1, 65_000)
-    operations: WholeSpan = _span((3, 6), least=1)
-    alternatives: WholeSpan = _span((1, 3), least=1)
-    time: Span = _span((1, 99), fractions=True)
+    operations: WholeRange = _range((3, 6), least=1)
+    alternatives: WholeRange = _range((1, 3), least=1)
+    time: Range = _range((1, 99), fractions=True)
     time_spread: float = share(0.3)
     time_step: float = positive(1.0)
-    quantity: WholeSpan = _span((1, 1), least=1)
-    max_sublots: WholeSpan = _span((1, 1), least=1)
+    quantity: WholeRange = _range((1, 1), least=1)
+    max_sublots: WholeRange = _range((1, 1), least=1)
     min_sublot: float = positive(1.0)
     sublot_sizes: str = one_of("whole", "fractional")
     setups: str = one_of("none", "operations", "families")
     families: int = whole(10, 1, 5_000)
-    setup_initial: WholeSpan = _span((10, 20))
-    setup_repeat: WholeSpan = _span((0, 0))
-    setup_same_job: WholeSpan = _span((15, 27))
-    setup_change: WholeSpan = _span((20, 40))
+    setup_initial: WholeRange = _range((10, 20))
+    setup_repeat: WholeRange = _range((0, 0))
+    setup_same_job: WholeRange = _range((15, 27))
+    setup_change: WholeRange = _range((20, 40))
     detached_share: float = share(0.0)
     lag_share: float = share(0.0)
-    lag: WholeSpan = _span((10, 40))
+    lag: WholeRange = _range((10, 40))
     machine_release_share: float = share(0.0)
-    machine_release: WholeSpan = _span((20, 200))
+    machine_release: WholeRange = _range((20, 200))
     job_release_share: float = share(0.0)
-    job_release: WholeSpan = _span((20, 200))
+    job_release: WholeRange = _range((20, 200))
     outsourced_share: float = share(0.0)
     lead_time_factor: float = positive(3.0)
     final_assemblies: int | None = whole(None, 1, 100_000)
     levels: int | None = whole(None, 1, 100_000)
     shared_part_share: float = share(0.0)
     due_share: float = share(0.0)
-    due_factor: Span = _span((0.8, 1.4), fractions=True)
-    earliness_weight: WholeSpan = _span((1, 1))
-    tardiness_weight: WholeSpan = _span((1, 1))
+    due_factor: Range = _range((0.8, 1.4), fractions=True)
+    earliness_weight: WholeRange = _range((1, 1))
+    tardiness_weight: WholeRange = _range((1, 1))
     shifts: int = whole(0, 0, 3)
     work_days: int = whole(5, 1, 7)
     shift_share: float = share(1.0)
     downtime_share: float = share(0.0)
-    downtime_windows: WholeSpan = _span((1, 3), least=1)
-    downtime_length: WholeSpan = _span((20, 200), least=1)
+    downtime_windows: WholeRange = _range((1, 3), least=1)
+    downtime_length: WholeRange = _range((20, 200), least=1)
     interruptible_share: float = share(0.0)
 
     def __post_init__(self) -> None:
@@ -184,8 +184,8 @@ _CHAPTER_5 = ShopOptions(
 )
 
 
-def _routes(
-    base: ShopOptions, kind: str, *rows: tuple[int, int, WholeSpan, WholeSpan]
+def _sized_presets(
+    base: ShopOptions, kind: str, *rows: tuple[int, int, WholeRange, WholeRange]
 ) -> dict[str, ShopOptions]:
     return {
         f"{kind}-{jobs}x{machines}": replace(
@@ -204,7 +204,7 @@ def _assembly(jobs: int, machines: int, dated: int, undated: int, **others: Any)
 
 PRESETS: dict[str, ShopOptions] = {
     # Table 3.10, problems 1 to 8.
-    **_routes(
+    **_sized_presets(
         _CHAPTER_3,
         "setups",
         (5, 4, (2, 4), (2, 4)),
@@ -217,7 +217,7 @@ PRESETS: dict[str, ShopOptions] = {
         (140, 80, (20, 40), (4, 15)),
     ),
     # Table 4.13, problems 4 to 7.
-    **_routes(
+    **_sized_presets(
         _CHAPTER_4,
         "lots",
         (40, 25, (8, 15), (3, 6)),

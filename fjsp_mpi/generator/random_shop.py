@@ -10,7 +10,7 @@ import numpy as np
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.generator.draws import Draws
-from fjsp_mpi.generator.hours import stretch, with_hours
+from fjsp_mpi.generator.hours import calendar_factor, with_hours
 from fjsp_mpi.generator.options import PRESETS, ShopOptions, preset
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop, default_family
 
@@ -68,7 +68,7 @@ def _on_grid(time: float, step: float) -> float:
 
 
 def _plain_jobs(options: ShopOptions, seed: int) -> list[Job]:
-    routes, lots = Draws(seed, "routes"), Draws(seed, "quantities")
+    routes, quantities = Draws(seed, "routes"), Draws(seed, "quantities")
     sublots = Draws(seed, "sublots")
     alternatives = (options.alternatives[0], min(options.alternatives[1], options.machines))
 
@@ -82,8 +82,8 @@ def _plain_jobs(options: ShopOptions, seed: int) -> list[Job]:
     jobs = []
     for index in range(options.jobs):
         name = f"J{index + 1}"
-        route = tuple(operation(name, place + 1) for place in range(routes.whole(options.operations)))
-        quantity = float(lots.whole(options.quantity))
+        route = tuple(operation(name, position + 1) for position in range(routes.whole(options.operations)))
+        quantity = float(quantities.whole(options.quantity))
         smallest = min(options.min_sublot, quantity)
         jobs.append(Job(name, route, quantity, sublots.whole(options.max_sublots), smallest))
     return jobs
@@ -91,26 +91,26 @@ def _plain_jobs(options: ShopOptions, seed: int) -> list[Job]:
 
 def _with_operation_features(options: ShopOptions, seed: int, jobs: list[Job]) -> list[Job]:
     routes = [list(job.operations) for job in jobs]
-    places = [(job, position) for job, route in enumerate(routes) for position in range(len(route))]
+    steps = [(job, position) for job, route in enumerate(routes) for position in range(len(route))]
 
-    def change(place: tuple[int, int], **changes: Any) -> None:
-        routes[place[0]][place[1]] = replace(routes[place[0]][place[1]], **changes)
+    def change(step: tuple[int, int], **changes: Any) -> None:
+        routes[step[0]][step[1]] = replace(routes[step[0]][step[1]], **changes)
 
-    later, draws = [place for place in places if place[1] > 0], Draws(seed, "lags")
+    later, draws = [step for step in steps if step[1] > 0], Draws(seed, "lags")
     for index in draws.portion(len(later), options.lag_share):
         change(later[index], lag=float(draws.whole(options.lag)))
-    for index in Draws(seed, "outsourcing").portion(len(places), options.outsourced_share):
-        job, position = places[index]
+    for index in Draws(seed, "outsourcing").portion(len(steps), options.outsourced_share):
+        job, position = steps[index]
         in_house = _mean_length(jobs[job], routes[job][position])
         lead_time = _on_grid(options.lead_time_factor * in_house, options.time_step)
-        change(places[index], machines=(), outsourced=lead_time)
-    inside = [(job, position) for job, position in places if routes[job][position].machines]
+        change(steps[index], machines=(), outsourced=lead_time)
+    inside = [(job, position) for job, position in steps if routes[job][position].machines]
     for index in Draws(seed, "detached").portion(len(inside), options.detached_share):
         change(inside[index], detached=True)
     if options.setups == "families":
         draws = Draws(seed, "families")
-        for place in inside:
-            change(place, family=f"F{draws.whole((1, options.families))}")
+        for step in inside:
+            change(step, family=f"F{draws.whole((1, options.families))}")
     return [replace(job, operations=tuple(route)) for job, route in zip(jobs, routes, strict=True)]
 
 
@@ -184,7 +184,7 @@ def _estimates(options: ShopOptions, shop: Shop) -> tuple[list[float], float]:
         ends[index] = max([job.release, *(ends[part] for part in job.subassemblies)])
         for operation in job.operations:
             length = _mean_length(job, operation) + setup * bool(operation.machines)
-            length *= stretch(options) if operation.machines else 1
+            length *= calendar_factor(options) if operation.machines else 1
             ends[index] += operation.lag + length
             load += length * bool(operation.machines) / len(shop.machines)
     return ends, load

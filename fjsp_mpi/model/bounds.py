@@ -7,7 +7,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fjsp_mpi.model.features import Feature, features_of
 from fjsp_mpi.model.shop import Job, Operation, Replan, SetupTable, Shop
+from fjsp_mpi.model.timing import earliest_start, ready_time, setup_after_ready
+
+# A run stops at its bound, so a bound that is too high would pass off a schedule as optimal. List a feature
+# once the bounds and `has_whole_times` allow for it, or if it can only delay work. Any other gives zero.
+VALID_FOR = frozenset(
+    {
+        Feature.QUANTITIES,
+        Feature.SETUPS,
+        Feature.DETACHED_SETUPS,
+        Feature.LAGS,
+        Feature.RELEASES,
+        Feature.SUBLOTS,
+        Feature.ASSEMBLIES,
+        Feature.OUTSOURCING,
+        Feature.DUE_DATES,
+        Feature.CLOSED_PERIODS,
+        Feature.INTERRUPTIBLE,
+        Feature.EARLIER_PLAN,
+        Feature.CANCELLED_JOBS,
+    }
+)
 
 # Each machine group costs a pass over the operations; this caps passes x operations.
 _GROUP_WORK = 300_000
@@ -27,21 +49,23 @@ class _Demand:
 
 def earliest_ends(shop: Shop) -> list[float]:
     """For each job, a time before which it cannot end even with the shop to itself."""
-    return _Routes(shop).ends
+    return _RouteTimes(shop).ends if features_of(shop) <= VALID_FOR else [0.0] * len(shop.jobs)
 
 
 def makespan_lower_bound(shop: Shop) -> float:
     """The largest of three bounds: the longest route, the load of each group of machines, and the
     preemptive schedule of the work that only one machine can do. Closed periods are left out."""
+    if not features_of(shop) <= VALID_FOR:
+        return 0.0
     if shop.replan is None:
-        return _bound(_Routes(shop.without_cancelled()))
+        return _bound(_RouteTimes(shop.without_cancelled()))
     remaining = _remaining_work(shop.without_cancelled(), shop.replan)
     live = {job.name for job in shop.jobs if not job.cancelled}
     done = max((row.end for row in shop.replan.fixed if row.job in live), default=0.0)
-    return max(done, _bound(_Routes(remaining, has_past=True))) if remaining.jobs else done
+    return max(done, _bound(_RouteTimes(remaining, has_past=True))) if remaining.jobs else done
 
 
-def _bound(routes: "_Routes") -> float:
+def _bound(routes: "_RouteTimes") -> float:
     shop = routes.shop
     demands = routes.demands()
     by_machines: dict[frozenset[int], list[_Demand]] = defaultdict(list)
@@ -85,31 +109,35 @@ def _remaining_work(shop: Shop, replan: Replan) -> Shop:
 
 
 def _least_setups(table: SetupTable, runs: Counter[str]) -> list[float]:
-    matrix = table.matrix.copy()
+    """`table.least`, tightened: a family that runs only once cannot follow itself."""
     single = np.flatnonzero([runs[family] <= 1 for family in table.families])
-    matrix[single, single] = matrix.max(axis=0, initial=0)[single]
-    least = np.minimum(table.initial, matrix.min(axis=0)) if table.families else table.initial
-    return [float(setup) for setup in least]
+    if len(single):
+        matrix = table.matrix.copy()
+        matrix[single, single] = matrix[single - 1, single]  # any other entry of the column hides it
+        table = replace(table, matrix=matrix)
+    return [float(setup) for setup in table.least]
 
 
-class _Routes:
+class _RouteTimes:
     """The least time that each operation needs, and the earliest moments that follow from it."""
 
     def __init__(self, shop: Shop, has_past: bool = False) -> None:
         self.shop = shop
-        # A family of one operation cannot follow itself, unless it ran in the past.
+        # With fixed work, any family may have run once already.
         runs: Counter[str] = Counter()
         for job in shop.jobs:
             for operation in job.operations:
                 runs[operation.family] += shop.most_sublots(job) + has_past
-        self.least = {id(table): _least_setups(table, runs) for table in shop.setups if table}
+        tables = {id(table): table for table in shop.setups if table}
+        self.least = {key: _least_setups(table, runs) for key, table in tables.items()}
+        self._walks: dict[tuple[int, float], list[float]] = {}
         self.starts = [0.0] * len(shop.jobs)
         self.ends = [0.0] * len(shop.jobs)
         for index in shop.assembly_order:
             job = shop.jobs[index]
             self.starts[index] = max([job.release, *(self.ends[part] for part in job.subassemblies)])
             # The largest sublot is at least an even share.
-            self.ends[index] = self.walk(job, self.starts[index], job.quantity / shop.most_sublots(job))[-1]
+            self.ends[index] = self.walk(index, job.quantity / shop.most_sublots(job))[-1]
 
     def options(self, operation: Operation, size: float) -> list[tuple[float, float, float]]:
         """(machine release, least setup, processing time) on each eligible machine."""
@@ -122,14 +150,14 @@ class _Routes:
             found.append((self.shop.machines[machine].release, setup, size * per_unit))
         return found
 
-    def walk(self, job: Job, start: float, size: float) -> list[float]:
-        """`start`, then the earliest end of each operation of a sublot of `size`."""
-        moments = [start]
-        for operation in job.operations:
-            ready, attached = moments[-1] + operation.lag, not operation.detached
-            options = self.options(operation, size)
-            moments.append(min(max(free + setup, ready + attached * setup) + p for free, setup, p in options))
-        return moments
+    def walk(self, job: int, size: float) -> list[float]:
+        """The job's start, then the earliest end of each operation of a sublot of `size`."""
+        if (job, size) not in self._walks:
+            moments = self._walks[job, size] = [self.starts[job]]
+            for operation in self.shop.jobs[job].operations:
+                ready, options = ready_time(operation, moments[-1:]), self.options(operation, size)
+                moments.append(min(earliest_start(operation, ready, free, s) + p for free, s, p in options))
+        return self._walks[job, size]
 
     def demands(self) -> list[_Demand]:
         found = []
@@ -137,20 +165,17 @@ class _Routes:
         for index in reversed(self.shop.assembly_order):
             job = self.shop.jobs[index]
             size = self.shop.smallest_sublot(job) if self.shop.most_sublots(job) > 1 else job.quantity
-            moments = self.walk(job, self.starts[index], size)
+            moments = self.walk(index, size)
             tail = after_job[index]
             for operation, moment in zip(reversed(job.operations), reversed(moments[:-1]), strict=True):
                 options = self.options(operation, size)
                 if operation.outsourced is None:
                     whole = options if size == job.quantity else self.options(operation, job.quantity)
-                    ready = moment + operation.lag
-                    # A detached setup may be done ahead, so only its processing counts after `ready`.
-                    counted = not operation.detached
-                    head = max(ready, min(free for free, _, _ in options))
-                    work = min(counted * setup + p for _, setup, p in whole)
+                    head = max(ready_time(operation, [moment]), min(free for free, _, _ in options))
+                    work = min(setup_after_ready(operation, setup) + p for _, setup, p in whole)
                     load = min(setup + p for _, setup, p in whole)
                     found.append(_Demand(frozenset(m for m, _ in operation.machines), head, work, load, tail))
-                tail += operation.lag + min((not operation.detached) * s + p for _, s, p in options)
+                tail += operation.lag + min(setup_after_ready(operation, s) + p for _, s, p in options)
             for part in job.subassemblies:
                 after_job[part] = max(after_job[part], tail)
         return found

@@ -1,4 +1,4 @@
-"""The order in which a schedule's operations take their turns on a machine."""
+"""The order in which a schedule's rows run on a machine, and comparisons of times that allow for rounding."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from itertools import pairwise
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import SetupTable, Shop
 
-Turn = tuple[ScheduledOperation, str]
+FamilyRow = tuple[ScheduledOperation, str]
 """A row and its family."""
 SetupOf = Callable[[ScheduledOperation], float]
 
@@ -28,25 +28,25 @@ def _plain_setup(row: ScheduledOperation) -> float:
     return row.start - row.setup_start
 
 
-def past_turns(shop: Shop) -> dict[str, list[Turn]]:
+def fixed_sequences(shop: Shop) -> dict[str, list[FamilyRow]]:
     """The fixed rows of each machine that has some, in running order; rows that tie stay as listed."""
     routes = {job.name: job.operations for job in shop.jobs}
-    turns: dict[str, list[Turn]] = {}
+    sequences: dict[str, list[FamilyRow]] = {}
     for row in sorted(
         shop.replan.fixed if shop.replan else (),
         key=lambda row: (round(row.setup_start, 6), round(row.end, 6)),
     ):
         if row.machine is not None:
-            turns.setdefault(row.machine, []).append((row, routes[row.job][row.operation - 1].family))
-    return turns
+            sequences.setdefault(row.machine, []).append((row, routes[row.job][row.operation - 1].family))
+    return sequences
 
 
-def machine_turns(
-    work: Sequence[Turn],
+def running_order(
+    work: Sequence[FamilyRow],
     table: SetupTable | None,
     first_after: str | None = None,
     setup_of: SetupOf = _plain_setup,
-) -> list[Turn]:
+) -> list[FamilyRow]:
     """One machine's rows in running order, after the family `first_after`.
 
     Rows of zero length at one instant could run in any order, and the order decides the setups. They
@@ -57,39 +57,39 @@ def machine_turns(
     rank = dict.fromkeys(times[:1], 0)
     for before, time in pairwise(times):
         rank[time] = rank[before] + (not close(before, time))
-    turns = sorted(work, key=lambda turn: (rank[turn[0].setup_start], rank[turn[0].end]))
-    spans = [(rank[row.setup_start], rank[row.end]) for row, _ in turns]
+    sequence = sorted(work, key=lambda pair: (rank[pair[0].setup_start], rank[pair[0].end]))
+    spans = [(rank[row.setup_start], rank[row.end]) for row, _ in sequence]
     if table is None or len(set(spans)) == len(spans):
-        return turns
-    return _fitting_order(turns, spans, table, first_after, setup_of) or turns
+        return sequence
+    return _fitting_order(sequence, spans, table, first_after, setup_of) or sequence
 
 
 def _fitting_order(
-    turns: list[Turn],
+    sequence: list[FamilyRow],
     spans: list[tuple[int, int]],
     table: SetupTable,
     first_after: str | None,
     setup_of: SetupOf,
-) -> list[Turn] | None:
+) -> list[FamilyRow] | None:
     """Depth-first search over the orders of rows with equal spans."""
-    order = list(turns)
+    order = list(sequence)
     swapped_with: list[int] = []
     candidate = 0
     dead_ends = 0
-    while (place := len(swapped_with)) < len(order):
-        if candidate < len(order) and spans[candidate] == spans[place]:
+    while (position := len(swapped_with)) < len(order):
+        if candidate < len(order) and spans[candidate] == spans[position]:
             row, family = order[candidate]
-            setup = table.time(order[place - 1][1] if place else first_after, family)
-            is_new = all(other != family for _, other in order[place:candidate])
+            setup = table.time(order[position - 1][1] if position else first_after, family)
+            is_new = all(other != family for _, other in order[position:candidate])
             if is_new and close(row.start + setup, row.start + setup_of(row)):
-                order[place], order[candidate] = order[candidate], order[place]
+                order[position], order[candidate] = order[candidate], order[position]
                 swapped_with.append(candidate)
-                candidate = place
+                candidate = position
         else:
             dead_ends += 1
             if not swapped_with or dead_ends > _MOST_DEAD_ENDS:
                 return None
             candidate = swapped_with.pop()
-            order[place - 1], order[candidate] = order[candidate], order[place - 1]
+            order[position - 1], order[candidate] = order[candidate], order[position - 1]
         candidate += 1
     return order

@@ -1,136 +1,180 @@
-"""The objectives: their names, their defaults, and their values on a schedule."""
+"""The objectives, each declared once, and their values on a schedule."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass
 
-from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import Replan, Shop
+from fjsp_mpi.model.schedule_measures import ScheduleMeasures
+from fjsp_mpi.model.schedule_measures import machine_time as machine_time
+from fjsp_mpi.model.shop import Job, Shop
 
-# The kernels number the objectives in this order.
-OBJECTIVES = (
-    "makespan",
-    "max_sublot_flowtime",
-    "total_sublot_flowtime",
-    "max_job_flowtime",
-    "total_job_flowtime",
-    "max_finish_separation",
-    "total_finish_separation",
-    "max_workload",
-    "total_workload",
-    "workload_difference",
-    "asap_makespan",
-    "asap_total_completion",
-    "earliness_tardiness",
-    "total_tardiness",
-    "total_setup",
-)
 STABILITY = "stability"
 
 
+@dataclass(frozen=True)
+class ZeroCondition:
+    """When no schedule of a shop can move an objective from zero, and how a warning says so."""
+
+    reason: str
+    holds: Callable[[Shop], bool]
+
+
+@dataclass(frozen=True)
+class Objective:
+    name: str
+    meaning: str
+    """The report shows it beside the name."""
+    value: Callable[[ScheduleMeasures], float]
+    _: KW_ONLY
+    is_total: bool
+    """A sum, not a largest value. `stability` is scaled against a total once per open job."""
+    counts_due_dates: bool = False
+    zero_if: ZeroCondition | None = None
+
+
+def _dated_jobs(shop: Shop) -> list[Job]:
+    return [job for job in shop.jobs if job.due is not None and not job.cancelled]
+
+
+_NO_SPLITS = ZeroCondition(
+    "no job can be split", lambda shop: all(shop.most_sublots(job) == 1 for job in shop.jobs)
+)
+_ONE_MACHINE = ZeroCondition("there is only one machine", lambda shop: len(shop.machines) <= 1)
+_NO_ASAP_JOBS = ZeroCondition(
+    "every job has a due date or is a subassembly",
+    lambda shop: not any(map(shop.is_asap, range(len(shop.jobs)))),
+)
+_NO_DUE_WEIGHTS = ZeroCondition(
+    "no job has a due date with a weight",
+    lambda shop: not any(job.earliness_weight or job.tardiness_weight for job in _dated_jobs(shop)),
+)
+_NO_TARDINESS_WEIGHTS = ZeroCondition(
+    "no job has a due date with a tardiness weight",
+    lambda shop: not any(job.tardiness_weight for job in _dated_jobs(shop)),
+)
+_NO_SETUPS = ZeroCondition(
+    "there are no setup times",
+    lambda shop: not any(table and (table.initial.any() or table.matrix.any()) for table in shop.setups),
+)
+
+# The kernels number the objectives in this order.
+_ALL = (
+    Objective("makespan", "latest end of any operation", lambda m: max(m.ends.values()), is_total=False),
+    Objective(
+        "max_sublot_flowtime",
+        "longest time that a sublot spends in the shop",
+        lambda m: max(m.sublot_flowtimes),
+        is_total=False,
+    ),
+    Objective(
+        "total_sublot_flowtime",
+        "time in the shop, summed over sublots",
+        lambda m: sum(m.sublot_flowtimes),
+        is_total=True,
+    ),
+    Objective(
+        "max_job_flowtime",
+        "longest time that a job spends in the shop",
+        lambda m: max(m.job_flowtimes),
+        is_total=False,
+    ),
+    Objective(
+        "total_job_flowtime",
+        "time in the shop, summed over jobs",
+        lambda m: sum(m.job_flowtimes),
+        is_total=True,
+    ),
+    Objective(
+        "max_finish_separation",
+        "longest wait between the ends of a job's first and last sublots",
+        lambda m: max(m.separations),
+        is_total=False,
+        zero_if=_NO_SPLITS,
+    ),
+    Objective(
+        "total_finish_separation",
+        "that wait, summed over jobs",
+        lambda m: sum(m.separations),
+        is_total=True,
+        zero_if=_NO_SPLITS,
+    ),
+    Objective(
+        "max_workload",
+        "release, setups and processing of the fullest machine",
+        lambda m: max(m.workloads),
+        is_total=False,
+    ),
+    Objective("total_workload", "the same, summed over machines", lambda m: sum(m.workloads), is_total=True),
+    Objective(
+        "workload_difference",
+        "largest workload minus smallest",
+        lambda m: max(m.workloads) - min(m.workloads),
+        is_total=False,
+        zero_if=_ONE_MACHINE,
+    ),
+    Objective(
+        "asap_makespan",
+        "latest end of a final job with no due date",
+        lambda m: max(m.asap_ends, default=0.0),
+        is_total=False,
+        zero_if=_NO_ASAP_JOBS,
+    ),
+    Objective(
+        "asap_total_completion",
+        "summed ends of final jobs with no due date",
+        lambda m: sum(m.asap_ends),
+        is_total=True,
+        zero_if=_NO_ASAP_JOBS,
+    ),
+    Objective(
+        "earliness_tardiness",
+        "weighted distance from due dates",
+        lambda m: m.earliness + m.tardiness,
+        is_total=True,
+        counts_due_dates=True,
+        zero_if=_NO_DUE_WEIGHTS,
+    ),
+    Objective(
+        "total_tardiness",
+        "weighted lateness past due dates",
+        lambda m: m.tardiness,
+        is_total=True,
+        counts_due_dates=True,
+        zero_if=_NO_TARDINESS_WEIGHTS,
+    ),
+    Objective("total_setup", "all setup time", lambda m: m.setup, is_total=True, zero_if=_NO_SETUPS),
+    # It stays last: only a shop with an earlier plan has it.
+    Objective(
+        STABILITY,
+        "distance from the earlier plan, in moved starts and changed machines",
+        lambda m: m.stability(),
+        is_total=True,
+    ),
+)
+
+DEFINITIONS = {objective.name: objective for objective in _ALL}
+OBJECTIVES = tuple(name for name in DEFINITIONS if name != STABILITY)
+"""The names of those that every shop has."""
+
+
 def objective_names(shop: Shop) -> tuple[str, ...]:
-    """The 15, and `stability` where there is an earlier plan to measure it from."""
+    """`OBJECTIVES`, and `stability` where there is an earlier plan to measure it from."""
     return OBJECTIVES if shop.replan is None else (*OBJECTIVES, STABILITY)
 
 
 def default_objectives(shop: Shop) -> dict[str, float]:
     """The makespan, or the three objectives of the thesis's chapter 5 if any job has a due date."""
-    if any(job.due is not None and not job.cancelled for job in shop.jobs):
+    if _dated_jobs(shop):
         return {"asap_makespan": 1.0, "asap_total_completion": 1.0, "earliness_tardiness": 1.0}
     return {"makespan": 1.0}
 
 
 def always_zero(shop: Shop) -> dict[str, str]:
     """The objectives that no schedule of this shop can move from zero, each with the reason."""
-    reasons: dict[str, str] = {}
-    dated = [job for job in shop.jobs if job.due is not None and not job.cancelled]
-    if all(shop.most_sublots(job) == 1 for job in shop.jobs):
-        reasons["max_finish_separation"] = reasons["total_finish_separation"] = "no job can be split"
-    if not any(shop.is_asap(job) for job in range(len(shop.jobs))):
-        reason = "every job has a due date or is a subassembly"
-        reasons["asap_makespan"] = reasons["asap_total_completion"] = reason
-    if not any(job.earliness_weight or job.tardiness_weight for job in dated):
-        reasons["earliness_tardiness"] = "no job has a due date with a weight"
-    if not any(job.tardiness_weight for job in dated):
-        reasons["total_tardiness"] = "no job has a due date with a tardiness weight"
-    if not any(table and (table.initial.any() or table.matrix.any()) for table in shop.setups):
-        reasons["total_setup"] = "there are no setup times"
-    if len(shop.machines) <= 1:
-        reasons["workload_difference"] = "there is only one machine"
-    return reasons
+    return {each.name: each.zero_if.reason for each in _ALL if each.zero_if and each.zero_if.holds(shop)}
 
 
 def objective_values(shop: Shop, rows: Iterable[ScheduledOperation]) -> dict[str, float]:
     """All objectives of a complete schedule, from its rows alone."""
-    rows = list(rows)
-    jobs = {job.name: job for job in shop.jobs if not job.cancelled}
-    workloads, total_setup = machine_time(shop, rows)
-    entries: dict[str, dict[int, float]] = defaultdict(dict)
-    exits: dict[str, dict[int, float]] = defaultdict(dict)
-    for row in (row for row in rows if row.job in jobs):
-        route = jobs[row.job].operations
-        if row.operation == 1:
-            entries[row.job][row.sublot] = row.start if route[0].detached else row.setup_start
-        if row.operation == len(route):
-            exits[row.job][row.sublot] = row.end
-
-    ends = {name: max(exits[name].values()) for name in jobs}
-    sublot_flowtimes = [end - entries[name][sublot] for name in jobs for sublot, end in exits[name].items()]
-    job_flowtimes = [ends[name] - min(entries[name].values()) for name in jobs]
-    separations = [ends[name] - min(exits[name].values()) for name in jobs]
-    asap_ends = [ends[job.name] for index, job in enumerate(shop.jobs) if shop.is_asap(index)]
-    lateness = [(job, ends[job.name] - job.due) for job in jobs.values() if job.due is not None]
-    tardiness = sum(job.tardiness_weight * max(0.0, late) for job, late in lateness)
-    earliness = sum(job.earliness_weight * max(0.0, -late) for job, late in lateness)
-    loads = workloads or [0.0]
-    values = (
-        max(ends.values()),
-        max(sublot_flowtimes),
-        sum(sublot_flowtimes),
-        max(job_flowtimes),
-        sum(job_flowtimes),
-        max(separations),
-        sum(separations),
-        max(loads),
-        sum(loads),
-        max(loads) - min(loads),
-        max(asap_ends, default=0.0),
-        sum(asap_ends),
-        earliness + tardiness,
-        tardiness,
-        total_setup,
-    )
-    named = {name: float(value) for name, value in zip(OBJECTIVES, values, strict=True)}
-    return named if shop.replan is None else {**named, STABILITY: _stability(shop.replan, set(jobs), rows)}
-
-
-def machine_time(shop: Shop, rows: Iterable[ScheduledOperation]) -> tuple[list[float], float]:
-    """Each machine's workload, with its release, and the setup time of all. Pauses do not count."""
-    routes = {job.name: job.operations for job in shop.jobs}
-    indices = {machine.name: index for index, machine in enumerate(shop.machines)}
-    hours, workloads, total_setup = machine_hours(shop), [machine.release for machine in shop.machines], 0.0
-    for row in rows:
-        if row.machine is not None:
-            index, setup, length = indices[row.machine], row.start - row.setup_start, row.end - row.start
-            if routes[row.job][row.operation - 1].interruptible:
-                setup, length = (
-                    hours[index].worked(row.setup_start, row.start),
-                    hours[index].worked(row.start, row.end),
-                )
-            workloads[index] += setup + length
-            total_setup += setup
-    return workloads, total_setup
-
-
-def _stability(replan: Replan, jobs: set[str], rows: list[ScheduledOperation]) -> float:
-    """Over the free rows of jobs that are in both plans: how far each start moved, plus `machine_change`
-    for each row that is on another machine or in only one of the plans."""
-    jobs = jobs & {row.job for row in replan.earlier}
-    fixed = {row.key for row in replan.fixed}
-    before, after = (
-        {row.key: row for row in plan if row.job in jobs and row.key not in fixed}
-        for plan in (replan.earlier, rows)
-    )
-    pairs = [(row, after[key]) for key, row in before.items() if key in after]
-    changes = len(before.keys() ^ after.keys()) + sum(old.machine != new.machine for old, new in pairs)
-    return sum(abs(new.start - old.start) for old, new in pairs) + replan.machine_change * changes
+    measures = ScheduleMeasures(shop, rows)
+    return {name: float(DEFINITIONS[name].value(measures)) for name in objective_names(shop)}

@@ -6,7 +6,27 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True, slots=True)
 class ScheduledOperation:
-    """`sublot` and `operation` count from 1. `machine` is None for outsourced work."""
+    """One row of a schedule: one operation of one sublot. Times are in the shop's unit.
+
+    Attributes
+    ----------
+    job
+        The job's name.
+    sublot
+        The sublot's number within the job, from 1.
+    operation
+        The position in the job's route, from 1.
+    size
+        The units in the sublot.
+    machine
+        The machine's name, or None for outsourced work.
+    setup_start
+        When the setup begins. It equals `start` if there is none.
+    start
+        When processing begins.
+    end
+        When processing ends.
+    """
 
     job: str
     sublot: int
@@ -19,16 +39,27 @@ class ScheduledOperation:
 
     @property
     def key(self) -> tuple[str, int, int]:
+        """(job, sublot, operation), which no two rows of a valid schedule share."""
         return self.job, self.sublot, self.operation
 
     @property
     def label(self) -> str:
+        """The row as messages name it."""
         return f'job "{self.job}", sublot {self.sublot}, operation {self.operation}'
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """`objectives` are the values that the schedule claims; the verifier checks those that are given."""
+    """When and where every operation runs. `verify` tells whether it is valid for a shop.
+
+    Attributes
+    ----------
+    operations
+        One row per operation of each sublot. Rows of zero length that share a machine and an instant
+        run in the order listed, if that order fits their setups.
+    objectives
+        The values that the schedule claims, by name. `verify` checks those that are given.
+    """
 
     operations: tuple[ScheduledOperation, ...]
     objectives: Mapping[str, float] = field(default_factory=dict)

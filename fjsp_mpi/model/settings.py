@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from fjsp_mpi.errors import suggestion
-from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
+from fjsp_mpi.model.objectives import DEFINITIONS
 from fjsp_mpi.model.setting_fields import (
     Section,
     SettingError,
@@ -32,7 +32,7 @@ class Crossover(Section):
     """The probability of each crossover, per pair. One that cannot act on the shop or stage is skipped."""
 
     mode: str = one_of("each", "one")
-    """Try each crossover in turn (chapters 3 and 5), or one drawn from those above zero (chapter 4)."""
+    """Try every crossover (chapters 3 and 5), or one drawn from those above zero (chapter 4)."""
     single_point: float = share(0.6)  # SCO
     job_order: float = share(0.6)  # JCO
     assignment: float = share(0.6)  # ACO and MAC
@@ -108,7 +108,7 @@ class Settings(Section):
     stop_at_bound: bool = switch(True)
     """Whether to stop when the makespan, as the only objective, reaches its lower bound."""
     archive_size: int = whole(50, 0, 10_000)
-    """The most trade-offs kept when there are several objectives."""
+    """The most schedules of the Pareto front that are kept when there are several objectives."""
     selection: Selection = field(default_factory=Selection)
     crossover: Crossover = field(default_factory=Crossover)
     mutation: Mutation = field(default_factory=Mutation)
@@ -129,11 +129,10 @@ def _checked_weights(objectives: object) -> dict[str, float]:
         objectives = dict.fromkeys(map(str, objectives), 1.0)
     if not isinstance(objectives, Mapping):
         raise SettingError(("objectives",), "must map names to weights, such as {makespan: 1}")
-    known = (*OBJECTIVES, STABILITY)
     for name, weight in objectives.items():
         path = ("objectives", str(name))
-        if name not in known:
-            raise SettingError(path, f"unknown objective. {suggestion(str(name), known)}")
+        if name not in DEFINITIONS:
+            raise SettingError(path, f"unknown objective. {suggestion(str(name), DEFINITIONS)}")
         if not is_number(weight) or not 0 <= weight <= 1e12:
             raise SettingError(path, f"the weight must be a number from 0 to 1e12, not {weight!r}")
     if not any(objectives.values()):

@@ -46,7 +46,7 @@ def earliest_start(operation: Operation, ready: float, free: float, setup: float
 
 def earliest_setup_start(operation: Operation, ready: float, free: float, setup: float) -> float:
     """When the setup before `earliest_start` begins. Subtracting `setup` from that would round."""
-    return max(free, ready - (setup - setup_after_ready(operation, setup)))
+    return max(free, ready - setup if operation.detached else ready)
 
 
 def entry_time(operation: Operation, row: Timed[Time]) -> Time:

@@ -1,4 +1,4 @@
-"""Checks a schedule against the rules of its shop. It shares no code with the kernels."""
+"""Checks a schedule against the rules of its shop. It states them without the kernels or `timing`."""
 
 import math
 from collections import defaultdict
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.model.hours import Hours, machine_hours
-from fjsp_mpi.model.machine_sequence import close, earlier, machine_turns, past_turns
+from fjsp_mpi.model.machine_sequence import close, earlier, fixed_sequences, running_order
 from fjsp_mpi.model.objectives import STABILITY, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Operation, Shop
@@ -19,7 +19,17 @@ Fixed = dict[tuple[str, int, int], ScheduledOperation]
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken `rule`, the operation, job or objective `where` it breaks, and the figures."""
+    """A rule that a schedule breaks. `str` gives it as one line.
+
+    Attributes
+    ----------
+    rule
+        The rule's name, such as "machine overlap".
+    where
+        The operation, job or objective that breaks it.
+    detail
+        What is wrong, with the figures.
+    """
 
     rule: str
     where: str
@@ -35,7 +45,7 @@ def verify(shop: Shop, schedule: Schedule) -> list[Violation]:
     Times are checked once all rows are present, and claimed objectives once the times hold.
     """
     rows: dict[str, Sublots] = {job.name: defaultdict(dict) for job in shop.jobs}
-    found = list(_file_rows(shop, schedule, rows))
+    found = list(_index_rows(shop, schedule, rows))
     live = [job for job in shop.jobs if not job.cancelled]
     for job in live:
         found += _check_complete(job, rows[job.name])
@@ -51,8 +61,8 @@ def verify(shop: Shop, schedule: Schedule) -> list[Violation]:
     return found or list(_check_objectives(shop, schedule))
 
 
-def _file_rows(shop: Shop, schedule: Schedule, rows: dict[str, Sublots]) -> Iterator[Violation]:
-    """Sorts the rows into `rows`, and reports those that have no place there."""
+def _index_rows(shop: Shop, schedule: Schedule, rows: dict[str, Sublots]) -> Iterator[Violation]:
+    """Sorts the rows into `rows`, and reports those that the shop does not have."""
     jobs = {job.name: job for job in shop.jobs}
     for row in schedule.operations:
         if row.job not in jobs:
@@ -213,7 +223,7 @@ def _check_machines(
     work: dict[str | None, list[tuple[ScheduledOperation, str]]] = defaultdict(list)
     for row in schedule.operations:
         work[row.machine].append((row, routes[row.job][row.operation - 1].family))
-    past = past_turns(shop)
+    past = fixed_sequences(shop)
     for machine, table in zip(shop.machines, shop.setups, strict=True):
         occupant: ScheduledOperation | None = None
         last_family: str | None = None
@@ -223,8 +233,8 @@ def _check_machines(
 
         for row, family in past.get(machine.name, []):
             occupant, last_family = max(occupant or row, row, key=lambda each: each.end), family
-        turns = [turn for turn in work[machine.name] if turn[0].key not in fixed]
-        for row, family in machine_turns(turns, table, last_family, setup_of):
+        free = [(row, family) for row, family in work[machine.name] if row.key not in fixed]
+        for row, family in running_order(free, table, last_family, setup_of):
             taken = f'takes "{machine.name}" at {row.setup_start:.12g}'
             if earlier(row.setup_start, machine.release):
                 detail = f"{taken}, before its release at {machine.release:.12g}"

@@ -9,7 +9,7 @@ from fjsp_mpi.model.shop import Job, Shop
 
 
 @dataclass(frozen=True, slots=True)
-class Move:
+class MovedOperation:
     """One operation of one sublot in both plans."""
 
     before: ScheduledOperation
@@ -41,7 +41,7 @@ class LateJob:
 
 @dataclass(frozen=True)
 class Changes:
-    moved: tuple[Move, ...]
+    moved: tuple[MovedOperation, ...]
     """Rows with another start or machine, the largest shift first."""
     added: tuple[ScheduledOperation, ...]
     dropped: tuple[ScheduledOperation, ...]
@@ -54,11 +54,11 @@ class Changes:
     no_longer_late: tuple[str, ...]
 
     @property
-    def shifted(self) -> tuple[Move, ...]:
+    def shifted(self) -> tuple[MovedOperation, ...]:
         return tuple(move for move in self.moved if move.shift)
 
     @property
-    def reassigned(self) -> tuple[Move, ...]:
+    def reassigned(self) -> tuple[MovedOperation, ...]:
         return tuple(move for move in self.moved if move.changed_machine)
 
 
@@ -68,7 +68,7 @@ def changes_of(shop: Shop, schedule: Schedule) -> Changes | None:
         return None
     before = {row.key: row for row in shop.replan.earlier}
     after = {row.key: row for row in schedule.operations}
-    pairs = [Move(before[key], row) for key, row in after.items() if key in before]
+    pairs = [MovedOperation(before[key], row) for key, row in after.items() if key in before]
     moved = [move for move in pairs if move.shift or move.changed_machine]
     dated = [job for job in shop.jobs if job.due is not None and not job.cancelled]
     ends_before, ends = _job_ends(before.values()), _job_ends(after.values())

@@ -32,7 +32,7 @@ class Cancellation:
 
 
 @dataclass(frozen=True, slots=True)
-class DueDate:
+class DueDateChange:
     """A weight of None stays as it was."""
 
     job: str
@@ -69,6 +69,6 @@ class Events:
     breakdowns: tuple[Breakdown, ...] = ()
     actual_times: tuple[ActualTime, ...] = ()
     cancellations: tuple[Cancellation, ...] = ()
-    due_dates: tuple[DueDate, ...] = ()
+    due_dates: tuple[DueDateChange, ...] = ()
     new_jobs: tuple[NewJob, ...] = ()
     new_families: tuple[NewFamily, ...] = ()

@@ -9,16 +9,24 @@ from typing import Any
 from fjsp_mpi.formats import keys, read_document
 from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.checker import Checker, Spot
-from fjsp_mpi.formats.problems import Findings, KeyPath, Locate, shown, unknown
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.values import is_blank, to_name, to_whole
 from fjsp_mpi.formats.wrong_file_kind import EVENTS, refuse_mixup
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.replanning.events import ActualTime, Breakdown, Cancellation, DueDate, Events, NewFamily, NewJob
+from fjsp_mpi.replanning.events import (
+    ActualTime,
+    Breakdown,
+    Cancellation,
+    DueDateChange,
+    Events,
+    NewFamily,
+    NewJob,
+)
+from fjsp_mpi.replanning.message_text import moment
 from fjsp_mpi.replanning.times import latest_time, to_length, to_moment
-from fjsp_mpi.replanning.wording import moment
 
-_WEIGHTS = [key for key in keys.JOB if key.kind == "weight"]
+_WEIGHTS = [keys.named(keys.JOB, name) for name in ("earliness_weight", "tardiness_weight")]
 _ENTRY_KEYS = {
     "breakdowns": ("machine", "from", "to", "duration"),
     "actual_times": ("job", "sublot", "operation", "end", "longer_by", "shorter_by"),
@@ -34,15 +42,15 @@ def load_events(
 ) -> Events:
     """From a file, or from data in its shape. A breakdown with no beginning begins `at`."""
     if isinstance(source, Mapping):
-        return _Reader(dotted, shop, plan, at).events(source)
+        return _EventsReader(dotted, shop, plan, at).events(source)
     document = read_document(Path(source))
     refuse_mixup(document, EVENTS)
-    return _Reader(document.locate, shop, plan, at).events(document.raw)
+    return _EventsReader(document.locate, shop, plan, at).events(document.raw)
 
 
-class _Reader(Checker):
+class _EventsReader(Checker):
     def __init__(self, locate: Locate, shop: Shop, plan: Schedule, at: float) -> None:
-        super().__init__(locate, Findings())
+        super().__init__(locate, Diagnostics())
         self._shop, self._at = shop, at
         self._jobs = {job.name: job for job in shop.jobs}
         self._machines = {machine.name: index for index, machine in enumerate(shop.machines)}
@@ -68,7 +76,7 @@ class _Reader(Checker):
             new_families=read("new_families", self._new_family),
             new_jobs=self._new_jobs(lists.get("new_jobs")),
         )
-        self.findings.raise_problems()
+        self.diagnostics.raise_problems()
         return events
 
     def _entries(self, lists: Entry, kind: str) -> Iterator[tuple[Entry, Spot]]:
@@ -122,7 +130,7 @@ class _Reader(Checker):
         job = self._live_job(entry, spot)
         return None if job is None else Cancellation(job, self._only(spot, job, f"job {shown(job)}"))
 
-    def _due_date(self, entry: Entry, spot: Spot) -> DueDate | None:
+    def _due_date(self, entry: Entry, spot: Spot) -> DueDateChange | None:
         """An empty `due` takes the due date away. Without the key, only the weights change."""
         job = self._live_job(entry, spot)
         weights = [
@@ -135,7 +143,7 @@ class _Reader(Checker):
         if "due" in entry or due is None or weights == [None, None]:
             removed = "due" in entry and is_blank(entry["due"])
             due = None if removed else self._get(entry, spot, "due", self._moment_of)
-        return DueDate(job, due, weights[0], weights[1], self._only(spot, job, f"job {shown(job)}"))
+        return DueDateChange(job, due, weights[0], weights[1], self._only(spot, job, f"job {shown(job)}"))
 
     def _new_family(self, entry: Entry, spot: Spot) -> NewFamily | None:
         family = self._get(entry, spot, "family", to_name)
@@ -169,10 +177,10 @@ class _Reader(Checker):
             "machines": list(self._machines),
             "jobs": [*({"name": name, "operations": [{"outsourced": 0}]} for name in self._jobs), *entries],
         }
-        jobs = build_shop(data, locate, self.findings).jobs
+        jobs = build_shop(data, locate, self.diagnostics).jobs
         for index in (index for index in range(known, len(jobs)) if jobs[index].cancelled):
             text = f"job {shown(jobs[index].name)} is new, so it cannot be cancelled. Remove it."
-            self.findings.problem(locate(("jobs", index)), text)
+            self.diagnostics.problem(locate(("jobs", index)), text)
         return tuple(NewJob(jobs[index], locate(("jobs", index))) for index in range(known, len(jobs)))
 
     def _get(self, entry: Entry, spot: Spot, key: str, convert: Callable[[object], Any]) -> Any:

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fjsp_mpi.formats.problems import Findings, shown
+from fjsp_mpi.formats.problems import Diagnostics, shown
 from fjsp_mpi.model.shop import SetupTable, Shop
 from fjsp_mpi.replanning.events import Events, NewFamily
-from fjsp_mpi.replanning.wording import some_names
+from fjsp_mpi.replanning.message_text import some_names
 
 
-def tables_with_new_families(shop: Shop, events: Events, findings: Findings) -> tuple[SetupTable | None, ...]:
+def tables_with_new_families(
+    shop: Shop, events: Events, diagnostics: Diagnostics
+) -> tuple[SetupTable | None, ...]:
     missing: dict[int, dict[str, NewFamily]] = defaultdict(dict)
     guessed: dict[str, dict[str, None]] = defaultdict(dict)
     for new in events.new_jobs:
@@ -24,14 +26,14 @@ def tables_with_new_families(shop: Shop, events: Events, findings: Findings) -> 
                     if given is None:
                         guessed[new.place][operation.family] = None
     for place, families in guessed.items():
-        findings.note(
+        diagnostics.note(
             place,
             f"some setup tables lack {some_names(list(families))}, so their longest setups are assumed. "
             "Name a family that they list, or give the times under new_families.",
         )
     used = {family for families in missing.values() for family in families.values()}
     for family in (family for family in events.new_families if family not in used):
-        findings.note(
+        diagnostics.note(
             family.place, f"no new job needs new setups for {shown(family.family)} from this entry."
         )
 

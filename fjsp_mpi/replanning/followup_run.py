@@ -1,4 +1,4 @@
-"""A run that follows an earlier plan: its shop, and what it inherits. The solver takes one for a shop."""
+"""A run that follows an earlier plan: its shop, and what it inherits."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -16,11 +16,10 @@ from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.replanning import inherited_objectives
 from fjsp_mpi.replanning.events import Events
 from fjsp_mpi.replanning.events_file import load_events
+from fjsp_mpi.replanning.message_text import moment
 from fjsp_mpi.replanning.rescheduling import rescheduled
 from fjsp_mpi.replanning.times import flag_length, flag_moment
 from fjsp_mpi.replanning.warm_start import warm_started
-from fjsp_mpi.replanning.wording import moment
-from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import Run
 
@@ -29,7 +28,9 @@ _LITTLE_NEW_WORK = 0.1
 
 
 @dataclass(frozen=True)
-class Sequel:
+class FollowupRun:
+    """What the solver takes in place of a shop. `notes` tell what of the earlier plan could not be kept."""
+
     shop: Shop
     notes: tuple[str, ...]
     earlier: Run | None
@@ -44,7 +45,7 @@ class Sequel:
             inherited_objectives.inherited(base, self.earlier.settings) if self.earlier else base
         )
         if self.is_rescheduled and base.objectives is None:
-            settings = self._paced(settings)
+            settings = self._with_generations(settings)
         is_weighted = STABILITY in (settings.objectives or {})
         if not self.is_rescheduled or (self.stability is None and is_weighted):
             return settings
@@ -74,22 +75,25 @@ class Sequel:
         dated = {(job.name, job.due) for job in self.shop.jobs if job.due is not None}
         if before is not None and dated - before and inherited_objectives.ignores_due_dates(settings):
             names = [
-                *(inherited_objectives.own_mix(settings) or default_objectives(self.shop)),
+                *(inherited_objectives.own_weights(settings) or default_objectives(self.shop)),
                 "total_tardiness",
             ]
             flags = " ".join(f"--objective {name}" for name in names)
             yield f"no objective counts the new due dates. To meet them, give {flags}."
 
-    def _paced(self, settings: Settings) -> Settings:
-        """The plans that `hybrid` dispatches in stage 1 look better at first than a disturbed plan, and
-        would take its turn in the local search. They pay only where much of the work is new."""
+    def _with_generations(self, settings: Settings) -> Settings:
+        """No search if nothing is left to plan, and no stage 1 if little of the work is new.
+
+        The plans that `hybrid` dispatches in stage 1 look better at first than a disturbed plan, so the
+        local search would work on them and not repair it.
+        """
         old, new = self._open_rows
         if not old + new and settings.generations is None:
             return replace(settings, generations=0)
-        mends = settings.algorithm == "hybrid" and settings.warm_start and new <= _LITTLE_NEW_WORK * old
+        repairs = settings.algorithm == "hybrid" and settings.warm_start and new <= _LITTLE_NEW_WORK * old
         return (
             replace(settings, stage1_generations=0)
-            if mends and settings.stage1_generations is None
+            if repairs and settings.stage1_generations is None
             else settings
         )
 
@@ -103,35 +107,38 @@ class Sequel:
         return old, sum(len(job.operations) for name, job in jobs.items() if name not in planned)
 
 
-def start_from(shop: Shop, source: Schedule | Run | PathName, machine_change: object = None) -> Sequel:
+def start_from(shop: Shop, source: Schedule | Run | PathName, machine_change: object = None) -> FollowupRun:
     """`source` may name a schedule file or a run file."""
     name = "the earlier plan"
     if not isinstance(source, Schedule | Run):
         name, source = os.fspath(source), _load_plan(Path(source))
     run, plan = (source, source.best) if isinstance(source, Run) else (None, source)
     prepared = warm_started(shop, plan, name, flag_length(shop, "--machine-change", machine_change))
-    return Sequel(validated(prepared.shop), prepared.notes, run)
+    return FollowupRun(validated(prepared.shop), prepared.notes, run)
 
 
 def reschedule(
     run: Run,
+    plan: Schedule,
     at: object,
     events: PathName | Mapping[str, Any] | None = None,
     *,
     freeze: object = None,
     stability: float | None = None,
     machine_change: object = None,
-    pick: int | str | None = None,
-) -> Sequel:
-    """`at` is a time or a date, and a length may have a unit. `events` is a file, or data in its shape."""
+) -> FollowupRun:
+    """`plan` is one of the run's schedules, already verified.
+
+    `at` is a time or a date, and a length may have a unit. `events` is a file, or data in its shape.
+    """
     if stability is not None and not (is_number(stability) and 0 <= stability <= limits.WEIGHT):
         raise InputError(f"--stability must be a number from 0 to {limits.WEIGHT:g}, not {stability!r}.")
-    shop, plan = run.shop, Plan.of(run, pick).schedule
+    shop = run.shop
     now, frozen = flag_moment(shop, "--at", at), flag_length(shop, "--freeze", freeze) or 0.0
     change = flag_length(shop, "--machine-change", machine_change)
     happened = Events() if events is None else load_events(events, shop, plan, now)
     prepared = rescheduled(shop, plan, now, happened, frozen, change)
-    return Sequel(validated(prepared.shop), prepared.notes, run, True, stability)
+    return FollowupRun(validated(prepared.shop), prepared.notes, run, True, stability)
 
 
 def _load_plan(path: Path) -> Schedule | Run:

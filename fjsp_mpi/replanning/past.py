@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from fjsp_mpi.formats.problems import Findings, shown
+from fjsp_mpi.formats.problems import Diagnostics, shown
 from fjsp_mpi.model.machine_sequence import close, earlier
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.events import ActualTime, Breakdown, Events, RowKey
-from fjsp_mpi.replanning.plan_replay import Floor
-from fjsp_mpi.replanning.wording import moment, some
+from fjsp_mpi.replanning.message_text import moment, some
+from fjsp_mpi.replanning.plan_replay import PlanReplay
 
 _PAUSED = "paused by a breakdown"
 _CUT = "cut by a breakdown, to be done again in full"
@@ -20,8 +20,8 @@ _NOT_BEGUN = "planned to have begun, but held up and so planned anew"
 _RELEASED = "released from the frozen period, as the events leave no way to keep the planned start"
 
 
-class Past:
-    """`after` is `before` with the breakdowns as downtime. Contradictions are filed in `findings`."""
+class FixedWork:
+    """`after` is `before` with the breakdowns as downtime. Contradictions are filed in `diagnostics`."""
 
     def __init__(
         self,
@@ -30,10 +30,10 @@ class Past:
         rows: Sequence[ScheduledOperation],
         events: Events,
         at: float,
-        findings: Findings,
+        diagnostics: Diagnostics,
     ) -> None:
-        self._shop, self._events, self._at, self._findings = before, events, at, findings
-        self._floor = Floor(before, after, rows)
+        self._shop, self._events, self._at, self._diagnostics = before, events, at, diagnostics
+        self._replay = PlanReplay(before, after, rows)
         self._reported = {actual.key: actual for actual in events.actual_times}
         # What the earlier run took as finished is on record. The rest of the past is only what was planned.
         facts, then = (before.replan.fixed, before.replan.now) if before.replan else ((), 0.0)
@@ -41,16 +41,16 @@ class Past:
             row.key for row in facts if earlier(row.setup_start, then) and not earlier(then, row.end)
         }
         self._causes: dict[RowKey, str] = {}
-        """The place of the event that moved each row."""
+        """For each row that moved, the `place` of the event that caused it."""
         self._remarks: dict[str, list[tuple[str, str]]] = defaultdict(list)
 
     def fixed_rows(self, frozen_until: float, cancelled: Collection[str]) -> tuple[ScheduledOperation, ...]:
-        """In running order. A detached setup can begin before the work that it waits for, which it then
-        holds in place like a frozen period."""
-        floor = self._floor
-        due_to_begin = (row.key for row in floor.precedence.rows if earlier(row.setup_start, frozen_until))
-        kept = floor.precedence.with_all_before(due_to_begin)
-        for row in floor.precedence.rows:
+        """In running order. A detached setup can begin before the work that it waits for. That work is
+        then kept as if it were frozen."""
+        replay = self._replay
+        due_to_begin = (row.key for row in replay.precedence.rows if earlier(row.setup_start, frozen_until))
+        kept = replay.precedence.with_all_before(due_to_begin)
+        for row in replay.precedence.rows:
             settled = None
             if row.key in self._reported:
                 settled = self._as_reported(row, self._reported[row.key])
@@ -59,18 +59,18 @@ class Past:
             elif row.key in kept and row.job not in cancelled:
                 settled = self._as_frozen(row)
             if settled is not None:
-                floor.place(settled)
+                replay.add(settled)
         for remark, rows in self._remarks.items():
             if labels := [label for job, label in rows if job not in cancelled]:
-                self._findings.note("", f"{counted(len(labels), 'operation')} {remark}: {some(labels)}.")
-        return tuple(floor.placed.values())
+                self._diagnostics.note("", f"{counted(len(labels), 'operation')} {remark}: {some(labels)}.")
+        return tuple(replay.placed.values())
 
     def _as_begun(self, row: ScheduledOperation) -> ScheduledOperation | None:
-        floor = self._floor
-        if not floor.is_supplied(row):
+        replay = self._replay
+        if not replay.is_supplied(row):
             self._remark(_NOT_BEGUN, row)
             return None
-        held_up, breakdown = floor.is_held_up(row), self._breakdown_of(row)
+        held_up, breakdown = replay.is_held_up(row), self._breakdown_of(row)
         if (row.key in self._on_record and breakdown is None) or not (held_up or breakdown):
             if held_up:
                 self._contradiction(self._cause(row), "it would hold up", row)
@@ -79,10 +79,10 @@ class Past:
         if breakdown and self._denies_finished_work(breakdown, row, held_up):
             return row
         interrupted = not held_up and breakdown is not None and earlier(row.setup_start, breakdown.begin)
-        if interrupted and not floor.operation(row).interruptible:
+        if interrupted and not replay.operation(row).interruptible:
             self._remark(_CUT, row)
             return None
-        pushed = floor.pushed(row, floor.planned_setup(row), row.setup_start)
+        pushed = replay.pushed(row, replay.planned_setup(row), row.setup_start)
         if pushed is None or not self._has_begun(pushed):
             self._remark(_NOT_BEGUN, row)
             return None
@@ -91,26 +91,26 @@ class Past:
 
     def _as_frozen(self, row: ScheduledOperation) -> ScheduledOperation | None:
         """Its setup may change with the work before it, as long as its start can stay."""
-        floor = self._floor
-        if floor.is_supplied(row):
-            setup = floor.needed_setup(row)
-            if close(setup, floor.planned_setup(row)):
-                if not floor.is_held_up(row) and not floor.is_hit(row):
+        replay = self._replay
+        if replay.is_supplied(row):
+            setup = replay.needed_setup(row)
+            if close(setup, replay.planned_setup(row)):
+                if not replay.is_held_up(row) and not replay.loses_time(row):
                     return row
             else:
-                pushed = floor.pushed(row, setup, max(self._at, row.start - setup))
+                pushed = replay.pushed(row, setup, max(self._at, row.start - setup))
                 if pushed and close(pushed.start, row.start) and close(pushed.end, row.end):
                     return replace(row, setup_start=min(pushed.setup_start, row.start))
         self._remark(_RELEASED, row)
         return None
 
     def _as_reported(self, row: ScheduledOperation, actual: ActualTime) -> ScheduledOperation | None:
-        floor, self._causes[row.key] = self._floor, actual.place
+        replay, self._causes[row.key] = self._replay, actual.place
         begun = self._reported_beginning(row, actual)
         if begun is None:
             return None
-        length = floor.planned_length(row) + actual.extra
-        end = floor.after_working(row, begun.start, max(0.0, length)) if actual.end is None else actual.end
+        length = replay.planned_length(row) + actual.extra
+        end = replay.after_working(row, begun.start, max(0.0, length)) if actual.end is None else actual.end
         if earlier(end, begun.start) or earlier(length, 0.0):
             self._refuse(actual, row, f"would end before it starts, at {self._moment(begun.start)}")
         elif row.key in self._on_record and not close(end, row.end):
@@ -122,15 +122,15 @@ class Past:
         return replace(begun, end=max(end, begun.start))
 
     def _reported_beginning(self, row: ScheduledOperation, actual: ActualTime) -> ScheduledOperation | None:
-        floor, begun = self._floor, None
+        replay, begun = self._replay, None
         if not self._has_begun(row):
             planned = f"is planned to begin at {self._moment(row.setup_start)}"
             self._refuse(actual, row, f"{planned}, so it has not begun by {self._moment(self._at)}")
             return None
-        if floor.is_supplied(row):
+        if replay.is_supplied(row):
             breakdown = self._breakdown_of(row)
-            waited = floor.is_held_up(row) or (breakdown and not earlier(row.setup_start, breakdown.begin))
-            begun = floor.pushed(row, floor.planned_setup(row), row.setup_start) if waited else row
+            waited = replay.is_held_up(row) or (breakdown and not earlier(row.setup_start, breakdown.begin))
+            begun = replay.pushed(row, replay.planned_setup(row), row.setup_start) if waited else row
         if begun is None or not self._has_begun(begun):
             self._refuse(
                 actual, row, f"cannot have begun by {self._moment(self._at)}, given the other events"
@@ -145,7 +145,7 @@ class Past:
             return True
         if held_up or not earlier(breakdown.end, self._at) or earlier(self._at, row.end):
             return False
-        self._findings.problem(
+        self._diagnostics.problem(
             breakdown.place,
             f"the breakdown of {shown(row.machine)} is over, and overlaps finished work: {self._span(row)}. "
             "Correct its times, give that work's real end under actual_times, or reschedule at the "
@@ -155,14 +155,14 @@ class Past:
 
     def _breakdown_of(self, row: ScheduledOperation) -> Breakdown | None:
         """The first that takes time from the row."""
-        if not self._floor.is_hit(row):
+        if not self._replay.loses_time(row):
             return None
         own = [each for each in self._events.breakdowns if each.machine == row.machine]
         overlapping = [each for each in own if earlier(row.setup_start, each.end)]
         return min(overlapping or own, key=lambda each: each.begin)
 
     def _cause(self, row: ScheduledOperation) -> str:
-        return next((self._causes[key] for key in self._floor.awaited(row) if key in self._causes), "")
+        return next((self._causes[key] for key in self._replay.awaited(row) if key in self._causes), "")
 
     def _has_begun(self, row: ScheduledOperation) -> bool:
         return earlier(row.setup_start, self._at)
@@ -171,10 +171,10 @@ class Past:
         self._remarks[remark].append((row.job, row.label + detail))
 
     def _refuse(self, actual: ActualTime, row: ScheduledOperation, why: str) -> None:
-        self._findings.problem(actual.place, f"{row.label} {why}. Correct this event, or remove it.")
+        self._diagnostics.problem(actual.place, f"{row.label} {why}. Correct this event, or remove it.")
 
     def _contradiction(self, place: str, effect: str, row: ScheduledOperation) -> None:
-        self._findings.problem(
+        self._diagnostics.problem(
             place,
             f"{effect} work that the earlier run records as finished: {self._span(row)}. "
             "Correct this event, or reschedule the run before that one.",

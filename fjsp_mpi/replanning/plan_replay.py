@@ -1,4 +1,4 @@
-"""The shop floor as it works through a plan in order, starting nothing sooner than planned."""
+"""Replays a plan row by row, in its order, and starts nothing sooner than planned."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,11 +7,12 @@ from fjsp_mpi.model.hours import Hours, machine_hours
 from fjsp_mpi.model.machine_sequence import close, earlier
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Operation, Shop
+from fjsp_mpi.model.timing import earliest_setup_start, entry_time, ready_time
 from fjsp_mpi.replanning.events import RowKey
 from fjsp_mpi.replanning.precedence import Precedence
 
 
-class Floor:
+class PlanReplay:
     """`rows` are a valid plan of `before`. `after` is that shop with more downtime."""
 
     def __init__(self, before: Shop, after: Shop, rows: Sequence[ScheduledOperation]) -> None:
@@ -28,7 +29,7 @@ class Floor:
     def operation(self, row: ScheduledOperation) -> Operation:
         return self._jobs[row.job].operations[row.operation - 1]
 
-    def place(self, row: ScheduledOperation) -> None:
+    def add(self, row: ScheduledOperation) -> None:
         self.placed[row.key] = row
         if row.machine is not None:
             self._last[row.machine] = row
@@ -43,11 +44,10 @@ class Floor:
 
     def is_held_up(self, row: ScheduledOperation) -> bool:
         """Whether its machine or its sublot comes too late for its planned times."""
-        ready = self._ready(row)
-        needed_at = row.start if self.operation(row).detached else row.setup_start
-        return earlier(needed_at, ready) or earlier(row.setup_start, self._free(row))
+        entry = entry_time(self.operation(row), row)
+        return earlier(entry, self._ready(row)) or earlier(row.setup_start, self._free(row))
 
-    def is_hit(self, row: ScheduledOperation) -> bool:
+    def loses_time(self, row: ScheduledOperation) -> bool:
         """Whether the new downtime takes away time that the row counts on."""
         if row.machine is None:
             return False
@@ -79,7 +79,7 @@ class Floor:
     def pushed(self, row: ScheduledOperation, setup: float, not_before: float) -> ScheduledOperation | None:
         """The row at its first possible times. None if it fits none of its machine's open periods."""
         operation, length = self.operation(row), self.planned_length(row)
-        begin = max(not_before, self._free(row), self._ready(row) - operation.detached * setup)
+        begin = max(not_before, earliest_setup_start(operation, self._ready(row), self._free(row), setup))
         if row.machine is not None:
             hours, unbroken = self._hours[row.machine], 0.0 if operation.interruptible else setup + length
             if earlier(hours.longest_open, unbroken):
@@ -96,7 +96,7 @@ class Floor:
     def _ready(self, row: ScheduledOperation) -> float:
         ends = (self.placed[key].end for key in self.precedence.supplies[row.key])
         release = self._jobs[row.job].release if row.operation == 1 else 0.0
-        return max(release, *ends, 0.0) + self.operation(row).lag
+        return ready_time(self.operation(row), [release, *ends])
 
     def _free(self, row: ScheduledOperation) -> float:
         return (
@@ -108,19 +108,19 @@ def pushed_right(before: Shop, after: Shop) -> Schedule | None:
     """The earlier plan of a rescheduled shop with the same jobs, on the same machines in the same order,
     each row delayed no more than it must be. None if some row fits no open period."""
     assert after.replan is not None
-    floor = Floor(before, after, after.replan.earlier)
+    replay = PlanReplay(before, after, after.replan.earlier)
     for row in after.replan.fixed:
-        floor.place(row)
-    for row in (row for row in floor.precedence.rows if row.key not in floor.placed):
-        setup, now = floor.needed_setup(row), after.replan.now
-        stays = close(setup, floor.planned_setup(row)) and not earlier(row.setup_start, now)
-        if stays and not floor.is_held_up(row) and not floor.is_hit(row):
-            floor.place(row)
-        elif pushed := floor.pushed(row, setup, max(now, row.setup_start)):
-            floor.place(pushed)
+        replay.add(row)
+    for row in (row for row in replay.precedence.rows if row.key not in replay.placed):
+        setup, now = replay.needed_setup(row), after.replan.now
+        stays = close(setup, replay.planned_setup(row)) and not earlier(row.setup_start, now)
+        if stays and not replay.is_held_up(row) and not replay.loses_time(row):
+            replay.add(row)
+        elif pushed := replay.pushed(row, setup, max(now, row.setup_start)):
+            replay.add(pushed)
         else:
             return None
-    return Schedule(tuple(floor.placed.values()))
+    return Schedule(tuple(replay.placed.values()))
 
 
 def _is_closed(hours: Hours, time: float) -> bool:

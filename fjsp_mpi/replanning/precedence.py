@@ -14,14 +14,14 @@ class Precedence:
         """The rows whose output each row needs: the one before it, or the last of every subassembly."""
         self._before = {key: list(keys) for key, keys in self.supplies.items()}
         last_on: dict[str, RowKey] = {}
-        for row in (turns := _in_turn(shop, rows)):
+        for row in (ordered := _in_running_order(shop, rows)):
             if row.machine is not None:
                 self._before[row.key] += [last_on[row.machine]] if row.machine in last_on else []
                 last_on[row.machine] = row.key
-        number = {row.key: index for index, row in enumerate(turns)}
-        order = topological_order([[number[key] for key in self._before[row.key]] for row in turns])
-        assert len(order) == len(turns), "the rows of a valid plan wait for each other in no cycle"
-        self.rows = [turns[index] for index in order]
+        number = {row.key: index for index, row in enumerate(ordered)}
+        order = topological_order([[number[key] for key in self._before[row.key]] for row in ordered])
+        assert len(order) == len(ordered), "the rows of a valid plan wait for each other in no cycle"
+        self.rows = [ordered[index] for index in order]
         """Each after all that it waits for, on its route and on its machine."""
 
     def with_all_before(self, keys: Iterable[RowKey]) -> set[RowKey]:
@@ -48,15 +48,15 @@ def _supplies(shop: Shop, rows: Sequence[ScheduledOperation]) -> dict[RowKey, li
     }
 
 
-def _in_turn(shop: Shop, rows: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
+def _in_running_order(shop: Shop, rows: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
     """By time. Rows of no length at one instant keep the order of the list, which decides their setups,
     unless that order breaks the routes."""
-    turn = {row.key: place for place, row in enumerate(shop.replan.fixed)} if shop.replan else {}
-    rows = sorted(rows, key=lambda row: turn.get(row.key, len(turn)))
+    positions = {row.key: position for position, row in enumerate(shop.replan.fixed)} if shop.replan else {}
+    rows = sorted(rows, key=lambda row: positions.get(row.key, len(positions)))
     supplies, seen = _supplies(shop, rows), set[RowKey]()
     for row in rows:
         if not seen.issuperset(supplies[row.key]):
-            level = {shop.jobs[job].name: place for place, job in enumerate(shop.assembly_order)}
+            level = {shop.jobs[job].name: position for position, job in enumerate(shop.assembly_order)}
             rows = sorted(rows, key=lambda row: (level[row.job], row.operation))
             break
         seen.add(row.key)

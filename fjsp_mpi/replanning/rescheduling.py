@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
-from fjsp_mpi.formats.problems import Findings, shown
-from fjsp_mpi.model.hours import too_long_operations
+from fjsp_mpi.formats.problems import Diagnostics, shown
+from fjsp_mpi.model.long_operations import too_long_operations
 from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Replan, Shop
 from fjsp_mpi.replanning.events import Events
 from fjsp_mpi.replanning.families import tables_with_new_families
-from fjsp_mpi.replanning.past import Past
-from fjsp_mpi.replanning.warm_start import Prepared, default_machine_change
-from fjsp_mpi.replanning.wording import length, moment, some_names
+from fjsp_mpi.replanning.message_text import length, moment, some_names
+from fjsp_mpi.replanning.past import FixedWork
+from fjsp_mpi.replanning.warm_start import PreparedShop, default_machine_change
 
 
 def rescheduled(
@@ -24,31 +24,33 @@ def rescheduled(
     events: Events | None = None,
     freeze: float = 0.0,
     machine_change: float | None = None,
-) -> Prepared:
+) -> PreparedShop:
     """`plan` is a valid schedule of `shop`. Raises InputError for events that cannot be true."""
-    events, findings = events or Events(), Findings()
+    events, diagnostics = events or Events(), Diagnostics()
     if shop.replan and earlier(at, shop.replan.now):
         raise InputError(
             f"--at {moment(shop, at)}: the run was itself rescheduled at {moment(shop, shop.replan.now)}. "
             "Give that time or a later one, or reschedule the run before it."
         )
     jobs = _with_due_dates([*shop.jobs, *(new.job for new in events.new_jobs)], events)
-    cancelled = _cancelled(jobs, events, findings)
+    cancelled = _cancelled(jobs, events, diagnostics)
     after = replace(shop, machines=tuple(_with_breakdowns(machine, events) for machine in shop.machines))
-    fixed = Past(shop, after, plan.operations, events, at, findings).fixed_rows(at + freeze, cancelled)
-    _check_cancellations(after, jobs, plan, fixed, at, events, cancelled, findings)
-    findings.raise_problems()
+    fixed = FixedWork(shop, after, plan.operations, events, at, diagnostics).fixed_rows(
+        at + freeze, cancelled
+    )
+    _check_cancellations(after, jobs, plan, fixed, at, events, cancelled, diagnostics)
+    diagnostics.raise_problems()
 
     change = default_machine_change(shop, plan.operations) if machine_change is None else machine_change
     after = replace(
         after,
         jobs=_remaining(jobs, cancelled, begun={row.job for row in fixed}),
-        setups=tables_with_new_families(shop, events, findings),
+        setups=tables_with_new_families(shop, events, diagnostics),
         replan=Replan(plan.operations, fixed, at, change),
     )
-    _check_new_jobs(after, events, findings)
-    findings.raise_problems()
-    return Prepared(after, tuple(findings.notes))
+    _check_new_jobs(after, events, diagnostics)
+    diagnostics.raise_problems()
+    return PreparedShop(after, tuple(diagnostics.notes))
 
 
 def _with_breakdowns(machine: Machine, events: Events) -> Machine:
@@ -70,7 +72,7 @@ def _with_due_dates(jobs: list[Job], events: Events) -> list[Job]:
     return jobs
 
 
-def _cancelled(jobs: Sequence[Job], events: Events, findings: Findings) -> set[str]:
+def _cancelled(jobs: Sequence[Job], events: Events, diagnostics: Diagnostics) -> set[str]:
     """A subassembly goes with the last job that needs it, unless it has a due date of its own."""
     names = {job.name for job in jobs if job.cancelled} | {each.job for each in events.cancellations}
     users: dict[str, set[str]] = {}
@@ -83,7 +85,7 @@ def _cancelled(jobs: Sequence[Job], events: Events, findings: Findings) -> set[s
         names.update(unneeded)
         parts += unneeded
     if parts:
-        findings.note("", f"subassemblies that no job needs now are cancelled too: {some_names(parts)}.")
+        diagnostics.note("", f"subassemblies that no job needs now are cancelled too: {some_names(parts)}.")
     return names
 
 
@@ -95,7 +97,7 @@ def _check_cancellations(
     at: float,
     events: Events,
     cancelled: Collection[str],
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> None:
     ends = {row.key: row.end for row in fixed if earlier(row.setup_start, at) and not earlier(at, row.end)}
     unfinished = {row.job for row in plan.operations if row.key not in ends}
@@ -105,13 +107,15 @@ def _check_cancellations(
         if each.job not in unfinished:
             end = moment(shop, max(end for key, end in ends.items() if key[0] == each.job))
             text = f"job {shown(each.job)} cannot be cancelled: it was finished at {end}."
-            findings.problem(each.place, f"{text} Remove this event.")
+            diagnostics.problem(each.place, f"{text} Remove this event.")
     for job in (job for job in jobs if job.name not in cancelled):
         for part in (jobs[index].name for index in job.subassemblies if jobs[index].name in cancelled):
             text = f"job {shown(part)} is cancelled, but {shown(job.name)} needs it as a subassembly."
-            findings.problem(places.get(part) or places.get(job.name, ""), f"{text} Cancel both or neither.")
+            diagnostics.problem(
+                places.get(part) or places.get(job.name, ""), f"{text} Cancel both or neither."
+            )
     if len(cancelled) == len(jobs):
-        findings.problem(
+        diagnostics.problem(
             events.cancellations[-1].place, "every job is cancelled, so there is nothing to plan."
         )
 
@@ -127,7 +131,7 @@ def _remaining(jobs: Sequence[Job], cancelled: Collection[str], begun: Collectio
     )
 
 
-def _check_new_jobs(shop: Shop, events: Events, findings: Findings) -> None:
+def _check_new_jobs(shop: Shop, events: Events, diagnostics: Diagnostics) -> None:
     places = {new.job.name: new.place for new in events.new_jobs}
     if not places:
         return
@@ -135,7 +139,7 @@ def _check_new_jobs(shop: Shop, events: Events, findings: Findings) -> None:
     limits.enforce(events.new_jobs[-1].place, "operations over all sublots", genes, limits.OPERATIONS)
     for index, position, needed, longest in too_long_operations(shop):
         name = shop.jobs[index].name
-        findings.problem(
+        diagnostics.problem(
             places.get(name, ""),
             f"job {shown(name)}, operation {position + 1}: needs {length(shop, needed)} in one piece, but "
             f"its machines are open for at most {length(shop, longest)}. Make it interruptible, or allow "

@@ -7,8 +7,8 @@ from fjsp_mpi.formats.problems import shown
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.replanning.changes import Changes, LateJob, Move, changes_of
-from fjsp_mpi.replanning.wording import length, moment, some_names
+from fjsp_mpi.replanning.changes import Changes, LateJob, MovedOperation, changes_of
+from fjsp_mpi.replanning.message_text import length, moment, some_names
 
 _MOST_MOVES, _MOST_LATE_JOBS = 5, 10
 
@@ -61,15 +61,15 @@ def _totals(shop: Shop, changes: Changes) -> str:
     return "; ".join(parts + [f"{len(rows):,} {words}" for words, rows in counts.items() if rows])
 
 
-def _move(shop: Shop, move: Move) -> str:
+def _move(shop: Shop, move: MovedOperation) -> str:
     row = move.after
     parts = [f"{length(shop, abs(move.shift))} {'later' if move.shift > 0 else 'sooner'}"] * bool(move.shift)
     if move.changed_machine:
-        parts.append(f"from {_place(move.before.machine)} to {_place(row.machine)}")
+        parts.append(f"from {_machine_name(move.before.machine)} to {_machine_name(row.machine)}")
     return f"{row.label}: {', '.join(parts)}"
 
 
-def _place(machine: str | None) -> str:
+def _machine_name(machine: str | None) -> str:
     return "outsourced" if machine is None else shown(machine)
 
 

@@ -12,19 +12,21 @@ from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Replan, Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.plurals import counted
+from fjsp_mpi.replanning.message_text import some, some_names
 from fjsp_mpi.replanning.times import latest_time
-from fjsp_mpi.replanning.wording import some, some_names
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedShop:
     """A shop with `replan` set. The notes tell what of the earlier plan could not be kept."""
 
     shop: Shop
     notes: tuple[str, ...]
 
 
-def warm_started(shop: Shop, plan: Schedule, source: str, machine_change: float | None = None) -> Prepared:
+def warm_started(
+    shop: Shop, plan: Schedule, source: str, machine_change: float | None = None
+) -> PreparedShop:
     """`source` names the plan in messages. A shop that is itself rescheduled keeps its fixed work."""
     rows = _usable_rows(shop, plan, source)
     if {row.job for row in rows}.isdisjoint(job.name for job in shop.jobs):
@@ -42,7 +44,7 @@ def warm_started(shop: Shop, plan: Schedule, source: str, machine_change: float 
     rows = (*(r for r in rows if r.job not in resplit), *(r for r in replan.earlier if r.job in resplit))
     change = default_machine_change(shop, rows) if machine_change is None else machine_change
     started = replace(shop, replan=replace(replan, earlier=rows, machine_change=change))
-    return Prepared(started, tuple(f"{source}: {note}" for note in notes))
+    return PreparedShop(started, tuple(f"{source}: {note}" for note in notes))
 
 
 def default_machine_change(shop: Shop, rows: Sequence[ScheduledOperation]) -> float:

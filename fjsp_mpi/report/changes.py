@@ -2,8 +2,8 @@
 
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes
+from fjsp_mpi.report.formatting import duration, moment, number
 from fjsp_mpi.report.plan import Plan
-from fjsp_mpi.report.words import duration, moment, number
 
 MOVE_HEADER = ("Moved", "Machine", "Old start", "New start", "Shift")
 LATE_HEADER = ("Became late", "Due", "Old end", "New end", "Late by")
@@ -39,9 +39,11 @@ def move_rows(plan: Plan, changes: Changes) -> list[list[str]]:
     for move in changes.moved:
         old, new = move.before, move.after
         name = f"{new.job}{f', sublot {new.sublot}' if new.job in split else ''}, operation {new.operation}"
-        places = dict.fromkeys(row.machine or "outsourced" for row in (old, new))
+        machines = dict.fromkeys(row.machine or "outsourced" for row in (old, new))
         shift = "+" * (move.shift > 0) + number(move.shift)
-        rows.append([name, " to ".join(places), *(moment(plan.shop, row.start) for row in (old, new)), shift])
+        rows.append(
+            [name, " to ".join(machines), *(moment(plan.shop, row.start) for row in (old, new)), shift]
+        )
     return rows
 
 

@@ -8,19 +8,20 @@ from functools import cached_property
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
 from fjsp_mpi.model.hours import Hours, machine_hours
-from fjsp_mpi.model.machine_sequence import Turn, close, earlier, machine_turns, past_turns
+from fjsp_mpi.model.machine_sequence import FamilyRow, close, earlier, fixed_sequences, running_order
 from fjsp_mpi.model.objectives import objective_names, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Shop, Span
+from fjsp_mpi.model.timing import entry_time
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes, changes_of
-from fjsp_mpi.report.words import printable
+from fjsp_mpi.report.formatting import printable
 from fjsp_mpi.results.run import Run
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class JobOutcome:
     """`start` is the job's entry, as its flowtime counts it."""
 
     job: Job
@@ -41,7 +42,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, slots=True)
-class Load:
+class MachineLoad:
     """`utilisation` is setups and processing, as a share of the open time from release to makespan."""
 
     machine: Machine
@@ -119,26 +120,26 @@ class Plan:
         return sorted(self.schedule.operations, key=lambda row: (index[row.job], row.sublot, row.operation))
 
     @cached_property
-    def turns(self) -> dict[str | None, list[Turn]]:
-        """Each machine's work in running order, and under None what is outsourced, as it leaves."""
-        work: dict[str | None, list[Turn]] = defaultdict(list)
+    def sequences(self) -> dict[str | None, list[FamilyRow]]:
+        """Each machine's work in running order. Under None is the outsourced work, by its start."""
+        work: dict[str | None, list[FamilyRow]] = defaultdict(list)
         for row in self.schedule.operations:
             job = self.shop.jobs[self.job_index[row.job]]
             work[row.machine].append((row, job.operations[row.operation - 1].family))
-        past = past_turns(self.shop)
-        turns: dict[str | None, list[Turn]] = {}
+        past = fixed_sequences(self.shop)
+        sequences: dict[str | None, list[FamilyRow]] = {}
         for machine, table in zip(self.shop.machines, self.shop.setups, strict=True):
-            listed = {turn[0].key: turn for turn in work[machine.name]}
+            listed = {pair[0].key: pair for pair in work[machine.name]}
             done = [listed.pop(row.key) for row, _ in past.get(machine.name, [])]
             last_family = done[-1][1] if done else None
-            turns[machine.name] = done + machine_turns(
+            sequences[machine.name] = done + running_order(
                 list(listed.values()), table, last_family, self.setup_time
             )
-        turns[None] = sorted(work[None], key=lambda turn: turn[0].start)
-        return turns
+        sequences[None] = sorted(work[None], key=lambda pair: pair[0].start)
+        return sequences
 
     @cached_property
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[JobOutcome]:
         """Of the jobs that are not cancelled."""
         rows: dict[str, list[ScheduledOperation]] = defaultdict(list)
         for row in self.rows:
@@ -146,21 +147,21 @@ class Plan:
         return [_outcome(job, rows[job.name]) for job in self.shop.jobs if not job.cancelled]
 
     @cached_property
-    def late_jobs(self) -> list[Outcome]:
+    def late_jobs(self) -> list[JobOutcome]:
         """The latest first."""
         return sorted((job for job in self.outcomes if job.is_late), key=lambda job: -(job.lateness or 0))
 
     @cached_property
-    def loads(self) -> list[Load]:
+    def loads(self) -> list[MachineLoad]:
         return [self._load(machine) for machine in self.shop.machines]
 
     @cached_property
-    def bottlenecks(self) -> list[Load]:
+    def bottlenecks(self) -> list[MachineLoad]:
         """The machines that work, the busiest first."""
         return sorted((load for load in self.loads if load.operations), key=lambda load: -load.utilisation)
 
     def pauses(self, row: ScheduledOperation, begin: float, end: float) -> list[Span]:
-        """When the row's work rests between those two of its times."""
+        """The pauses of an interruptible row from `begin` to `end`."""
         operation = self.shop.jobs[self.job_index[row.job]].operations[row.operation - 1]
         if row.machine is None or not operation.interruptible:
             return []
@@ -175,15 +176,15 @@ class Plan:
     def processing_time(self, row: ScheduledOperation) -> float:
         return row.end - row.start - length_of(self.pauses(row, row.start, row.end))
 
-    def _load(self, machine: Machine) -> Load:
-        rows = [row for row, _ in self.turns[machine.name]]
+    def _load(self, machine: Machine) -> MachineLoad:
+        rows = [row for row, _ in self.sequences[machine.name]]
         setup, processing = (sum(map(time, rows), 0.0) for time in (self.setup_time, self.processing_time))
         begin = min(machine.release, self.makespan)
         available = max(0.0, self.hours[machine.name].worked(begin, self.makespan))
         # Fixed work is a fact even in closed hours, and that of a cancelled job may outlast the makespan.
         busy, closed = min(available, setup + processing), self.makespan - begin - available
         share = busy / available if busy else 0.0
-        return Load(machine, len(rows), setup, processing, closed, available - busy, share)
+        return MachineLoad(machine, len(rows), setup, processing, closed, available - busy, share)
 
 
 def length_of(spans: Iterable[Span]) -> float:
@@ -199,9 +200,9 @@ def require_archive(run: Run) -> None:
     if len(run.archive):
         return
     if run.status == "running" and run.settings.archive_size and len(run.settings.objectives or ()) > 1:
-        raise InputError(f"{place_of(run)}the run has saved no trade-offs yet. It does when it stops.")
+        raise InputError(f"{place_of(run)}the run has saved no Pareto front yet. It does when it stops.")
     raise InputError(
-        f"{place_of(run)}the run kept no trade-offs. Solve with two or more objectives"
+        f"{place_of(run)}the run kept no Pareto front. Solve with two or more objectives"
         " (--objective) and an archive_size above 0."
     )
 
@@ -224,10 +225,9 @@ def _entry(run: Run, pick: int | str) -> int:
     return int(pick)
 
 
-def _outcome(job: Job, rows: list[ScheduledOperation]) -> Outcome:
-    detached = job.operations[0].detached
-    entries = [row.start if detached else row.setup_start for row in rows if row.operation == 1]
-    return Outcome(job, len(entries), min(entries), max(row.end for row in rows))
+def _outcome(job: Job, rows: list[ScheduledOperation]) -> JobOutcome:
+    entries = [entry_time(job.operations[0], row) for row in rows if row.operation == 1]
+    return JobOutcome(job, len(entries), min(entries), max(row.end for row in rows))
 
 
 def _with_usable_calendar(shop: Shop, makespan: float) -> Shop:

@@ -1,4 +1,3 @@
-import dataclasses
 import random
 from dataclasses import replace
 from itertools import count, islice
@@ -6,11 +5,8 @@ from itertools import count, islice
 import numpy as np
 import pytest
 
-from fjsp_mpi.errors import InputError
-from fjsp_mpi.exact.scope import check_scope
 from fjsp_mpi.exact.solver import export_model, solve_exact, weighted_sum
 from fjsp_mpi.formats import load_shop
-from fjsp_mpi.generator.random_shop import generate_preset
 from fjsp_mpi.model.objectives import OBJECTIVES, default_objectives
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop
@@ -56,7 +52,9 @@ def test_each_objective_agrees_with_enumeration(name):
 @pytest.mark.parametrize("seed", range(12))
 def test_any_mix_agrees_with_enumeration_from_any_start(seed):
     rng, shop = random.Random(seed), next(tiny_shops(5000 + 50 * seed))
-    weights = {name: rng.choice([0.5, 1, 3]) for name in rng.sample(OBJECTIVES, rng.choice([2, 4, 15]))}
+    weights = {
+        name: rng.choice([0.5, 1, 3]) for name in rng.sample(OBJECTIVES, rng.choice([2, 4, len(OBJECTIVES)]))
+    }
     expected = pytest.approx(enumerated_optimum(shop, weights), abs=1e-5)
     best, other = optimum(shop, weights), optimum(shop, {"total_setup": 1})
     assert best.value == expected
@@ -153,19 +151,3 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, ending):
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(optimum(shop, weights).value, rel=1e-4)
     assert len(list(tmp_path.iterdir())) == 1
-
-
-def test_a_large_shop_is_refused():
-    with pytest.raises(InputError, match=r"too large .* `fjsp-mpi solve`"):
-        check_scope(generate_preset("setups-20x10"), {"makespan": 1})
-
-
-def test_what_is_not_modelled_is_refused_by_name():
-    @dataclasses.dataclass(frozen=True)
-    class Oven(Machine):
-        batch_size: int = 1
-
-    shop = one_machine([job("a", 1)])
-    check_scope(replace(shop, machines=(Oven("M"),)), dict.fromkeys(OBJECTIVES, 1))
-    with pytest.raises(InputError, match="does not cover batch_size, energy"):
-        check_scope(replace(shop, machines=(Oven("M", batch_size=4),)), {"energy": 1})

@@ -2,11 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from fjsp_mpi.model.bounds import makespan_lower_bound
-from fjsp_mpi.model.objectives import OBJECTIVES, always_zero
+from fjsp_mpi import solve
+from fjsp_mpi.model import bounds
+from fjsp_mpi.model.bounds import earliest_ends, makespan_lower_bound
+from fjsp_mpi.model.features import Feature
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop
-from fjsp_mpi.search.to_schedule import schedule_of
-from tests.islands import new_island, random_chromosomes
+from tests.islands import new_island
+from tests.model.new_feature import PLAIN, with_new_operation_field, with_operation
 from tests.shops import random_shop
 
 
@@ -54,12 +56,26 @@ def test_no_search_undercuts_the_bound_and_many_reach_it():
     assert reached > 60
 
 
-def test_objectives_called_always_zero_are_zero():
-    seen = set()
-    for seed in range(100):
-        shop = random_shop(seed)
-        tables, _, chromosomes = random_chromosomes(shop, 1, seed)
-        values = schedule_of(tables, shop, chromosomes).objectives
-        assert all(values[name] == 0 for name in always_zero(shop)), seed
-        seen |= set(always_zero(shop))
-    assert seen == {*OBJECTIVES[5:7], *OBJECTIVES[9:]}
+def test_a_family_follows_itself_only_if_it_runs_twice():
+    table = SetupTable(("a", "b"), [9, 9], [[0, 5], [5, 0]])
+    for families, bound in (("ab", 12), ("aa", 2)):
+        shop = classic(1, [{0: 1}], [{0: 1}])
+        jobs = tuple(
+            replace(job, operations=(Operation(family, ((0, 1),)),))
+            for job, family in zip(shop.jobs, families, strict=True)
+        )
+        assert makespan_lower_bound(replace(shop, jobs=jobs, setups=(table,))) == bound
+
+
+def test_a_feature_that_is_not_listed_gets_the_trivial_bounds(monkeypatch):
+    shop = with_operation(PLAIN, lag=2)
+    assert (makespan_lower_bound(shop), earliest_ends(shop)) == (7, [7])
+    monkeypatch.setattr(bounds, "VALID_FOR", bounds.VALID_FOR - {Feature.LAGS})
+    assert (makespan_lower_bound(shop), earliest_ends(shop)) == (0, [0])
+
+
+@pytest.mark.parametrize(("batch", "bound", "stop_reason"), [(None, 5, "lower_bound"), (4, 0, "generations")])
+def test_no_bound_stops_a_run_with_an_unknown_feature(batch, bound, stop_reason):
+    shop = with_new_operation_field(PLAIN, "batch", batch)
+    run = solve(shop, generations=3)
+    assert (run.lower_bound, run.stop_reason) == (bound, stop_reason)

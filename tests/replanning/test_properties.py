@@ -19,7 +19,7 @@ from tests.shops import FEATURES, HOURS, random_shop
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the notes of each run
 
 SEEDS = range(24)
-MIXES = (
+WEIGHTS = (
     ["makespan"],
     ["asap_makespan", "asap_total_completion", "earliness_tardiness"],
     ["total_job_flowtime", "total_setup", "max_finish_separation"],
@@ -36,8 +36,8 @@ def searched(shop, rng, generations=2, output=None, **settings):
 def first_run(seed):
     rng = random.Random(seed)
     features = [name for name in (*FEATURES, *HOURS) if seed % 4 == 0 or rng.random() < 0.6]
-    mix = {"objectives": rng.choice(MIXES), "scaling": rng.choice(["initial", "initial", "none"])}
-    return searched(random_shop(seed, jobs=6, features=features), rng, generations=6, **mix), rng
+    objectives = {"objectives": rng.choice(WEIGHTS), "scaling": rng.choice(["initial", "initial", "none"])}
+    return searched(random_shop(seed, jobs=6, features=features), rng, generations=6, **objectives), rng
 
 
 def some_moment(run, rng):
@@ -69,7 +69,7 @@ def random_events(run, at, rng, tag):
     return {kind: entries for kind, entries in events.items() if rng.random() < 0.5}
 
 
-def mix_value(earlier_run, schedule):
+def weighted_value(earlier_run, schedule):
     weights = earlier_run.settings.objectives
     names = [name for name in weights if name != "stability"]
     return sum(weights[name] * earlier_run.scales[name] * schedule.objectives[name] for name in names)
@@ -83,13 +83,13 @@ def test_with_no_event_the_past_stays_and_the_plan_is_no_worse(seed):
             some_moment(run, rng),
             rng.choice([0, rng.uniform(0, run.best.objectives["makespan"] / 3)]),
         )
-        sequel = reschedule(run, at, freeze=freeze)
-        new = searched(sequel, rng, generations=rng.choice([0, 2]))
-        assert sequel.notes == ()
+        followup = reschedule(run, run.best, at, freeze=freeze)
+        new = searched(followup, rng, generations=rng.choice([0, 2]))
+        assert followup.notes == ()
         kept = {row for row in run.best.operations if earlier(row.setup_start, at + freeze)}
         assert kept <= set(new.best.operations)
         assert not any(earlier(row.setup_start, at) for row in set(new.best.operations) - kept)
-        assert mix_value(run, new.best) <= mix_value(run, run.best) * (1 + 1e-9) + 1e-6
+        assert weighted_value(run, new.best) <= weighted_value(run, run.best) * (1 + 1e-9) + 1e-6
         run = new
 
 
@@ -101,12 +101,12 @@ def test_chains_of_events_verify_and_touch_only_what_they_must(seed, tmp_path):
         at = some_moment(run, rng)
         events = random_events(run, at, rng, attempt)
         try:
-            sequel = reschedule(run, at, events, freeze=rng.choice([0, 0, 5, at]))
+            followup = reschedule(run, run.best, at, events, freeze=rng.choice([0, 0, 5, at]))
         except InputError as error:
             # Each refusal names its event: none comes from the check of the finished shop.
             assert all(line.startswith(tuple(events)) for line in error.problems), error
             continue
-        searched(sequel, rng, output=tmp_path / f"{attempt}.h5")
+        searched(followup, rng, output=tmp_path / f"{attempt}.h5")
         new = open_run(tmp_path / f"{attempt}.h5")
         assert verify(new.shop, new.best) == []
         check_past(run, new, at, events)
@@ -139,7 +139,7 @@ def test_after_a_breakdown_even_the_fixed_rows_keep_to_the_hours(seed):
     run, rng = first_run(seed)
     at, machine = some_moment(run, rng), rng.choice(run.shop.machines).name
     events = {"breakdowns": [{"machine": machine, "duration": rng.uniform(0.1, 1) * (1 + at)}]}
-    shop = reschedule(run, at, events, freeze=rng.choice([0, at])).shop
+    shop = reschedule(run, run.best, at, events, freeze=rng.choice([0, at])).shop
     for schedule in (searched(shop, rng).best, pushed_right(run.shop, shop)):
         assert verify(shop, schedule) == []
         assert verify(replace(shop, replan=None), schedule) == []
@@ -148,11 +148,11 @@ def test_after_a_breakdown_even_the_fixed_rows_keep_to_the_hours(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_warm_start_is_no_worse_than_its_plan(seed):
     run, rng = first_run(seed)
-    sequel = start_from(run.shop, run)
-    again = searched(sequel, rng, generations=rng.choice([0, 2]))
-    assert sequel.notes == ()
+    followup = start_from(run.shop, run)
+    again = searched(followup, rng, generations=rng.choice([0, 2]))
+    assert followup.notes == ()
     assert again.fitness <= run.fitness * (1 + 1e-9) + 1e-6
-    assert again.fitness == pytest.approx(mix_value(run, again.best), abs=1e-6)
+    assert again.fitness == pytest.approx(weighted_value(run, again.best), abs=1e-6)
     assert again.best.objectives == pytest.approx(
         objective_values(again.shop, again.best.operations), abs=1e-6
     )
@@ -162,6 +162,6 @@ def test_a_warm_start_is_no_worse_than_its_plan(seed):
 def test_the_plan_of_another_shop_is_a_safe_start(seed):
     run, rng = first_run(seed)
     other = random_shop(seed + 1000, features=(*FEATURES, *HOURS))
-    sequel = start_from(other, run.best)
-    assert sequel.notes
-    assert verify(other, searched(sequel, rng).best) == []
+    followup = start_from(other, run.best)
+    assert followup.notes
+    assert verify(other, searched(followup, rng).best) == []

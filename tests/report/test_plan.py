@@ -50,7 +50,7 @@ def test_an_empty_archive_is_explained():
     run = published("setups.greedy")
     with pytest.raises(InputError, match="two or more objectives"):
         Plan.of(run, 0)
-    with pytest.raises(InputError, match="no trade-offs yet"):
+    with pytest.raises(InputError, match="no Pareto front yet"):
         Plan.of(replace(trade_offs(), archive=run.archive, stop_reason=None), 0)
 
 

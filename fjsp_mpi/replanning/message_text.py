@@ -1,4 +1,4 @@
-"""Times and lists as notes, errors and summaries give them."""
+"""Times and lists in the notes, errors and summaries of replanning, which never fail on a far date."""
 
 from collections.abc import Sequence
 from contextlib import suppress
