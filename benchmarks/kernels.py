@@ -1,33 +1,35 @@
-"""Speed and memory of the kernels. Times are CPU time."""
+"""Speed and memory of the kernels. Times are CPU time.
+
+The `kernel_ratios.py` of other checkouts calls `started_island` and `cost`, so their signatures must stay.
+"""
 
 import os
-import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.generated import shop_file, with_shifts
-from benchmarks.runs import Bench
+from benchmarks.checkouts import require_success
+from benchmarks.runs import Bench, require_valid
+from benchmarks.shops import TEN_OBJECTIVES, shop_file, with_shifts
 from benchmarks.tables import print_table
-from fjsp_mpi._kernels import decoder, plain_decoder, rng, starts
-from fjsp_mpi._kernels import shop as shop_kernel
+from fjsp_mpi._kernels.core import rng
+from fjsp_mpi._kernels.core import shop as shop_kernel
+from fjsp_mpi._kernels.decoding import decoder, plain_decoder
+from fjsp_mpi._kernels.genetic import random_starts
 from fjsp_mpi.generator.options import PRESETS
 from fjsp_mpi.generator.random_shop import generate
-from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.island import Island, kernel_path, scales
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 
-# Jobs, machines, operations per job and machines per operation, as the reference decoder takes them.
+# Jobs, machines, operations per job and machines per operation.
 SIZES = ((50, 20, 12, 7), (140, 80, 30, 10))
 POPULATION = 2000
 
@@ -57,15 +59,8 @@ def best_of_three(measure: Callable[[], float]) -> float:
     return min(measure() for _ in range(3))
 
 
-def reference_times(reference: Path, size: tuple[int, ...]) -> list[float]:
-    """The program takes the size and the population, and prints lines `stageN_tuned NANOSECONDS`."""
-    command = [str(reference.resolve()), *map(str, size), str(POPULATION)]
-    words = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    return [float(words[words.index(f"stage{stage}_tuned") + 1]) for stage in (1, 2)]
-
-
-def generation_speed(reference: Path | None) -> None:
-    """A whole `2sga` generation per decoded gene, beside a C decoder alone: the medians of five turns."""
+def generation_speed() -> None:
+    """A whole `2sga` generation per decoded gene: the medians of five."""
     rows = []
     for size in SIZES:
         shop = setup_shop(*size)
@@ -73,22 +68,15 @@ def generation_speed(reference: Path | None) -> None:
             started_island(shop, algorithm="2sga", population=POPULATION, stage1_generations=switch)
             for switch in (10**9, 0)
         ]
-        ours, theirs = [], []
-        for _ in range(5):  # in turns, so that both meet the same noise
-            ours.append([cost(island, 1)[0] / shop.operation_count for island in islands])
-            theirs.append(reference_times(reference, size) if reference else [np.nan] * 2)
-        for stage, (own, tuned) in enumerate(
-            zip(np.median(ours, 0), np.median(theirs, 0), strict=True), start=1
-        ):
-            beside = [f"{tuned:.1f}", f"{own / tuned:.2f}"] if reference else ["", ""]
-            rows.append([f"{size[0]} x {size[1]}", stage, f"{own:.1f}", *beside])
-    print_table("A 2sga generation per decoded gene", ["shop", "stage", "ns", "reference ns", "ratio"], rows)
+        times = [[cost(island, 1)[0] / shop.operation_count for island in islands] for _ in range(5)]
+        rows.append([f"{size[0]} x {size[1]}", *(f"{stage:.1f}" for stage in np.median(times, axis=0))])
+    print_table("A 2sga generation per decoded gene, in ns", ["shop", "stage 1", "stage 2"], rows)
 
 
 def growth() -> None:
     """Time per generation against the number of genes, on shops with every feature in use."""
     rows = []
-    for preset, objectives in (("lots-100x50", list(OBJECTIVES[:10])), ("assembly-100x50", None)):
+    for preset, objectives in (("lots-100x50", list(TEN_OBJECTIVES)), ("assembly-100x50", None)):
         for jobs in (25, 50, 100):
             options = replace(
                 PRESETS[preset], jobs=jobs, final_assemblies=jobs // 10 if objectives is None else None
@@ -101,8 +89,7 @@ def growth() -> None:
                 per_gene.append(
                     best_of_three(lambda island=island: cost(island, 0.2)[1]) / 200 / tables.gene_count
                 )
-                if violations := verify(shop, schedule_of(tables, shop, island.champion())):
-                    raise AssertionError(violations[0])
+                require_valid(shop, schedule_of(tables, shop, island.champion()))
             rows.append([preset, jobs, tables.gene_count, *(f"{value:.1f}" for value in per_gene)])
     print_table("A 2sga generation per gene, in ns", ["preset", "jobs", "genes", "stage 1", "stage 2"], rows)
 
@@ -121,13 +108,13 @@ def instruction_sets() -> None:
 
 
 def closed_periods() -> None:
-    """Each decoder alone, on one shop without and with shifts: the medians of 40 turns."""
+    """Each decoder alone, on one shop without and with shifts: the medians of 40 alternating timings."""
     shop, rows = setup_shop(*SIZES[0]), []
 
     def timer(variant: Shop, kind: Any, greedy: bool) -> Callable[[], float]:
         tables = build_tables(variant)
         kernel_tables, chromosomes = shop_kernel.ShopTables(tables), np.zeros(200, tables.chromosome)
-        starts.Starts(kernel_tables, rng.Stream(1, 0), False).fill(chromosomes)
+        random_starts.RandomStarts(kernel_tables, rng.Stream(1, 0), False).fill(chromosomes)
         kernel = kind(kernel_tables)
 
         def nanoseconds() -> float:
@@ -149,7 +136,7 @@ def closed_periods() -> None:
 
 def memory(bench: Bench) -> None:
     """The largest peak resident size of the two ranks of a real run."""
-    shop, program = shop_file(bench, "setups-140x80"), [sys.executable, "-m", "fjsp_mpi"]
+    shop, program = shop_file(bench.scratch, "setups-140x80"), [sys.executable, "-P", "-m", "fjsp_mpi"]
     peak = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
@@ -157,16 +144,17 @@ def memory(bench: Bench) -> None:
     rows = []
     for algorithm in ("2sga", "hybrid"):
         flags = ["--algorithm", algorithm, "--population", str(POPULATION), "--generations", "4", "-n", "2"]
-        solve = [*program, "solve", shop, *flags, "-o", bench.folder / "memory.h5", "--overwrite"]
-        kilobytes = subprocess.run(
-            [sys.executable, "-c", peak, *solve], check=True, capture_output=True
-        ).stdout
-        rows.append([algorithm, round(int(kilobytes) / 1000)])
-    print_table("Peak memory per rank at 140 x 80, population 2000", ["algorithm", "MB"], rows)
+        solve = [*program, "solve", shop, *flags, "-o", bench.scratch / "memory.h5", "--overwrite"]
+        process = bench.ours.checkout.python("-c", peak, *solve)
+        require_success(process)
+        rows.append([algorithm, round(int(process.stdout) / 1000)])
+    print_table(
+        "Peak resident size of the largest rank at 140 x 80, population 2000", ["algorithm", "MB"], rows
+    )
 
 
-def measure(bench: Bench, reference: Path | None) -> None:
-    generation_speed(reference)
+def measure(bench: Bench) -> None:
+    generation_speed()
     instruction_sets()
     growth()
     closed_periods()

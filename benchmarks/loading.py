@@ -9,8 +9,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from fjsp_mpi.formats import load_shop, save_shop
-from fjsp_mpi.generator.random_shop import ShopOptions, generate
+from benchmarks.tables import print_table
+from fjsp_mpi import load_shop, save_shop
+from fjsp_mpi.generator.options import ShopOptions
+from fjsp_mpi.generator.random_shop import generate
 
 LARGEST = {"jobs": 140, "machines": 80, "operations": (20, 40), "alternatives": (4, 15)}
 
@@ -36,26 +38,29 @@ def measure(path: Path, repeats: int = 1) -> tuple[float, float]:
 
 def compare_with_json(folder: Path) -> None:
     shop = generate(ShopOptions(**LARGEST, setups="operations"))
-    print(f"{shop.operation_count:,} operations, {sum(t.matrix.size for t in shop.setups if t):,} setups")
-    seconds = {}
+    setups = sum(table.matrix.size for table in shop.setups if table)
+    rows, seconds = [], {}
     for name in ("full.json", "full.h5"):
         save_shop(shop, folder / name)
         seconds[name], memory = measure(folder / name, repeats=2)
         size = (folder / name).stat().st_size / 2**20
-        print(f"{name:10} {size:5.0f} MB on disk {seconds[name]:6.2f} s {memory:5.0f} MB")
-    print(f"HDF5 is {seconds['full.json'] / seconds['full.h5']:.1f} times as fast")
+        rows.append([name, f"{size:.0f}", f"{seconds[name]:.2f}", f"{memory:.0f}"])
+    title = f"{shop.operation_count:,} operations, {setups:,} setups"
+    print_table(title, ["file", "MB on disk", "seconds", "MB"], rows)
+    print(f"\nHDF5 is {seconds['full.json'] / seconds['full.h5']:.1f} times as fast")
 
 
 def growth(folder: Path) -> None:
     for factor in (1, 3, 10):
         shop = generate(ShopOptions(**LARGEST | {"jobs": 140 * factor}, setups="families"))
-        count = shop.operation_count
-        print(f"\n{count:,} operations, family setups")
+        count, rows = shop.operation_count, []
         for name in ("shop.h5", "shop.json", "shop.yaml", "csv", "shop.xlsx"):
             save_shop(shop, folder / name)
             seconds, memory = measure(folder / name)
-            each = f"{1e6 * seconds / count:4.0f} us and {1024 * memory / count:4.1f} kB per operation"
-            print(f"{name:10} {seconds:6.2f} s {memory:5.0f} MB {each}", flush=True)
+            each = [f"{1e6 * seconds / count:.0f}", f"{1024 * memory / count:.1f}"]
+            rows.append([name, f"{seconds:.2f}", f"{memory:.0f}", *each])
+        header = ["file", "seconds", "MB", "us per operation", "kB per operation"]
+        print_table(f"{count:,} operations, family setups", header, rows)
 
 
 if __name__ == "__main__":

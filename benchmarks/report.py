@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import fjsp_mpi
+from benchmarks.tables import print_table
 from fjsp_mpi.generator.options import ShopOptions
 from fjsp_mpi.generator.random_shop import generate
 
@@ -25,7 +26,7 @@ _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", 
 
 
 def fastest(actions: Mapping[Any, Callable[[], object]], rounds: int) -> dict[Any, float]:
-    """Milliseconds. The actions take turns, so that a busy spell hits them alike."""
+    """Milliseconds. The actions alternate, so that a busy spell hits them alike."""
     best = dict.fromkeys(actions, float("inf"))
     for _ in range(rounds):
         for key, action in actions.items():
@@ -64,16 +65,19 @@ def growth(folder: Path) -> None:
     runs = {size: solved(size, folder) for size in SIZES}
     writing = fastest({size: partial(write, run) for size, run in runs.items()}, 15)
     sizes = {size: run.with_suffix(".html").stat().st_size for size, run in runs.items()}
-    print("operations  write ms     MB  added: us/op  bytes/op  open ms  zoom ms")
+    rows = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
         for size, run in runs.items():
             seen, more = browse(run.with_suffix(".html"), browser), max(1, size - SIZES[0])
-            print(
-                f"{size:10}{writing[size]:10.0f}{sizes[size] / 1e6:7.2f}"
-                f"{1000 * (writing[size] - writing[SIZES[0]]) / more:14.0f}"
-                f"{(sizes[size] - sizes[SIZES[0]]) / more:10.0f}{seen['open']:9.0f}{seen['zoom']:9.0f}"
-            )
+            added = [
+                1000 * (writing[size] - writing[SIZES[0]]) / more,
+                (sizes[size] - sizes[SIZES[0]]) / more,
+            ]
+            figures = (f"{figure:.0f}" for figure in (writing[size], *added, seen["open"], seen["zoom"]))
+            rows.append([size, f"{sizes[size] / 1e6:.2f}", *figures])
+    header = ["operations", "MB", "write ms", "added us/op", "added bytes/op", "open ms", "zoom ms"]
+    print_table("The report", header, rows)
 
 
 def start_up(folder: Path) -> None:

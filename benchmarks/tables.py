@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from tabulate import tabulate
+
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n## {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|", flush=True)
+    table = tabulate(rows, header, tablefmt="github", disable_numparse=True)
+    print(f"\n## {title}\n\n{table}", flush=True)
