@@ -11,7 +11,7 @@ class FjspError(Exception):
 
 
 class InputError(FjspError):
-    """Bad input or usage. The message says where, what and how to mend it."""
+    """Bad input or usage. The message says where, what and how to fix it."""
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 Each public module here is one command. It has a docstring whose first line is its help,
 `add_arguments(parser)` and `run(arguments) -> exit code`, and imports heavy libraries inside `run`.
-`arguments.words` is the command line, and `arguments.started` its moment of time.monotonic().
+`arguments.argv` is the command line, and `arguments.started` its moment of time.monotonic().
 """
 
 import argparse
@@ -19,10 +19,10 @@ from fjsp_mpi.errors import FjspError, InputError
 from fjsp_mpi.parallel.environment import is_first_rank
 
 BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
-# All ranks run these commands together, and rank 0 speaks and exits for them. A rank that exited with an
-# error of its own could get the others killed before rank 0 has said why.
+# All ranks run these commands together, and only rank 0 prints errors and exits with their code. If
+# another rank did, the launcher could kill rank 0 before it has printed the reason.
 _COLLECTIVE = ("solve", "reschedule", "doctor")
-_FIRST_STEPS = "A first plan takes template, check, solve and report. Each command has its own --help."
+_FIRST_STEPS = "To begin, run template, check, solve and report. Each command has its own --help."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,8 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parse([command] if command else names, words, silent)
     if arguments is None:
         return 0
-    arguments.words, arguments.started = words, started
-    _print_any_name()
+    arguments.argv, arguments.started = words, started
+    _escape_unencodable_output()
     try:
         code = int(arguments.run(arguments))
         sys.stdout.flush()
@@ -90,7 +90,7 @@ def _arguments(names: list[str], words: list[str]) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
-def _print_any_name() -> None:
+def _escape_unencodable_output() -> None:
     """A name that the terminal's encoding lacks must not end a run."""
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")

@@ -1,4 +1,4 @@
-"""An argument parser whose errors say how to mend them."""
+"""An argument parser whose errors say how to fix them."""
 
 import argparse
 import difflib

@@ -23,7 +23,7 @@ SETTING_FLAGS = (
 
 def add_search_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="SHOP", help="the shop's file")
-    parser.add_argument("--format", metavar="NAME", help="the shop's format, where its name does not tell")
+    parser.add_argument("--format", metavar="NAME", help="the shop's format; default: recognise it")
     add_setting_flags(parser, "makespan, or three due-date objectives if a job has a due date")
 
 
@@ -35,14 +35,24 @@ def add_setting_flags(parser: argparse.ArgumentParser, default_objectives: str) 
         "--objective",
         action="append",
         metavar="NAME[=WEIGHT]",
-        help=f"may be repeated; default: {default_objectives}",
+        help=f"what to minimize; may be repeated; default: {default_objectives}",
     )
     add("--scaling", metavar="initial|none", help="how objectives are made comparable; default: initial")
     add("--seed", type=int, metavar="N", help="default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="wall time, loading included; default: 30")
-    add("--generations", type=int, metavar="N", help="a budget that repeats exactly, in place of the time")
-    add("--stage1-generations", type=int, metavar="N", help="when the second stage begins")
-    add("--population", type=int, metavar="N", help="per island; default: from the shop and the budget")
+    add(
+        "--generations",
+        type=int,
+        metavar="N",
+        help="stop after N generations; unlike a time limit, this is reproducible",
+    )
+    add("--stage1-generations", type=int, metavar="N", help="the generation at which the second stage begins")
+    add(
+        "--population",
+        type=int,
+        metavar="N",
+        help="individuals per island; default: from the shop and the budget",
+    )
 
 
 def chosen_settings(arguments: argparse.Namespace) -> "Callable[[Settings], Settings]":

@@ -12,7 +12,7 @@ from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.search.layout import UNFIT
-from fjsp_mpi.solver.request import Opening, Progress
+from fjsp_mpi.solver.request import Progress, RunStart
 
 _REASONS = {
     "generations": "finished its generations",
@@ -33,26 +33,26 @@ class Console:
         self._next_at = 0.0
         self._line_is_open = False
 
-    def opening(self, opening: Opening) -> None:
+    def start(self, start: RunStart) -> None:
         from fjsp_mpi.replanning.summary import past_line
 
-        settings, shop = opening.settings, opening.shop
+        settings, shop = start.settings, start.shop
         self._width, self._weights = terminal_width(), settings.objectives or {}
-        islands, hosts = sum(opening.hosts.values()), len(opening.hosts)
-        place = f" on {hosts} hosts" if hosts > 1 else ""
+        islands, hosts = sum(start.hosts.values()), len(start.hosts)
+        spread = f" on {hosts} hosts" if hosts > 1 else ""
         self.field("shop", f"{_printable(shop.name)}: {_sizes(shop)}")
         if past := past_line(shop):
             self.field("from", past)
         self.field("objective", _objective(settings))
-        if opening.nothing_left:
-            self.field("resuming", f"{opening.path} is finished already. A larger budget would extend it.")
+        if start.nothing_left:
+            self.field("resuming", f"{start.path} is finished already. A larger budget would extend it.")
             return
-        search = f"{settings.algorithm}, {counted(islands, 'island')} of {settings.population:,}{place}"
+        search = f"{settings.algorithm}, {counted(islands, 'island')} of {settings.population:,}{spread}"
         self.field("search", f"{search}, {_budget(settings)}, seed {settings.seed}")
-        if earlier := opening.earlier:
+        if earlier := start.earlier:
             change = f", from {counted(earlier.islands, 'island')}" if earlier.islands != islands else ""
             where = f"generation {earlier.generations:,} after {_duration(earlier.seconds)}"
-            self.field("resuming", f"{opening.path} at {where}{change}")
+            self.field("resuming", f"{start.path} at {where}{change}")
 
     def progress(self, progress: Progress) -> None:
         if self._first_seconds is None:
@@ -95,7 +95,7 @@ class Console:
             self.field("", f"{marker} {name:<24}{_number(value):>14}")
         if len(run.settings.objectives or ()) > 1:
             self.field("fitness", f"{_number(run.fitness)}, from the objectives marked *")
-            self.field("trade-offs", f"{counted(len(run.archive), 'non-dominated schedule')} in the run file")
+            self.field("front", f"{counted(len(run.archive), 'non-dominated schedule')} in the run file")
         if (run.settings.objectives or {}).get("makespan") and run.gap is not None:
             verdict = "this one is optimal" if run.gap < 1e-9 else f"this one is {run.gap:.2%} above"
             self.field("bound", f"no makespan is below {_number(run.lower_bound)}; {verdict}")
@@ -118,7 +118,7 @@ class Console:
 
 
 def _write(stream: TextIO, text: str) -> None:
-    """A closed pipe or a log on a full disk must not cost the run."""
+    """A closed pipe or a log on a full disk must not end the run."""
     try:
         stream.write(text)
         stream.flush()

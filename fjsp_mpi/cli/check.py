@@ -8,13 +8,13 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from importlib import resources
 
-from fjsp_mpi.cli._shops import add_format_argument
+from fjsp_mpi.cli._shop_arguments import add_format_argument
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, open_shop
 from fjsp_mpi.formats.advice import late_jobs, time_text
-from fjsp_mpi.formats.problems import Findings, InvalidInputError
+from fjsp_mpi.formats.problems import Diagnostics, InvalidInputError
+from fjsp_mpi.formats.schema import schema_text
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.hours import weekly_shifts
 from fjsp_mpi.model.objectives import default_objectives
@@ -30,15 +30,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.schema:
-        print(resources.files("fjsp_mpi.formats").joinpath("shop.schema.json").read_text("utf-8"), end="")
+        print(schema_text())
         return 0
     if arguments.instance is None:
         raise InputError("name the shop to check, as in: fjsp-mpi check shop.yaml")
-    findings = Findings()
+    diagnostics = Diagnostics()
     try:
-        opened = open_shop(arguments.instance, arguments.format, findings)
+        opened = open_shop(arguments.instance, arguments.format, diagnostics)
     except InvalidInputError as error:
-        lines = [f"warning: {note}" for note in findings.notes] + [
+        lines = [f"warning: {note}" for note in diagnostics.notes] + [
             f"error: {text}" for text in error.problems
         ]
         print(
@@ -64,16 +64,8 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
     operations = [operation for job in shop.jobs for operation in job.operations]
     options = [len(operation.machines) for operation in operations if operation.machines]
     yield "name", shop.name
-    yield (
-        "size",
-        ", ".join(
-            map(
-                counted,
-                (len(shop.jobs), len(operations), len(shop.machines)),
-                ("job", "operation", "machine"),
-            )
-        ),
-    )
+    counts = {"job": len(shop.jobs), "operation": len(operations), "machine": len(shop.machines)}
+    yield "size", ", ".join(counted(count, noun) for noun, count in counts.items())
     if options:
         yield "eligible", f"{sum(options) / len(options):.2f} machines per operation"
     if len(options) < len(operations):
@@ -81,10 +73,7 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
     if (lots := sum(map(shop.most_sublots, shop.jobs))) > len(shop.jobs):
         sizes = "fractional" if shop.fractional_sublots else "whole"
         genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
-        yield (
-            "sublots",
-            f"up to {lots:,}, {sizes}, with {genes:,} operations",
-        )
+        yield "sublots", f"up to {lots:,}, {sizes}, with {genes:,} operations"
     if tables := [table for table in shop.setups if table]:
         entries = sum(table.matrix.size for table in {id(table): table for table in tables}.values())
         yield "setups", f"{counted(entries, 'changeover')} on {counted(len(tables), 'machine')}"
@@ -94,14 +83,14 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
         yield "due dates", counted(dated, "job")
     if shop.time_unit:
         yield "time", shop.time_unit + (f" from {dates.date_text(shop.start)}" if shop.start else "")
-    yield from _floor_facts(shop)
+    yield from _calendar_and_replan_facts(shop)
     yield "objectives", f"{', '.join(default_objectives(shop))} (by default)"
     yield "lower bound", f"makespan {time_text(shop, makespan_lower_bound(shop))}"
     if late := sum(shop.jobs[index].tardiness_weight * (end - due) for index, due, end in late_jobs(shop)):
         yield "lower bound", f"total_tardiness {late:.10g}"
 
 
-def _floor_facts(shop: Shop) -> Iterator[tuple[str, str]]:
+def _calendar_and_replan_facts(shop: Shop) -> Iterator[tuple[str, str]]:
     users = Counter(machine.calendar for machine in shop.machines)
     for calendar in shop.calendars:
         hours = sum(end - begin for begin, end in weekly_shifts(calendar)) / 60

@@ -30,7 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--baseline", action="append", metavar="FACTOR=LEVEL", help="the variant to beat (default: the first)"
     )
-    add("--where", action="append", metavar="FACTOR=LEVEL", help="only runs with this level, or of shop=NAME")
+    add(
+        "--where",
+        action="append",
+        metavar="FACTOR=LEVEL",
+        help="keep only runs with this level; shop=NAME selects a shop",
+    )
     add("--bounds", type=Path, metavar="FILE.csv", help="best known makespans: columns instance, best_known")
     add("--anova", nargs=2, metavar="FACTOR", help="a two-factor analysis of variance for each shop")
     add("--unfinished", action="store_true", help="also count runs that are stopped or still going")

@@ -6,7 +6,7 @@ Nothing is lost: a format that cannot hold all of the shop is refused.
 import argparse
 from pathlib import Path
 
-from fjsp_mpi.cli._shops import add_shop_arguments, refuse_overwrite, shop_of
+from fjsp_mpi.cli._shop_arguments import add_shop_arguments, refuse_overwrite, shop_of
 from fjsp_mpi.formats import save_shop
 from fjsp_mpi.formats.shops import WRITABLE_FORMATS, output_format
 
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--to", choices=WRITABLE_FORMATS, help="the format to write (default: by extension)")
     parser.add_argument(
-        "--drop-names", action="store_true", help="let a benchmark layout number what has names"
+        "--drop-names", action="store_true", help="let a benchmark format replace names with numbers"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace OUTPUT if it exists")
 

@@ -1,7 +1,7 @@
 """Check the installation: MPI, its launcher, the kernels and the output folder.
 
 On its own it tries the launcher on two ranks. Under mpiexec or srun it reports on their ranks.
-It exits with 2 if it finds a problem. Having no MPI is not one: a single island needs none.
+It exits with 2 if it finds a problem. A missing MPI is no problem, as a single island runs without it.
 """
 
 import argparse
@@ -19,6 +19,7 @@ from fjsp_mpi.cluster.launcher import find_launcher, launch_command
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.files import check_writable
 from fjsp_mpi.parallel.environment import detect_launch, is_first_rank, usable_cores, use_one_thread
+from fjsp_mpi.plurals import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         report("slurm", _slurm)
         report("output", lambda: _output(arguments.output))
     if problems:
-        raise InputError(f"see the problem{'s' * (len(problems) > 1)} above: {', '.join(problems)}.")
+        raise InputError(f"{counted(len(problems), 'problem')}, shown above: {', '.join(problems)}.")
     return 0
 
 
@@ -69,8 +70,7 @@ def _kernels() -> str:
         from fjsp_mpi.search.island import kernel_path
     except ImportError as error:
         raise InputError(f"not built ({error}). In the fjsp-mpi source folder, run: pip install .") from None
-    cores = len(usable_cores())
-    return f"{kernel_path()}; this process may use {cores} core{'s' * (cores > 1)}"
+    return f"{kernel_path()}; this process may use {counted(len(usable_cores()), 'core')}"
 
 
 def _library() -> str:
@@ -92,12 +92,16 @@ def _launcher() -> str:
 
 
 def _these_ranks() -> str:
-    from fjsp_mpi.parallel.world import join_world
+    from fjsp_mpi.parallel.startup import join_world
 
     world = join_world()
     hosts = ", ".join(f"{count} on {host}" for host, count in world.hosts.items())
-    crowded = f"; up to {world.crowding:.3g} per core, so they take turns" if world.crowding > 1 else ""
-    return f"yes: {world.size} rank{'s' * (world.size > 1)} in one run ({hosts}){crowded}"
+    crowded = (
+        f"; up to {world.ranks_per_core:.3g} per core, so they share cores"
+        if world.ranks_per_core > 1
+        else ""
+    )
+    return f"yes: {counted(world.size, 'rank')} in one run ({hosts}){crowded}"
 
 
 def _trial(ranks: int) -> str:
@@ -122,7 +126,7 @@ def _trial(ranks: int) -> str:
     verdicts = [
         line.removeprefix("match").strip() for line in trial.stdout.splitlines() if line.startswith("match")
     ]
-    if len(verdicts) == 1 and verdicts[0].startswith(f"yes: {ranks} "):
+    if len(verdicts) == 1 and verdicts[0].startswith(f"yes: {counted(ranks, 'rank')} "):
         return verdicts[0]
     if verdicts and verdicts[0].startswith("PROBLEM: "):
         raise InputError(verdicts[0].removeprefix("PROBLEM: "))
@@ -149,7 +153,7 @@ def _output(path: Path) -> str:
     from fjsp_mpi.results.output import Output
 
     folder = path.parent if path.suffix == ".h5" and not path.is_dir() else path
-    nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     probe = nearest / f".fjsp-mpi-doctor-{os.getpid()}"
     try:
         check_writable(probe)

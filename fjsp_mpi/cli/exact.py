@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fjsp_mpi.cli._search_flags import SETTING_FLAGS, chosen_settings
-from fjsp_mpi.cli._shops import add_shop_arguments, shop_of
+from fjsp_mpi.cli._shop_arguments import add_shop_arguments, shop_of
 from fjsp_mpi.errors import FjspError, InputError, require
+from fjsp_mpi.plurals import counted
 
 if TYPE_CHECKING:
     from fjsp_mpi.exact.solver import ExactResult
@@ -41,14 +42,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="none|initial",
         help="default: none, the plain weighted sum; initial takes the scales of solve's first population",
     )
-    add("--seed", type=int, metavar="N", help="of the search that gives the first schedule; default: 0")
+    add("--seed", type=int, metavar="N", help="seeds the search for the first schedule; default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help=f"wall time; default: {_TIME_LIMIT:g}")
     start = parser.add_mutually_exclusive_group().add_argument
     start("--start", type=Path, metavar="SCHEDULE", help="a schedule to beat; default: one from a 1 s search")
     start("--cold", action="store_true", help="start from no schedule")
     add("--schedule", type=Path, metavar="FILE.json|.csv", help="write the best schedule here")
     add("--export", type=Path, metavar="FILE.lp|.mps", help="write the model for another solver, and stop")
-    add("--max-variables", type=int, default=MOST_VARIABLES, metavar="N", help="default: %(default)s")
+    add(
+        "--max-variables",
+        type=int,
+        default=MOST_VARIABLES,
+        metavar="N",
+        help="refuse a larger model; default: %(default)s",
+    )
     add("--log", action="store_true", help="show HiGHS's log")
     add("--json", action="store_true", help="print the result as JSON")
     parser.set_defaults(**dict.fromkeys(SETTING_FLAGS))
@@ -155,7 +162,7 @@ def _report(
         facts = {"status": status, "bound": result.bound, "seconds": seconds, "weights": weights}
         print(json.dumps(facts | (found if schedule else dict.fromkeys(found)), indent=1))
         return
-    print(f"status      {status}, after {seconds:.1f} s and {result.nodes:,} node{'s' * (result.nodes != 1)}")
+    print(f"status      {status}, after {seconds:.1f} s and {counted(result.nodes, 'node')}")
     print(f"bound       {result.bound:.10g}")
     if schedule is not None:
         print(f"value       {result.value:.10g} (verified)\ngap         {100 * result.gap:.3g}%")

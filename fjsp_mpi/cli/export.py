@@ -1,11 +1,11 @@
-"""Write a run's schedule, dispatch lists, history or trade-offs as CSV, JSON or a workbook."""
+"""Write a run's schedule, dispatch lists, history or Pareto front as CSV, JSON or a workbook."""
 
 import argparse
 import os
 import sys
 from pathlib import Path
 
-from fjsp_mpi.cli._runs import add_run_arguments, note_if_unfinished, run_and_plan
+from fjsp_mpi.cli._run_arguments import add_run_arguments, note_if_unfinished, run_and_plan
 from fjsp_mpi.errors import InputError
 
 
@@ -20,14 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="NAME",
         help="schedule, dispatch, jobs, machines, changes, objectives, archive, history, migrations or all;"
-        " may be repeated (default: schedule, and in a workbook all but history and migrations)",
+        " may be repeated (default: schedule, and in a workbook all except history and migrations)",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from fjsp_mpi.report.export import SUFFIXES, export, print_csv
-    from fjsp_mpi.report.words import suffix_of
+    from fjsp_mpi.report.formatting import suffix_of
 
     output = arguments.output
     # Shops are kept in files of these kinds too, and planners write notes in their workbooks.

@@ -12,11 +12,12 @@ from typing import Any
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.generator.options import HELP, PRESETS, ShopOptions, preset
 from fjsp_mpi.model.setting_fields import SettingError
+from fjsp_mpi.plurals import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="the shop; its ending sets the format"
+        "-o", "--output", type=Path, metavar="FILE", help="the shop; its extension sets the format"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
     parser.add_argument("--preset", metavar="NAME", help="a named set of options")
@@ -57,7 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{_flag(error.path[0])}: {problem}") from None
     shop = generate(options, arguments.seed, name)
     save_shop(shop, arguments.output)
-    sizes = f"{len(shop.jobs):,} jobs, {len(shop.machines):,} machines, {shop.operation_count:,} operations"
+    counts = {"job": len(shop.jobs), "machine": len(shop.machines), "operation": shop.operation_count}
+    sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
     print(f"Wrote {arguments.output}: {sizes}, seed {arguments.seed}.")
     if arguments.preset:
         print("A preset's times and routes are drawn at random: the thesis does not publish its own.")

@@ -1,4 +1,4 @@
-"""Draw a Gantt chart, convergence, migration, machine loads or trade-offs as PNG, SVG or PDF.
+"""Draw a Gantt chart, convergence, migration, machine loads or the Pareto front as PNG, SVG or PDF.
 
 Several run files are overlaid in one convergence plot. Those that differ only in their seeds become one
 median curve with its spread.
@@ -10,7 +10,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fjsp_mpi.cli._runs import add_pick_argument, note_if_unfinished
+from fjsp_mpi.cli._run_arguments import add_pick_argument, note_if_unfinished
 from fjsp_mpi.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,24 +37,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", type=Path, help=".png, .svg or .pdf (default: RUN.KIND.png)")
     add("--dpi", type=int, default=200, metavar="N", help="the resolution of a PNG (default: 200)")
     add_pick_argument(parser)
-    add("--schedule", metavar="FILE", type=Path, help="draw this schedule file; RUN.h5 may then be a shop")
-    add("--format", metavar="NAME", help="that shop's format (default: recognise it)")
+    add("--schedule", metavar="FILE", type=Path, help="draw this schedule file; give its shop as RUN.h5")
+    add("--format", metavar="NAME", help="with --schedule: the shop's format (default: recognise it)")
     add = parser.add_argument_group("gantt").add_argument
-    add("--by", choices=("machine", "job"), help="what a lane is (default: machine)")
+    add("--by", choices=("machine", "job"), help="one lane per machine or per job (default: machine)")
     add("--highlight", metavar="JOB", help="fade all other jobs")
     add("--window", nargs=2, metavar=("FROM", "TO"), help="show only these times, or dates")
     add = parser.add_argument_group("convergence and front").add_argument
     add("--x", choices=("generation", "seconds", "evaluations"), help="the x axis (default: generation)")
     add("--log-x", action="store_true", default=None, help="make the x axis logarithmic")
     add(
-        "--objective", action="append", metavar="NAME", help="may be repeated; convergence: also fitness, all"
+        "--objective",
+        action="append",
+        metavar="NAME",
+        help="one to plot; may be repeated; convergence also takes fitness and all",
     )
     add("--label", action="append", metavar="TEXT", help="one per run file; equal labels form a group")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from fjsp_mpi.report.formatting import suffix_of
     from fjsp_mpi.report.plots import style
-    from fjsp_mpi.report.words import suffix_of
 
     kind = arguments.kind or ("gantt" if len(arguments.runs) == 1 else "convergence")
     _check_options(arguments, kind)

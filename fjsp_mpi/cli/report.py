@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fjsp_mpi.cli._runs import add_run_arguments, note_if_unfinished, run_and_plan
+from fjsp_mpi.cli._run_arguments import add_run_arguments, note_if_unfinished, run_and_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

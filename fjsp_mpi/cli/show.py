@@ -1,14 +1,16 @@
-"""Summarise a run: objectives, gap to the bound, late jobs, busiest machines and trade-offs."""
+"""Summarise a run: objectives, gap to the bound, late jobs, busiest machines and the Pareto front."""
 
 import argparse
 import json
 
-from fjsp_mpi.cli._runs import add_run_arguments, run_and_plan
+from fjsp_mpi.cli._run_arguments import add_run_arguments, run_and_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_arguments(parser)
-    parser.add_argument("--all", action="store_true", help="list every late job, machine and trade-off")
+    parser.add_argument(
+        "--all", action="store_true", help="list every late job, machine and archived schedule"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, with the settings and provenance")
 
 

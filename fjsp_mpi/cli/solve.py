@@ -9,12 +9,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fjsp_mpi.cli._search_command import (
+    add_run_flags,
+    add_start_flags,
+    check_outputs,
+    run_search,
+    started_shop,
+)
 from fjsp_mpi.cli._search_flags import add_search_flags
-from fjsp_mpi.cli._searching import add_run_flags, add_start_flags, check_outputs, run_search, started_shop
 
 if TYPE_CHECKING:
     from fjsp_mpi.model.shop import Shop
-    from fjsp_mpi.replanning.followup_run import Sequel
+    from fjsp_mpi.replanning.followup_run import FollowupRun
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,13 +36,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _checked_shop(
     arguments: argparse.Namespace, default_output: Path, warn: Callable[[str], None]
-) -> "Shop | Sequel":
+) -> "Shop | FollowupRun":
     from fjsp_mpi.formats import open_shop
 
     opened = open_shop(arguments.instance, arguments.format)
     output = arguments.output or (default_output if arguments.overwrite else None)
-    kept = {"--start-from": arguments.start_from}
-    check_outputs(arguments, output, {"--status-file": arguments.status_file}, kept)
+    inputs = {"--start-from": arguments.start_from}
+    check_outputs(arguments, output, {"--status-file": arguments.status_file}, inputs)
     for warning in opened.warnings():
         warn(warning)
     return started_shop(arguments, opened.shop)

@@ -1,6 +1,6 @@
 """Run a study: shops x scenarios x algorithms x settings x seeds, from one YAML file.
 
-Finished runs are skipped and stopped ones go on, so the same command can be given again at any time.
+Finished runs are skipped and stopped ones are resumed, so the same command can be given again at any time.
 """
 
 import argparse
@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     use_one_thread()
-    from fjsp_mpi.report.words import printable
+    from fjsp_mpi.report.formatting import printable
     from fjsp_mpi.studies.manifest import make_manifest, slug
     from fjsp_mpi.studies.study_file import StudyFile
 

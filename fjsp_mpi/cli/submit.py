@@ -12,11 +12,18 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from fjsp_mpi.cli._search_command import add_start_flags, check_outputs, started_shop
 from fjsp_mpi.cli._search_flags import SETTING_FLAGS, add_search_flags, chosen_settings, rank_count
-from fjsp_mpi.cli._searching import add_start_flags, check_outputs, started_shop
 from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
 from fjsp_mpi.cluster.allocation import safety_margin
-from fjsp_mpi.cluster.slurm import Resources, Shell, batch_script, log_pattern, submit_script, wall_seconds
+from fjsp_mpi.cluster.slurm import (
+    Resources,
+    ShellWord,
+    batch_script,
+    log_pattern,
+    submit_script,
+    wall_seconds,
+)
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.files import atomic_path, check_writable
 
@@ -29,13 +36,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", "--ranks", type=rank_count, default=1, metavar="RANKS", help="default: 1")
     add_resource_flags(parser)
     add = parser.add_argument_group("job").add_argument
-    add("--name", help="of the job and its log; default: the shop's file name")
+    add("--name", help="the name of the job and its log; default: the shop's file name")
     add("--seeds", metavar="1-10", help="an array with a run per seed; file names get -seedN")
     add("--requeue", action="store_true", help="queue again at the wall time, until the budget is spent")
     add("-o", "--output", type=Path, metavar="RUN.h5", help="default: SHOP.JOBID.h5")
     add("--schedule", type=Path, metavar="FILE.json|.csv", help="also write the best schedule here")
-    add("--resume", action="store_true", help="go on with a run file that exists")
-    add("--checkpoint-every", type=float, metavar="SECONDS", help="default: soon, then once a minute")
+    add("--resume", action="store_true", help="continue an existing run file")
+    add(
+        "--checkpoint-every",
+        type=float,
+        metavar="SECONDS",
+        help="default: often at first, then once a minute",
+    )
     add("--print", action="store_true", help="print the script, and submit nothing")
     add("--script", type=Path, metavar="FILE", help="also keep the script in this file")
 
@@ -72,17 +84,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, int | None]:
     """Refuses now what `solve` would refuse later. Returns the time limit and the generations asked for."""
-    from fjsp_mpi.cli._shops import shop_of
+    from fjsp_mpi.cli._shop_arguments import shop_of
     from fjsp_mpi.model.settings import Settings
     from fjsp_mpi.search.tables import build_tables
     from fjsp_mpi.solver.checkpoint_timer import check_every
-    from fjsp_mpi.solver.preflight import unpacked
+    from fjsp_mpi.solver.preflight import split_followup
     from fjsp_mpi.solver.resume import Checkpoint
 
     check_every(arguments.checkpoint_every)
     if arguments.resume and arguments.output is None:
         raise InputError("--resume: name the run file to go on with, with -o.")
-    shop, _, choose = unpacked(started_shop(arguments, shop_of(arguments)), chosen_settings(arguments))
+    shop, _, choose = split_followup(started_shop(arguments, shop_of(arguments)), chosen_settings(arguments))
     settings = choose(Settings())
     build_tables(shop)
     seeds = _seeds(arguments)
@@ -142,15 +154,15 @@ def _search_words(arguments: argparse.Namespace) -> list[str]:
     values = [(name, getattr(arguments, name)) for name in names]
     values += [("objective", objective) for objective in arguments.objective or ()]
     words = [f"--{name.replace('_', '-')}={value}" for name, value in values if value is not None]
-    return [*words, Shell('--seed="$SLURM_ARRAY_TASK_ID"')] if arguments.seeds else words
+    return [*words, ShellWord('--seed="$SLURM_ARRAY_TASK_ID"')] if arguments.seeds else words
 
 
-def _path_word(path: Path, seeds: str | None, with_job: bool) -> Shell:
+def _path_word(path: Path, seeds: str | None, with_job: bool) -> ShellWord:
     job = '."${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}"' if with_job else ""
     seed = '-seed"$SLURM_ARRAY_TASK_ID"' if seeds else ""
     if not (job or seed):
-        return Shell(shlex.quote(_plain(path)))
-    return Shell(f"{shlex.quote(_plain(path.parent / path.stem))}{job}{seed}{shlex.quote(path.suffix)}")
+        return ShellWord(shlex.quote(_plain(path)))
+    return ShellWord(f"{shlex.quote(_plain(path.parent / path.stem))}{job}{seed}{shlex.quote(path.suffix)}")
 
 
 def _tagged(path: Path, tag: str) -> Path:

@@ -1,10 +1,10 @@
-"""Write an example shop to fill in: a workbook that explains itself."""
+"""Write an example shop to fill in: by default a workbook with instructions."""
 
 import argparse
 import shlex
 from pathlib import Path
 
-from fjsp_mpi.cli._shops import refuse_overwrite
+from fjsp_mpi.cli._shop_arguments import refuse_overwrite
 from fjsp_mpi.formats import save_shop
 from fjsp_mpi.formats.sheets.template import example_shop, guide_rows
 from fjsp_mpi.formats.sheets.writer import save_sheets

@@ -6,11 +6,12 @@ Exits with 0 if the schedule is valid, 1 if it breaks a rule, and 2 if a file ca
 import argparse
 from pathlib import Path
 
-from fjsp_mpi.cli._shops import add_shop_arguments, shop_of
+from fjsp_mpi.cli._shop_arguments import add_shop_arguments, shop_of
 from fjsp_mpi.formats import load_schedule
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.plurals import counted
 
 _SHOWN = 100
 
@@ -24,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     shop = shop_of(arguments, advise=False)
     schedule = _schedule(arguments.schedule)
     if violations := verify(shop, schedule):
-        print(f"{arguments.schedule}: {len(violations):,} violation{'s' * (len(violations) > 1)}")
+        print(f"{arguments.schedule}: {counted(len(violations), 'violation')}")
         for violation in violations[:_SHOWN]:
             print(f"  {violation}")
         if len(violations) > _SHOWN:

@@ -62,12 +62,6 @@ def weights_of(run: Run) -> dict[str, float]:
     return {name: weight for name, weight in (run.settings.objectives or {}).items() if weight > 0}
 
 
-def main_quantity(run: Run) -> str:
-    """A lone objective says more than its fitness does."""
-    weights = weights_of(run)
-    return next(iter(weights)) if len(weights) == 1 else "fitness"
-
-
 def island_curves(run: Run, axis: str, quantity: str) -> list[Curve]:
     """The fitness, or an objective, of each island's best schedule so far."""
     x, history = _positions(run, axis), run.history
@@ -119,7 +113,7 @@ def _positions(run: Run, axis: str) -> Floats:
     if axis not in AXES:
         raise InputError(f'unknown axis "{axis}". {suggestion(str(axis), AXES)}')
     x: NDArray[Any] = getattr(run.history, axis)
-    if axis == "evaluations":  # the work of the whole run, so that runs on more islands gain nothing unfair
+    if axis == "evaluations":  # the work of the whole run, or more islands would look more efficient
         x = np.broadcast_to(x.sum(axis=1, keepdims=True), x.shape)
     return np.maximum.accumulate(x.astype(np.float64), axis=0)
 

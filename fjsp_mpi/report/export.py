@@ -13,9 +13,9 @@ from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.sheets.cells import csv_cell
 from fjsp_mpi.formats.values import tidy
+from fjsp_mpi.report.formatting import suffix_of
 from fjsp_mpi.report.plan import Plan
-from fjsp_mpi.report.tables import TABLES, Table, table_of
-from fjsp_mpi.report.words import suffix_of
+from fjsp_mpi.report.tables import TABLES, ExportTable, table_of
 from fjsp_mpi.results.run import Run
 
 SUFFIXES = (".csv", ".json", ".xlsx")
@@ -51,11 +51,11 @@ def print_csv(run: Run, plan: Plan, names: Sequence[str], stream: TextIO) -> Non
     )
 
 
-def json_records(table: Table) -> list[dict[str, Any]]:
+def json_records(table: ExportTable) -> list[dict[str, Any]]:
     return [{name: _json_cell(value) for name, value in record.items()} for record in table.records()]
 
 
-def _tables(run: Run, plan: Plan, names: Sequence[str], suffix: str) -> dict[str, Table]:
+def _tables(run: Run, plan: Plan, names: Sequence[str], suffix: str) -> dict[str, ExportTable]:
     if not names and suffix == ".xlsx":
         present = {"archive": len(run.archive) > 0, "changes": plan.changes is not None}
         names = [name for name in TABLES if name not in _ON_REQUEST and present.get(name, True)]
@@ -65,7 +65,7 @@ def _tables(run: Run, plan: Plan, names: Sequence[str], suffix: str) -> dict[str
     return {name: table_of(run, plan, name) for name in names}
 
 
-def _document(plan: Plan, tables: dict[str, Table]) -> dict[str, Any]:
+def _document(plan: Plan, tables: dict[str, ExportTable]) -> dict[str, Any]:
     """The schedule alone is a schedule file, which `verify` reads."""
     if list(tables) == ["schedule"]:
         objectives = {name: tidy(value) for name, value in plan.schedule.objectives.items()}

@@ -9,10 +9,10 @@ from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import changes
 from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.export import json_records
+from fjsp_mpi.report.formatting import duration, moment, number, percent, printable
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.tables import table_of
 from fjsp_mpi.report.text_table import table_lines
-from fjsp_mpi.report.words import duration, moment, number, percent, printable
 from fjsp_mpi.results.run import Run
 
 _LISTED = 5
@@ -198,7 +198,7 @@ def _archive_lines(run: Run, most: int | None) -> list[str]:
         [str(entry), *(number(archive.objectives[name][entry]) for name in names)]
         for entry in range(len(archive))
     ]
-    title = f"Trade-offs: {counted(len(rows), 'schedule')}. Choose one with --pick."
+    title = f"Pareto front: {counted(len(rows), 'schedule')}. Choose one with --pick."
     return [title, *_table(["Pick", *names], rows, most)]
 
 

@@ -13,61 +13,63 @@ from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.run import Run
 
-Cell = str | int | float | datetime | None
+CellValue = str | int | float | datetime | None
 _TIMES = ("setup_start", "start", "end")
 
 
 @dataclass(frozen=True)
-class Table:
+class ExportTable:
     columns: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[CellValue]]
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
 
-def table_of(run: Run, plan: Plan, name: str) -> Table:
+def table_of(run: Run, plan: Plan, name: str) -> ExportTable:
     if name not in TABLES:
         raise InputError(f'unknown table "{name}". {suggestion(str(name), TABLES)}')
     return TABLES[name](run, plan)
 
 
-def _schedule(_: Run, plan: Plan) -> Table:
+def _schedule(_: Run, plan: Plan) -> ExportTable:
     columns = ("job", "sublot", "operation", "size", "machine", *_TIMES)
-    return _dated(plan, columns, ([getattr(row, name) for name in columns] for row in plan.rows), _TIMES)
+    return _with_dates(
+        plan, columns, ([getattr(work, name) for name in columns] for work in plan.rows), _TIMES
+    )
 
 
-def _dispatch(_: Run, plan: Plan) -> Table:
+def _dispatch(_: Run, plan: Plan) -> ExportTable:
     fields = ("job", "sublot", "operation", "size")
-    route = {(row.job, row.sublot, row.operation): row.machine or "(outsourced)" for row in plan.rows}
+    route = {(work.job, work.sublot, work.operation): work.machine or "(outsourced)" for work in plan.rows}
     rows = (
         [
-            *(machine, position, *(getattr(row, name) for name in fields), family),
-            *(getattr(row, name) for name in _TIMES),
-            *(route.get((row.job, row.sublot, row.operation + step)) for step in (-1, 1)),
-            *(["yes" if row.key in plan.fixed else "no"] if plan.fixed else ()),
+            *(machine, position, *(getattr(work, name) for name in fields), family),
+            *(getattr(work, name) for name in _TIMES),
+            *(route.get((work.job, work.sublot, work.operation + step)) for step in (-1, 1)),
+            *(["yes" if work.key in plan.fixed else "no"] if plan.fixed else ()),
         ]
-        for machine, turns in plan.turns.items()
-        for position, (row, family) in enumerate(turns, start=1)
+        for machine, turns in plan.sequences.items()
+        for position, (work, family) in enumerate(turns, start=1)
     )
     columns = ["machine", "position", *fields, "family", *_TIMES, "comes_from", "goes_to"]
-    return _dated(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES)
+    return _with_dates(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES)
 
 
-def _jobs(_: Run, plan: Plan) -> Table:
+def _jobs(_: Run, plan: Plan) -> ExportTable:
     columns = ("job", "quantity", "sublots", "release", "start", "end", "flowtime", "due", "lateness")
     rows = (
         [
             *(outcome.job.name, outcome.job.quantity, outcome.sublots, outcome.job.release),
-            *(outcome.start, outcome.end, _clean(outcome.end - outcome.start)),
-            *(outcome.job.due, None if outcome.lateness is None else _clean(outcome.lateness)),
+            *(outcome.start, outcome.end, _rounded(outcome.end - outcome.start)),
+            *(outcome.job.due, None if outcome.lateness is None else _rounded(outcome.lateness)),
         ]
         for outcome in plan.outcomes
     )
-    return _dated(plan, columns, rows, ("release", "start", "end", "due"))
+    return _with_dates(plan, columns, rows, ("release", "start", "end", "due"))
 
 
-def _machines(_: Run, plan: Plan) -> Table:
+def _machines(_: Run, plan: Plan) -> ExportTable:
     columns = (
         "machine",
         "operations",
@@ -82,22 +84,22 @@ def _machines(_: Run, plan: Plan) -> Table:
     rows = (
         [
             *(load.machine.name, load.operations, load.machine.release),
-            *map(_clean, (load.setup, load.processing, load.closed, load.idle)),
-            *map(_clean, (load.machine.release + load.setup + load.processing, load.utilisation)),
+            *map(_rounded, (load.setup, load.processing, load.closed, load.idle)),
+            *map(_rounded, (load.machine.release + load.setup + load.processing, load.utilisation)),
         ]
         for load in plan.loads
     )
-    return _dated(plan, columns, rows, ("release",))
+    return _with_dates(plan, columns, rows, ("release",))
 
 
-def _changes(_: Run, plan: Plan) -> Table:
+def _changes(_: Run, plan: Plan) -> ExportTable:
     """Empty without an earlier plan."""
     rows: list[list[Any]] = []
     if changes := plan.changes:
         for move in changes.moved:
             old, new = move.before, move.after
             rows.append(
-                [*new.key, "moved", old.machine, new.machine, old.start, new.start, _clean(move.shift)]
+                [*new.key, "moved", old.machine, new.machine, old.start, new.start, _rounded(move.shift)]
             )
         rows += [[*new.key, "new", None, new.machine, None, new.start, None] for new in changes.added]
         rows += [[*old.key, "dropped", old.machine, None, old.start, None, None] for old in changes.dropped]
@@ -112,12 +114,12 @@ def _changes(_: Run, plan: Plan) -> Table:
         "start",
         "shift",
     )
-    return _dated(plan, columns, rows, ("old_start", "start"))
+    return _with_dates(plan, columns, rows, ("old_start", "start"))
 
 
-def _objectives(run: Run, plan: Plan) -> Table:
+def _objectives(run: Run, plan: Plan) -> ExportTable:
     weights = run.settings.objectives or {}
-    rows: list[list[Cell]] = [
+    rows: list[list[CellValue]] = [
         [
             name,
             plan.schedule.objectives[name],
@@ -126,17 +128,17 @@ def _objectives(run: Run, plan: Plan) -> Table:
         ]
         for name in dict.fromkeys([*weights, *objective_names(run.shop)])
     ]
-    return Table(("objective", "value", "weight", "scale"), rows)
+    return ExportTable(("objective", "value", "weight", "scale"), rows)
 
 
-def _history(run: Run, _: Plan) -> Table:
+def _history(run: Run, _: Plan) -> ExportTable:
     record, island = np.indices(run.history.best.shape)
     names = ("generation", "seconds", "evaluations", "stage", "best", "mean", "worst", "std")
     columns = {name: getattr(run.history, name) for name in names}
     return _from_arrays({"record": record, "island": island, **columns, **run.history.objectives})
 
 
-def _archive(run: Run, _: Plan) -> Table:
+def _archive(run: Run, _: Plan) -> ExportTable:
     archive = run.archive
     objectives = {
         name: archive.objectives[name]
@@ -145,32 +147,36 @@ def _archive(run: Run, _: Plan) -> Table:
     return _from_arrays({"pick": np.arange(len(archive)), "fitness": archive.fitness, **objectives})
 
 
-def _migrations(run: Run, _: Plan) -> Table:
+def _migrations(run: Run, _: Plan) -> ExportTable:
     names = ("matrix", "generation", "source", "destination", "accepted")
     return _from_arrays({name: getattr(run.migrations, name) for name in names})
 
 
-def _from_arrays(arrays: dict[str, Any]) -> Table:
-    return Table(list(arrays), list(zip(*(array.ravel().tolist() for array in arrays.values()), strict=True)))
-
-
-def _dated(plan: Plan, columns: Sequence[str], rows: Iterable[list[Any]], moments: Sequence[str]) -> Table:
-    """In a shop with a calendar, each column of `moments` gets a twin that holds dates."""
-    if plan.shop.start is None:
-        return Table(columns, list(rows))
-    places = [columns.index(name) for name in moments]
-    return Table(
-        [*columns, *(f"{name}_date" for name in moments)],
-        [row + [None if row[at] is None else to_date(plan.shop, row[at]) for at in places] for row in rows],
+def _from_arrays(arrays: dict[str, Any]) -> ExportTable:
+    return ExportTable(
+        list(arrays), list(zip(*(array.ravel().tolist() for array in arrays.values()), strict=True))
     )
 
 
-def _clean(value: float) -> float:
+def _with_dates(
+    plan: Plan, columns: Sequence[str], rows: Iterable[list[Any]], moments: Sequence[str]
+) -> ExportTable:
+    """In a shop with a calendar, each column of `moments` is repeated as NAME_date."""
+    if plan.shop.start is None:
+        return ExportTable(columns, list(rows))
+    indices = [columns.index(name) for name in moments]
+    return ExportTable(
+        [*columns, *(f"{name}_date" for name in moments)],
+        [row + [None if row[at] is None else to_date(plan.shop, row[at]) for at in indices] for row in rows],
+    )
+
+
+def _rounded(value: float) -> float:
     """A sum or difference without the noise of binary fractions."""
     return round(value, 9) + 0.0
 
 
-TABLES: dict[str, Callable[[Run, Plan], Table]] = {
+TABLES: dict[str, Callable[[Run, Plan], ExportTable]] = {
     "schedule": _schedule,
     "dispatch": _dispatch,
     "jobs": _jobs,

@@ -12,7 +12,7 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from fjsp_mpi.cluster.signals import StopSignals
-from fjsp_mpi.report.words import printable
+from fjsp_mpi.report.formatting import printable
 from fjsp_mpi.studies.manifest import Cell, Manifest
 
 Program = Callable[[Sequence[str]], int]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fjsp_mpi.cluster.slurm import Resources, Shell, batch_script
+from fjsp_mpi.cluster.slurm import Resources, ShellWord, batch_script
 from fjsp_mpi.formats import load_config
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.studies.manifest import Cell, Manifest, slug
@@ -54,9 +54,9 @@ def write_arrays(
 
 
 def _solve_argv(folder: Path, listing: Path) -> list[str]:
-    def field(number: int, prefix: str = f"{shlex.quote(str(folder))}/") -> Shell:
+    def field(number: int, prefix: str = f"{shlex.quote(str(folder))}/") -> ShellWord:
         line = f'sed -n "${{SLURM_ARRAY_TASK_ID}}p" {shlex.quote(str(listing))}'
-        return Shell(f'{prefix}"$({line} | cut -d " " -f {number})"')
+        return ShellWord(f'{prefix}"$({line} | cut -d " " -f {number})"')
 
     return ["solve", field(1), "--config", field(2), "--seed", field(3, ""), "-o", field(4), "--resume"]
 

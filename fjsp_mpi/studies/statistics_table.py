@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fjsp_mpi.report.formatting import printable
 from fjsp_mpi.report.text_table import table_lines
-from fjsp_mpi.report.words import printable
 
 Value = str | int | float | None
 

@@ -19,4 +19,4 @@ def test_no_mpi_is_no_problem_but_a_bad_folder_is(tmp_path):
     (tmp_path / "file").touch()
     done = fjsp("doctor", "-o", "file/runs", env=NO_MPI, cwd=tmp_path)
     assert "library    none" in done.stdout and "file/runs: cannot be written" in done.stdout
-    assert (done.returncode, done.stderr) == (2, "error: see the problem above: output.\n")
+    assert (done.returncode, done.stderr) == (2, "error: 1 problem, shown above: output.\n")

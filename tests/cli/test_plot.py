@@ -23,7 +23,7 @@ def drawn(capsys, *words):
 @pytest.mark.parametrize(
     ("words", "text"),
     [
-        ("r.h5 --pick 1 --by job --highlight J2", "(trade-off 1)"),
+        ("r.h5 --pick 1 --by job --highlight J2", "(archived schedule 1)"),
         ("r.h5 --kind convergence --x seconds --log-x --objective makespan", "Wall time (s)"),
         ("r.h5 --kind migration", "Accepted migrants"),
         ("r.h5 --kind loads", "machine loads"),

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fjsp_mpi.report import curves, traffic
+from fjsp_mpi.report import curves, migration_counts
 from fjsp_mpi.report.curves import Curve
-from fjsp_mpi.report.groups import grouped, share_fitness
+from fjsp_mpi.report.run_groups import grouped, share_fitness
 from tests.runs import published, trade_offs, with_edges, with_history, with_islands
 
 # Island 1 is three times as fast, so the rows' minima, 90, 70 and 60, belong to no one generation.
@@ -64,15 +64,15 @@ def test_the_stage_switch_is_exact_where_the_settings_know_it():
 
 def test_traffic_tells_no_edge_from_no_welcome():
     run = with_edges(staged(**UNEVEN), [(10, 0, 1, 2, 0), (30, 1, 0, 0, 0), (40, 0, 1, 1, 1)])
-    matrix, block = traffic.accepted_matrix(run)
+    matrix, block = migration_counts.accepted_matrix(run)
     np.testing.assert_array_equal(matrix, [[np.nan, 3], [0, np.nan]])
     assert (block, run.settings.migration.migrants) == (1, 2)
-    assert np.array(traffic.acceptance(run)).tolist() == [[20, 40], [0.5, 0.5]]
+    assert np.array(migration_counts.acceptance(run)).tolist() == [[20, 40], [0.5, 0.5]]
 
 
 def test_many_islands_share_cells():
     run = with_islands(published("setups.greedy"), 300)
-    matrix, block = traffic.accepted_matrix(run)
+    matrix, block = migration_counts.accepted_matrix(run)
     assert (matrix.shape, block, np.nansum(matrix)) == ((100, 100), 3, run.migrations.accepted.sum())
 
 

@@ -1,4 +1,4 @@
-// Convergence, migration and trade-offs.
+// Convergence, migration and the Pareto front.
 const LINES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31"];
 
 function plot(id, traces, xaxis, yaxis, more = {}) {

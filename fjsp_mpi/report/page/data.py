@@ -9,11 +9,11 @@ import numpy as np
 
 from fjsp_mpi.formats.dates import UNITS
 from fjsp_mpi.formats.values import tidy
-from fjsp_mpi.report import curves, lanes, traffic
+from fjsp_mpi.report import curves, gantt_layout, migration_counts
 from fjsp_mpi.report.curves import Curve, weights_of
+from fjsp_mpi.report.formatting import printable
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.summary import shown_objectives
-from fjsp_mpi.report.words import printable
 from fjsp_mpi.results.run import Run
 
 _MILLISECOND = timedelta(milliseconds=1)
@@ -22,11 +22,11 @@ _MILLISECOND = timedelta(milliseconds=1)
 def page_data(run: Run, plan: Plan) -> dict[str, Any]:
     return {
         "colours": {
-            "hues": lanes.PALETTE,
-            "setup": lanes.SETUP,
-            "busy": lanes.BUSY,
-            "late": lanes.LATE,
-            "now": lanes.NOW,
+            "hues": gantt_layout.PALETTE,
+            "setup": gantt_layout.SETUP,
+            "busy": gantt_layout.BUSY,
+            "late": gantt_layout.LATE,
+            "now": gantt_layout.NOW,
         },
         "gantt": _gantt(plan),
         "convergence": _convergence(run),
@@ -38,7 +38,7 @@ def page_data(run: Run, plan: Plan) -> dict[str, Any]:
 def _gantt(plan: Plan) -> dict[str, Any]:
     shop, rows = plan.shop, plan.rows
     machines = {machine.name: index for index, machine in enumerate(shop.machines)}
-    families = {id(row): family for turns in plan.turns.values() for row, family in turns}
+    families = {id(row): family for turns in plan.sequences.values() for row, family in turns}
     family_index = {family: index for index, family in enumerate(dict.fromkeys(families.values()))}
     outcomes = {outcome.job.name: outcome for outcome in plan.outcomes}
     earlier = [move.before for move in plan.changes.moved] if plan.changes else []
@@ -51,7 +51,7 @@ def _gantt(plan: Plan) -> dict[str, Any]:
         "calendar": calendar,
         "unit": shop.time_unit,
         "now": plan.now,
-        "span": lanes.time_span(plan),
+        "span": gantt_layout.time_span(plan),
         "machines": [printable(machine.name) for machine in shop.machines],
         "families": [printable(family) for family in family_index],
         "jobs": {
@@ -71,7 +71,11 @@ def _gantt(plan: Plan) -> dict[str, Any]:
             "fixed": [index for index, row in enumerate(rows) if row.key in plan.fixed],
             "moved": {index: moves[row.key] for index, row in enumerate(rows) if row.key in moves},
             "paused": {
-                index: [plan.setup_time(row), plan.processing_time(row), *lanes.longest_stretch(plan, row)]
+                index: [
+                    plan.setup_time(row),
+                    plan.processing_time(row),
+                    *gantt_layout.longest_stretch(plan, row),
+                ]
                 for index, row in enumerate(rows)
                 if plan.pauses(row, row.setup_start, row.end)
             },
@@ -81,11 +85,11 @@ def _gantt(plan: Plan) -> dict[str, Any]:
                 for name in ("sublot", "operation", "size", "setup_start", "start", "end")
             },
         },
-        "views": {view: _view(plan, lanes.layout_of(plan, view)) for view in lanes.VIEWS},
+        "views": {view: _view(plan, gantt_layout.layout_of(plan, view)) for view in gantt_layout.VIEWS},
     }
 
 
-def _view(plan: Plan, layout: lanes.Layout) -> dict[str, Any]:
+def _view(plan: Plan, layout: gantt_layout.Layout) -> dict[str, Any]:
     by_row = {id(bar.row): bar for bar in layout.bars}
     bars = [by_row[id(row)] for row in plan.rows]
     setup_top, setup_height = zip(*map(layout.setup_band, bars), strict=True)
@@ -99,9 +103,9 @@ def _view(plan: Plan, layout: lanes.Layout) -> dict[str, Any]:
         ],
         "shades": [
             {
-                "colour": lanes.SHADES[kind],
+                "colour": gantt_layout.SHADES[kind],
                 "kind": kind,
-                "label": lanes.shade_label(layout.view, kind),
+                "label": gantt_layout.shade_label(layout.view, kind),
                 "boxes": [
                     [
                         *_short((box.begin, box.end), 13),
@@ -154,15 +158,15 @@ def _points(curve: Curve) -> dict[str, Any]:
 
 
 def _migration(run: Run) -> dict[str, Any]:
-    matrix, block = traffic.accepted_matrix(run)
-    generation, share = traffic.acceptance(run)
+    matrix, block = migration_counts.accepted_matrix(run)
+    generation, share = migration_counts.acceptance(run)
     cells = [[None if np.isnan(cell) else int(cell) for cell in row] for row in matrix]
     return {"matrix": cells, "block": block, "generation": _short(generation), "share": _short(share, 3)}
 
 
 def _front(run: Run, plan: Plan) -> dict[str, Any]:
     values = {name: _short(run.archive.objectives[name], 10) for name in shown_objectives(run)}
-    # The chart opens on the two objectives that disagree most, as two that agree show no trade-off.
+    # The chart opens on the two objectives that disagree most, as two that agree make a line, not a front.
     ranks = {name: run.archive.objectives[name].argsort(kind="stable").argsort() for name in weights_of(run)}
     pairs = combinations(ranks, 2)
     axes = min(pairs, key=lambda pair: ranks[pair[0]] @ ranks[pair[1]], default=[*ranks, *ranks])

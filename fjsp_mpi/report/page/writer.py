@@ -12,12 +12,13 @@ import numpy as np
 from fjsp_mpi._version import __version__
 from fjsp_mpi.errors import require
 from fjsp_mpi.formats.output import writing
+from fjsp_mpi.model.objectives import DEFINITIONS
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report import changes, summary, traffic, words
+from fjsp_mpi.report import changes, formatting, migration_counts, summary
 from fjsp_mpi.report.curves import weights_of
-from fjsp_mpi.report.groups import flat_settings
 from fjsp_mpi.report.page.data import page_data
 from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.run_groups import flat_settings
 from fjsp_mpi.results.run import Run
 
 _OPERATORS = ("selection.", "crossover.", "mutation.", "hybrid.")
@@ -25,7 +26,7 @@ _SCRIPTS = ("common.js", "gantt_shapes.js", "gantt.js", "charts.js")
 
 
 def write_page(run: Run, plan: Plan, path: Path) -> None:
-    words.suffix_of(path, (".html", ".htm"), "a report")
+    formatting.suffix_of(path, (".html", ".htm"), "a report")
     page = _template().render(**_assets(), **_facts(run, plan), data=_embedded(page_data(run, plan)))
     with writing(path) as temporary:
         temporary.write_bytes(page.encode())
@@ -36,7 +37,7 @@ def _template() -> Any:
     environment = jinja.Environment(
         autoescape=True, undefined=jinja.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    for function in (words.number, words.percent, words.printable, counted):
+    for function in (formatting.number, formatting.percent, formatting.printable, counted):
         environment.filters[function.__name__] = function
     return environment.from_string(_text(__package__, "report.html.j2"))
 
@@ -73,13 +74,13 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
         "shop": shop,
         "summary": summary,
         "changes": changes,
-        "meanings": words.MEANINGS,
+        "meanings": {name: each.meaning for name, each in DEFINITIONS.items()},
         "weights": weights_of(run),
-        "moment": lambda time: words.moment(shop, time),
-        "duration": lambda length: words.duration(shop, length),
+        "moment": lambda time: formatting.moment(shop, time),
+        "duration": lambda length: formatting.duration(shop, length),
         "dated_jobs": plan.dated_jobs,
         "islands": _islands(run),
-        "sampling": traffic.sampling_note(run),
+        "sampling": migration_counts.sampling_note(run),
         "settings": {key: value for key, value in settings.items() if key not in operators},
         "operators": operators,
         "provenance": flat_settings(provenance),

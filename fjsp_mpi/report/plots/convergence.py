@@ -13,11 +13,11 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import curves
 from fjsp_mpi.report.curves import Curve, Spread, weights_of
-from fjsp_mpi.report.groups import grouped, share_fitness
-from fjsp_mpi.report.lanes import INK
+from fjsp_mpi.report.formatting import number
+from fjsp_mpi.report.gantt_layout import INK
 from fjsp_mpi.report.plan import check_objective
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import number
+from fjsp_mpi.report.run_groups import grouped, share_fitness
 from fjsp_mpi.results.run import Run
 
 Legend = dict[str, Artist]
@@ -80,7 +80,7 @@ def _panels(name: str, subject: str, count: int) -> tuple[Figure, list[Axes]]:
     columns = 1 if count <= 3 else 2 if count <= 8 else 3
     rows = -(-count // columns)
     figure = style.new_figure(4 + 2.5 * columns, 3.7 if count == 1 else 0.5 + 2.1 * rows, name, subject)
-    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
 def _draw_run(axes: Axes, run: Run, axis: str, quantity: str) -> Legend:

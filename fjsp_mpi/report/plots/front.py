@@ -1,4 +1,4 @@
-"""The archived trade-offs: points for two objectives, and parallel axes for more."""
+"""The Pareto front: points for two objectives, and parallel axes for more."""
 
 from collections.abc import Sequence
 
@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.report.curves import Floats, weights_of
+from fjsp_mpi.report.formatting import number
 from fjsp_mpi.report.plan import check_objective, require_archive
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import number
 from fjsp_mpi.results.run import Run
 
 Legend = list[tuple[Artist, str]]
@@ -27,14 +27,15 @@ def front_figure(run: Run, objectives: Sequence[str] = (), entry: int | None = N
         check_objective(name, [run])
     if len(names) < 2:
         raise InputError(
-            "a trade-off needs two or more objectives. Name another one, or none for the run's own."
+            "a Pareto front needs two or more objectives. Name another one, or none for the run's own."
         )
     values = np.array([run.archive.objectives[name] for name in names]).T
     chosen = entry or 0
     label = f"Schedule {chosen}" + " (best fitness)" * (chosen == 0)
     with style.styled():
         width = max(6.5, 1.05 * len(names))
-        figure = style.new_figure(width, 4.2, run.shop.name, counted(len(values), "trade-off"))
+        subject = f"Pareto front of {counted(len(values), 'schedule')}"
+        figure = style.new_figure(width, 4.2, run.shop.name, subject)
         axes = figure.add_subplot()
         marked, others = (_draw_points if len(names) == 2 else _draw_axes)(axes, names, values, chosen)
         style.add_legend(
@@ -42,7 +43,7 @@ def front_figure(run: Run, objectives: Sequence[str] = (), entry: int | None = N
         )
         notes = ["Lower is better."]
         if len(names) == 2:
-            notes.append("Numbers are those to pick.")
+            notes.append("Give a number to --pick.")
         if hidden := set(weights_of(run)) - set(names):
             notes.append(f"The run had {counted(len(hidden), 'more objective')}.")
         style.add_note(axes, *notes)
@@ -87,10 +88,10 @@ def _draw_axes(axes: Axes, names: list[str], values: Floats, chosen: int) -> tup
     shares = np.where(varies, (values - low) / np.where(varies, high - low, 1), 0.5)
     others = axes.plot(shares.T, color=_OTHER, linewidth=0.8, alpha=0.45)[0]
     (marked,) = axes.plot(shares[chosen], color=_CHOSEN, linewidth=2, marker="o", markersize=4)
-    for place in range(len(names)):
-        axes.plot([place, place], [0, 1], color=style.GREY, linewidth=0.8, zorder=1)
-        axes.text(place, -0.03, number(low[place]), ha="center", va="top", fontsize=8)
-        axes.text(place, 1.03, number(high[place]), ha="center", va="bottom", fontsize=8)
+    for index in range(len(names)):
+        axes.plot([index, index], [0, 1], color=style.GREY, linewidth=0.8, zorder=1)
+        axes.text(index, -0.03, number(low[index]), ha="center", va="top", fontsize=8)
+        axes.text(index, 1.03, number(high[index]), ha="center", va="bottom", fontsize=8)
     axes.set_xticks(range(len(names)), [name.replace("_", "\n") for name in names], fontsize=8)
     axes.set(xlim=(-0.35, len(names) - 0.65), ylim=(-0.09, 1.11), yticks=[], frame_on=False)
     axes.tick_params(length=0)

@@ -17,11 +17,11 @@ from matplotlib.patches import Patch
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import UNITS, to_date
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report import lanes
-from fjsp_mpi.report.lanes import INK, LATE, PALETTE, Bar, Layout, Mark, colour_of
+from fjsp_mpi.report import gantt_layout
+from fjsp_mpi.report.formatting import duration, moment, number, printable, with_unit
+from fjsp_mpi.report.gantt_layout import INK, LATE, PALETTE, Bar, Layout, Mark, colour_of
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import duration, moment, number, printable, with_unit
 
 Box = tuple[float, float, float, float]
 """Begin, end, top and height."""
@@ -40,13 +40,13 @@ def gantt_figure(
 ) -> Figure:
     if highlight is not None and highlight not in plan.job_index:
         raise InputError(f'unknown job "{printable(highlight)}". {suggestion(highlight, plan.job_index)}')
-    layout = lanes.layout_of(plan, by)
-    begin, end = lanes.time_span(plan) if window is None else _checked(window, plan)
+    layout = gantt_layout.layout_of(plan, by)
+    begin, end = gantt_layout.time_span(plan) if window is None else _checked(window, plan)
     subject = f"makespan {duration(plan.shop, plan.makespan)}"
     if plan.late_jobs:
         subject += f", {counted(len(plan.late_jobs), 'late job')}"
     if plan.entry is not None:
-        subject += f" (trade-off {plan.entry})"
+        subject += f" (archived schedule {plan.entry})"
     with style.styled():
         height = style.lane_inches(layout.height)
         figure = style.new_figure(9 if len(layout.bars) < 300 else 13, height + 1.25, plan.shop.name, subject)
@@ -170,15 +170,15 @@ class _Chart:
         bars = [bar for bar in self.bars if bar.row.start > bar.row.setup_start]
         self._boxes(
             [(bar.row.setup_start, bar.row.start, *self.layout.setup_band(bar)) for bar in bars],
-            facecolors=[self._tint(lanes.SETUP, bar.row.job) for bar in bars],
+            facecolors=[self._tint(gantt_layout.SETUP, bar.row.job) for bar in bars],
             linewidths=0,
         )
-        return [(Patch(color=lanes.SETUP), "Setup")] if bars else []
+        return [(Patch(color=gantt_layout.SETUP), "Setup")] if bars else []
 
     def _busy(self) -> Legend:
         boxes = [(0.0, at, lane.top + 0.15, 0.7) for lane, at in self.layout.busy if at > self.begin]
         look: dict[str, Any] = {
-            "facecolor": lanes.BUSY,
+            "facecolor": gantt_layout.BUSY,
             "edgecolor": "white",
             "hatch": "////",
             "linewidth": 0,
@@ -188,7 +188,7 @@ class _Chart:
 
     def _shades(self) -> Legend:
         legend: Legend = []
-        for kind, colour in lanes.SHADES.items():
+        for kind, colour in gantt_layout.SHADES.items():
             shades = [
                 each for each in self.layout.shades[kind] if each.end > self.begin and each.begin < self.end
             ]
@@ -199,7 +199,7 @@ class _Chart:
                 snap=kind != "link",  # or thin lines come out in two widths
                 zorder=0.7 if kind == "closed" else 1.5,
             )
-            if shades and (label := lanes.shade_label(self.layout.view, kind)):
+            if shades and (label := gantt_layout.shade_label(self.layout.view, kind)):
                 line = Line2D([], [], color=colour, linewidth=3 if kind == "fixed" else 1)
                 legend.append((Patch(color=colour) if kind == "closed" else line, label))
         return legend
@@ -207,7 +207,7 @@ class _Chart:
     def _now(self) -> Legend:
         if (now := self.plan.now) is None or not self.begin <= now <= self.end:
             return []
-        line = self.axes.axvline(self._x(now), color=lanes.NOW, linewidth=1.3, zorder=2)
+        line = self.axes.axvline(self._x(now), color=gantt_layout.NOW, linewidth=1.3, zorder=2)
         return [(line, f"New plan from {moment(self.plan.shop, now)}")]
 
     def _marks(self) -> Legend:
@@ -252,7 +252,7 @@ class _Chart:
         return notes
 
     def _label_bar(self, bar: Bar, per_time: float, per_lane: float) -> None:
-        begin, end = lanes.longest_stretch(self.plan, bar.row)
+        begin, end = gantt_layout.longest_stretch(self.plan, bar.row)
         begin, end = max(begin, self.begin), min(end, self.end)
         due, gap = self.plan.shop.jobs[self.plan.job_index[bar.row.job]].due, 4 / per_time
         for mark in (due if self.layout.view == "job" else None, self.plan.now):

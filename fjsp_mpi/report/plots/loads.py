@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.report.lanes import BUSY, CLOSED, INK, PALETTE, SETUP
+from fjsp_mpi.report.formatting import number, with_unit
+from fjsp_mpi.report.gantt_layout import BUSY, CLOSED, INK, PALETTE, SETUP
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.plots import style
-from fjsp_mpi.report.words import number, with_unit
 
 
 def loads_figure(plan: Plan) -> Figure:
@@ -25,15 +25,15 @@ def loads_figure(plan: Plan) -> Figure:
         ("Setup", SETUP, [load.setup for load in loads]),
     )
     with style.styled():
-        height, rows = style.lane_inches(len(loads)), np.arange(len(loads))
-        subject = "machine loads" + ("" if plan.entry is None else f" (trade-off {plan.entry})")
+        height, middles = style.lane_inches(len(loads)), np.arange(len(loads))
+        subject = "machine loads" + ("" if plan.entry is None else f" (archived schedule {plan.entry})")
         figure = style.new_figure(6.5, height + 1.15, plan.shop.name, subject)
         axes, left = figure.add_subplot(), np.zeros(len(loads))
         legend: list[tuple[Artist, str]] = []
         for label, colour, lengths in parts:
             if any(lengths):
                 x = np.array([left, left + lengths, left + lengths, left]).T
-                y = rows[:, None] + np.array([-0.35, -0.35, 0.35, 0.35])
+                y = middles[:, None] + np.array([-0.35, -0.35, 0.35, 0.35])
                 axes.add_collection(
                     PolyCollection(list(np.stack([x, y], -1)), facecolors=colour, linewidths=0)
                 )
@@ -48,8 +48,8 @@ def loads_figure(plan: Plan) -> Figure:
         right.set_ylim(axes.get_ylim())
         right.set_ylabel("Busy, as a share of the open time" if height > 2.2 else "Busy")
         points = 72 * height / len(loads)
-        style.label_lanes(right, rows.tolist(), [f"{load.utilisation:.0%}" for load in loads], points)
-        if not style.label_lanes(axes, rows.tolist(), [load.machine.name for load in loads], points):
+        style.label_lanes(right, middles.tolist(), [f"{load.utilisation:.0%}" for load in loads], points)
+        if not style.label_lanes(axes, middles.tolist(), [load.machine.name for load in loads], points):
             style.add_note(axes, "Not every machine is named.")
         style.add_legend(figure, [*legend, (line, f"Makespan {number(plan.makespan)}")])
     return figure

@@ -1,4 +1,4 @@
-"""Which island fed which, and how the welcome for migrants changed."""
+"""Accepted migrants between the islands, and the acceptance rate over the run."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,9 +10,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report import traffic
+from fjsp_mpi.report import migration_counts
 from fjsp_mpi.report.curves import Floats
-from fjsp_mpi.report.lanes import INK
+from fjsp_mpi.report.gantt_layout import INK
 from fjsp_mpi.report.plan import place_of
 from fjsp_mpi.report.plots import style
 from fjsp_mpi.results.run import Run
@@ -27,7 +27,7 @@ def migration_figure(run: Run) -> Figure:
     if not len(log.source):
         reason = "it had one island" if run.islands == 1 else "its islands have not exchanged migrants"
         raise InputError(f"{place_of(run)}the run has no migration to plot: {reason}.")
-    matrix, block = traffic.accepted_matrix(run)
+    matrix, block = migration_counts.accepted_matrix(run)
     shades = ScalarMappable(Normalize(0, max(1.0, np.nanmax(matrix))), _SHADES)
     subject = (
         f"{counted(log.total_accepted, 'migrant')} accepted in {counted(log.total_matrices, 'migration')}"
@@ -79,10 +79,12 @@ def _draw_matrix(axes: Axes, matrix: Floats, block: int, shades: ScalarMappable)
 
 
 def _draw_acceptance(axes: Axes, run: Run) -> None:
-    axes.plot(*traffic.acceptance(run), color=style.LINES[0], marker="o", markersize=3, clip_on=False)
+    axes.plot(
+        *migration_counts.acceptance(run), color=style.LINES[0], marker="o", markersize=3, clip_on=False
+    )
     axes.set(xlabel="Generation", ylabel="Share of migrants accepted", ylim=(0, 1), xlim=(0, None))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
     axes.grid(axis="y")
     style.group_thousands(axes.xaxis)
-    style.add_note(axes, traffic.sampling_note(run))
+    style.add_note(axes, migration_counts.sampling_note(run))

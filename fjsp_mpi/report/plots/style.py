@@ -18,8 +18,8 @@ from matplotlib.textpath import TextToPath
 from matplotlib.ticker import FuncFormatter
 
 from fjsp_mpi.formats.output import writing
-from fjsp_mpi.report.lanes import INK
-from fjsp_mpi.report.words import printable
+from fjsp_mpi.report.formatting import printable
+from fjsp_mpi.report.gantt_layout import INK
 
 GREY, FAINT = "#6b7280", "#e3e6ea"
 LINES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31")
@@ -56,7 +56,7 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-class Sheet(Figure):
+class StyledFigure(Figure):
     """A figure that pyplot does not track, so it needs no display and no closing."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
@@ -78,7 +78,7 @@ def styled() -> Iterator[None]:
 
 def new_figure(width: float, height: float, name: str, subject: str) -> Figure:
     """Sizes are in inches. The title is the shop's `name`, then `subject`."""
-    figure = Sheet(figsize=(width, height), dpi=100, layout="constrained")
+    figure = StyledFigure(figsize=(width, height), dpi=100, layout="constrained")
     figure.suptitle(
         f"{plain(name, 36)}: {subject}", x=0.08 / width, ha="left", fontsize=10, fontweight="bold"
     )

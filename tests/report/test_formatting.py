@@ -1,6 +1,6 @@
 import pytest
 
-from fjsp_mpi.report.words import number, percent, printable
+from fjsp_mpi.report.formatting import number, percent, printable
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.plurals import counted
 from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.results.run import Run
 
@@ -56,7 +57,7 @@ def _text(value: object) -> str:
 
 
 def _labels(groups: list[dict[str, str]]) -> list[str]:
-    # A setting that only follows from those already named, as many defaults do, parts no further groups.
+    # A setting that only follows from those already named, as many defaults do, separates no more groups.
     keys: list[str] = []
     for key in groups[0]:
         if _distinct(groups, [*keys, key]) > _distinct(groups, keys):
@@ -73,5 +74,5 @@ def _distinct(groups: list[dict[str, str]], keys: list[str]) -> int:
 
 def _phrase(key: str, value: str) -> str:
     if key == "islands":
-        return f"{value} island{'s' * (value != '1')}"
+        return counted(int(value), "island")
     return value if key in ("shop", "algorithm", "objectives") else f"{key} {value}"

@@ -7,25 +7,6 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats.dates import date_text, to_date
 from fjsp_mpi.model.shop import Shop
 
-MEANINGS = {
-    "makespan": "latest end of any operation",
-    "max_sublot_flowtime": "longest time that a sublot spends in the shop",
-    "total_sublot_flowtime": "time in the shop, summed over sublots",
-    "max_job_flowtime": "longest time that a job spends in the shop",
-    "total_job_flowtime": "time in the shop, summed over jobs",
-    "max_finish_separation": "longest wait between the ends of a job's first and last sublots",
-    "total_finish_separation": "that wait, summed over jobs",
-    "max_workload": "release, setups and processing of the fullest machine",
-    "total_workload": "the same, summed over machines",
-    "workload_difference": "largest workload minus smallest",
-    "asap_makespan": "latest end of a final job with no due date",
-    "asap_total_completion": "summed ends of final jobs with no due date",
-    "earliness_tardiness": "weighted distance from due dates",
-    "total_tardiness": "weighted lateness past due dates",
-    "total_setup": "all setup time",
-    "stability": "distance from the earlier plan, in moved starts and changed machines",
-}
-
 # Control characters, changes of writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -65,7 +46,7 @@ def with_unit(shop: Shop, label: str) -> str:
 
 
 def suffix_of(path: Path, allowed: tuple[str, ...], what: str) -> str:
-    """The extension, which decides the format. It also keeps a slip from replacing a run file."""
+    """The extension, which decides the format. The check also keeps a mistyped name off a run file."""
     if (suffix := path.suffix.lower()) not in allowed:
         choices = " or ".join(filter(None, [", ".join(allowed[:-1]), allowed[-1]]))
         raise InputError(f"{path}: the name of {what} must end in {choices}.")

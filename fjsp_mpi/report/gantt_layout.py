@@ -14,7 +14,7 @@ from fjsp_mpi.model.hours import merged
 from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Span
-from fjsp_mpi.report.plan import Outcome, Plan
+from fjsp_mpi.report.plan import JobOutcome, Plan
 
 VIEWS = ("machine", "job")
 
@@ -62,12 +62,12 @@ class Mark:
     kind: str
     time: float
     lane: Lane
-    outcome: Outcome
+    outcome: JobOutcome
 
 
 @dataclass(frozen=True, slots=True)
 class Shade:
-    """A plain box. `job` is the one that it fades with."""
+    """A plain box. It fades when a job other than `job` is highlighted."""
 
     begin: float
     end: float
@@ -114,7 +114,7 @@ def layout_of(plan: Plan, view: str) -> Layout:
 
 
 def longest_stretch(plan: Plan, row: ScheduledOperation) -> Span:
-    """Of the row's processing between pauses. That is where its label goes."""
+    """The longest span of the row's processing without a pause. Its label goes there."""
     return max(
         _between(plan.pauses(row, row.start, row.end), row.start, row.end), key=lambda at: at[1] - at[0]
     )
@@ -160,7 +160,7 @@ def _by_machine(plan: Plan) -> Layout:
         lane = layout.add_lane(machine.name)
         if machine.release > 0:
             layout.busy.append((lane, machine.release))
-        for row, _ in plan.turns[machine.name]:
+        for row, _ in plan.sequences[machine.name]:
             add_bar(row, lane)
     span = _shaded_span(plan)
     for hours, alike in groupby(layout.lanes[first_lane:], key=lambda lane: plan.hours[lane.label]):
@@ -168,7 +168,7 @@ def _by_machine(plan: Plan) -> Layout:
         layout.shades["closed"] += [
             Shade(*_within(at, span), tops[0], len(tops)) for at in hours.closed(*span)
         ]
-    if away := [row for row, _ in plan.turns[None]]:
+    if away := [row for row, _ in plan.sequences[None]]:
         tracks = _tracks(away)
         count = max(tracks) + 1
         lane = layout.add_lane("Outsourced", max(1.0, min(0.7 * count, _MOST_SHARED_LANES)))
@@ -228,11 +228,11 @@ def _within(span: Span, limits: Span) -> Span:
 
 
 def _between(spans: list[Span], begin: float, end: float) -> list[Span]:
-    """What sorted spans leave of the time from `begin` to `end`, with empty and reversed pieces."""
+    """The gaps that sorted spans leave from `begin` to `end`. A gap may be empty or reversed."""
     return list(zip([begin, *(to for _, to in spans)], [*(since for since, _ in spans), end], strict=True))
 
 
-def _moments(outcome: Outcome) -> Iterator[tuple[str, float]]:
+def _moments(outcome: JobOutcome) -> Iterator[tuple[str, float]]:
     if outcome.job.release > 0:
         yield "release", outcome.job.release
     if outcome.job.due is not None:

@@ -20,7 +20,7 @@ def add_pick_argument(parser: argparse.ArgumentParser) -> None:
         "--pick",
         metavar="N|OBJECTIVE",
         type=lambda text: int(text) if text.removeprefix("-").isdecimal() else text,
-        help="an archived trade-off in place of the best schedule: its number, or the best on an objective",
+        help="use a schedule of the Pareto front: its number, or the objective that it is best on",
     )
 
 

@@ -16,27 +16,30 @@ from fjsp_mpi.parallel.environment import detect_launch, use_one_thread
 if TYPE_CHECKING:
     from fjsp_mpi.cli._solve_console import Console
     from fjsp_mpi.model.shop import Shop
-    from fjsp_mpi.replanning.followup_run import Sequel
+    from fjsp_mpi.replanning.followup_run import FollowupRun
     from fjsp_mpi.results.run import Run
     from fjsp_mpi.solver.request import Request
 
-Load = Callable[[Callable[[str], None]], "Shop | Sequel"]
+Load = Callable[[Callable[[str], None]], "Shop | FollowupRun"]
 """Checks the files and reads the shop, on rank 0. It is given the function that warns."""
 
 
 def add_start_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("warm start")
-    text = "an earlier plan to search on from; a run file also gives its objectives"
+    text = "an earlier plan to start the search from; a run file also supplies its objectives"
     group.add_argument("--start-from", type=Path, metavar="SCHEDULE_OR_RUN", help=text)
     add_machine_change_flag(group)
 
 
 def add_machine_change_flag(group: "argparse._ArgumentGroup") -> None:
-    text = "the shift that a change of machine counts as in stability; default: the mean operation length"
+    text = (
+        "for stability, a change of machine counts as moving the start by this much; "
+        "default: the mean operation length"
+    )
     group.add_argument("--machine-change", metavar="DURATION", help=text)
 
 
-def started_shop(arguments: argparse.Namespace, shop: "Shop") -> "Shop | Sequel":
+def started_shop(arguments: argparse.Namespace, shop: "Shop") -> "Shop | FollowupRun":
     if arguments.start_from is None:
         if arguments.machine_change is not None:
             raise InputError("--machine-change needs an earlier plan. Name one with --start-from.")
@@ -58,8 +61,13 @@ def add_run_flags(parser: argparse.ArgumentParser, default_output: str) -> None:
     )
     add("--schedule", type=Path, metavar="FILE.json|.csv", help="also write the best schedule here")
     add("--overwrite", action="store_true", help="replace the run file if it exists")
-    add("--resume", action="store_true", help="go on from the run file, or start afresh if there is none")
-    add("--checkpoint-every", type=float, metavar="SECONDS", help="default: soon, then once a minute")
+    add("--resume", action="store_true", help="continue the run file, or start anew if there is none")
+    add(
+        "--checkpoint-every",
+        type=float,
+        metavar="SECONDS",
+        help="default: often at first, then once a minute",
+    )
     add("--no-checkpoint", action="store_true", help="keep no populations: a smaller file that cannot resume")
     add("--status-file", type=Path, metavar="FILE", help="write the reason for stopping here, for scripts")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
@@ -69,12 +77,12 @@ def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) 
     use_one_thread()
     launch = detect_launch()
     if (arguments.ranks or 1) > 1 and (launch is None or (launch.size == 1 and launch.launcher == "srun")):
-        return run_on_ranks(arguments.ranks, arguments.words, arguments.started)
+        return run_on_ranks(arguments.ranks, arguments.argv, arguments.started)
     with StopSignals() as signals:
         from fjsp_mpi.cli._solve_console import Console
-        from fjsp_mpi.parallel.world import join_world
+        from fjsp_mpi.parallel.startup import join_world
         from fjsp_mpi.solver.request import SaveError
-        from fjsp_mpi.solver.solve import carry_out
+        from fjsp_mpi.solver.solve import solve_request
 
         world = join_world()
         if arguments.ranks not in (None, world.size):
@@ -84,11 +92,13 @@ def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) 
         console = Console(arguments.quiet)
         request = _request(arguments, load, default_output, console)
         try:
-            result = carry_out(request, world, signals, program_start(arguments.started))
+            result = solve_request(request, world, signals, program_start(arguments.started))
         except SaveError as error:
             if error.run is not None:
                 console.summary(error.run, even_if_quiet=True)
-                raise FjspError(f"{error} {_rescue(error.run, arguments.schedule)}") from None
+                raise FjspError(
+                    f"{error} {_save_schedule_elsewhere(error.run, arguments.schedule)}"
+                ) from None
             raise
         finally:
             console.clear()
@@ -112,11 +122,11 @@ def _request(
         output=Output(path, arguments.resume, arguments.overwrite, numbered=arguments.output is None),
         checkpoints=not arguments.no_checkpoint,
         checkpoint_every=arguments.checkpoint_every,
-        on_opening=console.opening,
+        on_start=console.start,
         on_progress=None if arguments.quiet else console.progress,
         on_warning=console.warning,
         provenance={
-            "command": shlex.join(["fjsp-mpi", *arguments.words]),
+            "command": shlex.join(["fjsp-mpi", *arguments.argv]),
             "instance": str(arguments.instance),
         },
     )
@@ -125,11 +135,11 @@ def _request(
 def check_outputs(
     arguments: argparse.Namespace,
     output: Path | None,
-    more: Mapping[str, Path | None],
-    kept: Mapping[str, Path | None],
+    other_outputs: Mapping[str, Path | None],
+    other_inputs: Mapping[str, Path | None],
 ) -> None:
-    """Refuses files that cannot be written, or that would replace an input or each other. `kept` are more
-    inputs, by the words that name them."""
+    """Refuses files that cannot be written, or that would replace an input or each other. The keys of
+    `other_outputs` and `other_inputs` name those files in messages."""
     from fjsp_mpi.files import check_writable
     from fjsp_mpi.formats import SCHEDULE_SUFFIXES
 
@@ -143,9 +153,9 @@ def check_outputs(
         raise InputError(
             f"-o {output}: a run file is HDF5, so name it RUN.h5. For a schedule, use --schedule."
         )
-    inputs = {"the shop": arguments.instance, "the config": arguments.config, **kept}
+    inputs = {"the shop": arguments.instance, "the config": arguments.config, **other_inputs}
     taken = {os.path.realpath(path): owner for owner, path in inputs.items() if path}
-    for flag, path in {"-o": output, "--schedule": arguments.schedule, **more}.items():
+    for flag, path in {"-o": output, "--schedule": arguments.schedule, **other_outputs}.items():
         if path is None:
             continue
         owner = taken.get(os.path.realpath(path))
@@ -183,7 +193,7 @@ def _resume_command(result: "Run", arguments: argparse.Namespace, ranks: int) ->
     return words
 
 
-def _rescue(result: "Run", wanted: Path | None) -> str:
+def _save_schedule_elsewhere(result: "Run", wanted: Path | None) -> str:
     """Tries to put at least the best schedule somewhere, and says how that went."""
     import tempfile
 
