@@ -1,4 +1,4 @@
-"""The public functions, which `fjsp_mpi` exports. Their signatures are a promise; what they call is not."""
+"""The public functions, which `fjsp_mpi` exports. Their signatures are stable; what they call is private."""
 
 import os
 from typing import TypeVar
@@ -14,7 +14,7 @@ _SOURCES = {
 
 
 def expect(value: _T, kind: type[_T]) -> _T:
-    """Catches swapped arguments, and a path in place of what it holds, before they fail obscurely."""
+    """Raises a clear TypeError for swapped arguments, or for a path where an object belongs."""
     if not isinstance(value, kind):
         hint = " Under mpiexec, only rank 0 gets a run." if value is None and kind.__name__ == "Run" else ""
         wanted = f"a {kind.__name__}, as from {_SOURCES[kind.__name__]}"

@@ -18,7 +18,7 @@ from fjsp_mpi.results.run import Run
 from fjsp_mpi.solver.request import Progress
 
 if TYPE_CHECKING:
-    from fjsp_mpi.replanning.followup_run import Sequel
+    from fjsp_mpi.replanning.followup_run import FollowupRun
 
 
 class _Options(TypedDict, total=False):
@@ -75,20 +75,60 @@ def solve(
     start_from: Schedule | Run | PathName | None = None,
     machine_change: float | str | timedelta | None = None,
 ) -> Run | None:
-    """Searches for a schedule of `shop`, or of the shop in that file, and returns the verified run.
+    """Searches for a schedule. Ctrl-C stops the search and returns the best so far.
 
-    `config` is a config file, or a mapping in its shape, and can hold any setting. `objectives`,
-    `algorithm`, `seed`, `time_limit` (seconds) and `generations` override it. With no limit, a default one
-    applies. `output` is a run file to keep up to date; one that exists needs `resume` or `overwrite`.
-    `progress` is called now and then, and stops the run by returning True. `start_from` is an earlier
-    plan to begin with, and `machine_change` what `stability` counts for a change of machine.
+    Parameters
+    ----------
+    shop
+        A shop, or the path of a shop file.
+    mpi
+        Required under a launcher such as mpiexec. True makes each rank an island of one run: all ranks must
+        make the call, and only rank 0's arguments are used. False lets each rank solve by itself.
+    objectives
+        What to minimize: a name, a list of names, or weights by name. The default is the makespan, or three
+        due-date objectives if a job has a due date.
+    algorithm
+        The search method. The default is "hybrid".
+    seed
+        The seed of all random choices. The default is 0.
+    time_limit
+        The wall time in seconds. With neither this nor `generations`, it is 30.
+    generations
+        The number of generations to run. Unlike a time limit, this budget gives reproducible results.
+    config
+        A config file, or a mapping in its shape, with any settings. The five arguments above override it.
+    output
+        A run file to write and to keep checkpoints in. Without it, nothing is written. If it exists, `resume`
+        or `overwrite` is required.
+    resume
+        Continues the run in `output`, or starts anew if there is no such file.
+    overwrite
+        Replaces `output` if it exists.
+    checkpoint_every
+        The seconds between checkpoints. By default they are frequent at first, and then a minute apart.
+    progress
+        Called with a `Progress` as the search goes on. Returning True stops the run.
+    start_from
+        An earlier plan to start the search from: a schedule, a run, or the path of either.
+    machine_change
+        For the objective `stability`, a change of machine counts as moving the start by this duration. The
+        default is the mean length of the earlier plan's operations.
 
-    Under mpiexec, `mpi=True` makes each rank an island of one run. All ranks must make the call, rank 0's
-    arguments count, and the others get None. With `mpi=False`, each rank solves by itself.
+    Returns
+    -------
+    Run or None
+        The run, whose best schedule has been verified. With `mpi=True`, ranks other than 0 get None.
+
+    Raises
+    ------
+    InputError
+        If the shop, a setting or a file is not valid, or `mpi` is missing under a launcher.
+    SaveError
+        If the search ended but `output` could not be written. The error's `run` holds the result.
     """
 
-    def load() -> "Shop | Sequel":
-        _keep(output, start_from, None if resume else shop)
+    def load() -> "Shop | FollowupRun":
+        _protect_inputs(output, start_from, None if resume else shop)
         if start_from is None:
             if machine_change is not None:
                 raise InputError("machine_change needs an earlier plan. Give start_from too.")
@@ -137,28 +177,66 @@ def reschedule(
     pick: int | str | None = None,
     **options: Unpack[_Options],
 ) -> Run | None:
-    """Plans anew from `at` on. Finished and running work stays, and so does what begins within `freeze`.
+    """Plans the rest of a run's work anew, after breakdowns, new orders and other events.
 
-    `events` is an events file, or a mapping in its shape. The search keeps the run's objectives, and adds
-    the weight `stability`. The other options are those of `solve`. The earlier run is never changed.
+    Finished and running work stays where it is. The search starts from the run's plan, with the run's
+    objectives and a weight on stability. The earlier run is never changed.
+
+    Parameters
+    ----------
+    run
+        The run whose plan is being followed, or the path of its file.
+    at
+        When the new plan begins: a time in the shop's unit, or a date if the shop has a `start`.
+    events
+        What has happened: an events file, or a mapping in its shape.
+    mpi
+        As for `solve`.
+    freeze
+        Work that starts within this duration of `at` stays where it is too. A duration is a number in the
+        shop's unit or, if the shop has a `time_unit`, a timedelta or text such as "4h".
+    stability
+        The weight on staying near the earlier plan. The default is 0.25, and 0 turns it off.
+    machine_change
+        For the objective `stability`, a change of machine counts as moving the start by this duration. The
+        default is the mean length of the earlier plan's operations.
+    pick
+        The schedule being followed, if it is not the run's best: its index in `run.archive`, or the name of
+        the objective that it is best on.
+    **options
+        Any other argument of `solve`, except `start_from`.
+
+    Returns
+    -------
+    Run or None
+        A new run, which can be rescheduled again. With `mpi=True`, ranks other than 0 get None.
+
+    Raises
+    ------
+    InputError
+        If the time, an event, a setting or a file is not valid.
+    SaveError
+        If the search ended but `output` could not be written. The error's `run` holds the result.
     """
     for name in options.keys() - _Options.__annotations__.keys():
         raise TypeError(f"reschedule() got an unexpected keyword argument {name!r}")
 
-    def load() -> "Sequel":
+    def load() -> "FollowupRun":
         from fjsp_mpi.replanning import followup_run
+        from fjsp_mpi.report.plan import Plan
         from fjsp_mpi.results.reader import open_run
 
         earlier = open_run(run) if isinstance(run, str | os.PathLike) else expect(run, Run)
-        _keep(options.get("output"), earlier, events)
+        _protect_inputs(options.get("output"), earlier, events)
+        plan = Plan.of(earlier, pick).schedule
         return followup_run.reschedule(
-            earlier, at, events, freeze=freeze, stability=stability, machine_change=machine_change, pick=pick
+            earlier, plan, at, events, freeze=freeze, stability=stability, machine_change=machine_change
         )
 
     return _search(load, mpi, options)
 
 
-def _search(load: "Callable[[], Shop | Sequel]", mpi: bool | None, options: _Options) -> Run | None:
+def _search(load: "Callable[[], Shop | FollowupRun]", mpi: bool | None, options: _Options) -> Run | None:
     """Only rank 0 calls `load`, and its errors reach all ranks."""
     from fjsp_mpi.solver import solve as solver
 
@@ -182,7 +260,7 @@ def _search(load: "Callable[[], Shop | Sequel]", mpi: bool | None, options: _Opt
     )
 
 
-def _keep(output: PathName | None, *inputs: object) -> None:
+def _protect_inputs(output: PathName | None, *inputs: object) -> None:
     """Not even `overwrite` lets a run replace what it is made from."""
     for given in inputs if output is not None else ():
         path = given.path if isinstance(given, Run) else given
