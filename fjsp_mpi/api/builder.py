@@ -1,7 +1,7 @@
 """Builds a shop in code."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, Literal
 
@@ -9,15 +9,34 @@ from numpy.typing import ArrayLike
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import shop_from_mapping
+from fjsp_mpi.formats.keys import JOB, MACHINE, OPERATION, SHOP, Key
 from fjsp_mpi.model.shop import Shop
 
 Moment = float | date | str
 """A time or, in a shop with a `start`, a date."""
 Window = tuple[Moment, Moment]
+_OPERATION = [key for key in OPERATION if key.name != "outsourced"]  # the choice of method gives that one
 
 
 class ShopBuilder:
-    """Collects machines, jobs and setups under the names of the shop format. `build` validates them."""
+    """Collects machines, jobs and setups under the keys of the shop format. `build` validates them.
+
+    A moment is a time or, in a shop with a `start`, a date. Here and in the methods, a keyword that is no
+    key of the format raises TypeError at once.
+
+    Parameters
+    ----------
+    name
+        The shop's name.
+    sublot_sizes
+        Whether sublots hold whole units or any fraction.
+    start
+        The date and time of time 0.
+    time_unit
+        The unit of every time. Needed with `start` or a calendar.
+    **keys
+        Any other single-valued key of a shop.
+    """
 
     def __init__(
         self,
@@ -26,8 +45,10 @@ class ShopBuilder:
         sublot_sizes: Literal["whole", "fractional"] = "whole",
         start: date | str | None = None,
         time_unit: Literal["seconds", "minutes", "hours", "days"] | None = None,
+        **keys: Any,
     ) -> None:
         self._head = _given(name=name, sublot_sizes=sublot_sizes, start=start, time_unit=time_unit)
+        self._head |= _other_keys("ShopBuilder", keys, SHOP)
         self._machines: list[dict[str, Any]] = []
         self._jobs: dict[str, dict[str, Any]] = {}
         self._calendars: dict[str, dict[str, Any]] = {}
@@ -36,18 +57,52 @@ class ShopBuilder:
     def add_calendar(
         self, name: str, shifts: str | Iterable[str], *, holidays: Iterable[Window | date | str] = ()
     ) -> None:
-        """A shift reads like "mon-fri 06:00 to 14:00". A holiday is a date, or a pair (from, to)."""
+        """Adds a week of shifts that repeats for ever.
+
+        Parameters
+        ----------
+        name
+            What `add_machine` calls it.
+        shifts
+            One or more, each like "mon-fri 06:00 to 14:00".
+        holidays
+            When it is closed. Each is a date, or a pair of moments (from, to).
+
+        Raises
+        ------
+        InputError
+            If a calendar has this name already.
+        """
         if name in self._calendars:
             raise InputError(f'calendar "{name}" has been added already. Give it all its shifts at once.')
         self._calendars[name] = {"shifts": _names(shifts), "holidays": _windows(holidays)}
 
     def add_machine(
-        self, name: str, *, release: Moment = 0, calendar: str | None = None, downtime: Iterable[Window] = ()
+        self,
+        name: str,
+        *,
+        release: Moment = 0,
+        calendar: str | None = None,
+        downtime: Iterable[Window] = (),
+        **keys: Any,
     ) -> None:
-        """The machine is busy until `release`, and closed outside its calendar's shifts and in `downtime`."""
-        self._machines.append(
-            _given(name=name, release=release, calendar=calendar, downtime=_windows(downtime))
-        )
+        """Adds a machine.
+
+        Parameters
+        ----------
+        name
+            What operations and setups call it.
+        release
+            The machine is busy until this moment.
+        calendar
+            The name of the calendar whose shifts it works. With none, it works round the clock.
+        downtime
+            When it cannot work, as pairs of moments (from, to).
+        **keys
+            Any other single-valued key of a machine.
+        """
+        machine = _given(name=name, release=release, calendar=calendar, downtime=_windows(downtime))
+        self._machines.append(machine | _other_keys("add_machine", keys, MACHINE))
 
     def add_job(
         self,
@@ -61,14 +116,43 @@ class ShopBuilder:
         earliness_weight: float | None = None,
         tardiness_weight: float | None = None,
         subassemblies: Iterable[str] = (),
+        **keys: Any,
     ) -> None:
-        """The weights default to 1. `subassemblies` finish first; they may be added later."""
+        """Adds a job with an empty route, which `add_operation` and `add_outsourced` fill.
+
+        Parameters
+        ----------
+        name
+            What its operations and other jobs call it.
+        quantity
+            Units to make.
+        max_sublots
+            The most sublots that the job may be split into.
+        min_sublot
+            The fewest units in a sublot.
+        release
+            The job cannot start before this moment.
+        due
+            The moment at which it should end.
+        earliness_weight, tardiness_weight
+            The cost of ending one time unit before or after `due`. Both default to 1.
+        subassemblies
+            The names of the jobs that finish first. They may be added later.
+        **keys
+            Any other single-valued key of a job.
+
+        Raises
+        ------
+        InputError
+            If a job has this name already.
+        """
+        others = _other_keys("add_job", keys, JOB)
         if name in self._jobs:
             raise InputError(f'job "{name}" has been added already. Give this one another name.')
         sizes = {"quantity": quantity, "max_sublots": max_sublots, "min_sublot": min_sublot}
         dates = _given(due=due, earliness_weight=earliness_weight, tardiness_weight=tardiness_weight)
         route = {"subassemblies": _names(subassemblies), "operations": []}
-        self._jobs[name] = {"name": name, "release": release, **sizes, **dates, **route}
+        self._jobs[name] = {"name": name, "release": release, **sizes, **dates, **others, **route}
 
     def add_operation(
         self,
@@ -79,15 +163,57 @@ class ShopBuilder:
         lag: float = 0,
         setup: Literal["attached", "detached"] = "attached",
         interruptible: bool = False,
+        **keys: Any,
     ) -> None:
-        """Appends a step to the job's route. `machines` gives the time per unit on each that can do it."""
+        """Appends an operation to a job's route.
+
+        Parameters
+        ----------
+        job
+            The job's name.
+        machines
+            The time per unit on each eligible machine, by name. Their order breaks ties.
+        family
+            Its row and column in setup tables. The default is job/position, such as "Bracket/2".
+        lag
+            The wait between the previous operation and this one.
+        setup
+            An attached setup needs the sublot at the machine. A detached one can be done before it arrives.
+        interruptible
+            Whether it may pause, setup included, while its machine is closed.
+        **keys
+            Any other single-valued key of an operation.
+
+        Raises
+        ------
+        InputError
+            If the job has not been added.
+        """
         times = dict(machines) if isinstance(machines, Mapping) else machines
         step = _given(machines=times, family=family, lag=lag, setup=setup, interruptible=interruptible)
-        self._route(job).append(step)
+        self._route(job).append(step | _other_keys("add_operation", keys, _OPERATION))
 
-    def add_outsourced(self, job: str, lead_time: float, *, lag: float = 0) -> None:
-        """Appends a step at a supplier, which takes `lead_time` per sublot, whatever its size."""
-        self._route(job).append({"outsourced": lead_time, "lag": lag})
+    def add_outsourced(self, job: str, lead_time: float, *, lag: float = 0, **keys: Any) -> None:
+        """Appends an operation at a supplier to a job's route.
+
+        Parameters
+        ----------
+        job
+            The job's name.
+        lead_time
+            How long a sublot is away, whatever its size.
+        lag
+            The wait between the previous operation and this one.
+        **keys
+            Any other single-valued key of an operation.
+
+        Raises
+        ------
+        InputError
+            If the job has not been added.
+        """
+        others = _other_keys("add_outsourced", keys, _OPERATION)
+        self._route(job).append({"outsourced": lead_time, "lag": lag} | others)
 
     def add_setups(
         self,
@@ -97,9 +223,24 @@ class ShopBuilder:
         *,
         initial: ArrayLike | None = None,
     ) -> None:
-        """`matrix[before][next]` is the changeover between two families, on each of `machines`.
+        """Gives one or more machines a table of setup times. The arrays are copied.
 
-        `initial` is the setup of each family on a fresh machine, and defaults to 0.
+        Parameters
+        ----------
+        machines
+            The names of the machines that share the table.
+        families
+            The families of its rows and columns. They include that of every operation that the machines
+            can run.
+        matrix
+            `matrix[before][next]` is the changeover from one family to another.
+        initial
+            The setup before a machine's first operation: one per family, or one for all. The default is 0.
+
+        Raises
+        ------
+        InputError
+            If one of the machines has a table already.
         """
         names = _names(machines)
         for name in names:
@@ -109,7 +250,18 @@ class ShopBuilder:
         self._setups.update(dict.fromkeys(names, table))
 
     def build(self) -> Shop:
-        """Raises InputError with every problem. The builder may be added to, and built again."""
+        """Validates all that was added. The builder may then be added to, and built again.
+
+        Returns
+        -------
+        Shop
+            The shop, which later additions do not change.
+
+        Raises
+        ------
+        InputError
+            If the shop is not valid. It reports all the problems at once.
+        """
         parts = {"machines": self._machines, "jobs": list(self._jobs.values()), "setups": self._setups}
         return shop_from_mapping(self._head | parts | {"calendars": self._calendars})
 
@@ -123,6 +275,14 @@ class ShopBuilder:
 
 def _given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
+
+
+def _other_keys(method: str, given: Mapping[str, Any], declared: Sequence[Key]) -> dict[str, Any]:
+    names = [key.name for key in declared]
+    for name in given:
+        if name not in names:
+            raise TypeError(f"{method}() got an unexpected keyword argument {name!r}")
+    return _given(**given)
 
 
 def _names(names: str | Iterable[str]) -> list[str]:

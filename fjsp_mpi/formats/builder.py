@@ -25,6 +25,7 @@ _SHOP_KEYS = [
 _MACHINE_KEYS = [*(key.name for key in keys.MACHINE), "downtime"]
 _JOB_KEYS = [*(key.name for key in keys.JOB), "subassemblies", "operations"]
 _OPERATION_KEYS = ["machines", *(key.name for key in keys.OPERATION)]
+_MACHINE_DETAILS, _JOB_DETAILS = keys.without_name(keys.MACHINE), keys.without_name(keys.JOB)
 
 
 def build_shop(data: object, locate: Locate, diagnostics: Diagnostics, name: str = "shop") -> Shop:
@@ -67,14 +68,18 @@ class _Builder(Checker):
     def _head(self, entry: Mapping[str, Any]) -> dict[str, Any]:
         self.date_order = self.values(entry, Spot(), [keys.DATE_ORDER])["date_order"]
         before = len(self.diagnostics.problems)
-        head = keys.model_fields(keys.SHOP, self.values(entry, Spot(), keys.SHOP))
+        head = self._fields(entry, Spot(), [key for key in keys.SHOP if key.kind not in keys.TIME_KINDS])
         self.start, self.time_unit = head["start"], head["time_unit"]
         if self.start is not None:
             head["start"] = self.start.replace(tzinfo=None)
             if is_blank(entry.get("time_unit")):
                 self.problem(Spot(("start",)), "start needs a time_unit: seconds, minutes, hours or days.")
         self.calendar_failed = len(self.diagnostics.problems) > before
-        return head
+        # A time may be given as a date, so times are read once start and time_unit are known.
+        return head | self._fields(entry, Spot(), [key for key in keys.SHOP if key.kind in keys.TIME_KINDS])
+
+    def _fields(self, entry: Mapping[str, Any], spot: Spot, wanted: Sequence[keys.Key]) -> dict[str, Any]:
+        return keys.model_fields(wanted, self.values(entry, spot, wanted))
 
     def _names(self, entries: Sequence[Any], kind: str) -> tuple[list[str], dict[str, int]]:
         """The name of each machine or job, and the index of each name."""
@@ -106,7 +111,7 @@ class _Builder(Checker):
         for index, (name, entry) in enumerate(zip(names, entries or (), strict=True)):
             here = spot.at(index).called(f"machine {shown(name)}")
             entry = self.mapping(entry, here, _MACHINE_KEYS) if isinstance(entry, Mapping) else {}
-            values = self.values(entry or {}, here, keys.MACHINE[1:])
+            values = self._fields(entry or {}, here, _MACHINE_DETAILS)
             downtime = self.hours.downtime((entry or {}).get("downtime"), here, values["calendar"])
             machines.append(Machine(name, downtime=downtime, **values))
         return tuple(machines)
@@ -132,7 +137,7 @@ class _Builder(Checker):
         entry = self.mapping(given, spot, _JOB_KEYS)
         if entry is None:
             return Job(name, ())
-        values = self.values(entry, spot, keys.JOB[1:])
+        values = self._fields(entry, spot, _JOB_DETAILS)
         if not self.fractional and not values["quantity"].is_integer():
             text = f"quantity {shown(values['quantity'])} is not whole."
             self.problem(spot.at("quantity"), f"{text} Round it, or set sublot_sizes to fractional.")
@@ -168,7 +173,7 @@ class _Builder(Checker):
         entry = self.mapping(given, spot, _OPERATION_KEYS)
         if entry is None:
             return Operation(family)
-        values = keys.model_fields(keys.OPERATION, self.values(entry, spot, keys.OPERATION))
+        values = self._fields(entry, spot, keys.OPERATION)
         values["family"] = values["family"] or family
         times = entry.get("machines")
         in_house = bool(times) if isinstance(times, Mapping) else not is_blank(times)

@@ -144,9 +144,15 @@ class Checker:
 
 
 def _choice(given: object, key: Key) -> str:
-    word = "_".join(given.casefold().replace("-", " ").split()) if isinstance(given, str) else ""
+    word = _folded(given) if isinstance(given, str) else ""
     if key.name == "time_unit":
         word = unit_named(word) or word
-    if word not in key.choices:
-        raise ValueError(f"must be {', '.join(key.choices[:-1])} or {key.choices[-1]}, not {shown(given)}.")
-    return word
+    for choice in key.choices:
+        if _folded(choice) == word:
+            return choice
+    raise ValueError(f"must be {', '.join(key.choices[:-1])} or {key.choices[-1]}, not {shown(given)}.")
+
+
+def _folded(choice: str) -> str:
+    """`Day first`, `day-first` and `day_first` are one choice."""
+    return "_".join(choice.casefold().replace("-", " ").split())

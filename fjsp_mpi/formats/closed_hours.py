@@ -10,7 +10,8 @@ from fjsp_mpi.formats import dates, keys, limits, shifts
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.problems import shown, unknown
 from fjsp_mpi.formats.values import in_range, is_blank
-from fjsp_mpi.model.hours import MINUTES_PER_WEEK, too_long_operations, weekly_shifts
+from fjsp_mpi.model.hours import MINUTES_PER_WEEK, weekly_shifts
+from fjsp_mpi.model.long_operations import too_long_operations
 from fjsp_mpi.model.shop import Calendar, Shop, Span
 from fjsp_mpi.model.timing import least_setup
 

@@ -1,6 +1,7 @@
 """A shop as an HDF5 group: the compact shop format, and `/instance` in a run file.
 
-There is one dataset per key, so a key added later is absent from older files and takes its default.
+There is one dataset per key. An absent key takes its default, and an unknown one is refused, so a new key
+needs no new VERSION: older files lack it, and older programs refuse just the shops that use it.
 docs/formats.md gives the layout.
 """
 
@@ -65,7 +66,7 @@ def write_shop(group: h5py.Group, shop: Shop) -> None:
         ("jobs", shop.jobs, keys.JOB),
         ("operations", operations, keys.OPERATION),
     ):
-        for key in wanted:
+        for key in keys.to_write(wanted, items):
             _store(group, f"{name}/{key.name}", _column(key, [key.of(item) for item in items]))
     tables = {id(table): table for table in shop.setups if table and table.families}
     numbers = {key: number for number, key in enumerate(tables)}
@@ -122,7 +123,7 @@ def _write_hours(group: h5py.Group, shop: Shop) -> None:
 
 
 def _write_replan(group: h5py.Group, replan: Replan) -> None:
-    for key in keys.REPLAN:
+    for key in keys.to_write(keys.REPLAN, [replan]):
         _store(group, f"replan/{key.name}", _column(key, [key.of(replan)]))
     for plan, rows in (("earlier", replan.earlier), ("fixed", replan.fixed)):
         for name in FIELDS:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from fjsp_mpi.formats.problems import KeyPath, shown
 from fjsp_mpi.formats.shifts import DAY, clock_text
 from fjsp_mpi.model.hours import machine_hours
-from fjsp_mpi.model.machine_sequence import earlier, past_turns
+from fjsp_mpi.model.machine_sequence import earlier, fixed_sequences
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.model.timing import least_setup
 
@@ -65,7 +65,7 @@ def too_short_open_periods(shop: Shop) -> Advice:
 
 
 def overlapping_fixed_work(shop: Shop) -> Advice:
-    for machine, sequence in past_turns(shop).items():
+    for machine, sequence in fixed_sequences(shop).items():
         for (first, _), (second, _) in pairwise(sequence):
             if earlier(second.setup_start, first.end):
                 text = f"the fixed work of {second.label} begins before that of {first.label} ends."

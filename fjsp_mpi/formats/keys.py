@@ -1,24 +1,38 @@
-"""The single-valued keys of a shop.
+"""The single-valued keys of a shop, its machines, jobs and operations.
 
-A key is defined here and nowhere else: validation, the YAML, JSON and HDF5 writers, spreadsheet columns,
-the template's guide and the JSON Schema all follow from these tables.
+A key is a field of the model's dataclass, which gives its default, and a `Key` here. Validation, every
+file format, the template's guide, the JSON Schema, `ShopBuilder` and the manual's tables follow from that.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any, Literal
 
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dates import UNITS
+from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, Shop
 
-Kind = Literal["name", "choice", "switch", "date", "duration", "moment", "amount", "count", "weight"]
-"""A moment is a time or, in a shop with a start, a date. A switch is true or false."""
+Kind = Literal["name", "choice", "switch", "date", "duration", "moment", "amount", "count", "number"]
+"""A name is one line of text, and a switch is true or false. A moment is a time or, in a shop with a start,
+a date. An amount is above 0, a count is whole, and a number is a weight, cost or rate of 0 or more."""
 
 RANGES: dict[Kind, tuple[float, float]] = {
     "duration": (0, limits.TIME),
     "moment": (0, limits.TIME),
     "amount": (limits.SMALLEST_QUANTITY, limits.QUANTITY),
     "count": (1, limits.QUANTITY),
-    "weight": (0, limits.WEIGHT),
+    "number": (0, limits.WEIGHT),
+}
+TIME_KINDS = ("duration", "moment")
+
+# HDF5 shops and sheets hold these even if they are unused. Never add to them: any other key is written only
+# where a shop uses it, so older versions go on reading the shops that do not.
+_ALWAYS_WRITTEN = {
+    Shop: "name sublot_sizes start time_unit",
+    Machine: "name release calendar",
+    Job: "name quantity max_sublots min_sublot release due earliness_weight tardiness_weight cancelled",
+    Operation: "outsourced family lag setup interruptible",
+    Replan: "now machine_change",
 }
 
 
@@ -26,20 +40,49 @@ RANGES: dict[Kind, tuple[float, float]] = {
 class Key:
     name: str
     kind: Kind
-    default: Any
     meaning: str
+    """Plain sentences for the schema, the template's guide and the manual."""
+    remark: str = ""
+    """More for the manual alone, in Markdown."""
     choices: tuple[str, ...] = ()
     flag: str | None = None
-    """The model's attribute, if it is a boolean that stands for the second of two choices."""
-    headers: tuple[str, ...] = ()
-    """Other headings that a spreadsheet may give it."""
+    """The model's field, if it is a boolean that stands for the second of two choices."""
+    headings: tuple[str, ...] = ()
+    """Other headings that its column may have in a spreadsheet."""
+
+    # `_declare` fills in the rest.
+    default: Any = None
+    always_written: bool = False
+    column_prefix: str = ""
+
+    @property
+    def column(self) -> str:
+        """Its own heading in a spreadsheet."""
+        return self.column_prefix + self.name
 
     def of(self, item: object) -> Any:
         """This key's value in a Shop, Machine, Job or Operation."""
-        return self.choices[getattr(item, self.flag)] if self.flag else getattr(item, self.name, None)
+        return self.choices[getattr(item, self.flag)] if self.flag else getattr(item, self.name)
+
+    def is_used(self, items: Iterable[object]) -> bool:
+        """Whether any of `items` differs from the default."""
+        return any(self.of(item) != self.default for item in items)
 
 
-def model_fields(keys: tuple[Key, ...], values: dict[str, Any]) -> dict[str, Any]:
+def named(keys: Sequence[Key], name: str) -> Key:
+    return {key.name: key for key in keys}[name]
+
+
+def without_name(keys: Sequence[Key]) -> tuple[Key, ...]:
+    return tuple(key for key in keys if key.name != "name")
+
+
+def to_write(keys: Sequence[Key], items: Sequence[object]) -> tuple[Key, ...]:
+    """The keys that get a column or a dataset in a table of `items`."""
+    return tuple(key for key in keys if key.always_written or key.is_used(items))
+
+
+def model_fields(keys: Sequence[Key], values: dict[str, Any]) -> dict[str, Any]:
     """Checked values as the arguments of the model's class."""
     return {
         key.flag or key.name: values[key.name] == key.choices[1] if key.flag else values[key.name]
@@ -47,114 +90,149 @@ def model_fields(keys: tuple[Key, ...], values: dict[str, Any]) -> dict[str, Any
     }
 
 
-SHOP = (
-    Key("name", "name", None, "The shop's name. Default: the file's name."),
+def _declare(owner: type, *keys: Key) -> tuple[Key, ...]:
+    defaults = {field.name: None if field.default is MISSING else field.default for field in fields(owner)}
+    declared = []
+    for key in keys:
+        if (field := key.flag or key.name) not in defaults:
+            raise TypeError(f"the key {key.name} needs a field {owner.__name__}.{field} in model/shop.py")
+        # Routings may hold the jobs' columns too, so there a name that both have is the job's.
+        is_shared = owner is Operation and any(key.name == other.name for other in JOB)
+        declared.append(
+            replace(
+                key,
+                default=key.choices[defaults[field]] if key.flag else defaults[field],
+                always_written=key.name in _ALWAYS_WRITTEN[owner].split(),
+                column_prefix="operation_" if is_shared else "",
+            )
+        )
+    return tuple(declared)
+
+
+SHOP = _declare(
+    Shop,
+    Key("name", "name", "The shop's name. Default: the file's name."),
     Key(
         "sublot_sizes",
         "choice",
-        "whole",
         "Whether sublots hold whole units or any fraction.",
+        remark="Only `fractional` allows a quantity that is not whole.",
         choices=("whole", "fractional"),
         flag="fractional_sublots",
     ),
-    Key("start", "date", None, "The date and time of time 0. With it, releases and due dates may be dates."),
     Key(
-        "time_unit",
-        "choice",
-        None,
-        "The unit of every time. Needed with start or shifts.",
-        choices=tuple(UNITS),
+        "start",
+        "date",
+        "The date and time of time 0. With it, releases and due dates may be dates.",
+        remark="See [calendar time](#calendar-time).",
     ),
+    Key("time_unit", "choice", "The unit of every time. Needed with start or shifts.", choices=tuple(UNITS)),
 )
-DATE_ORDER = Key(
-    "date_order",
-    "choice",
-    None,
-    "How to read a date such as 03/04/2027. Without it, such a date is refused.",
-    choices=("day_first", "month_first"),
-)
-"""It steers reading only, so it is not part of the model."""
 
-_RELEASE_HEADERS = ("release date", "release time", "available from", "available", "earliest start")
-MACHINE = (
+_RELEASE_HEADINGS = ("release date", "release time", "available from", "available", "earliest start")
+MACHINE = _declare(
+    Machine,
     Key(
         "name",
         "name",
-        None,
         "The machine's name.",
-        headers=("machine", "machine name", "machine id", "resource", "work center", "work centre"),
+        remark="Default: `M1`, `M2` and so on.",
+        headings=("machine", "machine name", "machine id", "resource", "work center", "work centre"),
     ),
-    Key("release", "moment", 0.0, "The machine is busy until then.", headers=_RELEASE_HEADERS),
+    Key("release", "moment", "The machine is busy until then.", headings=_RELEASE_HEADINGS),
     Key(
         "calendar",
         "name",
-        None,
         "The calendar whose shifts it works. Default: round the clock.",
-        headers=("shift calendar", "shift pattern"),
+        remark="See [shifts and downtime](#shifts-and-downtime).",
+        headings=("shift calendar", "shift pattern"),
     ),
 )
-JOB = (
+
+JOB: tuple[Key, ...] = _declare(
+    Job,
     Key(
-        "name", "name", None, "The job's name.", headers=("job", "job name", "job id", "job no", "job number")
+        "name",
+        "name",
+        "The job's name.",
+        remark="Default: `J1`, `J2` and so on.",
+        headings=("job", "job name", "job id", "job no", "job number"),
     ),
-    Key("quantity", "amount", 1.0, "Units to make.", headers=("qty", "lot size", "batch size")),
-    Key("max_sublots", "count", 1, "The most sublots that the job may be split into."),
-    Key("min_sublot", "amount", 1.0, "The fewest units in a sublot.", headers=("min sublot size",)),
-    Key("release", "moment", 0.0, "The job cannot start before then.", headers=_RELEASE_HEADERS),
-    Key("due", "moment", None, "When the job should end.", headers=("due date", "due time", "deadline")),
-    Key("earliness_weight", "weight", 1.0, "The cost of ending one time unit before due."),
-    Key("tardiness_weight", "weight", 1.0, "The cost of ending one time unit after due."),
-    Key("cancelled", "switch", False, "Whether to leave the job out of the plan.", headers=("canceled",)),
+    Key("quantity", "amount", "Units to make.", headings=("qty", "lot size", "batch size")),
+    Key("max_sublots", "count", "The most sublots that the job may be split into."),
+    Key(
+        "min_sublot",
+        "amount",
+        "The fewest units in a sublot.",
+        remark="A job with fewer units is not split.",
+        headings=("min sublot size",),
+    ),
+    Key("release", "moment", "The job cannot start before then.", headings=_RELEASE_HEADINGS),
+    Key("due", "moment", "When the job should end.", headings=("due date", "due time", "deadline")),
+    Key("earliness_weight", "number", "The cost of ending one time unit before due."),
+    Key("tardiness_weight", "number", "The cost of ending one time unit after due."),
+    Key(
+        "cancelled",
+        "switch",
+        "Whether to leave the job out of the plan.",
+        remark="A cancelled job cannot have subassemblies or be one.",
+        headings=("canceled",),
+    ),
 )
-OPERATION = (
+
+OPERATION = _declare(
+    Operation,
     Key(
         "outsourced",
         "duration",
-        None,
         "Lead time per sublot at a supplier, whatever its size. Such an operation has no machines.",
-        headers=("lead time", "outsourced lead time"),
+        headings=("lead time", "outsourced lead time"),
     ),
     Key(
         "family",
         "name",
-        None,
         "The operation's row and column in setup tables. Default: job/position, such as Bracket/2.",
-        headers=("setup family",),
+        headings=("setup family",),
     ),
-    Key(
-        "lag", "duration", 0.0, "The wait between the previous operation and this one.", headers=("lag time",)
-    ),
+    Key("lag", "duration", "The wait between the previous operation and this one.", headings=("lag time",)),
     Key(
         "setup",
         "choice",
-        "attached",
         "An attached setup needs the sublot at the machine. A detached one can be done before it arrives.",
         choices=("attached", "detached"),
         flag="detached",
-        headers=("setup type",),
+        headings=("setup type",),
     ),
     Key(
         "interruptible",
         "switch",
-        False,
         "Whether it may pause, setup included, while its machine is closed.",
-        headers=("interruptable", "can pause", "resumable"),
+        remark="See [closed periods and pauses](#closed-periods-and-pauses).",
+        headings=("interruptable", "can pause", "resumable"),
     ),
 )
-REPLAN = (
-    Key("now", "moment", 0.0, "All work that is not fixed begins then or later."),
+
+REPLAN = _declare(
+    Replan,
+    Key("now", "moment", "All work that is not fixed begins then or later."),
     Key(
         "machine_change",
         "duration",
-        0.0,
         "What stability counts for a row that changes machine, appears or disappears.",
     ),
 )
-WINDOW_END = Key("from", "moment", None, "Either end of a holiday or of downtime.")
+
+# These are read and checked like keys, but are no fields of the model.
+DATE_ORDER = Key(
+    "date_order",
+    "choice",
+    "How to read a date such as 03/04/2027. Without it, such a date is refused.",
+    choices=("day_first", "month_first"),
+)
+WINDOW_END = Key("from", "moment", "Either end of a holiday or of downtime.")
 TIME = Key(
     "time",
     "duration",
-    None,
     "Time per unit on this machine.",
-    headers=("time per unit", "unit time", "processing time", "run time", "cycle time", "duration"),
+    headings=("time per unit", "unit time", "processing time", "run time", "cycle time", "duration"),
 )

@@ -1,5 +1,6 @@
-"""The JSON Schema of a shop file. shop.schema.json is its output, and a test keeps the two equal."""
+"""The JSON Schema of a shop file, as `fjsp-mpi check --schema` prints it."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,10 @@ from fjsp_mpi.formats.values import tidy
 
 _NAME = {"type": ["string", "integer"], "minLength": 1}
 _TIME = {"type": "number", "minimum": 0, "maximum": tidy(limits.TIME)}
+
+
+def schema_text() -> str:
+    return json.dumps(shop_schema(), indent=1)
 
 
 def shop_schema() -> dict[str, Any]:

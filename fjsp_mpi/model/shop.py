@@ -1,4 +1,7 @@
-"""A shop as immutable, index-based data. Whoever builds one from user input validates it first."""
+"""A shop as immutable, index-based data. Whoever builds one from user input validates it first.
+
+Each single-valued field is a key of the shop format, and has its `Key` in `formats/keys.py`.
+"""
 
 import math
 from collections.abc import Sequence
@@ -65,7 +68,7 @@ class Job:
     """Indices of the jobs that finish first."""
     cancelled: bool = False
     """Only its fixed work remains, which counts in the workloads and setups and in no other objective.
-    It has no subassemblies and is nobody's."""
+    A cancelled job cannot have subassemblies or be one."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,7 @@ class SetupTable:
 
     @cached_property
     def least(self) -> NDArray[Any]:
-        """Per family, its shortest setup after anything."""
+        """Per family, its shortest setup, whatever ran before."""
         least: NDArray[Any] = (
             np.minimum(self.initial, self.matrix.min(axis=0)) if self.families else self.initial
         )
@@ -134,16 +137,37 @@ class SetupTable:
 
 @dataclass(frozen=True)
 class Shop:
+    """A validated shop, which cannot be changed. `load_shop` and `ShopBuilder` make one.
+
+    Attributes
+    ----------
+    name
+        The shop's name.
+    machines
+        The machines. Operations refer to them by index.
+    jobs
+        The jobs, each with its route of operations. Subassemblies refer to them by index.
+    setups
+        One table per machine, or None where it has no setups.
+    fractional_sublots
+        Whether a sublot may hold a fraction of a unit.
+    start
+        The date and time of time 0, or None. It anchors the shifts, and lets times be dates.
+    time_unit
+        "seconds", "minutes", "hours", "days" or None.
+    calendars
+        The weeks of shifts. Machines refer to them by name.
+    replan
+        The earlier plan and its fixed work, or None.
+    """
+
     name: str
     machines: tuple[Machine, ...]
     jobs: tuple[Job, ...]
     setups: tuple[SetupTable | None, ...]
-    """One entry per machine; None where it has no setups."""
     fractional_sublots: bool = False
     start: datetime | None = None
-    """The calendar moment of time 0. It places the shifts, and lets times be dates."""
     time_unit: str | None = None
-    """"seconds", "minutes", "hours" or "days"."""
     calendars: tuple[Calendar, ...] = ()
     replan: Replan | None = None
 
@@ -184,7 +208,7 @@ class Shop:
         return replace(self, jobs=tuple(jobs))
 
     def is_asap(self, job: int) -> bool:
-        """Whether the `asap_` objectives count this job: it has no due date and is nobody's part."""
+        """Whether the `asap_` objectives count this job: it has no due date and is no subassembly."""
         return self.jobs[job].due is None and job not in self.subassemblies and not self.jobs[job].cancelled
 
     def smallest_sublot(self, job: Job) -> float:
@@ -202,7 +226,7 @@ def default_family(job: str, position: int) -> str:
 
 
 def topological_order(predecessors: Sequence[Sequence[int]]) -> list[int]:
-    """Nodes after their predecessors. Those on or behind a cycle are left out."""
+    """Nodes after their predecessors. Those on a cycle, or downstream of one, are left out."""
     waiting = [len(before) for before in predecessors]
     successors: list[list[int]] = [[] for _ in predecessors]
     for node, before in enumerate(predecessors):

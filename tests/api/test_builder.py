@@ -5,7 +5,6 @@ import pytest
 
 import fjsp_mpi
 from fjsp_mpi import InputError, ShopBuilder
-from fjsp_mpi.formats import keys
 from fjsp_mpi.model.shop import Calendar, Machine
 from tests.shops import random_shop
 
@@ -33,15 +32,29 @@ def test_every_shop_can_be_built(seed):
     assert rebuilt(random_shop(seed)) == random_shop(seed)
 
 
-def test_every_key_of_the_format_has_an_argument():
-    methods = {
-        keys.SHOP: ShopBuilder.__init__,
-        keys.MACHINE: ShopBuilder.add_machine,
-        keys.JOB: ShopBuilder.add_job,
-        keys.OPERATION: ShopBuilder.add_operation,
-    }
-    for group, method in methods.items():
-        assert {key.name for key in group} - {"outsourced", "cancelled"} <= set(method.__annotations__)
+def test_a_key_needs_no_argument_of_its_own():
+    builder = started()
+    builder.add_job("Dropped", cancelled=True)
+    builder.add_outsourced("Dropped", 4, family="paint")
+    job = builder.build().jobs[1]
+    assert (job.cancelled, job.operations[0].family) == (True, "paint")
+
+
+@pytest.mark.parametrize(
+    ("call", "keyword"),
+    [
+        (lambda builder, **keys: ShopBuilder(**keys), "jobs"),
+        (lambda builder, **keys: builder.add_machine("Oven", **keys), "due"),
+        (lambda builder, **keys: builder.add_job("Frame", **keys), "quantiy"),
+        (lambda builder, **keys: builder.add_operation("Plate", {"Saw": 1}, **keys), "outsourced"),
+        (lambda builder, **keys: builder.add_outsourced("Plate", 1, **keys), "outsourced"),
+    ],
+)
+def test_any_other_keyword_is_a_type_error(call, keyword):
+    builder = started()
+    with pytest.raises(TypeError, match=f"unexpected keyword argument '{keyword}'"):
+        call(builder, **{keyword: None})
+    assert builder.build() == started().build()
 
 
 def started(**options):

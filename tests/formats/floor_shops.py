@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from datetime import datetime
 
-from fjsp_mpi.model.hours import too_long_operations
+from fjsp_mpi.model.long_operations import too_long_operations
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Calendar, Replan
 

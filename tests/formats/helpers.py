@@ -31,7 +31,7 @@ def write_tables(folder, **tables):
 
 
 def refusal(path, load=load_shop, **options):
-    """The error's message, with the folder left out of its places."""
+    """The error's message, with the folder left out of its locations."""
     with pytest.raises(InputError) as caught:
         load(path, **options)
     return str(caught.value).replace(f"{path.parent}{os.sep}", "")

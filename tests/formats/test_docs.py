@@ -6,6 +6,7 @@ import pytest
 
 from fjsp_mpi.formats import keys, limits, load_shop
 from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
+from tests.formats import key_tables
 from tests.formats.helpers import write, write_tables
 from tests.shops import DATA
 
@@ -34,6 +35,11 @@ def test_the_table_examples_load(tmp_path):
     tables = {"setups": grid, "shifts": shifts, "downtime": downtime, "shop": head}
     shop = load_shop(write_tables(tmp_path, routings=routings, **tables))
     assert (len(shop.calendars), shop.machines[1].downtime) == (2, ((7, 10), (14, 15)))
+
+
+@pytest.mark.parametrize("path", key_tables.TABLES, ids=lambda path: path.name)
+def test_the_tables_of_keys_are_current(path):
+    assert path.read_text("utf-8") == key_tables.current_page(path), f"run {key_tables.COMMAND}"
 
 
 def test_every_key_objective_and_limit_is_stated():

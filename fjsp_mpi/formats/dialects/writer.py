@@ -12,6 +12,7 @@ from fjsp_mpi.formats.values import tidy
 from fjsp_mpi.model.shop import Operation, Shop, default_family
 
 _FILLER = 1_000_000  # what Fattahi's files hold for an operation that a machine cannot run
+_REPORTED_OTHERWISE = ("name", "family", "calendar", "setup")  # as names, calendars and kinds of setup
 
 
 def lost_names(shop: Shop) -> list[str]:
@@ -36,7 +37,7 @@ def lost_features(shop: Shop, dialect: str) -> list[str]:
             ("operation ", operations, keys.OPERATION),
         )
         for key in wanted
-        if key.kind != "name" and key.name != "setup" and any(key.of(item) != key.default for item in items)
+        if key.name not in _REPORTED_OTHERWISE and key.is_used(items)
     ]
     tables, fattahi = [table for table in shop.setups if table], dialect == "fattahi"
     parents = Counter(part for job in shop.jobs for part in job.subassemblies)

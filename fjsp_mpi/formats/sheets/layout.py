@@ -23,25 +23,25 @@ SETUPS_TITLE = re.compile(
 )
 """What follows the word may name the machines, as in "Setups Mill"."""
 
+
+def _headings(wanted: Sequence[keys.Key]) -> dict[str, tuple[str, ...]]:
+    return {key.column: key.headings for key in keys.without_name(wanted)}
+
+
 SHOP_KEYS = (*keys.SHOP, keys.DATE_ORDER)
-_MACHINE = {"machine": keys.MACHINE[0].headers}
-_JOB = {"job": keys.JOB[0].headers}
-_JOB_DETAILS = {key.name: key.headers for key in keys.JOB[1:]} | {"subassemblies": ("subassembly",)}
+_MACHINE = {"machine": keys.named(keys.MACHINE, "name").headings}
+_JOB = {"job": keys.named(keys.JOB, "name").headings}
+_JOB_DETAILS = _headings(keys.JOB) | {"subassemblies": ("subassembly",)}
 _OPERATION = ("op", "operation no", "operation number", "operation id", "op no", "step", "sequence", "seq")
 
-MACHINES = Columns(
-    {"machine": (*_MACHINE["machine"], "name")} | {key.name: key.headers for key in keys.MACHINE[1:]},
-    ["machine"],
-)
+MACHINES = Columns({"machine": (*_MACHINE["machine"], "name")} | _headings(keys.MACHINE), ["machine"])
 JOBS = Columns({"job": (*_JOB["job"], "name")} | _JOB_DETAILS, ["job"])
 _STEP = _JOB | {
     "operation": _OPERATION,
     "machine": (*_MACHINE["machine"], "machines"),
-    "time": keys.TIME.headers,
+    "time": keys.TIME.headings,
 }
-_STEP_DETAILS = {key.name: key.headers for key in keys.OPERATION}
-ROUTING_HEADINGS = [*_STEP, *_STEP_DETAILS]
-ROUTINGS = Columns(_STEP | _STEP_DETAILS | _JOB_DETAILS, list(_STEP))
+ROUTINGS = Columns(_STEP | _headings(keys.OPERATION) | _JOB_DETAILS, list(_STEP))
 """A single table may carry the jobs' columns too."""
 SETUP_LIST = Columns(
     {
@@ -52,7 +52,7 @@ SETUP_LIST = Columns(
     },
     ["from", "to", "time"],
 )
-_CALENDAR = {"calendar": (*keys.MACHINE[2].headers, "calendars", "calendar name")}
+_CALENDAR = {"calendar": (*keys.named(keys.MACHINE, "calendar").headings, "calendars", "calendar name")}
 _ENDS = {
     "from": ("start", "begin", "start time", "start date", "from date", "first day"),
     "to": ("end", "until", "finish", "end time", "end date", "to date", "last day"),

@@ -1,10 +1,10 @@
 """Turns a workbook, a folder of CSV files or a single table into the plain data of a shop."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
-from itertools import chain, product
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.checker import unit_named
 from fjsp_mpi.formats.dates import parse_date
-from fjsp_mpi.formats.problems import Diagnostics, Locate, shown, unknown
+from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.sheets import layout
 from fjsp_mpi.formats.sheets.hours import add_hours, window_ends
 from fjsp_mpi.formats.sheets.locations import CellLocations
@@ -33,8 +33,8 @@ from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import to_number
 
 _KEYS = (*keys.MACHINE, *keys.JOB, *keys.OPERATION, keys.TIME)
-_NUMBERS = {key.name for key in _KEYS if key.kind in keys.RANGES}
-_TIMES = {key.name for key in _KEYS if key.kind in ("duration", "moment")}
+_NUMBERS = {key.column for key in _KEYS if key.kind in keys.RANGES}
+_TIMES = {key.column for key in _KEYS if key.kind in keys.TIME_KINDS}
 _NEIGHBOURS = ("Shop", "Machines", "Jobs", "Setups", "Shifts", "Holidays", "Downtime")
 _COLUMNS = {
     "Machines": [layout.MACHINES],
@@ -56,7 +56,8 @@ def read_sheets(path: Path, text: str | None, diagnostics: Diagnostics) -> tuple
             _folder(path, diagnostics) if path.is_dir() else read_workbook(path), path, diagnostics
         )
     locations = CellLocations(str(path))
-    data = _settings(roles["Shop"][0], locations, diagnostics) if "Shop" in roles else {}
+    shop_sheet = roles["Shop"][0] if "Shop" in roles else Sheet(str(path), "Shop", [])
+    data, number_cells = _settings(shop_sheet, locations, diagnostics)
     found = {role: _table(roles[role][0], _COLUMNS[role], diagnostics) for role in _COLUMNS if role in roles}
     if None in found.values():
         diagnostics.raise_problems()
@@ -64,7 +65,8 @@ def read_sheets(path: Path, text: str | None, diagnostics: Diagnostics) -> tuple
     setups = SetupSheets(roles.get("Setups", []), diagnostics, locations)
     ends = {role: {"from", "to"} if role in ("Holidays", "Downtime") else set() for role in tables}
     cells = (cell for role, table in tables.items() for cell in table.texts(_NUMBERS | ends[role]))
-    marks = DecimalMarks([*cells, *setups.texts()], diagnostics)
+    marks = DecimalMarks([*cells, *setups.texts(), *map(data.get, number_cells)], diagnostics)
+    data |= {name: marks.settle(data[name], shop_sheet, *cell) for name, cell in number_cells.items()}
     unit = unit_named(str(data.get("time_unit")))
     timed = [(table, _TIMES | ends[role]) for role, table in tables.items()]
     _check_units([*timed, *((table, _TIMES) for table in setups.lists)], unit, diagnostics)
@@ -161,18 +163,21 @@ def _table(sheet: Sheet, layouts: list[Columns], diagnostics: Diagnostics) -> Sh
 def _machines(table: SheetTable, marks: DecimalMarks, locations: CellLocations) -> list[dict[str, Any]]:
     limits.enforce(table.sheet.location(), "machines", len(table.rows), limits.MACHINES)
     machines: list[dict[str, Any]] = []
+    details = keys.without_name(keys.MACHINE)
     for row in table.rows:
         if name := table.required_name(row, "machine"):
             locations.add_row(("machines", len(machines)), table, row, "machine")
-            machines.append(
-                {"name": name} | {key.name: table.value(row, key, marks) for key in keys.MACHINE[1:]}
-            )
+            machines.append({"name": name} | {key.name: table.value(row, key, marks) for key in details})
     return machines
 
 
-def _settings(sheet: Sheet, locations: CellLocations, diagnostics: Diagnostics) -> dict[str, Any]:
-    known = {folded(key.name): key for key in layout.SHOP_KEYS}
+def _settings(
+    sheet: Sheet, locations: CellLocations, diagnostics: Diagnostics
+) -> tuple[dict[str, Any], dict[str, tuple[SheetRow, int]]]:
+    """The shop's own keys, and the cells of those that are numbers, whose decimal mark is not yet known."""
+    known = {folded(heading): key for key in layout.SHOP_KEYS for heading in (key.name, *key.headings)}
     data: dict[str, Any] = {}
+    number_cells = {}
     for label, row, column in _setting_cells(sheet, set(known)):
         key, location = known.get(folded(label)), sheet.location(row.number, column)
         if key is None:
@@ -190,7 +195,9 @@ def _settings(sheet: Sheet, locations: CellLocations, diagnostics: Diagnostics) 
                 if is_name
                 else readable(sheet, row, column, diagnostics)
             )
-    return data
+            if key.kind in keys.RANGES:
+                number_cells[key.name] = (row, column)
+    return data, number_cells
 
 
 def _setting_cells(sheet: Sheet, known: set[str]) -> Iterator[tuple[Any, SheetRow, int]]:
@@ -211,6 +218,17 @@ def _setting_cells(sheet: Sheet, known: set[str]) -> Iterator[tuple[Any, SheetRo
             yield label, row, column + 1
 
 
+def _keyed_entries(data: dict[str, Any]) -> Iterator[tuple[KeyPath, dict[str, Any], Sequence[keys.Key]]]:
+    """The shop and each machine, job and operation, with its path and its keys."""
+    yield (), data, keys.SHOP
+    for index, machine in enumerate(data["machines"]):
+        yield ("machines", index), machine, keys.MACHINE
+    for index, job in enumerate(data["jobs"]):
+        yield ("jobs", index), job, keys.JOB
+        for position, operation in enumerate(job["operations"]):
+            yield ("jobs", index, "operations", position), operation, keys.OPERATION
+
+
 def _note_day_numbers(data: dict[str, Any], locations: CellLocations, diagnostics: Diagnostics) -> None:
     """A date cell that has lost its format shows as the days since 1899, which would pass for a time."""
     try:
@@ -218,9 +236,10 @@ def _note_day_numbers(data: dict[str, Any], locations: CellLocations, diagnostic
     except ValueError:
         return
     moments = (
-        ((kind, index, key.name), entry.get(key.name))
-        for kind, wanted in (("machines", keys.MACHINE), ("jobs", keys.JOB))
-        for (index, entry), key in product(enumerate(data[kind]), (k for k in wanted if k.kind == "moment"))
+        ((*path, key.name), entry.get(key.name))
+        for path, entry, wanted in _keyed_entries(data)
+        for key in wanted
+        if key.kind == "moment"
     )
     for path, value in chain(moments, window_ends(data)):
         with suppress(ValueError):

@@ -13,6 +13,7 @@ from fjsp_mpi.formats.sheets.sheet import SheetRow
 from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
 from fjsp_mpi.formats.values import to_number, to_switch, to_whole
 
+_JOB_DETAILS = keys.without_name(keys.JOB)
 _Route = dict[str, list[SheetRow]]
 """A job's rows by operation label. Rows that share a label are alternative machines."""
 
@@ -102,7 +103,7 @@ class JobReader:
         sources.append((self.routings, [row for rows in route.values() for row in rows]))
         job: dict[str, Any] = {"name": name}
         for table, rows in sources:
-            self._gather(job, path, table, rows, keys.JOB[1:], f"job {shown(name)}")
+            self._gather(job, path, table, rows, _JOB_DETAILS, f"job {shown(name)}")
             self._subassemblies(job, path, table, rows)
         job["operations"] = [
             self._operation((*path, "operations", n), route[label], f"job {shown(name)}, operation {n + 1}")
@@ -135,16 +136,16 @@ class JobReader:
         owner: str,
     ) -> None:
         """A value may stand in one of the rows or in several, but they must agree."""
-        for key in (key for key in wanted if key.name in table.index):
+        for key in (key for key in wanted if key.column in table.index):
             for row in rows:
                 value = table.value(row, key, self.marks)
                 if value is not None and key.name not in entry:
                     entry[key.name] = value
-                    self.locations.add_row((*path, key.name), table, row, key.name)
+                    self.locations.add_row((*path, key.name), table, row, key.column)
                 elif value is not None and not _agree(value, entry[key.name], key):
                     other = f"{shown(entry[key.name])} at {self.locations.locate((*path, key.name))}"
                     text = f"{owner}: {key.name} is {shown(value)} here, but {other}. Make them agree."
-                    self.diagnostics.problem(table.location(row, key.name), text)
+                    self.diagnostics.problem(table.location(row, key.column), text)
 
     def _subassemblies(
         self, job: dict[str, Any], path: KeyPath, table: SheetTable, rows: list[SheetRow]

@@ -37,12 +37,16 @@ def heading_unit(heading: str) -> str | None:
 
 
 class Columns:
-    """The columns of one kind of table, each with the headings that it may have. Earlier ones win."""
+    """The columns of one kind of table, each with the headings that it may have."""
 
     def __init__(self, headings: Mapping[str, Sequence[str]], required: Sequence[str]) -> None:
         self.required = required
         self.names = list(headings)
-        self.by_heading = {folded(one): name for name, some in headings.items() for one in (name, *some)}
+        self.by_heading: dict[str, str] = {}
+        for name, others in headings.items():
+            for heading in (name, *others):
+                if (first := self.by_heading.setdefault(folded(heading), name)) != name:
+                    raise ValueError(f'the heading "{heading}" would stand for both {first} and {name}')
 
     def is_heading(self, text: str) -> bool:
         return folded(text) in self.by_heading
@@ -111,8 +115,8 @@ class SheetTable:
     def value(self, row: SheetRow, key: Key, marks: "DecimalMarks") -> Any:
         """The cell in the column of a shop's key, ready to be validated."""
         if key.kind == "name":
-            return self.name(row, key.name)
-        return marks.settle(self.get(row, key.name), self.sheet, row, self.index.get(key.name))
+            return self.name(row, key.column)
+        return marks.settle(self.get(row, key.column), self.sheet, row, self.index.get(key.column))
 
     def texts(self, names: Iterable[str]) -> Iterator[Any]:
         for column in (self.index[name] for name in names if name in self.index):

@@ -129,6 +129,6 @@ def _described(wanted: Sequence[keys.Key], name: str = "name") -> list[Sequence[
         choices = f" One of: {', '.join(key.choices)}." if key.choices else ""
         form = {"moment": " A time or a date.", "switch": " Yes or no."}.get(key.kind, "")
         default = f"{key.default:g}" if isinstance(key.default, int | float) else key.default
-        default = "no" if key.kind == "switch" else default
-        rows.append((name if key.name == "name" else key.name, key.meaning + choices + form, default))
+        default = ("yes" if key.default else "no") if key.kind == "switch" else default
+        rows.append((name if key.name == "name" else key.column, key.meaning + choices + form, default))
     return rows

@@ -18,13 +18,16 @@ _LONGEST_CELL = 32_767  # Excel's limit
 
 
 def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] | None = None) -> None:
-    """As CSV, a path that ends in .csv gets a single table, and any other becomes a folder."""
+    """As CSV, a path that ends in .csv gets a single table, and any other becomes a folder.
+
+    With a `guide` it is a template, which has a column for every key, used or not.
+    """
     lost = {"an earlier plan (replan)": shop.replan is not None}
     _refuse(path, format, lost, "Write .yaml, .json or .h5 instead.")
     entries = sum(table.matrix.size for table in {id(t): t for t in shop.setups if t}.values())
     most = limits.WORKBOOK_CELLS if format == "xlsx" else limits.CSV_CELLS
     _refuse(path, format, {f"more than {most:,} cells": entries > most})
-    sheets = ({"Guide": guide} if guide else {}) | shop_sheets(shop)
+    sheets = ({"Guide": guide} if guide else {}) | _shop_sheets(shop, every_key=bool(guide))
     rows = [row for some in sheets.values() for row in some]
     lists = (cell for title in ("Jobs", "Setups") for row in sheets[title] for cell in (*row[:1], *row[-1:]))
     excess = {
@@ -41,8 +44,18 @@ def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] 
         _write_folder(path, sheets)
 
 
-def shop_sheets(shop: Shop) -> Sheets:
+def _shop_sheets(shop: Shop, every_key: bool) -> Sheets:
     """A value at its default leaves its cell empty."""
+    operations = [operation for job in shop.jobs for operation in job.operations]
+    shop_keys, machine_keys, job_keys, operation_keys = (
+        wanted if every_key else keys.to_write(wanted, items)
+        for wanted, items in (
+            (keys.SHOP, [shop]),
+            (keys.MACHINE, shop.machines),
+            (keys.JOB, shop.jobs),
+            (keys.OPERATION, operations),
+        )
+    )
     names = {job.name for job in shop.jobs}
     parts = [
         layout.join_names([shop.jobs[p].name for p in job.subassemblies], names)
@@ -51,13 +64,19 @@ def shop_sheets(shop: Shop) -> Sheets:
         for job in shop.jobs
     ]
     return {
-        "Shop": [["setting", "value"], *([key.name, written(shop, shop, key)] for key in keys.SHOP)],
-        "Machines": [layout.MACHINES.names, *(_cells(shop, m, keys.MACHINE) for m in shop.machines)],
-        "Jobs": [
-            layout.JOBS.names,
-            *([*_cells(shop, j, keys.JOB), p] for j, p in zip(shop.jobs, parts, strict=True)),
+        "Shop": [["setting", "value"], *([key.name, _cell(shop, shop, key)] for key in shop_keys)],
+        "Machines": [
+            ["machine", *_columns(machine_keys)],
+            *(_cells(shop, m, machine_keys) for m in shop.machines),
         ],
-        "Routings": [layout.ROUTING_HEADINGS, *(row for job in shop.jobs for row in _route(shop, job))],
+        "Jobs": [
+            ["job", *_columns(job_keys), "subassemblies"],
+            *([*_cells(shop, j, job_keys), p] for j, p in zip(shop.jobs, parts, strict=True)),
+        ],
+        "Routings": [
+            [*layout.ROUTINGS.required, *_columns(operation_keys)],
+            *(row for job in shop.jobs for row in _route(shop, job, operation_keys)),
+        ],
         "Setups": _setups(shop) or [layout.SETUP_LIST.names],
         "Shifts": [
             layout.SHIFTS.names,
@@ -74,16 +93,24 @@ def _windows(shop: Shop, owner: str, windows: dict[str, tuple[Span, ...]]) -> li
 
 
 def _cells(shop: Shop, item: object, wanted: Sequence[keys.Key]) -> list[Any]:
-    values = (None if key.of(item) == key.default else written(shop, item, key) for key in wanted)
-    return ["yes" if value is True else value for value in values]
+    return [None if key.of(item) == key.default else _cell(shop, item, key) for key in wanted]
 
 
-def _route(shop: Shop, job: Job) -> list[list[Any]]:
+def _cell(shop: Shop, item: object, key: keys.Key) -> Any:
+    value = written(shop, item, key)
+    return ("yes" if value else "no") if key.kind == "switch" else value
+
+
+def _columns(wanted: Sequence[keys.Key]) -> list[str]:
+    return [key.column for key in keys.without_name(wanted)]
+
+
+def _route(shop: Shop, job: Job, wanted: Sequence[keys.Key]) -> list[list[Any]]:
     rows = []
     for position, operation in enumerate(job.operations, start=1):
-        details = _cells(shop, operation, keys.OPERATION)
+        details = _cells(shop, operation, wanted)
         if operation.family == default_family(job.name, position):
-            details[[key.name for key in keys.OPERATION].index("family")] = None
+            details[[key.name for key in wanted].index("family")] = None
         options: list[tuple[Any, Any]] = [
             (shop.machines[machine].name, time) for machine, time in operation.machines
         ]
@@ -112,8 +139,8 @@ def _single_table(shop: Shop, path: Path, sheets: Sheets) -> list[Sequence[Any]]
     """The routings with the jobs' columns beside them, less the columns that are empty."""
     used = list(dict.fromkeys(row[2] for row in sheets["Routings"][1:] if row[2]))
     names = [machine.name for machine in shop.machines]
-    lost = {key.name: key.of(shop) != key.default for key in keys.SHOP[1:]}
-    lost |= {f"machine {k.name}": any(k.of(m) != k.default for m in shop.machines) for k in keys.MACHINE[1:]}
+    lost = {key.name: key.is_used([shop]) for key in keys.without_name(keys.SHOP)}
+    lost |= {f"machine {key.name}": key.is_used(shop.machines) for key in keys.without_name(keys.MACHINE)}
     lost["setups"], lost["calendars"] = any(shop.setups), bool(shop.calendars)
     lost["downtime"] = any(machine.downtime for machine in shop.machines)
     lost["unused machines"] = len(used) < len(names)
