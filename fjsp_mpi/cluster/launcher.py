@@ -113,7 +113,7 @@ class _Relay(StopSignals):
         with suppress(OSError):
             self.note.unlink()
 
-    def _note(self, number: int, frame: FrameType | None) -> None:
+    def _handle(self, number: int, frame: FrameType | None) -> None:
         if not self.launcher:
             raise KeyboardInterrupt
         with suppress(ProcessLookupError):

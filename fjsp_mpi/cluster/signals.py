@@ -45,9 +45,9 @@ class StopSignals:
     def rearm(self) -> None:
         """Starting MPI may install handlers of its own."""
         for number in self._previous:
-            signal.signal(number, self._note)
+            signal.signal(number, self._handle)
 
-    def _note(self, number: int, frame: FrameType | None) -> None:
+    def _handle(self, number: int, frame: FrameType | None) -> None:
         if not self.caught:
             self.caught, self._caught_at = number, time.monotonic()
         elif number == signal.SIGINT and time.monotonic() - self._caught_at > ECHO_SECONDS:

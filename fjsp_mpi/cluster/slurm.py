@@ -15,8 +15,8 @@ MOST_REQUEUES = 1000
 _SHORTEST_SIGNALLED_JOB = 600
 
 
-class Shell(str):
-    """A word of a command that bash should expand, such as Shell('"$SLURM_ARRAY_TASK_ID"')."""
+class ShellWord(str):
+    """A word of a command that bash should expand, such as ShellWord('"$SLURM_ARRAY_TASK_ID"')."""
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,9 @@ def batch_script(
     lines += ["", "# Outlive a signal to the whole job, so that the ranks can save.", "trap : USR1 TERM"]
     if requeue:
         lines.append(f'status={shlex.quote(str(log_folder / ".fjsp-mpi-"))}"$SLURM_JOB_ID".status')
-        words = [*words, "--status-file", Shell('"$status"')]
+        words = [*words, "--status-file", ShellWord('"$status"')]
     lines.append(
-        " ".join([launch, *(word if isinstance(word, Shell) else shlex.quote(word) for word in words)])
+        " ".join([launch, *(word if isinstance(word, ShellWord) else shlex.quote(word) for word in words)])
     )
     return "\n".join([*lines, *(_REQUEUE if requeue else ())]) + "\n"
 

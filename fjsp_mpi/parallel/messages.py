@@ -1,7 +1,7 @@
 """What rank 0 tells the islands before each round, and what they report after it, as typed buffers."""
 
 import math
-from enum import IntEnum
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,17 @@ TICK = 1 / 64
 ENDLESS = 2**52
 
 
-class Task(IntEnum):
+class Action(IntEnum):
     EVOLVE = 0
-    HAND_IN = 1
-    """Send rank 0 the champion, the trade-offs and the state."""
+    SEND_RESULTS = 1
+    """Send rank 0 the best chromosome, the Pareto front and the state."""
     END = 2
 
 
-class Order(NamedTuple):
-    task: int
+class Instruction(NamedTuple):
+    """Rank 0's message to all ranks. A *mark* is a point at which each island records a line of history."""
+
+    action: int
     until: int = 0
     """The generation at which the round ends. Marks count generations, or ticks where this is ENDLESS."""
     first_mark: int = 0
@@ -38,9 +40,9 @@ class Order(NamedTuple):
         return np.array(self, np.float64)
 
     @classmethod
-    def unpacked(cls, buffer: NDArray[np.float64]) -> "Order":
-        *counts, ends_at, now, reserve = buffer.tolist()
-        return cls._make([*map(int, counts), ends_at, now, reserve])
+    def unpacked(cls, buffer: NDArray[np.float64]) -> "Instruction":
+        kinds = cls.__annotations__.values()
+        return cls._make(kind(value) for kind, value in zip(kinds, buffer.tolist(), strict=True))
 
     def marks(self, islands: int) -> list[int]:
         marks = [self.first_mark]
@@ -50,36 +52,41 @@ class Order(NamedTuple):
 
 
 def next_mark(after: int, islands: int) -> int:
-    """The next point at which islands record a line of history. At first that is every point, and then a
-    fixed number per doubling, so a history grows with the logarithm of the run's length."""
+    """At first every generation or tick is a mark, and then there is a fixed number of marks per
+    doubling, so a history grows with the logarithm of the run's length."""
     per_doubling_bits = 5 if islands <= 128 else 3
     step = 1 << max(0, after.bit_length() - 1 - per_doubling_bits)
     return (after // step + 1) * step
 
 
-# A report is a vector of floats: these fields, the latest line, a line per mark, and a count per source.
-FAILED, SIGNAL, AT_BOUND, BUSY_SECONDS, TRADE_OFFS, _FIELDS = range(6)
+class ReportField(IntEnum):
+    FAILED = 0
+    SIGNAL = auto()
+    AT_BOUND = auto()
+    BUSY_SECONDS = auto()
+    FRONT_SIZE = auto()
 
 
 class ReportLayout:
-    """A line is one longer where stability is an objective."""
+    """An island's report is a vector of floats: each `ReportField`, its latest line of history, a line per
+    mark, and the number of migrants accepted from each source."""
 
     def __init__(self, line_width: int) -> None:
         self._width = line_width
-        self.latest = slice(_FIELDS, _FIELDS + line_width)
+        self.latest = slice(len(ReportField), len(ReportField) + line_width)
 
-    def blank(self, order: Order) -> NDArray[np.float64]:
-        report = np.full(self._counts_from(order) + order.most_sources, np.nan)
-        report[:_FIELDS] = 0
+    def blank(self, instruction: Instruction) -> NDArray[np.float64]:
+        report = np.full(self._counts_from(instruction) + instruction.most_sources, np.nan)
+        report[: len(ReportField)] = 0
         return report
 
-    def marked_lines(self, reports: NDArray[np.float64], order: Order) -> NDArray[np.float64]:
+    def marked_lines(self, reports: NDArray[np.float64], instruction: Instruction) -> NDArray[np.float64]:
         """A view of one report or a stack of them."""
-        lines = reports[..., self.latest.stop : self._counts_from(order)]
-        return lines.reshape(*reports.shape[:-1], order.mark_count, self._width)
+        lines = reports[..., self.latest.stop : self._counts_from(instruction)]
+        return lines.reshape(*reports.shape[:-1], instruction.mark_count, self._width)
 
-    def accepted_counts(self, reports: NDArray[np.float64], order: Order) -> NDArray[np.float64]:
-        return reports[..., self._counts_from(order) :]
+    def accepted_counts(self, reports: NDArray[np.float64], instruction: Instruction) -> NDArray[np.float64]:
+        return reports[..., self._counts_from(instruction) :]
 
-    def _counts_from(self, order: Order) -> int:
-        return self.latest.stop + order.mark_count * self._width
+    def _counts_from(self, instruction: Instruction) -> int:
+        return self.latest.stop + instruction.mark_count * self._width

@@ -1,4 +1,4 @@
-"""The random communication matrices of section 4.4.2, and the travel of migrants along them."""
+"""The random communication matrices of section 4.4.2, and the exchange of migrants along them."""
 
 import math
 import random
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.parallel.world import World
-from fjsp_mpi.search.island import Chromosomes
+from fjsp_mpi.search.tables import Chromosomes
 
 Edges = NDArray[np.int32]
 """A matrix as its (source, destination) pairs, sorted by destination and then by source."""
@@ -39,7 +39,9 @@ def neighbours(edges: Edges, rank: int) -> tuple[list[int], list[int]]:
     return edges[edges[:, 1] == rank, 0].tolist(), edges[edges[:, 0] == rank, 1].tolist()
 
 
-def travel(world: World, emigrants: Chromosomes, sources: list[int], destinations: list[int]) -> Chromosomes:
+def exchange_migrants(
+    world: World, emigrants: Chromosomes, sources: list[int], destinations: list[int]
+) -> Chromosomes:
     """Sends `emigrants` to each destination, and returns a row of as many from each source."""
     arrivals = np.empty((len(sources), len(emigrants)), emigrants.dtype)
     world.exchange([(rank, emigrants) for rank in destinations], list(zip(sources, arrivals, strict=True)))

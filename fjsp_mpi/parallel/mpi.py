@@ -18,14 +18,15 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.parallel.environment import Launch, usable_cores
-from fjsp_mpi.parallel.world import Arrays, Letters, T, World
+from fjsp_mpi.parallel.world import Arrays, T, Transfers, World
 
 _TAG = 3571  # one tag serves all: MPI keeps the order between two ranks, and the rounds are in lockstep
 _LARGEST_MESSAGE = 2**30  # counts are C ints before MPI 4
 _SMALLEST_WINDOW = 2**20  # smaller tables are not worth the blocking calls that make a window
 _ALIGNMENT = 64
-_EAGER_SECONDS = 200e-6
-_LONGEST_NAP = 0.02
+_EAGER_SECONDS = 200e-6  # a rank with a core of its own polls this long before it sleeps
+_LONGEST_SLEEP = 0.02
+_SHORTEST_SLEEP = 50e-6
 
 
 def load_mpi() -> Any:
@@ -114,14 +115,14 @@ class MpiWorld(World):
     @classmethod
     def of_all_ranks(cls) -> "MpiWorld":
         world = cls(load_mpi().COMM_WORLD)
-        world.crowding = max(1.0, world.size / (os.cpu_count() or 1))  # a guess, for the waits below
-        places = world.collect((socket.gethostname(), usable_cores()))
-        hosts = Counter(host for host, _ in places)
+        world.ranks_per_core = max(1.0, world.size / (os.cpu_count() or 1))  # a guess, for the waits below
+        locations = world.gather_objects((socket.gethostname(), usable_cores()))
+        hosts = Counter(host for host, _ in locations)
         cores: dict[str, set[int]] = defaultdict(set)
-        for host, usable in places:
+        for host, usable in locations:
             cores[host] |= usable
-        crowding = max([1.0, *(hosts[host] / len(cores[host]) for host in hosts)])
-        world.hosts, world.crowding = world.announce((dict(hosts), crowding))
+        ranks_per_core = max([1.0, *(hosts[host] / len(cores[host]) for host in hosts)])
+        world.hosts, world.ranks_per_core = world.broadcast_object((dict(hosts), ranks_per_core))
         return world
 
     def broadcast(self, array: NDArray[Any]) -> None:
@@ -137,13 +138,13 @@ class MpiWorld(World):
         self._wait([self._communicator.Iallreduce(array, largest, self._mpi.MAX)])
         return largest
 
-    def exchange(self, outgoing: Letters, incoming: Letters) -> None:
+    def exchange(self, outgoing: Transfers, incoming: Transfers) -> None:
         receive, send = self._communicator.Irecv, self._communicator.Isend
         requests = [receive(piece, rank, _TAG) for rank, array in incoming for piece in _pieces(array)]
         requests += [send(piece, rank, _TAG) for rank, array in outgoing for piece in _pieces(array)]
         self._wait(requests)
 
-    def announce(self, value: T, root: int = 0) -> T:
+    def broadcast_object(self, value: T, root: int = 0) -> T:
         payload = np.frombuffer(bytearray(pickle.dumps(value) if self.rank == root else b""), np.uint8)
         size = np.array([len(payload)])
         self._broadcast(size, root)
@@ -152,7 +153,7 @@ class MpiWorld(World):
         self._broadcast(payload, root)
         return value if self.rank == root else cast(T, pickle.loads(payload.tobytes()))
 
-    def collect(self, value: T) -> list[T]:
+    def gather_objects(self, value: T) -> list[T]:
         payload = pickle.dumps(value)
         longest = int(self.maximum(np.array([len(payload)]))[0])
         rows = self.gather(np.frombuffer(payload.ljust(longest), np.uint8))
@@ -163,7 +164,7 @@ class MpiWorld(World):
         return culprit if culprit < self.size else None
 
     @contextmanager
-    def lifeline(self) -> Iterator[None]:
+    def aborting_on_error(self) -> Iterator[None]:
         try:
             yield
         except BaseException as error:
@@ -178,7 +179,7 @@ class MpiWorld(World):
     @contextmanager
     def shared(self, arrays: Arrays) -> Iterator[Arrays]:
         """Large arrays go into one MPI shared window per host."""
-        layout = self.announce([(name, array.dtype, array.shape) for name, array in arrays.items()])
+        layout = self.broadcast_object([(name, array.dtype, array.shape) for name, array in arrays.items()])
         sizes = [dtype.itemsize * int(np.prod(shape)) for _, dtype, shape in layout]
         starts = np.cumsum([0, *(size + -size % _ALIGNMENT for size in sizes)]).tolist()
         with self._memory(starts[-1]) as (memory, holders, publish):
@@ -223,17 +224,17 @@ class MpiWorld(World):
         self._wait([self._communicator.Ibcast(piece, root) for piece in _pieces(array)])
 
     def _wait(self, requests: list[Any]) -> None:
-        """Naps grow with the wait, so they add a small share to it. Where ranks outnumber cores they start
-        longer, because every look takes the core from an island that is working."""
+        """Sleeps grow with the wait, so they add a small share to it. Where ranks outnumber cores they start
+        longer, because every poll takes the core from an island that is working."""
         done, began = self._mpi.Request.Testall, time.monotonic()
-        shortest = 50e-6 * self.crowding
+        shortest = _SHORTEST_SLEEP * self.ranks_per_core
         # One step of a collective may need several calls.
         while not (done(requests) or done(requests) or done(requests)):
             waited = time.monotonic() - began
-            if self.crowding == 1 and waited < _EAGER_SECONDS:
+            if self.ranks_per_core == 1 and waited < _EAGER_SECONDS:
                 os.sched_yield()
             else:
-                time.sleep(min(_LONGEST_NAP, max(shortest, waited / 20)))
+                time.sleep(min(_LONGEST_SLEEP, max(shortest, waited / 20)))
 
 
 def _pieces(array: NDArray[Any]) -> list[NDArray[np.uint8]]:

@@ -2,7 +2,6 @@
 
 import pickle
 import socket
-import sys
 import traceback
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,11 +11,10 @@ from typing import Any, TypeVar
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import FjspError, InputError
-from fjsp_mpi.parallel.environment import detect_launch
 
 T = TypeVar("T")
 Arrays = dict[str, NDArray[Any]]
-Letters = Sequence[tuple[int, NDArray[Any]]]
+Transfers = Sequence[tuple[int, NDArray[Any]]]
 """Contiguous arrays, each with the rank that it goes to or comes from."""
 
 
@@ -30,8 +28,8 @@ class World:
     rank = 0
     size = 1
     library: str | None = None
-    crowding = 1.0
-    """The ranks per core on the most crowded host, and at least 1."""
+    ranks_per_core = 1.0
+    """On the most crowded host, and at least 1."""
 
     def __init__(self) -> None:
         self.hosts: Mapping[str, int] = Counter([socket.gethostname()])
@@ -47,14 +45,14 @@ class World:
     def maximum(self, array: NDArray[Any]) -> NDArray[Any]:
         return array
 
-    def exchange(self, outgoing: Letters, incoming: Letters) -> None:
+    def exchange(self, outgoing: Transfers, incoming: Transfers) -> None:
         """Sends the `outgoing` arrays and fills the `incoming` ones."""
 
-    def announce(self, value: T, root: int = 0) -> T:
+    def broadcast_object(self, value: T, root: int = 0) -> T:
         """The root's `value`. For the start of a run and for errors; rounds use typed buffers."""
         return value
 
-    def collect(self, value: T) -> list[T]:
+    def gather_objects(self, value: T) -> list[T]:
         """On rank 0, every rank's `value`."""
         return [value]
 
@@ -67,12 +65,12 @@ class World:
         return 0 if failed else None
 
     @contextmanager
-    def lifeline(self) -> Iterator[None]:
+    def aborting_on_error(self) -> Iterator[None]:
         """Ends all ranks if one leaves by an error that the others cannot learn of."""
         yield
 
     @contextmanager
-    def together(self) -> Iterator[None]:
+    def sharing_errors(self) -> Iterator[None]:
         """If the body raises on any rank, all ranks raise that error. No rank is left waiting."""
         failure: Exception | None = None
         try:
@@ -83,25 +81,13 @@ class World:
             failure = error
         culprit = self.first_failure(failure is not None)
         if culprit is not None:
-            agreed = self.announce(_portable(failure, self.rank) if failure else None, culprit)
+            agreed = self.broadcast_object(_picklable(failure, self.rank) if failure else None, culprit)
             assert agreed is not None
             agreed.on_every_rank = True  # type: ignore[attr-defined]
             raise agreed from None
 
 
-def join_world(alone: bool = False) -> World:
-    """All ranks that the launcher started, or this process alone. MPI is loaded only if there are several."""
-    launch = detect_launch()
-    several = launch.size != 1 if launch else "mpi4py.MPI" in sys.modules
-    if alone or not several:
-        return World()
-    from fjsp_mpi.parallel.mpi import MpiWorld, start_mpi
-
-    start_mpi(launch)
-    return MpiWorld.of_all_ranks()
-
-
-def _portable(error: Exception, rank: int) -> FjspError:
+def _picklable(error: Exception, rank: int) -> FjspError:
     if isinstance(error, FjspError):
         try:
             pickle.loads(pickle.dumps(error))

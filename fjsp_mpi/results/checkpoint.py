@@ -16,7 +16,7 @@ State = Mapping[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
-class Position:
+class LeaderState:
     """Where rank 0 stands."""
 
     history_rows: int
@@ -48,25 +48,25 @@ def write_states(file: Any, islands: int, batches: Iterable[NDArray[Any]]) -> No
     group["crc32"] = checksums
 
 
-def write_position(file: Any, position: Position) -> None:
+def write_leader_state(file: Any, leader_state: LeaderState) -> None:
     group = file["checkpoint"]
-    group.attrs["history_rows"] = position.history_rows
-    group.attrs["migrated_at"] = position.migrated_at
+    group.attrs["history_rows"] = leader_state.history_rows
+    group.attrs["migrated_at"] = leader_state.migrated_at
     arrays: dict[str, NDArray[Any]] = {
-        "pending_marks": np.array(list(position.pending), np.int64),
-        "pending_rows": np.array(list(position.pending.values()), np.float64).ravel(),
-        "inherited": position.inherited,
+        "pending_marks": np.array(list(leader_state.pending), np.int64),
+        "pending_rows": np.array(list(leader_state.pending.values()), np.float64).ravel(),
+        "inherited": leader_state.inherited,
     }
     for name, array in arrays.items():
         group.create_dataset(name, data=array, fletcher32=array.size > 0)
 
 
-def read_position(file: Any) -> Position:
+def read_leader_state(file: Any) -> LeaderState:
     group = file["checkpoint"]
     marks = group["pending_marks"][()].tolist()
     width = len(COLUMNS) + len(file["history/objectives"])
     rows = group["pending_rows"][()].reshape(len(marks), len(group["crc32"]), width)
-    return Position(
+    return LeaderState(
         int(group.attrs["history_rows"]),
         dict(zip(marks, rows, strict=True)),
         int(group.attrs["migrated_at"]),

@@ -1,6 +1,7 @@
 """The history and the migration log of a run that is going on."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,11 +11,11 @@ from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
 from fjsp_mpi.results.run import History, Migrations
 
 # A *line* is one island's record as floats: these columns, then the objectives. A *row* has one per island.
-COLUMNS = ("generation", "seconds", "evaluations", "stage", "best", "mean", "worst", "std")
-GENERATION, SECONDS, EVALUATIONS, STAGE, BEST = range(5)
-MAKESPAN = len(COLUMNS)
-EDGE_COLUMNS = ("generation", "source", "destination", "accepted", "matrix")
-EDGE_TOTALS = ("stride", "total_matrices", "total_edges", "total_accepted")
+COLUMNS = tuple(field.name for field in fields(History) if field.name != "objectives")
+GENERATION, EVALUATIONS, STAGE, BEST = map(COLUMNS.index, ("generation", "evaluations", "stage", "best"))
+MAKESPAN = len(COLUMNS) + OBJECTIVES.index("makespan")
+EDGE_COLUMNS = tuple(field.name for field in fields(Migrations) if field.type is not int)
+EDGE_TOTALS = tuple(field.name for field in fields(Migrations) if field.type is int)
 MOST_LOGGED_EDGES = 200_000
 
 Lines = NDArray[np.float64]
@@ -34,7 +35,7 @@ class HistoryLog:
         """Where each island stands now. It closes the history, but is not kept as a row."""
         self.rows: list[Lines] = [latest]
         self.pending: dict[int, Lines] = {}
-        self._carried = np.zeros(len(latest))
+        self._evaluation_offsets = np.zeros(len(latest))
 
     @classmethod
     def resumed(cls, history: History, kept: int, pending: dict[int, Lines], latest: Lines) -> "HistoryLog":
@@ -46,14 +47,14 @@ class HistoryLog:
         before = rows.shape[1]
         rows = rows[:, np.arange(max(before, len(latest))) % before]
         rows[:, before:, EVALUATIONS] = 0
-        log._carried = rows[-1, : len(latest), EVALUATIONS] - latest[:, EVALUATIONS]
+        log._evaluation_offsets = rows[-1, : len(latest), EVALUATIONS] - latest[:, EVALUATIONS]
         log.rows, log.pending = list(rows[:kept]), pending
-        log.latest = log._widened(latest)
+        log.latest = log._with_dropped_islands(latest)
         return log
 
     def add(self, marks: list[int], lines: Lines, latest: Lines) -> None:
         """`lines` has the shape (islands, marks, width), with NaN where an island took no line."""
-        self.latest = self._widened(latest)
+        self.latest = self._with_dropped_islands(latest)
         for index, mark in enumerate(marks):
             row = lines[:, index]
             if mark in self.pending:
@@ -61,28 +62,28 @@ class HistoryLog:
             missing = np.isnan(row[:, GENERATION])
             if not missing.any():
                 self.pending = {later: part for later, part in self.pending.items() if later > mark}
-                if self._is_news(whole := self._widened(row)):
+                if self._has_changed(whole := self._with_dropped_islands(row)):
                     self.rows.append(whole)
             elif not missing.all():
                 self.pending[mark] = row.copy()
 
     def history(self) -> History:
-        rows = np.stack([*self.rows, self.latest] if self._is_news(self.latest) else self.rows)
+        rows = np.stack([*self.rows, self.latest] if self._has_changed(self.latest) else self.rows)
         columns: dict[str, Any] = {name: rows[..., index] for index, name in enumerate(COLUMNS)}
         for name in ("generation", "evaluations", "stage"):
             columns[name] = columns[name].astype(np.int64)
         objectives = by_name([rows[..., index] for index in range(len(COLUMNS), rows.shape[-1])])
         return History(**columns, objectives=objectives)
 
-    def _widened(self, lines: Lines) -> Lines:
+    def _with_dropped_islands(self, lines: Lines) -> Lines:
         row = self.rows[-1].copy()
         row[: len(lines)] = lines
-        row[: len(lines), EVALUATIONS] += self._carried
+        row[: len(lines), EVALUATIONS] += self._evaluation_offsets
         return row
 
-    def _is_news(self, row: Lines) -> bool:
-        telling = [GENERATION, EVALUATIONS, BEST]
-        return bool((row[:, telling] != self.rows[-1][:, telling]).any())
+    def _has_changed(self, row: Lines) -> bool:
+        compared = [GENERATION, EVALUATIONS, BEST]
+        return bool((row[:, compared] != self.rows[-1][:, compared]).any())
 
 
 class MigrationLog:
@@ -101,18 +102,22 @@ class MigrationLog:
     def add(self, generations: NDArray[Any], edges: NDArray[Any], accepted: NDArray[Any]) -> None:
         """Logs one matrix. Each argument has an entry per edge."""
         if len(edges) and self.total_matrices % self.stride == 0:
-            block = np.empty((len(edges), len(EDGE_COLUMNS)), np.int64)
-            block[:, 0], block[:, 1:3], block[:, 3] = generations, edges, accepted
-            block[:, 4] = self.total_matrices
-            self._blocks.append(block)
-            self._size += len(block)
+            columns = {
+                "generation": generations,
+                "source": edges[:, 0],
+                "destination": edges[:, 1],
+                "accepted": accepted,
+                "matrix": np.full(len(edges), self.total_matrices),
+            }
+            self._blocks.append(np.stack([columns[name] for name in EDGE_COLUMNS], axis=1).astype(np.int64))
+            self._size += len(edges)
         self.total_matrices += 1
         self.total_edges += len(edges)
         self.total_accepted += int(accepted.sum())
         while self._size > self._capacity and self.stride < self.total_matrices:
             self.stride *= 2
             rows = np.concatenate(self._blocks)
-            self._blocks = [rows[rows[:, -1] % self.stride == 0]]
+            self._blocks = [rows[rows[:, EDGE_COLUMNS.index("matrix")] % self.stride == 0]]
             self._size = len(self._blocks[0])
 
     def migrations(self) -> Migrations:

@@ -15,7 +15,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.files import check_writable, hidden_prefix, remove_leftovers
 
 # The ranks of a killed or stopping run may outlive their launcher for a moment.
-_LOCK_PATIENCE = 3.0
+_LOCK_TIMEOUT = 3.0
 
 
 class BusyError(InputError):
@@ -41,7 +41,7 @@ class Output:
                 path = self._first_free(stack, warn)
             else:
                 path = self._latest() if self.numbered and self.resume else self.path
-                stack.enter_context(_locked(path, _LOCK_PATIENCE, warn))
+                stack.enter_context(_locked(path, _LOCK_TIMEOUT, warn))
             if path.exists() and not (self.resume or self.overwrite):
                 raise InputError(
                     f"{path}: exists already. Go on with it (--resume), replace it (--overwrite), "
@@ -69,13 +69,13 @@ class Output:
 
 
 @contextmanager
-def _locked(path: Path, patience: float, warn: Callable[[str], None]) -> Iterator[None]:
+def _locked(path: Path, timeout: float, warn: Callable[[str], None]) -> Iterator[None]:
     """The lock is on a file beside the run file, which is replaced too often to carry one. The kernel
     frees it when its holder dies, so a lock file that stays behind blocks nobody."""
     check_writable(path)
     target = Path(os.path.realpath(path))
     lock = target.with_name(f"{hidden_prefix(target)}lock")
-    give_up_at = time.monotonic() + patience
+    give_up_at = time.monotonic() + timeout
     with ExitStack() as stack:
         try:
             while (descriptor := _try_lock(lock)) is None:

@@ -52,7 +52,7 @@ class Migrations:
 
 @dataclass(frozen=True, eq=False)
 class Archive(Sequence[Schedule]):
-    """The non-dominated schedules, best fitness first. Each is unpacked when it is asked for."""
+    """The Pareto front: the non-dominated schedules, best fitness first. Each is unpacked on demand."""
 
     fitness: NDArray[np.float64]
     objectives: Mapping[str, NDArray[np.float64]]
@@ -79,27 +79,55 @@ class Archive(Sequence[Schedule]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
+    """The result of a search, as `solve`, `reschedule` and `open_run` return it.
+
+    Attributes
+    ----------
+    shop
+        The shop that was solved. After a warm start or a reschedule it holds the earlier plan.
+    settings
+        The settings as resolved: with the objectives, the budget and the population that the run took.
+    provenance
+        Where, when and with which versions the run was made.
+    history
+        The progress of each island, as arrays of the shape (records, islands).
+    migrations
+        The migrations between islands, as arrays with an entry per edge.
+    best
+        The schedule with the lowest fitness.
+    fitness
+        Its sum of weight x scale x value over the objectives.
+    scales
+        Each objective's scale in that sum, by name.
+    archive
+        The Pareto front, best fitness first. It is empty for a run with one objective.
+    lower_bound
+        No schedule of the shop has a shorter makespan.
+    stop_reason
+        Why the run ended, such as "time_limit" or "SIGINT". None if it is going on, or was killed.
+    islands
+        The number of islands in the latest session.
+    path
+        The run file, or None if none was written.
+    """
+
     shop: Shop
     settings: Settings
-    """As resolved: with the objectives, the budget and the population that the run took."""
     provenance: Mapping[str, Any]
     history: History
     migrations: Migrations
     best: Schedule
     fitness: float
     scales: Mapping[str, float]
-    """Fitness is the sum of weight x scale x value."""
     archive: Archive
     lower_bound: float
-    """No schedule of the shop has a shorter makespan."""
     stop_reason: str | None
-    """None in a checkpoint of a run that is going on, or that was killed."""
     islands: int
     path: Path | None = None
 
     @property
     def status(self) -> str:
-        """ "finished", "stopped" (early and cleanly) or "running" (or killed)."""
+        """One of "finished", "stopped" (early and cleanly) or "running" (or killed)."""
         if self.stop_reason is None:
             return "running"
         return "finished" if self.stop_reason in FINISHING_REASONS else "stopped"
@@ -114,15 +142,17 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """The time that the run took, summed over all its sessions."""
         return float(self.history.seconds[-1].max())
 
     @property
     def generations(self) -> int:
-        """Of the island that came furthest."""
+        """The generations of the island that came furthest."""
         return int(self.history.generation[-1].max())
 
     @property
     def evaluations(self) -> int:
+        """The candidate schedules that all islands together have evaluated."""
         return int(self.history.evaluations[-1].sum())
 
     def __repr__(self) -> str:

@@ -25,6 +25,7 @@ def schedule_to_table(schedule: Schedule, dtype: np.dtype[Any]) -> NDArray[Any]:
 
 
 def schedule_from_table(table: NDArray[Any], objectives: Mapping[str, float]) -> Schedule:
+    """Columns are read by name, whatever their order and whichever others there are."""
     columns = ["job", "sublot", "operation", "size", "machine", "setup_start", "start", "end"]
     rows = (
         ScheduledOperation(job.decode(), sublot, operation, size, machine.decode() or None, *times)

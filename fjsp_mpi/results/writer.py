@@ -33,7 +33,7 @@ class RunWriter:
     @contextmanager
     def new_version(self) -> Iterator[Any]:
         """Yields an HDF5 file that holds the shop. It replaces the old one unless OSError is raised."""
-        with atomic_path(self.path) as temporary, _PatientFile(temporary, "w+") as disk:
+        with atomic_path(self.path) as temporary, _DeferredErrorFile(temporary, "w+") as disk:
             disk.write(self._shop_image())
             disk.raise_failure()
             try:
@@ -52,7 +52,7 @@ class RunWriter:
         return self._image
 
 
-class _PatientFile(io.FileIO):
+class _DeferredErrorFile(io.FileIO):
     """Keeps a failed write from HDF5, which cannot close a file after one, until the file is closed."""
 
     _failure: OSError | None = None

@@ -18,7 +18,7 @@ def check_every(every: float | None) -> None:
         )
 
 
-class Cadence:
+class CheckpointTimer:
     """With `every`: at once, and then that many seconds after the last one ended. By default: after 5 s and
     at doubling gaps up to a minute, but so rarely that they take about 1% of the time at most."""
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.parallel.world import World
-from fjsp_mpi.search.island import Chromosomes, Island
+from fjsp_mpi.search.island import Island
+from fjsp_mpi.search.tables import Chromosomes
 
 _BATCH_BYTES = 64 * 2**20
 
@@ -25,35 +26,35 @@ def unpack_state(record: NDArray[Any]) -> dict[str, NDArray[Any]]:
     return {name: np.asarray(record[name][0]) for name in record.dtype.names or ()}
 
 
-def parcel_dtype(
+def results_dtype(
     chromosome: np.dtype[Any], archive_size: int, state: Mapping[str, NDArray[Any]]
 ) -> np.dtype[Any]:
-    """`rows` holds the champion and then the trade-offs, `count` in all. A failed island's count is 0."""
+    """`rows` holds the best chromosome and then the Pareto front, `count` in all; 0 if the island failed."""
     rows = ("rows", chromosome, (1 + archive_size,))
     return np.dtype([("count", np.int64), rows, ("state", state_dtype(state))], align=True)
 
 
-def pack_parcel(island: Island, dtype: np.dtype[Any]) -> NDArray[Any]:
-    parcel = np.zeros(1, dtype)
-    rows = parcel["rows"][0]
+def pack_results(island: Island, dtype: np.dtype[Any]) -> NDArray[Any]:
+    results = np.zeros(1, dtype)
+    rows = results["rows"][0]
     front = island.front()[: len(rows) - 1]
     rows[:1], rows[1 : 1 + len(front)] = island.champion(), front
-    parcel["count"] = 1 + len(front)
-    pack_state(island.state(), parcel["state"])
-    return parcel
+    results["count"] = 1 + len(front)
+    pack_state(island.state(), results["state"])
+    return results
 
 
-def receive_parcels(world: World, own: NDArray[Any]) -> Iterator[NDArray[Any]]:
-    """All parcels in rank order, a batch at a time, so that rank 0 never holds every population."""
+def receive_results(world: World, own: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    """All islands' results in rank order, a batch at a time, so that rank 0 never holds every population."""
     yield own
-    per_batch = parcels_per_batch(own.dtype)
+    per_batch = records_per_batch(own.dtype)
     for first in range(1, world.size, per_batch):
         batch = np.empty(min(per_batch, world.size - first), own.dtype)
         world.exchange([], [(first + index, batch[index : index + 1]) for index in range(len(batch))])
         yield batch
 
 
-def parcels_per_batch(dtype: np.dtype[Any]) -> int:
+def records_per_batch(dtype: np.dtype[Any]) -> int:
     return max(1, _BATCH_BYTES // dtype.itemsize)
 
 

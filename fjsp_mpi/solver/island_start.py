@@ -12,52 +12,53 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.parallel.world import World
 from fjsp_mpi.results.logs import by_name
-from fjsp_mpi.search.island import Chromosomes, Island, scales
-from fjsp_mpi.search.tables import Tables
-from fjsp_mpi.search.to_schedule import merge_fronts
-from fjsp_mpi.solver.island_results import joined, pack_state, parcels_per_batch, state_dtype, unpack_state
+from fjsp_mpi.search.fitness import scales
+from fjsp_mpi.search.island import Island
+from fjsp_mpi.search.pareto_front import merge_fronts
+from fjsp_mpi.search.tables import Chromosomes, Tables
+from fjsp_mpi.solver.island_results import joined, pack_state, records_per_batch, state_dtype, unpack_state
 
 if TYPE_CHECKING:
-    from fjsp_mpi.replanning.followup_run import Sequel
+    from fjsp_mpi.replanning.followup_run import FollowupRun
     from fjsp_mpi.solver.resume import Checkpoint
 
 
-def populate(world: World, island: Island, sequel: "Sequel | None") -> dict[str, float]:
+def populate(world: World, island: Island, followup: "FollowupRun | None") -> dict[str, float]:
     """Returns the scales. They come from all islands' populations, so that migrants can be compared, unless
-    rank 0's `sequel` knows better ones."""
-    with world.together():
+    rank 0's `followup` knows better ones."""
+    with world.sharing_errors():
         maxima = island.populate()
     factors = scales(island.settings, world.maximum(np.ascontiguousarray(maxima)))
     named = by_name(factors.tolist())
-    named = world.announce(sequel.scales(island.settings, named) if sequel else named)
-    with world.together():
+    named = world.broadcast_object(followup.scales(island.settings, named) if followup else named)
+    with world.sharing_errors():
         island.set_scales(np.array(list(named.values())))
     return named
 
 
 def restore(world: World, island: Island, checkpoint: "Checkpoint | None") -> None:
     """`checkpoint` is given on rank 0. A rank beyond the stored islands starts from a copy of one of them."""
-    with world.together():
+    with world.sharing_errors():
         own = next(checkpoint.states(range(1))) if checkpoint else {}
-    dtype, stored = world.announce((state_dtype(own), checkpoint.run.islands if checkpoint else 0))
+    dtype, stored = world.broadcast_object((state_dtype(own), checkpoint.run.islands if checkpoint else 0))
     if checkpoint:
         _send_states(world, checkpoint, dtype)
     else:
         record = np.empty(1, dtype)
         world.exchange([], [(0, record)])
         own = unpack_state(record)
-    with world.together(), _fitting():
+    with world.sharing_errors(), _refusing_other_layouts():
         island.restore(own, fresh_stream=world.rank >= stored)
 
 
 def inherit(
     island: Island, tables: Tables, settings: Settings, checkpoint: "Checkpoint", size: int
 ) -> Chromosomes:
-    """The best chromosome and the trade-offs of all islands that were ever dropped. Rank 0's `island` takes
+    """The best chromosome and the Pareto front of all islands that were ever dropped. Rank 0's `island` takes
     in the champions of those that are dropped now, and migration spreads them."""
-    assert checkpoint.position is not None
-    with _fitting():
-        kept = checkpoint.position.inherited.view(tables.chromosome)
+    assert checkpoint.leader_state is not None
+    with _refusing_other_layouts():
+        kept = checkpoint.leader_state.inherited.view(tables.chromosome)
         for state in checkpoint.states(range(size, checkpoint.run.islands)):
             dropped = Island(tables, settings, 0, lambda: 0.0)
             dropped.restore(state)
@@ -69,16 +70,16 @@ def inherit(
 
 def _send_states(world: World, checkpoint: "Checkpoint", dtype: np.dtype[Any]) -> None:
     states = enumerate(checkpoint.states(range(1, world.size)), start=1)
-    while batch := list(islice(states, parcels_per_batch(dtype))):
-        letters: list[tuple[int, NDArray[Any]]] = []
+    while batch := list(islice(states, records_per_batch(dtype))):
+        outgoing: list[tuple[int, NDArray[Any]]] = []
         for rank, state in batch:
-            letters.append((rank, np.zeros(1, dtype)))
-            pack_state(state, letters[-1][1])
-        world.exchange(letters, [])
+            outgoing.append((rank, np.zeros(1, dtype)))
+            pack_state(state, outgoing[-1][1])
+        world.exchange(outgoing, [])
 
 
 @contextmanager
-def _fitting() -> Iterator[None]:
+def _refusing_other_layouts() -> Iterator[None]:
     try:
         yield
     except (KeyError, ValueError) as error:

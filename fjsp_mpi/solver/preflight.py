@@ -16,17 +16,19 @@ from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.tables import Tables, build_tables
 from fjsp_mpi.solver.checkpoint_timer import check_every
 from fjsp_mpi.solver.memory import check_memory
-from fjsp_mpi.solver.request import Opening, Request
+from fjsp_mpi.solver.request import Request, RunStart
 from fjsp_mpi.solver.resume import Checkpoint
 
 if TYPE_CHECKING:
-    from fjsp_mpi.replanning.followup_run import Sequel
+    from fjsp_mpi.replanning.followup_run import FollowupRun
 
 Choose = Callable[[Settings], Settings]
 
 
 @dataclass
-class Brief:
+class PreparedRun:
+    """All that rank 0 has read, checked and chosen for the search."""
+
     request: Request
     shop: Shop
     tables: Tables
@@ -35,14 +37,14 @@ class Brief:
     path: Path | None
     checkpoint: Checkpoint | None
     nothing_left: bool
-    sequel: "Sequel | None" = None
+    followup: "FollowupRun | None" = None
 
 
-def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
+def prepare(request: Request, world: World, until_the_end: ExitStack) -> PreparedRun:
     """The run file stays claimed until `until_the_end` closes."""
     check_every(request.checkpoint_every)
     chosen = request.settings(Settings()).objectives or {}  # first, so that a bad setting need not wait
-    shop, sequel, choose = unpacked(request.shop(), request.settings)
+    shop, followup, choose = split_followup(request.shop(), request.settings)
     path = checkpoint = None
     if request.output is not None:
         path = until_the_end.enter_context(request.output.claimed(request.on_warning))
@@ -64,17 +66,17 @@ def prepare(request: Request, world: World, until_the_end: ExitStack) -> Brief:
             checkpoint.require_populations()
 
     earlier = checkpoint.run if checkpoint else None
-    request.on_opening(Opening(shop, settings, world.hosts, path, lower_bound, earlier, nothing_left))
+    request.on_start(RunStart(shop, settings, world.hosts, path, lower_bound, earlier, nothing_left))
     for name, reason in always_zero(shop).items():
         if chosen.get(name):
             request.on_warning(f"the objective {name} is always zero on this shop: {reason}.")
-    for warning in sequel.warnings(settings) if sequel else ():
+    for warning in followup.warnings(settings) if followup else ():
         request.on_warning(warning)
-    return Brief(request, shop, tables, settings, lower_bound, path, checkpoint, nothing_left, sequel)
+    return PreparedRun(request, shop, tables, settings, lower_bound, path, checkpoint, nothing_left, followup)
 
 
-def unpacked(given: "Shop | Sequel", choose: Choose) -> "tuple[Shop, Sequel | None, Choose]":
-    """The shop, its sequel if it is one, and the caller's choices on top of what a sequel inherits."""
+def split_followup(given: "Shop | FollowupRun", choose: Choose) -> "tuple[Shop, FollowupRun | None, Choose]":
+    """The shop, the follow-up run if it is one, and the caller's choices on top of what that inherits."""
     if isinstance(given, Shop):
         return given, None, choose
     return given.shop, given, partial(given.settings, choose)

@@ -13,11 +13,11 @@ from fjsp_mpi.results.output import Output
 from fjsp_mpi.results.run import Run
 
 if TYPE_CHECKING:
-    from fjsp_mpi.replanning.followup_run import Sequel
+    from fjsp_mpi.replanning.followup_run import FollowupRun
 
 
 @dataclass(frozen=True)
-class Opening:
+class RunStart:
     """What the run read and chose, before the search starts."""
 
     shop: Shop
@@ -34,7 +34,25 @@ class Opening:
 
 @dataclass(frozen=True)
 class Progress:
-    """The run after a round. `fitness` and `objectives` are those of the best schedule so far."""
+    """The state of a running search, as `solve` passes it to `progress` after each round.
+
+    Attributes
+    ----------
+    seconds
+        The time since the start, summed over all sessions of a resumed run.
+    generation
+        The generation of the slowest island.
+    evaluations
+        The candidate schedules evaluated so far, by all islands together.
+    stage
+        1 while any island is in the first stage of its algorithm, and then 2.
+    fitness
+        The fitness of the best schedule so far; lower is better.
+    objectives
+        That schedule's value of each objective, by name.
+    done
+        The share of the budget that is spent, from 0 to 1.
+    """
 
     seconds: float
     generation: int
@@ -43,11 +61,23 @@ class Progress:
     fitness: float
     objectives: Mapping[str, float]
     done: float
-    """The share of the budget that is spent, from 0 to 1."""
 
 
 class SaveError(FjspError):
-    """The search went well, but its run file could not be written. `run` holds the result."""
+    """The search went well, but its run file could not be written.
+
+    Parameters
+    ----------
+    message
+        Which file, and why it could not be written.
+    run
+        The result of the search.
+
+    Attributes
+    ----------
+    run
+        The result, so that it can be saved elsewhere. Under MPI it is None on every rank but 0.
+    """
 
     def __init__(self, message: str, run: Run | None = None) -> None:
         super().__init__(message)
@@ -61,14 +91,14 @@ class SaveError(FjspError):
 class Request:
     """Only rank 0 calls these functions, and only its values count."""
 
-    shop: Callable[[], "Shop | Sequel"]
+    shop: Callable[[], "Shop | FollowupRun"]
     settings: Callable[[Settings], Settings]
     """Applies the caller's choices to the defaults or, to resume, to the stored settings."""
     output: Output | None = None
     checkpoints: bool = True
     """Without them the run file holds no populations, and is written only at the end."""
     checkpoint_every: float | None = None
-    on_opening: Callable[[Opening], None] = lambda opening: None
+    on_start: Callable[[RunStart], None] = lambda start: None
     on_progress: Callable[[Progress], object] | None = None
     """A true result stops the run."""
     on_warning: Callable[[str], None] = warnings.warn

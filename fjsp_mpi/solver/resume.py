@@ -10,7 +10,7 @@ import numpy as np
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.results.checkpoint import CHECKPOINT_VERSION, Position, read_position, read_state
+from fjsp_mpi.results.checkpoint import CHECKPOINT_VERSION, LeaderState, read_leader_state, read_state
 from fjsp_mpi.results.reader import check_version, opened, read_run
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.search.defaults import resolve
@@ -23,7 +23,7 @@ _AFRESH = "choose another name (-o), or start afresh (--overwrite in place of --
 class Checkpoint:
     path: Path
     run: Run
-    position: Position | None
+    leader_state: LeaderState | None
     """None if the run kept no populations."""
 
     @classmethod
@@ -31,10 +31,10 @@ class Checkpoint:
         """Reads and checks all of it, so that damage is refused before anything starts."""
         with opened(path) as file:
             run = read_run(file, path)
-            position = None
+            leader_state = None
             if "checkpoint" in file:
                 check_version(file["checkpoint"], CHECKPOINT_VERSION, path, "checkpoint")
-                position = read_position(file)
+                leader_state = read_leader_state(file)
                 for island in range(run.islands):
                     read_state(file, island)
         # A warm start goes on without its earlier plan being named again.
@@ -44,7 +44,7 @@ class Checkpoint:
             raise InputError(
                 f"{path}: holds a run of another shop: {difference}. Give the shop it began with, {_AFRESH}"
             )
-        return cls(path, replace(run, shop=shop), position)
+        return cls(path, replace(run, shop=shop), leader_state)
 
     def states(self, islands: range) -> Iterator[dict[str, Any]]:
         """Beyond the stored islands, they repeat."""
@@ -89,7 +89,7 @@ class Checkpoint:
         )
 
     def require_populations(self) -> None:
-        if self.position is None:
+        if self.leader_state is None:
             raise InputError(f"{self.path}: the run kept no checkpoint, so it cannot go on. Either {_AFRESH}")
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.model.settings import Settings
-from fjsp_mpi.parallel.messages import ENDLESS, TICK, Order, Task, next_mark
+from fjsp_mpi.parallel.messages import ENDLESS, TICK, Action, Instruction, next_mark
 from fjsp_mpi.parallel.migration import NO_EDGES, Edges, draw_matrix
 
 DEFAULT_INTERVAL = 30
@@ -22,7 +22,7 @@ _GENERATIONS_PER_ROUND = 30  # a round ends with up to one generation of waiting
 
 
 @dataclass(frozen=True)
-class Standing:
+class RoundStatus:
     """The islands after a round."""
 
     generations: NDArray[np.float64]
@@ -35,8 +35,8 @@ class Standing:
         return int(self.generations.min(where=~self.at_bound, initial=ENDLESS))
 
 
-class Planner:
-    def __init__(self, settings: Settings, islands: int, crowding: float, migrated_at: int = 0) -> None:
+class RoundPlanner:
+    def __init__(self, settings: Settings, islands: int, ranks_per_core: float, migrated_at: int = 0) -> None:
         self.migrated_at = migrated_at
         self._settings, self._islands = settings, islands
         self._density = (settings.migration.density or 0.0) if islands > 1 else 0.0
@@ -44,51 +44,47 @@ class Planner:
         self._lockstep = settings.generations is not None or bool(
             self._density and settings.migration.interval
         )
-        self._shortest = min(2.0, _SHORTEST_ROUND * crowding)
-        self._previous: Standing | None = None
-        self._last_migration: Standing | None = None
+        self._shortest = min(2.0, _SHORTEST_ROUND * ranks_per_core)
+        self._previous: RoundStatus | None = None
+        self._last_migration: RoundStatus | None = None
         self._generation_seconds = 0.0
 
-    def finished(self, standing: Standing, reserve: float) -> str | None:
+    def finished(self, status: RoundStatus, reserve: float) -> str | None:
         """The reason why the run is over, if it is."""
         # In lockstep the others first complete the round: how far they came must not depend on the clock.
-        if standing.at_bound.any() and (not self._lockstep or standing.slowest >= self._round_end(standing)):
+        if status.at_bound.any() and (not self._lockstep or status.slowest >= self._round_end(status)):
             return "lower_bound"
-        if standing.slowest >= _or_endless(self._settings.generations):
+        if status.slowest >= _or_endless(self._settings.generations):
             return "generations"
-        if standing.now + reserve >= (self._settings.time_limit or math.inf):
+        if status.now + reserve >= (self._settings.time_limit or math.inf):
             return "time_limit"
         return None
 
-    def plan(self, standing: Standing, deadline: float, matrices: int) -> tuple[Order, Edges | None]:
+    def plan(self, status: RoundStatus, deadline: float, matrices: int) -> tuple[Instruction, Edges | None]:
         """The next round, which ends by `deadline`, and the matrix that opens it, if one does."""
-        self._measure_pace(standing)
-        migrates = self._density > 0 and self._is_time_to_migrate(standing)
+        self._measure_pace(status)
+        migrates = self._density > 0 and self._is_time_to_migrate(status)
         if migrates:
-            self.migrated_at, self._last_migration = standing.slowest, standing
-        seconds = min(
-            self._longest_round(), math.inf if self._lockstep else self._to_next_migration(standing)
-        )
-        ends_at = min(deadline, standing.now + seconds)
+            self.migrated_at, self._last_migration = status.slowest, status
+        seconds = min(self._longest_round(), math.inf if self._lockstep else self._to_next_migration(status))
+        ends_at = min(deadline, status.now + seconds)
         if self._lockstep:
-            until = (
-                self._round_end(standing) if standing.at_bound.any() else self._next_stop(standing.slowest)
-            )
-            marks = self._marks(standing.slowest, until)
+            until = self._round_end(status) if status.at_bound.any() else self._next_stop(status.slowest)
+            marks = self._marks(status.slowest, until)
         else:
-            until, marks = ENDLESS, self._marks(int(standing.now / TICK), int(ends_at / TICK))
+            until, marks = ENDLESS, self._marks(int(status.now / TICK), int(ends_at / TICK))
         edges = (
             draw_matrix(self._settings.seed, matrices, self._islands, self._density) if migrates else NO_EDGES
         )
         most_sources = int(np.bincount(edges[:, 1]).max()) if len(edges) else 0
-        order = Order(
-            Task.EVOLVE, until, marks[0] if marks else 0, len(marks), len(edges), most_sources, ends_at
+        instruction = Instruction(
+            Action.EVOLVE, until, marks[0] if marks else 0, len(marks), len(edges), most_sources, ends_at
         )
-        return order, edges if migrates else None
+        return instruction, edges if migrates else None
 
-    def _round_end(self, standing: Standing) -> int:
+    def _round_end(self, status: RoundStatus) -> int:
         """The end of the round in which an island reached the lower bound."""
-        first = int(standing.generations[standing.at_bound].min())
+        first = int(status.generations[status.at_bound].min())
         return self._next_stop(first - 1) if first > self.migrated_at else first
 
     def _next_stop(self, generation: int) -> int:
@@ -101,38 +97,38 @@ class Planner:
             stops.append(doubling)
         return min(stops)
 
-    def _is_time_to_migrate(self, standing: Standing) -> bool:
+    def _is_time_to_migrate(self, status: RoundStatus) -> bool:
         if not self._lockstep:
-            return self._seconds_owed(standing) <= 0 and self._generations_owed(standing) <= 0
-        slowest = standing.slowest
-        return slowest % self._interval == 0 and slowest > self.migrated_at and not standing.at_bound.any()
+            return self._seconds_owed(status) <= 0 and self._generations_owed(status) <= 0
+        slowest = status.slowest
+        return slowest % self._interval == 0 and slowest > self.migrated_at and not status.at_bound.any()
 
-    def _seconds_owed(self, standing: Standing) -> float:
-        last = (self._last_migration or standing).now
-        return last + max(self._shortest, _SHARE_OF_RUN * last) - standing.now
+    def _seconds_owed(self, status: RoundStatus) -> float:
+        last = (self._last_migration or status).now
+        return last + max(self._shortest, _SHARE_OF_RUN * last) - status.now
 
-    def _generations_owed(self, standing: Standing) -> float:
-        done = standing.generations - (self._last_migration or standing).generations
+    def _generations_owed(self, status: RoundStatus) -> float:
+        done = status.generations - (self._last_migration or status).generations
         return DEFAULT_INTERVAL - float(done.mean())
 
-    def _to_next_migration(self, standing: Standing) -> float:
+    def _to_next_migration(self, status: RoundStatus) -> float:
         # The pace of an early round says little, and a short run should soon learn of the lower bound.
-        cautious = max(self._shortest, standing.now / 4)
+        cautious = max(self._shortest, status.now / 4)
         if not self._density:
             return cautious
-        by_generations = 1.1 * self._generations_owed(standing) * self._generation_seconds
-        return max(self._seconds_owed(standing), min(cautious, by_generations), self._shortest / 2)
+        by_generations = 1.1 * self._generations_owed(status) * self._generation_seconds
+        return max(self._seconds_owed(status), min(cautious, by_generations), self._shortest / 2)
 
     def _longest_round(self) -> float:
         """Bounds how late the other islands learn of a signal to one of them."""
         return max(min(3.0, _GENERATIONS_PER_ROUND * self._generation_seconds), 0.5, self._shortest)
 
-    def _measure_pace(self, standing: Standing) -> None:
-        before = self._previous or standing
-        self._last_migration = self._last_migration or standing
-        if (done := float((standing.generations - before.generations).mean())) > 0:
-            self._generation_seconds = (standing.now - before.now) / done
-        self._previous = standing
+    def _measure_pace(self, status: RoundStatus) -> None:
+        before = self._previous or status
+        self._last_migration = self._last_migration or status
+        if (done := float((status.generations - before.generations).mean())) > 0:
+            self._generation_seconds = (status.now - before.now) / done
+        self._previous = status
 
     def _marks(self, after: int, last: int) -> list[int]:
         marks = []

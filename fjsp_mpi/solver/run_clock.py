@@ -3,7 +3,7 @@
 import time
 
 
-class Clock:
+class RunClock:
     def __init__(self, started: float) -> None:
         """`started` is a moment of time.monotonic()."""
         self._zero = started

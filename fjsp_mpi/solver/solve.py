@@ -11,24 +11,25 @@ from fjsp_mpi.cluster.signals import StopSignals
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.parallel.world import World, join_world
+from fjsp_mpi.parallel.startup import join_world
+from fjsp_mpi.parallel.world import World
 from fjsp_mpi.results.output import Output
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import Tables
 from fjsp_mpi.solver import island_start
 from fjsp_mpi.solver.request import Progress, Request
-from fjsp_mpi.solver.run_clock import Clock
+from fjsp_mpi.solver.run_clock import RunClock
 from fjsp_mpi.solver.worker import Worker
 
 # Modules that only rank 0 needs are imported where it needs them: they bring h5py, and every rank would pay.
 if TYPE_CHECKING:
-    from fjsp_mpi.replanning.followup_run import Sequel
-    from fjsp_mpi.solver.preflight import Brief
+    from fjsp_mpi.replanning.followup_run import FollowupRun
+    from fjsp_mpi.solver.preflight import PreparedRun
 
 
 def solve(
-    shop: "Shop | Sequel | Callable[[], Shop | Sequel]",
+    shop: "Shop | FollowupRun | Callable[[], Shop | FollowupRun]",
     settings: Settings | Mapping[str, Any] | Callable[[Settings], Settings] | None = None,
     *,
     output: str | os.PathLike[str] | None = None,
@@ -54,7 +55,7 @@ def solve(
             return base.updated(_changes(Settings().to_mapping(), settings.to_mapping()))
         return base.updated(settings or {})
 
-    def load() -> "Shop | Sequel":
+    def load() -> "Shop | FollowupRun":
         if resume and output is None:
             raise InputError("resume needs an output: the run file to go on with.")
         return shop() if callable(shop) else shop
@@ -62,61 +63,65 @@ def solve(
     target = None if output is None else Output(Path(output), resume, overwrite)
     request = Request(load, choose, target, checkpoints, checkpoint_every, on_progress=progress)
     with StopSignals() as signals:
-        return carry_out(request, join_world(alone), signals, started)
+        return solve_request(request, join_world(alone), signals, started)
 
 
-def carry_out(request: Request, world: World, signals: StopSignals, started: float) -> Run | None:
+def solve_request(request: Request, world: World, signals: StopSignals, started: float) -> Run | None:
     """`started` is the moment of time.monotonic() from which the time limit counts."""
     signals.rearm()
-    clock = Clock(started)
-    with world.lifeline(), ExitStack() as until_the_end:
-        brief = None
-        with world.together():
+    clock = RunClock(started)
+    with world.aborting_on_error(), ExitStack() as until_the_end:
+        prepared = None
+        with world.sharing_errors():
             if world.rank == 0:
                 from fjsp_mpi.solver.preflight import prepare
 
-                brief = prepare(request, world, until_the_end)
-                clock.advance(brief.checkpoint.run.seconds if brief.checkpoint else 0)
-        settings, lower_bound, resumed, nothing_left, now = world.announce(_essentials(brief, clock))
+                prepared = prepare(request, world, until_the_end)
+                clock.advance(prepared.checkpoint.run.seconds if prepared.checkpoint else 0)
+        settings, lower_bound, resumed, nothing_left, now = world.broadcast_object(
+            _start_message(prepared, clock)
+        )
         if nothing_left:
-            return brief.checkpoint.run if brief and brief.checkpoint else None
+            return prepared.checkpoint.run if prepared and prepared.checkpoint else None
         if world.rank > 0:
             clock.set(now)
 
-        tables = Tables(until_the_end.enter_context(world.shared(brief.tables.arrays if brief else {})))
-        if brief:
-            brief.tables = tables  # frees rank 0's private copy
-        with world.together():
+        tables = Tables(until_the_end.enter_context(world.shared(prepared.tables.arrays if prepared else {})))
+        if prepared:
+            prepared.tables = tables  # frees rank 0's private copy
+        with world.sharing_errors():
             island = Island(tables, settings, world.rank, clock.spent, lower_bound)
         if resumed:
-            island_start.restore(world, island, brief.checkpoint if brief else None)
-        scales = {} if resumed else island_start.populate(world, island, brief.sequel if brief else None)
-        return _search(world, island, brief, scales, clock, signals)
-    raise AssertionError("the lifeline ends all ranks")
+            island_start.restore(world, island, prepared.checkpoint if prepared else None)
+        scales = (
+            {} if resumed else island_start.populate(world, island, prepared.followup if prepared else None)
+        )
+        return _search(world, island, prepared, scales, clock, signals)
+    raise AssertionError("an error that gets here has ended all ranks")
 
 
 def _search(
     world: World,
     island: Island,
-    brief: "Brief | None",
+    prepared: "PreparedRun | None",
     scales: Mapping[str, float],
-    clock: Clock,
+    clock: RunClock,
     signals: StopSignals,
 ) -> Run | None:
-    with world.together():
+    with world.sharing_errors():
         worker = Worker(world, island, island.settings, clock, signals)
         inherited = island.champion()[:0]
-        if brief and brief.checkpoint:
-            scales = brief.checkpoint.run.scales
+        if prepared and prepared.checkpoint:
+            scales = prepared.checkpoint.run.scales
             inherited = island_start.inherit(
-                island, brief.tables, brief.settings, brief.checkpoint, world.size
+                island, prepared.tables, prepared.settings, prepared.checkpoint, world.size
             )
     run = None
-    with world.together():
-        if brief:
+    with world.sharing_errors():
+        if prepared:
             from fjsp_mpi.solver.leader import lead
 
-            run = lead(worker, brief, scales, inherited)
+            run = lead(worker, prepared, scales, inherited)
         else:
             worker.follow()
         if worker.failure is not None:
@@ -124,10 +129,16 @@ def _search(
     return run
 
 
-def _essentials(brief: "Brief | None", clock: Clock) -> tuple[Any, ...]:
-    if brief is None:
+def _start_message(prepared: "PreparedRun | None", clock: RunClock) -> tuple[Any, ...]:
+    if prepared is None:
         return ()
-    return brief.settings, brief.lower_bound, brief.checkpoint is not None, brief.nothing_left, clock.now()
+    return (
+        prepared.settings,
+        prepared.lower_bound,
+        prepared.checkpoint is not None,
+        prepared.nothing_left,
+        clock.now(),
+    )
 
 
 def _changes(defaults: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:

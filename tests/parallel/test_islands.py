@@ -115,14 +115,14 @@ def test_a_time_limit_alone(tmp_path):
 def test_large_tables_are_shared_on_a_host(tmp_path):
     script = """
 import numpy as np
-from fjsp_mpi.parallel.world import join_world
+from fjsp_mpi.parallel.startup import join_world
 world, big = join_world(), np.arange(2**19, dtype=np.float32)
 with world.shared({"odd": np.arange(3, dtype="u1"), "big": big} if world.rank == 0 else {}) as arrays:
-    whole = world.collect(bool((arrays["big"] == big).all()) and arrays["odd"].tolist() == [0, 1, 2])
-    world.announce(None)
+    whole = world.gather_objects(bool((arrays["big"] == big).all()) and arrays["odd"].tolist() == [0, 1, 2])
+    world.broadcast_object(None)
     if world.rank == 2:
         arrays["big"][0] = 7
-    world.collect(None)
+    world.gather_objects(None)
     if world.rank == 0:
         print(whole, arrays["big"][0])
 """

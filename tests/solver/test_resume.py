@@ -12,7 +12,8 @@ from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Machine
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.search.defaults import resolve
-from fjsp_mpi.search.island import Island, scales
+from fjsp_mpi.search.fitness import scales
+from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.solver.solve import solve
 from tests.ranks import ALGORITHMS, ASSEMBLY, LOTS, SETUPS, assert_same_run

@@ -7,22 +7,22 @@ import numpy as np
 import pytest
 
 from fjsp_mpi.model.settings import Settings
-from fjsp_mpi.solver.checkpoint_timer import Cadence
-from fjsp_mpi.solver.round_planner import Planner, Standing
+from fjsp_mpi.solver.checkpoint_timer import CheckpointTimer
+from fjsp_mpi.solver.round_planner import RoundPlanner, RoundStatus
 
 
 def simulate(changes, speeds, bound_at=math.inf):
     """Island 0 reaches the lower bound at generation `bound_at`. `speeds()` are generations per second."""
     settings = Settings().updated({"migration": {"density": 1.0}}).updated(changes)
-    planner, now, migrations, marks = Planner(settings, 3, 1.0), 0.0, [], set()
+    planner, now, migrations, marks = RoundPlanner(settings, 3, 1.0), 0.0, [], set()
     progress, last = np.zeros(3), np.array([bound_at, math.inf, math.inf])
-    while not (reason := planner.finished(standing := Standing(progress // 1, progress >= last, now), 0.0)):
-        order, edges = planner.plan(standing, settings.time_limit or math.inf, len(migrations))
+    while not (reason := planner.finished(status := RoundStatus(progress // 1, progress >= last, now), 0.0)):
+        instruction, edges = planner.plan(status, settings.time_limit or math.inf, len(migrations))
         if edges is not None:
-            migrations.append((now, standing.generations.tolist()))
-        marks.update(order.marks(3))
-        speed, goal = np.array(speeds()), np.minimum(order.until, last)
-        then, now = now, min(order.ends_at, now + ((goal - progress) / speed).max() + 1e-6)
+            migrations.append((now, status.generations.tolist()))
+        marks.update(instruction.marks(3))
+        speed, goal = np.array(speeds()), np.minimum(instruction.until, last)
+        then, now = now, min(instruction.ends_at, now + ((goal - progress) / speed).max() + 1e-6)
         progress = np.minimum(goal, progress + speed * (now - then))
     return reason, (progress // 1).tolist(), migrations, sorted(marks)
 
@@ -65,10 +65,10 @@ def test_three_hours_of_fast_generations_have_few_migrations_and_records():
 
 def test_default_checkpoints_back_off_and_keep_to_their_share():
     def moments(cost):
-        cadence, found = Cadence(None, 0.0), []
-        while cadence.due_at < 300:
-            found.append(round(cadence.due_at))
-            cadence.note(cadence.due_at, cadence.due_at + cost)
+        timer, found = CheckpointTimer(None, 0.0), []
+        while timer.due_at < 300:
+            found.append(round(timer.due_at))
+            timer.note(timer.due_at, timer.due_at + cost)
         return found
 
     assert moments(0.0) == [5, 10, 20, 40, 80, 140, 200, 260]
