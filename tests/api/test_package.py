@@ -63,7 +63,9 @@ def test_solve_loads_nothing_that_shows_results(tmp_path):
     script = "import sys; from fjsp_mpi.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     modules = fjsp("solve", SETUPS, "--generations", "0", "-q", script=script, cwd=tmp_path).stdout.split()
     assert "fjsp_mpi.results.writer" in modules
-    assert {"fjsp_mpi.api", "fjsp_mpi.report", "matplotlib", "plotly", "jinja2"}.isdisjoint(modules)
+    assert {"fjsp_mpi.api", "fjsp_mpi.report", "matplotlib", "plotly", "jinja2", "tabulate"}.isdisjoint(
+        modules
+    )
 
 
 def test_swapped_arguments_are_named():
