@@ -1,20 +1,23 @@
-"""Reads run files."""
+"""Reads run files, also those of releases that had other objectives or settings."""
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats.hdf5_shop import read_shop
-from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
+from fjsp_mpi.model.objectives import objective_names, objective_values
+from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.logs import COLUMNS, EDGE_COLUMNS, EDGE_TOTALS
 from fjsp_mpi.results.run import FORMAT_VERSION, Archive, History, Migrations, Run
 from fjsp_mpi.results.schedule_table import schedule_from_table
@@ -52,26 +55,28 @@ def opened(path: Path) -> Iterator[Any]:
 
 
 def read_run(file: Any, path: Path) -> Run:
-    best = file["best"]
+    best, shop = file["best"], read_shop(file["instance"])
     reason = file.attrs["stop_reason"].decode()
     return Run(
-        shop=read_shop(file["instance"]),
+        shop=shop,
         settings=_read_settings(file, path),
         provenance=json.loads(file["provenance"][()]),
-        history=History(
-            **{name: file["history"][name][()] for name in COLUMNS},
-            objectives=_by_objective(file["history/objectives"]),
-        ),
+        history=_read_history(file["history"], shop),
         migrations=_read_migrations(file["migrations"]),
-        best=schedule_from_table(best["schedule"][()], _values(best["objectives"])),
+        best=_read_best(best, shop),
         fitness=float(best["fitness"][()]),
-        scales=_values(file["scales"]),
-        archive=_read_archive(file["archive"]),
+        scales=_read_scales(file["scales"], shop),
+        archive=_read_archive(file["archive"], shop),
         lower_bound=float(best["lower_bound"][()]),
         stop_reason=None if reason == "none" else reason,
         islands=int(file.attrs["islands"]),
         path=path,
     )
+
+
+def unknown_settings(file: Any) -> list[str]:
+    """The stored settings that this release does not have, and that `read_run` leaves out."""
+    return _split_settings(json.loads(file["settings"][()]), Settings().to_mapping())[1]
 
 
 def check_version(group: Any, known: int, path: Path, what: str) -> None:
@@ -102,12 +107,40 @@ def _check_format(file: Any, path: Path) -> None:
 
 
 def _read_settings(file: Any, path: Path) -> Settings:
+    """A setting that is newer than the file has its default."""
+    known, _ = _split_settings(json.loads(file["settings"][()]), Settings().to_mapping())
     try:
-        return Settings().updated(json.loads(file["settings"][()]))
+        return Settings().updated(known)
     except SettingError as error:
         raise InputError(
             f"{path}: /settings: {error} The file is damaged, or from a newer fjsp-mpi."
         ) from None
+
+
+def _split_settings(
+    stored: Mapping[str, Any], defaults: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[str]]:
+    """Those of the `stored` settings that have a default, and the names of the others."""
+    known, unknown = {}, []
+    for name, value in stored.items():
+        if name not in defaults:
+            unknown.append(name)
+        elif isinstance(defaults[name], Mapping):
+            known[name], inner = _split_settings(value, defaults[name])
+            unknown += [f"{name}.{key}" for key in inner]
+        else:
+            known[name] = value
+    return known, unknown
+
+
+def _read_history(group: Any, shop: Shop) -> History:
+    """An objective that is newer than the file is NaN, as the schedules of the past are gone."""
+    columns = {name: group[name][()] for name in COLUMNS}
+    stored = _stored_objectives(group["objectives"], shop)
+    objectives = {
+        name: stored.get(name, np.full_like(columns["best"], np.nan)) for name in objective_names(shop)
+    }
+    return History(**columns, objectives=objectives)
 
 
 def _read_migrations(group: Any) -> Migrations:
@@ -115,16 +148,31 @@ def _read_migrations(group: Any) -> Migrations:
     return Migrations(**{name: group[name][()] for name in EDGE_COLUMNS}, **totals)
 
 
-def _read_archive(group: Any) -> Archive:
-    rows = group["schedules"][()]
+def _read_best(group: Any, shop: Shop) -> Schedule:
+    """An objective that is newer than the file is computed from the schedule."""
+    rows = schedule_from_table(group["schedule"][()], {}).operations
+    values = {name: float(value) for name, value in _stored_objectives(group["objectives"], shop).items()}
+    if len(values) < len(objective_names(shop)):
+        values = objective_values(shop, rows) | values
+    return Schedule(rows, values)
+
+
+def _read_archive(group: Any, shop: Shop) -> Archive:
+    """An objective that is newer than the file is computed from the schedules."""
+    rows, names = group["schedules"][()], objective_names(shop)
     tables = [rows[first:end] for first, end in pairwise(group["first_row"][()])]
-    return Archive(group["fitness"][()], _by_objective(group["objectives"]), tables)
+    objectives = _stored_objectives(group["objectives"], shop)
+    if len(objectives) < len(names):
+        values = [objective_values(shop, schedule_from_table(table, {}).operations) for table in tables]
+        objectives = {name: np.array([each[name] for each in values]) for name in names} | objectives
+    return Archive(group["fitness"][()], objectives, tables)
 
 
-def _by_objective(group: Any) -> dict[str, Any]:
-    names = (*OBJECTIVES, STABILITY) if STABILITY in group else OBJECTIVES
-    return {name: group[name][()] for name in names}
+def _read_scales(group: Any, shop: Shop) -> dict[str, float]:
+    """An objective that is newer than the file had no weight, and so has the scale 1."""
+    stored = _stored_objectives(group, shop)
+    return {name: float(stored.get(name, 1)) for name in objective_names(shop)}
 
 
-def _values(group: Any) -> dict[str, float]:
-    return {name: float(value) for name, value in _by_objective(group).items()}
+def _stored_objectives(group: Any, shop: Shop) -> dict[str, Any]:
+    return {name: group[name][()] for name in objective_names(shop) if name in group}

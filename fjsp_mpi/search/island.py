@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi._kernels import shop
+from fjsp_mpi._kernels.core import shop
 from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.search import island_state
 from fjsp_mpi.search.engine import Engine
-from fjsp_mpi.search.fitness import scales, weights
+from fjsp_mpi.search.fitness import weights
 from fjsp_mpi.search.genetic import GeneticEngine
 from fjsp_mpi.search.hybrid import HybridEngine
 from fjsp_mpi.search.layout import UNFIT
+from fjsp_mpi.search.pareto_front import merge_fronts
 from fjsp_mpi.search.tables import Chromosomes, Tables
-from fjsp_mpi.search.to_schedule import merge_fronts
 
-__all__ = ["Chromosomes", "Island", "Record", "kernel_path", "scales"]
-
-_GENOME = ("order", "choice", "shares", "delays", "delayed", "timing")
+_GENES_PER_CLOCK_READ = 100_000  # while the first population is made
 
 
 def kernel_path() -> str:
@@ -29,7 +28,7 @@ def kernel_path() -> str:
 
 
 @dataclass(frozen=True)
-class Record:
+class HistoryRecord:
     """One island's row of the history. `best` is the best fitness so far; `objectives` are its values."""
 
     generation: int
@@ -64,6 +63,7 @@ class Island:
         self._engine: Engine = engine(tables, settings, rank)
         self._lower_bound = lower_bound
         self._scales = np.ones(tables.objective_count)
+        self._is_upgraded = False
 
     @property
     def stage(self) -> int:
@@ -76,7 +76,7 @@ class Island:
     def populate(self) -> NDArray[np.float64]:
         """Makes the first population, and returns each objective's largest value in it."""
         population = self._engine.population
-        step = max(1, 100_000 // self._engine.tables.gene_count)
+        step = max(1, _GENES_PER_CLOCK_READ // self._engine.tables.gene_count)
         made = 0
         while made < len(population) and (made == 0 or self._seconds_left() > 0):
             self._engine.create(population[made : made + step])
@@ -116,12 +116,12 @@ class Island:
             if done < count or should_stop():
                 return
 
-    def record(self) -> Record:
+    def record(self) -> HistoryRecord:
         population = self._engine.population
         fits = population["objectives"][:, 0] < UNFIT
         fitness = population["fitness"][fits if fits.any() else ~fits]
         best, worst = float(fitness.min()), float(fitness.max())
-        return Record(
+        return HistoryRecord(
             generation=self.generation,
             evaluations=self._engine.kernel.evaluations,
             stage=self.stage,
@@ -140,7 +140,7 @@ class Island:
         return best
 
     def front(self) -> Chromosomes:
-        """The island's trade-offs. Reading them leaves the search as it is."""
+        """The island's Pareto front. Reading it leaves the search as it is."""
         archive = self._engine.archive
         return merge_fronts(self._engine.tables, self.settings, archive.entries[: archive.filled[0]])
 
@@ -173,35 +173,31 @@ class Island:
         return {
             **{name: np.array([value], np.int64) for name, value in counters.items()},
             "scales": self._scales.copy(),
-            **{name: array.copy() for name, array in self._live_arrays().items()},
+            **island_state.engine_state(self._engine),
         }
 
     def restore(self, state: Mapping[str, NDArray[Any]], fresh_stream: bool = False) -> None:
-        """With `fresh_stream` the island is a new one that starts from another's population."""
-        self.generation = int(state["generation"][0])
-        self._engine.kernel.evaluations = 0 if fresh_stream else int(state["evaluations"][0])
-        self._engine.enter_stage(int(state["stage"][0]))
-        self._use_scales(state["scales"])
-        arrays = self._live_arrays()
-        working = [name for name in arrays if name.startswith("working/")]
-        # Another release may lay its working state out differently. The search then goes on without it.
-        skipped = (
-            [] if all(np.shape(state.get(name, ())) == arrays[name].shape for name in working) else working
-        )
-        for name in arrays.keys() - skipped - ({"random_state"} if fresh_stream else set()):
-            arrays[name][...] = state[name]
+        """`state` may be of an earlier release. Raises KeyError or ValueError if it cannot be upgraded.
 
-    def _live_arrays(self) -> dict[str, NDArray[Any]]:
+        With `fresh_stream` the island is a new one that starts from another's population.
+        """
         engine = self._engine
-        arrays = {"random_state": engine.stream.state, "archive_size": engine.archive.filled}
-        groups = {"population": engine.population, "archive": engine.archive.entries}
-        groups |= {f"working/{name}": array for name, array in engine.working_state().items()}
-        for group, array in groups.items():
-            if array.dtype.names:
-                arrays |= {f"{group}/{field}": array[field] for field in array.dtype.names}
-            else:
-                arrays[group] = array
-        return arrays
+        self.generation = int(state["generation"][0])
+        engine.kernel.evaluations = 0 if fresh_stream else int(state["evaluations"][0])
+        engine.enter_stage(int(state["stage"][0]))
+        self._use_scales(island_state.stored_scales(engine, state))
+        self._is_upgraded = not island_state.has_own_layout(engine, state)
+        (island_state.upgrade_state if self._is_upgraded else island_state.copy_state)(engine, state)
+        if not fresh_stream:
+            engine.stream.state[...] = state["random_state"]
+
+    def restore_chromosomes(self, stored: NDArray[Any]) -> Chromosomes:
+        """Records that were stored beside the restored state, in this island's layout."""
+        fields = {name: stored[name] for name in stored.dtype.names or ()}
+        chromosomes = island_state.converted(fields, self._engine.tables.chromosome)
+        if self._is_upgraded and len(chromosomes):
+            self._engine.decoder.decode_all(chromosomes)
+        return chromosomes
 
     def _use_scales(self, scales: NDArray[np.float64]) -> None:
         self._scales = np.array(scales, dtype=np.float64)
@@ -210,7 +206,7 @@ class Island:
     def _has_copy(self, migrant: np.void) -> bool:
         population = self._engine.population
         alike = np.flatnonzero(population["fitness"] == migrant["fitness"])
-        for field in _GENOME:
+        for field in island_state.gene_fields(population.dtype):
             same = population[field][alike] == migrant[field]
             alike = alike[same.all(axis=1) if same.ndim > 1 else same]
         return len(alike) > 0

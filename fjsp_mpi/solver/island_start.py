@@ -58,7 +58,7 @@ def inherit(
     in the champions of those that are dropped now, and migration spreads them."""
     assert checkpoint.leader_state is not None
     with _refusing_other_layouts():
-        kept = checkpoint.leader_state.inherited.view(tables.chromosome)
+        kept = island.restore_chromosomes(checkpoint.leader_state.inherited)
         for state in checkpoint.states(range(size, checkpoint.run.islands)):
             dropped = Island(tables, settings, 0, lambda: 0.0)
             dropped.restore(state)

@@ -67,6 +67,8 @@ def prepare(request: Request, world: World, until_the_end: ExitStack) -> Prepare
 
     earlier = checkpoint.run if checkpoint else None
     request.on_start(RunStart(shop, settings, world.hosts, path, lower_bound, earlier, nothing_left))
+    for name in checkpoint.unknown_settings if checkpoint and not nothing_left else ():
+        request.on_warning(f"{path}: the run goes on without its setting {name}, which this fjsp-mpi lacks.")
     for name, reason in always_zero(shop).items():
         if chosen.get(name):
             request.on_warning(f"the objective {name} is always zero on this shop: {reason}.")

@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.checkpoint import CHECKPOINT_VERSION, LeaderState, read_leader_state, read_state
-from fjsp_mpi.results.reader import check_version, opened, read_run
+from fjsp_mpi.results.reader import check_version, opened, read_run, unknown_settings
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.tables import Tables
 
 _AFRESH = "choose another name (-o), or start afresh (--overwrite in place of --resume)."
+# Any other field of a shop, such as one that is added later, must be equal.
+_COMPARED_SPECIALLY = ("name", "machines", "jobs", "setups", "calendars", "start", "time_unit")
 
 
 @dataclass(frozen=True)
@@ -25,16 +28,18 @@ class Checkpoint:
     run: Run
     leader_state: LeaderState | None
     """None if the run kept no populations."""
+    unknown_settings: list[str]
+    """Those that the run began with, and that this release does not have."""
 
     @classmethod
     def load(cls, path: Path, shop: Shop) -> "Checkpoint":
         """Reads and checks all of it, so that damage is refused before anything starts."""
         with opened(path) as file:
-            run = read_run(file, path)
+            run, unknown = read_run(file, path), unknown_settings(file)
             leader_state = None
             if "checkpoint" in file:
                 check_version(file["checkpoint"], CHECKPOINT_VERSION, path, "checkpoint")
-                leader_state = read_leader_state(file)
+                leader_state = read_leader_state(file, objective_names(run.shop))
                 for island in range(run.islands):
                     read_state(file, island)
         # A warm start goes on without its earlier plan being named again.
@@ -44,7 +49,7 @@ class Checkpoint:
             raise InputError(
                 f"{path}: holds a run of another shop: {difference}. Give the shop it began with, {_AFRESH}"
             )
-        return cls(path, replace(run, shop=shop), leader_state)
+        return cls(path, replace(run, shop=shop), leader_state, unknown)
 
     def states(self, islands: range) -> Iterator[dict[str, Any]]:
         """Beyond the stored islands, they repeat."""
@@ -54,7 +59,8 @@ class Checkpoint:
 
     def settings(self, choose: Callable[[Settings], Settings], tables: Tables, islands: int) -> Settings:
         """The stored settings, with the new budget if one is given. Any other change is refused."""
-        stored = self.run.settings
+        # Resolved again, to fill in the settings that are newer than the file.
+        stored = resolve(self.run.settings, self.run.shop, tables, self.run.islands)
         asked = choose(replace(stored, time_limit=None, generations=None))
         budget = asked if asked.time_limit is not None or asked.generations is not None else stored
         # Resolved, because it is no conflict to ask again for what the first run had to adjust.
@@ -123,4 +129,9 @@ def _shop_difference(stored: Shop, given: Shop) -> str | None:
             return f"it differs in its {name}"
     if stored.replan != given.replan:
         return "it differs in its earlier plan, its fixed work or the time of its rescheduling"
-    return "sublot_sizes differs" if stored.fractional_sublots != given.fractional_sublots else None
+    if stored.fractional_sublots != given.fractional_sublots:
+        return "sublot_sizes differs"
+    for name in (field.name for field in fields(Shop) if field.name not in _COMPARED_SPECIALLY):
+        if getattr(stored, name) != getattr(given, name):
+            return f"it differs in its {name}"
+    return None

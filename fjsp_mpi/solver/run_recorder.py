@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.parallel.world import World
@@ -83,8 +82,7 @@ class RunRecorder:
         )
 
     def _leader_state(self, migrated_at: int) -> LeaderState:
-        inherited = np.frombuffer(self._inherited.tobytes(), np.uint8)
-        return LeaderState(len(self.history.rows), self.history.pending, migrated_at, inherited)
+        return LeaderState(len(self.history.rows), self.history.pending, migrated_at, self._inherited)
 
     def _history_log(self, latest: Lines) -> HistoryLog:
         checkpoint = self._prepared.checkpoint
