@@ -101,7 +101,7 @@ def _declare(owner: type, *keys: Key) -> tuple[Key, ...]:
         declared.append(
             replace(
                 key,
-                default=key.choices[defaults[field]] if key.flag else defaults[field],
+                default=key.choices[bool(defaults[field])] if key.flag else defaults[field],
                 always_written=key.name in _ALWAYS_WRITTEN[owner].split(),
                 column_prefix="operation_" if is_shared else "",
             )
