@@ -10,7 +10,8 @@ from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.search.defaults import resolve
-from fjsp_mpi.search.island import Island, scales
+from fjsp_mpi.search.fitness import scales
+from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 from fjsp_mpi.solver.memory import check_memory

@@ -103,8 +103,8 @@ class ObjectiveExpressions:
     @cached_property
     def _job_ends(self) -> list[Variable]:
         return [
-            self._largest(f"end_j{index + 1}", (lot.end for lot in lots), lower_bound)
-            for index, (lots, lower_bound) in enumerate(
+            self._largest(f"end_j{index + 1}", (lot.end for lot in lots), earliest)
+            for index, (lots, earliest) in enumerate(
                 zip(self.model.lots, earliest_ends(self.shop), strict=True)
             )
         ]

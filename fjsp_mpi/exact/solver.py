@@ -78,7 +78,7 @@ def solve_exact(
     if start is not None:
         start = replace(start, objectives=objective_values(shop, start.operations))
     known = math.inf if start is None else weighted_sum(start.objectives, weights)
-    lower_bound = min(known, weighted_sum(objective_bounds(shop), weights))
+    simple_bound = min(known, weighted_sum(objective_bounds(shop), weights))
 
     # HiGHS's tolerances are absolute, so times and weights are brought near the sizes that it expects.
     unit, top = _time_unit(horizon(shop, weights)), max(weights.values())
@@ -90,7 +90,7 @@ def solve_exact(
     info, status = model.highs.getInfo(), model.highs.getModelStatus().name
     # In a large unit even HiGHS's tolerance can be a length that matters, so the bound gives it up.
     bound = (info.mip_dual_bound - _TOLERANCE * (unit > 1)) * unit * top
-    result = ExactResult(start, known, max(lower_bound, bound), info.mip_node_count)
+    result = ExactResult(start, known, max(simple_bound, bound), info.mip_node_count)
     try:
         if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
             raise NumericalError(f'it ended with the status "{status.removeprefix("k")}"')
@@ -103,7 +103,7 @@ def solve_exact(
         if result.bound > result.value * (1 + OPTIMAL_GAP) + _TOLERANCE * top * min(unit, 1.0):
             raise NumericalError("its bound lies above a valid schedule")
     except NumericalError as error:
-        return replace(result, bound=min(lower_bound, result.value), doubt=str(error))
+        return replace(result, bound=min(simple_bound, result.value), doubt=str(error))
     closed = result.value * (1 - OPTIMAL_GAP) <= result.bound + _TOLERANCE * top * min(unit, 1.0)
     return replace(result, bound=result.value) if closed else result
 

@@ -105,10 +105,7 @@ def _deadlines(shop: Shop, weights: Mapping[str, float], known_value: float | No
     deadlines = [horizon(shop, weights)] * len(shop.jobs)
     if known_value is not None:
         bounds = objective_bounds(shop)
-        slack = max(
-            0.0,
-            known_value - sum(weights.get(name, 0.0) * lower_bound for name, lower_bound in bounds.items()),
-        )
+        slack = max(0.0, known_value - sum(weights.get(name, 0.0) * bound for name, bound in bounds.items()))
         lateness = weights.get("earliness_tardiness", 0.0) + weights.get("total_tardiness", 0.0)
         for index, (job, end) in enumerate(zip(shop.jobs, earliest_ends(shop), strict=True)):
             costs = [(bounds["makespan"], weights.get("makespan", 0.0))]

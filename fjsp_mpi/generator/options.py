@@ -127,7 +127,7 @@ HELP = {
     "job_release": "when such a job is released",
     "outsourced_share": "share of operations that are outsourced",
     "lead_time_factor": "a lead time over the typical in-house time of the whole job's operation",
-    "final_assemblies": "jobs that are nobody's subassembly (default: jobs / levels)",
+    "final_assemblies": "jobs that are not subassemblies (default: jobs / levels)",
     "levels": "depth of the deepest assembly (default: 3 if any job is a subassembly, else 1)",
     "shared_part_share": "share of subassemblies that a second job waits for",
     "due_share": "share of final assemblies with a due date",

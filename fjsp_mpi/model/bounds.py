@@ -156,7 +156,7 @@ class _RouteTimes:
             moments = self._walks[job, size] = [self.starts[job]]
             for operation in self.shop.jobs[job].operations:
                 ready, options = ready_time(operation, moments[-1:]), self.options(operation, size)
-                moments.append(min(earliest_start(operation, ready, free, s) + p for free, s, p in options))
+                moments.append(min([earliest_start(operation, ready, free, s) + p for free, s, p in options]))
         return self._walks[job, size]
 
     def demands(self) -> list[_Demand]:
@@ -169,16 +169,24 @@ class _RouteTimes:
             tail = after_job[index]
             for operation, moment in zip(reversed(job.operations), reversed(moments[:-1]), strict=True):
                 options = self.options(operation, size)
+                length = _least_length(operation, options)
                 if operation.outsourced is None:
                     whole = options if size == job.quantity else self.options(operation, job.quantity)
-                    head = max(ready_time(operation, [moment]), min(free for free, _, _ in options))
-                    work = min(setup_after_ready(operation, setup) + p for _, setup, p in whole)
-                    load = min(setup + p for _, setup, p in whole)
-                    found.append(_Demand(frozenset(m for m, _ in operation.machines), head, work, load, tail))
-                tail += operation.lag + min(setup_after_ready(operation, s) + p for _, s, p in options)
+                    head = max(ready_time(operation, [moment]), min(options)[0])
+                    work = length if whole is options else _least_length(operation, whole)
+                    load = min([setup + p for _, setup, p in whole])
+                    found.append(
+                        _Demand(frozenset([m for m, _ in operation.machines]), head, work, load, tail)
+                    )
+                tail += operation.lag + length
             for part in job.subassemblies:
                 after_job[part] = max(after_job[part], tail)
         return found
+
+
+def _least_length(operation: Operation, options: list[tuple[float, float, float]]) -> float:
+    """From being ready to the end."""
+    return min([setup_after_ready(operation, setup) + p for _, setup, p in options])
 
 
 def _machine_groups(by_machines: dict[frozenset[int], list[_Demand]], most: int) -> list[frozenset[int]]:

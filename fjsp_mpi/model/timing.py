@@ -30,8 +30,8 @@ class Timed(Protocol[Time]):
 
 
 def ready_time(operation: Operation, awaited: Iterable[float]) -> float:
-    """`awaited` are the ends and the release that the operation waits for."""
-    return max(awaited, default=0.0) + operation.lag
+    """`awaited` are the ends and the release that the operation waits for; there is at least one."""
+    return max(awaited) + operation.lag
 
 
 def setup_after_ready(operation: Operation, setup: float) -> float:

@@ -12,7 +12,8 @@ from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.defaults import resolve
-from fjsp_mpi.search.island import Island, scales
+from fjsp_mpi.search.fitness import scales
+from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests.exact.enumeration import combinations_to_try, enumerated_optimum
