@@ -13,7 +13,7 @@ def claim(path, **options):
 
 
 def test_two_runs_cannot_claim_one_file_even_through_a_link(tmp_path, monkeypatch):
-    monkeypatch.setattr(output, "_LOCK_PATIENCE", 0)
+    monkeypatch.setattr(output, "_LOCK_TIMEOUT", 0)
     (tmp_path / "link.h5").symlink_to("run.h5")
     with claim(tmp_path / "run.h5"):
         for name in ("run.h5", "link.h5"):
