@@ -125,9 +125,10 @@ def _setting(text: str) -> dict[str, Any]:
     path, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"must be KEY=VALUE, not {text}")
-    setting = yaml.safe_load(value)
-    for key in reversed(path.split(".")):
-        setting = {key: setting}
+    *sections, key = path.split(".")
+    setting = {key: yaml.safe_load(value)}
+    for section in reversed(sections):
+        setting = {section: setting}
     return setting
 
 

@@ -38,14 +38,14 @@ def thesis(bench: Bench, chosen: Sequence[Instance]) -> None:
 
 def components(bench: Bench, chosen: Sequence[Instance]) -> None:
     without = {f"no {part}": {"hybrid": {part: False}} for part in PARTS}
-    variants = {"all": {}, "no migration": {"migration": {"density": 0}}, **without}
+    variants: dict[str, Any] = {"all": {}, "no migration": {"migration": {"density": 0}}, **without}
     _compare_variants(bench, chosen, variants, f"{chosen[0].seconds:g} s")
 
 
 def migration(bench: Bench, chosen: Sequence[Instance]) -> None:
     """On a generation budget, which no load on the machine can disturb. It ends as the search converges."""
     budget = {"generations": MIGRATION_GENERATIONS, "time_limit": None}
-    variants = {"migration": budget, "isolated": {**budget, "migration": {"density": 0}}}
+    variants: dict[str, Any] = {"migration": budget, "isolated": {**budget, "migration": {"density": 0}}}
     _compare_variants(bench, chosen, variants, f"{bench.ranks} islands, {MIGRATION_GENERATIONS} generations")
 
 

@@ -25,7 +25,8 @@ from fjsp_mpi.generator.random_shop import generate
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.search.defaults import resolve
-from fjsp_mpi.search.island import Island, kernel_path, scales
+from fjsp_mpi.search.fitness import scales
+from fjsp_mpi.search.island import Island, kernel_path
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 
@@ -35,7 +36,7 @@ POPULATION = 2000
 
 
 def setup_shop(jobs: int, machines: int, operations: int, options: int) -> Shop:
-    sizes = {"operations": (operations, operations), "alternatives": (options, options)}
+    sizes: dict[str, Any] = {"operations": (operations, operations), "alternatives": (options, options)}
     return generate(replace(PRESETS["setups-50x20"], jobs=jobs, machines=machines, **sizes), 1)
 
 
@@ -53,10 +54,6 @@ def cost(island: Island, seconds: float = 0.7) -> tuple[float, float]:
     island.evolve(10**9, lambda: time.process_time() - began > seconds)
     spent, last = 1e9 * (time.process_time() - began), island.record()
     return spent / (last.evaluations - first.evaluations), spent / (last.generation - first.generation)
-
-
-def best_of_three(measure: Callable[[], float]) -> float:
-    return min(measure() for _ in range(3))
 
 
 def generation_speed() -> None:
@@ -86,9 +83,7 @@ def growth() -> None:
             for switch in (10**9, 0):
                 changes = {"objectives": objectives, "population": 200, "stage1_generations": switch}
                 island = started_island(shop, algorithm="2sga", **changes)
-                per_gene.append(
-                    best_of_three(lambda island=island: cost(island, 0.2)[1]) / 200 / tables.gene_count
-                )
+                per_gene.append(min(cost(island, 0.2)[1] for _ in range(3)) / 200 / tables.gene_count)
                 require_valid(shop, schedule_of(tables, shop, island.champion()))
             rows.append([preset, jobs, tables.gene_count, *(f"{value:.1f}" for value in per_gene)])
     print_table("A 2sga generation per gene, in ns", ["preset", "jobs", "genes", "stage 1", "stage 2"], rows)

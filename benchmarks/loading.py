@@ -8,13 +8,14 @@ import multiprocessing
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 from benchmarks.tables import print_table
 from fjsp_mpi import load_shop, save_shop
 from fjsp_mpi.generator.options import ShopOptions
 from fjsp_mpi.generator.random_shop import generate
 
-LARGEST = {"jobs": 140, "machines": 80, "operations": (20, 40), "alternatives": (4, 15)}
+LARGEST: dict[str, Any] = {"jobs": 140, "machines": 80, "operations": (20, 40), "alternatives": (4, 15)}
 
 
 def _peak_megabytes() -> float:

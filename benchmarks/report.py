@@ -1,12 +1,9 @@
-"""How the report's time and size grow with the shop, and what the Python API adds to the start of `solve`.
+"""How the report's time and size grow with the shop.
 
 python -m benchmarks.report
 """
 
-import compileall
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
@@ -80,22 +77,6 @@ def growth(folder: Path) -> None:
     print_table("The report", header, rows)
 
 
-def start_up(folder: Path) -> None:
-    """Two copies of the package, one of them with an empty `__init__`."""
-    shop = solved(SIZES[0], folder / "shop")
-    words = [sys.executable, "-m", "fjsp_mpi", "solve", shop, "--generations", "0", "--overwrite", "-q"]
-    actions = {}
-    for name in ("with", "without"):
-        package = Path(shutil.copytree(Path(fjsp_mpi.__file__).parent, folder / name / "fjsp_mpi"))
-        if name == "without":
-            (package / "__init__.py").write_text("")
-        compileall.compile_dir(package, quiet=1)
-        actions[name] = partial(subprocess.run, words, cwd=package.parent, check=True, capture_output=True)
-    for name, milliseconds in fastest(actions, 15).items():
-        print(f"solve --generations 0, {name} the API: {milliseconds:.0f} ms")
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         growth(Path(scratch))
-        start_up(Path(scratch))

@@ -69,7 +69,8 @@ def _runs(
     cases: dict[str, tuple[Path, Mapping[str, Any]]] = {shop.name: (shop, {}) for shop in chosen}
     if (lots := DATA / "lot_streaming.yaml") in chosen:
         cases[f"{lots.name}, ten objectives"] = (lots, {"objectives": TEN_OBJECTIVES})
-    calls, outputs = [], {}
+    calls: list[object] = []
+    outputs: dict[str, list[str]] = {}
     for (case, (shop, more)), algorithm, seed in product(cases.items(), ALGORITHMS, SEEDS):
         output = str(bench.scratch / f"same-{len(calls)}.h5")
         events = BREAKDOWN if shop.name == "week_plan.yaml" else None

@@ -22,15 +22,15 @@ TEN_OBJECTIVES = (
     "total_workload",
     "workload_difference",
 )
-# Every job has a due date, and too early a one for all to be met, so that the tardiness is never zero.
-TIGHT_DUE_DATES = {"due_share": 1.0, "due_factor": (0.5, 0.9)}
+# Due dates too early for all to be met, so that the tardiness is not zero.
+TIGHT_DUE_FACTOR = (0.5, 0.9)
 
 
 def shop_file(folder: Path, name: str) -> Path:
     """`name` is a preset, to which "+due", "+downtime" and "+shifts" may be added."""
     preset, *additions = name.split("+")
     if "due" in additions:
-        shop = generate(replace(PRESETS[preset], **TIGHT_DUE_DATES), SHOP_SEED)
+        shop = generate(replace(PRESETS[preset], due_share=1.0, due_factor=TIGHT_DUE_FACTOR), SHOP_SEED)
     else:
         shop = generate_preset(preset, SHOP_SEED)
     if "downtime" in additions:

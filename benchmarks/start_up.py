@@ -11,7 +11,7 @@ from benchmarks.tables import print_table
 def measure(bench: Bench, repeats: int) -> None:
     shop, output = DATA / "first_shop.yaml", bench.scratch / "run.h5"
     solve = ["solve", shop, "--generations", 0, "-o", output, "--overwrite"]
-    commands = {
+    commands: dict[str, list[object]] = {
         "--help": ["--help"],
         "check": ["check", shop],
         "solve --generations 0": solve,

@@ -1,4 +1,4 @@
-# Thesis 3.4.5: each stage alone, and both in turn, on a shop of the size of its problem 5.
+# Thesis 3.4.5: each stage alone, and one after the other, on a shop of the size of its problem 5.
 config: ../chapter3.yaml
 shops: [{preset: setups-70x30}]
 budgets:
