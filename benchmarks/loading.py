@@ -7,6 +7,7 @@ import importlib
 import multiprocessing
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +54,7 @@ def compare_with_json(folder: Path) -> None:
 
 def growth(folder: Path) -> None:
     for factor in (1, 3, 10):
-        shop = generate(ShopOptions(**LARGEST | {"jobs": 140 * factor}, setups="families"))
+        shop = generate(replace(ShopOptions(**LARGEST, setups="families"), jobs=140 * factor))
         count, rows = shop.operation_count, []
         for name in ("shop.h5", "shop.json", "shop.yaml", "csv", "shop.xlsx"):
             save_shop(shop, folder / name)
