@@ -47,10 +47,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     stem = arguments.instance.absolute().stem.partition(".new")[0]
     default_output = Path(f"{stem}.new.h5")
-    return run_search(arguments, lambda warn: _sequel(arguments, default_output), default_output)
+    return run_search(arguments, lambda warn: _followup_run(arguments, default_output), default_output)
 
 
-def _sequel(arguments: argparse.Namespace, default_output: Path) -> "FollowupRun":
+def _followup_run(arguments: argparse.Namespace, default_output: Path) -> "FollowupRun":
     from fjsp_mpi.replanning.followup_run import reschedule
     from fjsp_mpi.report.plan import Plan
     from fjsp_mpi.results.reader import open_run

@@ -49,8 +49,8 @@ def _dispatch(_: Run, plan: Plan) -> ExportTable:
             *(route.get((work.job, work.sublot, work.operation + step)) for step in (-1, 1)),
             *(["yes" if work.key in plan.fixed else "no"] if plan.fixed else ()),
         ]
-        for machine, turns in plan.sequences.items()
-        for position, (work, family) in enumerate(turns, start=1)
+        for machine, sequence in plan.sequences.items()
+        for position, (work, family) in enumerate(sequence, start=1)
     )
     columns = ["machine", "position", *fields, "family", *_TIMES, "comes_from", "goes_to"]
     return _with_dates(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES)

@@ -15,7 +15,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.bounds import has_whole_times
 from fjsp_mpi.model.features import Feature, features_of
 from fjsp_mpi.model.limits import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION, MOST_SETUP_ENTRIES
-from fjsp_mpi.model.machine_sequence import past_turns
+from fjsp_mpi.model.machine_sequence import fixed_sequences
 from fjsp_mpi.model.objectives import OBJECTIVES, machine_time
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.search.earlier_plan import plan_arrays
@@ -135,7 +135,7 @@ def build_tables(shop: Shop) -> Tables:
 
 def _machines(shop: Shop, bases: list[int]) -> tuple[NDArray[Any], float]:
     """Each machine as its fixed work leaves it, and the setup time in that work."""
-    machines, past = np.zeros(len(shop.machines) + 1, MACHINE), past_turns(shop)
+    machines, past = np.zeros(len(shop.machines) + 1, MACHINE), fixed_sequences(shop)
     now, fixed = (shop.replan.now, shop.replan.fixed) if shop.replan else (0.0, ())
     machines["load"][:-1], past_setup = machine_time(shop, fixed)
     for index, machine in enumerate(shop.machines):

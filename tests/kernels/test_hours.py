@@ -6,7 +6,8 @@ import pytest
 
 from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.model.hours import machine_hours, too_long_operations
+from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.long_operations import too_long_operations
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, SetupTable, Shop
 from fjsp_mpi.model.verifier import verify

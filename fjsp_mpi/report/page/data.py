@@ -38,7 +38,7 @@ def page_data(run: Run, plan: Plan) -> dict[str, Any]:
 def _gantt(plan: Plan) -> dict[str, Any]:
     shop, rows = plan.shop, plan.rows
     machines = {machine.name: index for index, machine in enumerate(shop.machines)}
-    families = {id(row): family for turns in plan.sequences.values() for row, family in turns}
+    families = {id(row): family for sequence in plan.sequences.values() for row, family in sequence}
     family_index = {family: index for index, family in enumerate(dict.fromkeys(families.values()))}
     outcomes = {outcome.job.name: outcome for outcome in plan.outcomes}
     earlier = [move.before for move in plan.changes.moved] if plan.changes else []
