@@ -10,11 +10,12 @@ from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.fitness import scales
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
+from fjsp_mpi.search.timing_needs import tables_for
 
 
-def random_chromosomes(shop, count, seed=0, delays=True):
+def random_chromosomes(shop, count, seed=0, delays=True, holds=False):
     """The tables, their kernel view, and `count` chromosomes that are not yet decoded."""
-    tables = build_tables(shop)
+    tables = build_tables(shop).with_holds() if holds else build_tables(shop)
     kernel_tables = shop_kernel.ShopTables(tables)
     chromosomes = np.zeros(count, tables.chromosome)
     random_starts.RandomStarts(kernel_tables, rng.Stream(seed, 0), delays).fill(chromosomes)
@@ -25,6 +26,7 @@ def new_island(shop, rank=0, lower_bound=0.0, elapsed=lambda: 0.0, **changes):
     """The tables and an island at generation 0."""
     tables = build_tables(shop)
     settings = resolve(Settings().updated(changes), shop, tables, 1)
+    tables = tables_for(settings, tables)
     island = Island(tables, settings, rank, elapsed, lower_bound)
     island.set_scales(scales(settings, island.populate()))
     return tables, island

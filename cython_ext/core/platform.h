@@ -19,3 +19,4 @@ static inline double clock_seconds(void) {
 /* Written so that compilers emit one instruction and no branch. */
 static inline double later(double a, double b) { return a > b ? a : b; }
 static inline double sooner(double a, double b) { return a < b ? a : b; }
+static inline int differ(double a, double b) { return __builtin_islessgreater(a, b); }

@@ -45,6 +45,24 @@ cdef inline bint chance(Rng* rng, double probability) noexcept nogil:
     return probability > 0 and uniform(rng) < probability
 
 
+cdef inline bint coin(Rng* rng) noexcept nogil:
+    return bits(rng) >> 63
+
+
+cdef inline int log_uniform(Rng* rng, int largest) noexcept nogil:
+    """From 1 to `largest`, each power of two about equally likely."""
+    cdef int powers = 1
+    while largest >> powers:
+        powers += 1
+    powers = 1 << below(rng, powers)
+    return min(largest, powers + below(rng, powers))
+
+
+cdef inline double nudged(Rng* rng, double value, double step) noexcept nogil:
+    """A value near the given one, within 0 and 1."""
+    return min(1.0, max(0.0, value + step * (uniform(rng) - uniform(rng))))
+
+
 cdef class Stream:
     cdef Rng* rng
     cdef readonly object state  # the four words, as an array that a checkpoint can read and write

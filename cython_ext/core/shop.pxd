@@ -10,6 +10,7 @@ cdef extern from "platform.h" nogil:
     double clock_seconds()
     double later(double a, double b)
     double sooner(double a, double b)
+    bint differ(double a, double b)
 
 
 cdef enum:  # the bits of Gene.flags
@@ -111,10 +112,11 @@ cdef struct Shop:
     const void* setups
     int setup_bytes  # 1 or 2 for unsigned integers, 4 or 8 for floats
     bint has_setups, has_sublots, has_assemblies, has_outsourcing, fractional, whole_times
-    bint has_hours, avx2
+    bint has_hours, has_holds, avx2
+    int clock_machine  # the one whose shifts most machines resemble; -1 if most have none
     int objective_count
     bint far_setups  # whether the table is too large to stay in the cache
-    int record_bytes, shares_at, delays_at, order_at, choice_at, delayed_at, timing_at
+    int record_bytes, shares_at, delays_at, holds_at, order_at, choice_at, delayed_at, timing_at
 
 # The head of a chromosome's record. The segments below follow it, at the offsets that Shop holds.
 cdef struct Chromosome:
@@ -130,6 +132,11 @@ cdef inline double* shares_of(const Shop* shop, const Chromosome* chromosome) no
 cdef inline double* delays_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
     """Per job, how long it waits after it could have started, if it is `delayed`."""
     return <double*>(<char*>chromosome + shop.delays_at)
+
+
+cdef inline double* holds_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    """Per gene, a time before which it does not start. Absent unless the shop `has_holds`."""
+    return <double*>(<char*>chromosome + shop.holds_at)
 
 
 cdef inline uint16_t* order_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
@@ -197,6 +204,7 @@ cdef inline bint must_precede(const Shop* shop, int earlier_gene, int later_gene
 
 
 cdef void* address(object array) except? NULL
+cdef double tuned(int index, double default) noexcept nogil
 
 
 cdef class ShopTables:

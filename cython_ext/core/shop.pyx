@@ -15,6 +15,19 @@ def uses_avx2():
     return has_avx2() and os.environ.get("FJSP_MPI_PORTABLE") != "1"
 
 
+cdef double TUNED[64]
+cdef bint IS_TUNED[64]
+
+
+cdef double tuned(int index, double default) noexcept nogil:
+    return TUNED[index] if IS_TUNED[index] else default
+
+
+def tune(values):
+    for index in range(64):
+        IS_TUNED[index], TUNED[index] = index in values, values.get(index, 0)
+
+
 def clock():
     """The clock on which the kernels read their deadlines."""
     return clock_seconds()
@@ -62,6 +75,7 @@ cdef class ShopTables:
         shop.has_assemblies = len(arrays["links"]) > 0
         shop.has_outsourcing = (arrays["genes"]["flags"] & OUTSOURCED).any()
         shop.has_hours = len(arrays["windows"]) > 0
+        shop.has_holds, shop.clock_machine = tables.has_holds, tables.clock_machine
         shop.objective_count = tables.objective_count
         if shop.objective_count != (OBJECTIVE_COUNT if tables.has_plan else STABILITY):
             raise TypeError(f"the kernels were not built for {shop.objective_count} objectives")
@@ -71,6 +85,7 @@ cdef class ShopTables:
         shop.record_bytes = self.dtype.itemsize
         shop.shares_at = fields["shares"][1]
         shop.delays_at = fields["delays"][1]
+        shop.holds_at = fields["holds"][1]
         shop.order_at = fields["order"][1]
         shop.choice_at = fields["choice"][1]
         shop.delayed_at = fields["delayed"][1]

@@ -8,7 +8,8 @@ from libc.stdint cimport uint8_t, uint16_t
 
 from ..core.shop cimport (
     FIRST, FIXED, GREEDY, LAST, MOST_OPTIONS, OUTSOURCED, UNFIT, Gene, Job, Option, ShopTables, choice_of,
-    delayed_of, delays_of, duration, earliest_start, later, order_of, record_at, setup_at, sooner, timing_of,
+    delayed_of, delays_of, duration, earliest_start, holds_of, later, order_of, record_at, setup_at, sooner,
+    timing_of,
 )
 from .hours cimport Placement, holds_lead, place
 from .objectives cimport measure
@@ -106,6 +107,8 @@ cdef void schedule_genes(
             continue
         lot = line.lots + gene.lot
         ready = (gate(&shop, chromosome, gene, line.job_end) if gene.flags & FIRST else lot.end) + gene.lag
+        if shop.has_holds:
+            not_before = holds_of(&shop, chromosome)[index]
         if keep_starts:
             not_before = shop.planned[index].start
         if greedy or choice[index] == GREEDY:

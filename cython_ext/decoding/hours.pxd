@@ -5,7 +5,7 @@
 # Its `buckets` cut time into equal slices, and hold for each the first two windows that can matter there.
 from libc.stdint cimport int64_t
 
-from ..core.shop cimport INTERRUPTIBLE, Bucket, Gene, Machine, Shop, earliest_start, later, sooner
+from ..core.shop cimport INTERRUPTIBLE, Bucket, Gene, Machine, Shop, Window, earliest_start, later, sooner
 
 
 cdef struct Placement:
@@ -21,6 +21,10 @@ cdef void place_with_pauses(
 cdef void place_unbroken(
     const Shop* shop, const Machine* machine, int64_t index, double setup, double length, Placement* placed
 ) noexcept nogil
+
+cdef double worked_by(const Shop* shop, const Machine* machine, double moment) noexcept nogil
+
+cdef Window window_at(const Shop* shop, const Machine* machine, double moment) noexcept nogil
 
 cdef double latest_end(
     const Shop* shop, const Machine* machine, double limit, double span, double end

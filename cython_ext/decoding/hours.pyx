@@ -1,7 +1,5 @@
 """The rarer cases of hours.pxd, which search a machine's windows. They stay out of the decoders' loops."""
 
-from ..core.shop cimport Window
-
 
 cdef inline double tolerance(double moment) noexcept nogil:
     """Rounding must not push work that ends with its shift into the next one."""
@@ -44,9 +42,15 @@ cdef inline int64_t find(
     return low
 
 
-cdef inline double worked_by(const Shop* shop, const Machine* machine, double moment) noexcept nogil:
-    cdef int64_t index = find(shop, machine, moment, False, bucket_at(shop, machine, later(0, moment)).window)
-    cdef Window found = window(shop, machine, index)
+cdef Window window_at(const Shop* shop, const Machine* machine, double moment) noexcept nogil:
+    """The open period that holds the moment, or else the next."""
+    cdef int64_t index = bucket_at(shop, machine, later(0, moment)).window
+    return window(shop, machine, find(shop, machine, moment, False, index))
+
+
+cdef double worked_by(const Shop* shop, const Machine* machine, double moment) noexcept nogil:
+    """The machine's open time from 0 to the moment."""
+    cdef Window found = window_at(shop, machine, moment)
     return found.worked + later(0, moment - found.opens)
 
 

@@ -59,4 +59,7 @@ cdef class Dispatcher(Kernel):
     cdef double* lot_priority
     cdef int heap_size
     cdef int64_t work
+    cdef int32_t* next_genes  # per lot
+    cdef double* lot_ends  # per lot: the end of its last gene that was kept
     cdef int64_t build(self, const double* rule, Chromosome* chromosome) noexcept nogil
+    cdef int64_t complete(self, const double* rule, Chromosome* chromosome, int kept) noexcept nogil

@@ -4,11 +4,12 @@ score goes next. Stage 1 of `hybrid` evolves the rule's parameters."""
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint16_t
+from libc.string cimport memset
 
 from ..core.rng cimport chance, uniform
 from ..core.shop cimport (
-    LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, duration,
-    earliest_start, later, order_of, setup_at, shares_of, sooner, timing_of,
+    LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, chosen, delayed_of, duration,
+    earliest_start, holds_of, later, order_of, setup_at, shares_of, sooner, timing_of,
 )
 from ..decoding.hours cimport Placement, place
 from ..decoding.sublots cimport size_lots
@@ -100,15 +101,22 @@ cdef void rescore_machine(Dispatcher self, int machine, int window) noexcept nog
     self.work += 14 * count
 
 
+cdef inline double lot_ready(Dispatcher self, int lot) noexcept nogil:
+    cdef int job = self.shop.lots[lot].job
+    if self.next_genes[lot] > self.shop.lots[lot].first_gene:
+        return self.lot_ends[lot]
+    return later(self.shop.jobs[job].release, self.job_end[job])
+
+
 cdef void push_lots(Dispatcher self, int index) noexcept nogil:
     """Lets the lots of a job wait for a slot."""
     cdef const Job* job = self.shop.jobs + index
     cdef int lot, spot
     for lot in range(job.first_lot, job.end_lot):
-        if self.sizes[lot] > 0:
+        if self.sizes[lot] > 0 and self.next_genes[lot] < self.shop.lots[lot].end_gene:
             self.lot_priority[lot] = (
-                self.offsets[index] + later(job.release, self.job_end[index])
-                - self.weights.remaining * self.remaining[self.shop.lots[lot].first_gene]
+                self.offsets[index] + lot_ready(self, lot)
+                - self.weights.remaining * self.remaining[self.next_genes[lot]]
             )
             spot = self.heap_size
             self.heap_size += 1
@@ -133,7 +141,7 @@ cdef int pop_lot(Dispatcher self) noexcept nogil:
     return first
 
 
-cdef void complete_lot(Dispatcher self, int index, double end) noexcept nogil:
+cdef void complete_lot(Dispatcher self, int index, double end, bint pushes) noexcept nogil:
     """`job_end` of a job that has not started holds the end of its subassemblies."""
     cdef const Job* job = self.shop.jobs + index
     cdef int link, parent
@@ -142,7 +150,7 @@ cdef void complete_lot(Dispatcher self, int index, double end) noexcept nogil:
         parent = self.shop.links[link]
         self.job_end[parent] = later(self.job_end[parent], end)
         self.blocking[parent] -= self.unfinished[index] == 0
-        if self.blocking[parent] == 0:
+        if pushes and self.blocking[parent] == 0:
             push_lots(self, parent)
 
 
@@ -155,7 +163,6 @@ cdef void split_jobs(Dispatcher self, double splitting, Chromosome* chromosome) 
             shares_of(shop, chromosome)[lot] = (
                 0.5 if lot == shop.jobs[shop.lots[lot].job].first_lot or chance(self.rng, splitting) else 0
             )
-    size_lots(shop, chromosome, self.sizes)
 
 
 cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
@@ -184,6 +191,50 @@ cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
     for index in range(shop.job_count):
         self.offsets[index] = self.weights.due * self.deadlines[index]
         self.offsets[index] += noise * mean_length * uniform(self.rng)
+
+
+cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogil:
+    """Empties the shop and places the first `kept` genes of the order. The genes of empty lots follow them.
+    Returns how many genes that is."""
+    cdef const Shop* shop = self.shop
+    cdef uint16_t* order = order_of(shop, chromosome)
+    cdef const Gene* gene
+    cdef Slot slot
+    cdef double end, setup
+    cdef int index, placed = 0
+    for index in range(shop.machine_count + 1):
+        self.free_at[index], self.rows[index] = shop.machines[index].release, shop.machines[index].initial_row
+    for index in range(shop.job_count):
+        self.job_end[index] = self.unfinished[index] = 0
+        self.blocking[index] = shop.jobs[index].end_part - shop.jobs[index].first_part
+    for index in range(shop.lot_count):
+        self.next_genes[index] = shop.lots[index].first_gene
+        self.unfinished[shop.lots[index].job] += self.sizes[index] > 0
+    for index in range(kept):
+        slot.gene, gene = order[index], shop.genes + order[index]
+        if self.sizes[gene.lot] > 0:
+            slot.ready = lot_ready(self, gene.lot) + gene.lag
+            end = try_option(self, &slot, choice_of(shop, chromosome)[slot.gene], &setup).end
+            occupy_machine(self, chromosome, slot.gene, end)
+            self.next_genes[gene.lot], self.lot_ends[gene.lot] = slot.gene + 1, end
+            if gene.flags & LAST:
+                complete_lot(self, gene.job, end, False)
+            order[placed] = slot.gene
+            placed += 1
+    for index in range(shop.gene_count):
+        if self.sizes[shop.genes[index].lot] == 0:
+            order[placed], choice_of(shop, chromosome)[index] = index, 0
+            placed += 1
+    for index in range(shop.job_count):
+        if self.blocking[index] == 0:
+            push_lots(self, index)
+    return placed
+
+
+cdef inline void occupy_machine(Dispatcher self, const Chromosome* chromosome, int gene, double end) noexcept nogil:
+    cdef const Option* option = chosen(self.shop, choice_of(self.shop, chromosome), gene)
+    if not self.shop.genes[gene].flags & OUTSOURCED:
+        self.free_at[option.machine], self.rows[option.machine] = end, option.row
 
 
 cdef inline double stretched(double value, double largest) noexcept nogil:
@@ -218,6 +269,8 @@ cdef class Dispatcher(Kernel):
         self.remaining = <double*>self.scratch(shop.gene_count, 8)
         self.sizes = <double*>self.scratch(shop.lot_count, 8)
         self.lot_priority = <double*>self.scratch(shop.lot_count, 8)
+        self.next_genes = <int32_t*>self.scratch(shop.lot_count, 4)
+        self.lot_ends = <double*>self.scratch(shop.lot_count, 8)
         self.heap = <int32_t*>self.scratch(shop.lot_count, 4)
         self.deadlines = <double*>self.scratch(shop.job_count, 8)
         self.offsets = <double*>self.scratch(shop.job_count, 8)
@@ -227,36 +280,28 @@ cdef class Dispatcher(Kernel):
 
     cdef int64_t build(self, const double* rule, Chromosome* chromosome) noexcept nogil:
         """Writes every segment of the chromosome, which is then ready to decode. Returns the work done."""
+        split_jobs(self, 1.4 * rule[<int>SPLITTING] - 0.2, chromosome)
+        return self.complete(rule, chromosome, 0)
+
+    cdef int64_t complete(self, const double* rule, Chromosome* chromosome, int kept) noexcept nogil:
+        """The same, but keeps the sublots, and the first `kept` genes of the order on their machines."""
         cdef const Shop* shop = self.shop
         cdef uint16_t* order = order_of(shop, chromosome)
         cdef const Gene* gene
-        cdef const Option* option
         cdef double end, setup, tilt = 2 * rule[<int>REMAINING_WEIGHT] - 1
-        cdef int index, best, lot, job, placed = 0, vacant
+        cdef int index, best, lot, placed, vacant
         cdef int window = min(self.slot_count, 2 + <int>stretched(rule[<int>WINDOW], 1.5 * self.slot_count))
         self.weights = Weights(
             stretched(rule[<int>SETUP_WEIGHT], 16), stretched(rule[<int>EXCESS_WEIGHT], 16),
             2 * rule[<int>LENGTH_WEIGHT] - 1, stretched(rule[<int>IDLE_WEIGHT], 4),
             2 * tilt * (tilt if tilt > 0 else -tilt), stretched(rule[<int>DUE_WEIGHT], 2),
         )
-        split_jobs(self, 1.4 * rule[<int>SPLITTING] - 0.2, chromosome)
+        memset(holds_of(shop, chromosome), 0, 8 * shop.gene_count * shop.has_holds)
+        memset(delayed_of(shop, chromosome), 0, shop.job_count)
+        size_lots(shop, chromosome, self.sizes)
         rank_jobs(self, stretched(rule[<int>NOISE], 4) + 0.01)
         timing_of(shop, chromosome)[0] = self.timing_flags & min(31, <int>(32 * rule[<int>TIMING]))
-        for index in range(shop.machine_count + 1):
-            self.free_at[index] = shop.machines[index].release
-            self.rows[index] = shop.machines[index].initial_row
-        for index in range(shop.job_count):
-            self.job_end[index] = self.unfinished[index] = delayed_of(shop, chromosome)[index] = 0
-            self.blocking[index] = shop.jobs[index].end_part - shop.jobs[index].first_part
-            if self.blocking[index] == 0:
-                push_lots(self, index)
-        for index in range(shop.gene_count):
-            gene = shop.genes + index
-            if self.sizes[gene.lot] == 0:
-                order[placed], choice_of(shop, chromosome)[index] = index, 0
-                placed += 1
-            elif gene.flags & LAST:
-                self.unfinished[gene.job] += 1
+        placed = replay(self, chromosome, kept)
         for index in range(window):
             self.least[index] = INFINITY
         self.work, vacant = 20 * shop.gene_count + (shop.gene_count - placed) * (60 + window), window
@@ -266,9 +311,7 @@ cdef class Dispatcher(Kernel):
             while vacant and self.heap_size:
                 if self.least[index] == INFINITY:
                     lot = pop_lot(self)
-                    job = shop.lots[lot].job
-                    end = later(shop.jobs[job].release, self.job_end[job])
-                    occupy(self, index, shop.lots[lot].first_gene, end)
+                    occupy(self, index, self.next_genes[lot], lot_ready(self, lot))
                     vacant -= 1
                 index += 1
             best = first_least(self.least, window)
@@ -276,22 +319,24 @@ cdef class Dispatcher(Kernel):
             placed += 1
             gene = shop.genes + index
             choice_of(shop, chromosome)[index] = self.slots[best].best
-            option = shop.options + gene.first_option + self.slots[best].best
             end = try_option(self, self.slots + best, self.slots[best].best, &setup).end
             mark_wanted(self, best, False)
+            occupy_machine(self, chromosome, index, end)
             if not gene.flags & OUTSOURCED:
-                self.free_at[option.machine], self.rows[option.machine] = end, option.row
-                rescore_machine(self, option.machine, window)
+                rescore_machine(self, chosen(shop, choice_of(shop, chromosome), index).machine, window)
             if gene.flags & LAST:
                 self.least[best] = INFINITY
                 vacant += 1
-                complete_lot(self, gene.job, end)
+                complete_lot(self, gene.job, end, True)
             else:
                 occupy(self, best, index + 1, end)
         self.gene_order.respect_assemblies(order)
         return self.work
 
-    def apply(self, rule, chromosomes):
+    def apply(self, rule, chromosomes, kept=None):
         cdef double values[RULE_SIZE]
         values = list(rule)
-        self.build(values, self.tables.records(chromosomes, 1))
+        if kept is None:
+            self.build(values, self.tables.records(chromosomes, 1))
+        else:
+            self.complete(values, self.tables.records(chromosomes, 1), kept)

@@ -1,36 +1,59 @@
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int64_t
 
 from ..core.pareto_archive cimport ParetoArchive
 from ..core.rng cimport Rng, Stream
 from ..core.shop cimport Chromosome, Kernel
 from ..decoding.decoder cimport Decoder
-from .annealing_moves cimport EDIT_COUNT, Editor
+from .costs cimport Costs
+from .critical_paths cimport CriticalPaths
+from .holds cimport Holds
+from .insertion cimport Planner
+from .optimal_timing cimport OptimalTiming
+from .tally cimport Tally
+from .temperature cimport Temperature
+from .trial cimport Trial
 
 
-# A search in progress: with its two chromosomes, this is all that lasts from one slice of work to the next.
-cdef struct AnnealRun:
-    double temperature  # steered so that the share `acceptance` of worsening moves is accepted
+cdef enum:
+    MOVE_COUNT = 10
+    OPTIMAL_TIMING = MOVE_COUNT  # its row among the statistics
+
+
+ctypedef bint (*Proposal)(Planner) noexcept nogil
+
+cdef struct Guidance:  # the guide of costs.pxd, in units that suit any shop
+    double overrun
+    double depth  # of the target below the best makespan, in average genes
+    double busy  # relative to machine time that is spread over all machines and delays every critical job
+    double closed_discount
 
 
 cdef class Annealer(Kernel):
+    cdef readonly object tally_array
+    cdef Tally* tallies
     cdef Stream stream
     cdef Rng* rng
-    cdef Editor editor
     cdef ParetoArchive archive
-    cdef Decoder accepted  # holds the timeline of the current chromosome
-    cdef Decoder tried
-    cdef Chromosome* trial
-    cdef int32_t* positions  # per gene, in the current chromosome
-    cdef int32_t* chain
-    cdef double* pressure  # per job, cumulative: how much the fitness gains if it ends sooner
-    cdef char* snapshots  # of the current walk, one every `stride` positions
-    cdef int stride
-    cdef double odds[<int>EDIT_COUNT]  # cumulative, per edit
-    cdef double deadline  # a search returns early once the clock has passed it
+    cdef Decoder decoder
+    cdef Trial trial
+    cdef readonly Costs costs
+    cdef CriticalPaths paths
+    cdef Holds holds
+    cdef OptimalTiming timing
+    cdef Planner planner
+    cdef Proposal proposals[MOVE_COUNT]
+    cdef double priors[MOVE_COUNT]
+    cdef unsigned char wheel[256]  # moves, each as often as its odds say
+    cdef Chromosome* found  # the best of this slice
+    cdef Chromosome* spare
+    cdef double record  # its fitness, or else that of the best before
+    cdef bint has_found
+    cdef public double deadline  # a search returns early once the clock has passed it
     cdef public int64_t evaluations
-    cdef public bint checking  # whether every partial decoding is checked against a whole one
+    cdef public bint checking  # whether every trial is checked against the decoder
     cdef public int64_t mismatches
+    cdef double tie_break(self, Chromosome* chromosome) noexcept nogil
     cdef int64_t search(
-        self, AnnealRun* run, Chromosome* current, Chromosome* best, int64_t work, double acceptance,
+        self, Temperature* temperature, Guidance guidance, Chromosome* current, Chromosome* best, int64_t work,
         double good_enough,
     ) noexcept nogil

@@ -1,215 +1,249 @@
-"""Simulated annealing for any mix of objectives. A move is decoded from its first changed position."""
+"""Simulated annealing on the graph, for any mix of objectives. Each move is evaluated exactly, and only as far
+as times change."""
 
-from . import annealing_moves
+import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, log
-from libc.stdint cimport uint16_t
+from libc.math cimport INFINITY, fabs, log, sqrt
 from libc.string cimport memcpy
 
-from ..core.rng cimport below, chance, uniform
+from ..core.rng cimport bits
 from ..core.shop cimport (
-    ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, FIXED, FJSP_MPI_DEBUG, MAKESPAN,
-    TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, UNFIT, Job, Shop, ShopTables, clock_seconds,
-    order_of, timing_of,
+    ASAP_MAKESPAN, FJSP_MPI_DEBUG, MAKESPAN, UNFIT, ShopTables, address, clock_seconds, later, sooner, tuned,
 )
-from ..decoding.decoder cimport Timeline
-from ..decoding.sublots cimport size_job
-from .annealing_moves cimport EDIT_COUNT, Edit
+from .costs cimport PEAK_END, Guide
+from .guide_clock cimport TIE_BREAK, guide_clock
+from .job_moves cimport reinsert_route, resize_sublots, split_or_merge, swap_routes
+from .operation_moves cimport change_hold, exchange, join_family, move_block, reassign, shift
+from .tally cimport count_work, fade
+from .temperature cimport draw_threshold, steer
+from .trial cimport start_of
 
-cdef double FOCUS = 0.6  # the share of moves that start from a chain of waits
-cdef double STEERING = 0.03  # how fast the temperature follows the wanted acceptance
+MOVES = (
+    "shift", "reassign", "exchange", "join_family", "move_block", "change_hold", "reinsert_route",
+    "swap_routes", "resize_sublots", "split_or_merge",
+)
 
-
-cdef void weigh_jobs(Annealer self, const Chromosome* current) noexcept nogil:
-    cdef const double* weights = self.accepted.weights
-    cdef const Job* job
-    cdef double end, total = 0, tardiness = weights[<int>EARLINESS_TARDINESS] + weights[<int>TOTAL_TARDINESS]
-    cdef int index
-    for index in range(self.shop.job_count):
-        job, end = self.shop.jobs + index, self.accepted.timeline.job_end[index]
-        total += weights[<int>TOTAL_JOB_FLOWTIME] + weights[<int>TOTAL_SUBLOT_FLOWTIME]
-        if end == current.objectives[<int>MAKESPAN]:
-            total += weights[<int>MAKESPAN]
-        if job.asap:
-            total += weights[<int>ASAP_TOTAL_COMPLETION]
-            total += weights[<int>ASAP_MAKESPAN] * (end == current.objectives[<int>ASAP_MAKESPAN])
-        elif job.has_due and end > job.due:
-            total += job.tardiness_weight * tardiness
-        self.pressure[index] = total
+cdef enum:
+    CLOCK_INTERVAL = 100000  # in units of work
 
 
-cdef int latest_gene(const Shop* shop, const Timeline* line, int index) noexcept nogil:
-    """The gene that ends a job."""
-    cdef int lot, latest = -1
-    for lot in range(shop.jobs[index].first_lot, shop.jobs[index].end_lot):
-        if line.sizes[lot] > 0 and (latest < 0 or line.lots[lot].end > line.lots[latest].end):
-            latest = lot
-    return shop.lots[latest].end_gene - 1
+
+cdef void set_odds(Annealer self) noexcept nogil:
+    """Each move's prior, raised or lowered by what it has gained of late for its work."""
+    cdef double odds[MOVE_COUNT]
+    cdef Tally* row
+    cdef double gain = 0, work = 0, total = 0, merit
+    cdef int move, index
+    for move in range(MOVE_COUNT):
+        gain, work = gain + self.tallies[move].recent_gain, work + self.tallies[move].recent_work
+    for move in range(MOVE_COUNT):
+        row, merit = self.tallies + move, 1
+        if gain > 0 and row.recent_work > 0 and tuned(10, 1):
+            merit = sooner(3, later(tuned(11, 0.15), sqrt(row.recent_gain / row.recent_work * work / gain)))
+        total += self.priors[move] * merit * (tuned(56, 1) if move == 6 or move == 7 else 1)
+        odds[move] = total
+    fade(self.tallies, MOVE_COUNT, 0.9)
+    move = 0
+    for index in range(256):
+        while odds[move] <= (index + 0.5) / 256 * total:
+            move += 1
+        self.wheel[index] = move
 
 
-cdef int holder(const Shop* shop, const Timeline* line, int gene) noexcept nogil:
-    """The gene that this one waits for, or -1."""
-    cdef const Job* job = shop.jobs + shop.genes[gene].job
-    cdef int link, part = -1, before = line.before[gene]
-    if shop.genes[gene].flags & FIXED:
-        return -1
-    if before >= 0 and line.end[before] + line.setup[gene] >= line.start[gene] * (1 - 1e-12):
-        return before
-    if before >= 0 and shop.has_hours:  # after a closed period, neither is tight: the later one decided
-        if shop.genes[gene].flags & FIRST or line.end[before] >= line.end[gene - 1] + shop.genes[gene].lag:
-            return before
-    if not shop.genes[gene].flags & FIRST:
-        return gene - 1
-    for link in range(job.first_part, job.end_part):
-        if part < 0 or line.job_end[shop.links[link]] > line.job_end[part]:
-            part = shop.links[link]
-    return -1 if part < 0 else latest_gene(shop, line, part)
+cdef void set_guide(Annealer self, Guidance guidance, const Chromosome* best) noexcept nogil:
+    cdef double makespan = best.objectives[<int>MAKESPAN if self.costs.guided_peak == PEAK_END else <int>ASAP_MAKESPAN]
+    self.costs.guide = Guide(0, 0, 0, guidance.closed_discount)
+    self.costs.load()
+    self.paths.refresh()
+    if makespan < UNFIT:
+        self.costs.guide.overrun = guidance.overrun
+        self.costs.guide.target = guide_clock(self.shop, makespan) - guidance.depth * self.planner.mean_length
+    self.costs.guide.busy = guidance.busy * self.paths.total_price / max(1, self.shop.machine_count)
+    self.costs.load()
+    self.paths.refresh()
 
 
-cdef int pick_gene(Annealer self) noexcept nogil:
-    """Mostly one from the chain of waits behind a job that presses on the fitness; otherwise any."""
-    cdef const Shop* shop = self.shop
-    cdef const Timeline* line = &self.accepted.timeline
-    cdef double spin = uniform(self.rng) * self.pressure[shop.job_count - 1]
-    cdef int job = 0, gene, count = 0
-    if spin > 0 and chance(self.rng, FOCUS):
-        while self.pressure[job] < spin:
-            job += 1
-        gene = latest_gene(shop, line, job)
-        while gene >= 0:
-            self.chain[count] = gene
-            count += 1
-            gene = holder(shop, line, gene)
-        return self.chain[below(self.rng, count)]
-    while True:
-        gene = below(self.rng, shop.gene_count)
-        if line.sizes[shop.genes[gene].lot] > 0:
-            return gene
+cdef void load(Annealer self, Chromosome* current) noexcept nogil:
+    cdef int machine, genes = 0
+    self.decoder.decode(current, False)
+    self.trial.load(current)
+    self.holds.load(&self.decoder.timeline)
+    for machine in range(self.shop.machine_count):
+        genes += self.trial.graph.queue_sizes[machine]
+    self.planner.mean_length = self.trial.totals.busy / max(1, genes)
 
 
-cdef inline char* snapshot(Annealer self, int position) noexcept nogil:
-    return self.snapshots + <size_t>(position // self.stride) * self.accepted.timeline.state_bytes
+cdef void check(Annealer self) noexcept nogil:
+    """Counts the trial as a mismatch if the decoder gives it other times or another fitness."""
+    cdef double fitness = self.costs.value.fitness, slack = 1e-8 * (1 + self.costs.kept.peaks[<int>PEAK_END])
+    cdef int gene
+    cdef int64_t work = self.trial.work
+    cdef bint differs = False
+    self.trial.store(self.spare)
+    self.trial.work = work
+    if fitness >= UNFIT * self.costs.weight_sum:  # the decoder would try other machines
+        return
+    self.decoder.decode(self.spare, False)
+    for gene in range(self.shop.gene_count):
+        if self.trial.graph.details[gene].size > 0:
+            differs |= fabs(self.decoder.timeline.end[gene] - self.trial.graph.nodes[gene].end) > slack
+            differs |= fabs(self.decoder.timeline.start[gene] - start_of(self.trial, gene)) > slack
+    self.mismatches += differs or fabs(self.spare.fitness - fitness) > 1e-8 * fitness + slack * self.costs.weight_sum
 
 
-cdef void adopt(Annealer self, Chromosome* current, int first) noexcept nogil:
-    """Brings the timeline, the snapshots and the positions in line with `current`, from a snapshot on."""
-    cdef Timeline* line = &self.accepted.timeline
-    cdef const uint16_t* order = order_of(self.shop, current)
-    cdef int position, count = self.shop.gene_count
-    for position in range(first, count):
-        self.positions[order[position]] = position
-    memcpy(line.total_setup, snapshot(self, first), line.state_bytes)
-    while first < count:
-        memcpy(snapshot(self, first), line.total_setup, line.state_bytes)
-        self.accepted.walk(current, first, min(count, first + self.stride), False)
-        first += self.stride
-    self.accepted.finish(current)
-    weigh_jobs(self, current)
+cdef inline bint settle(Annealer self, Tally* row, bint priced, double threshold) noexcept nogil:
+    """Keeps or undoes the trial, and returns which."""
+    cdef double change = self.costs.value.cost - self.costs.kept.cost
+    if priced and self.checking:
+        check(self)
+    if priced and self.costs.value.rank < self.record:
+        self.record, self.has_found = self.costs.value.rank * (1 - 1e-11), True
+        self.trial.store(self.found)
+        row.improved += 1
+    elif not priced or change > threshold:
+        self.trial.undo()
+        self.costs.undo()
+        return False
+    row.accepted += 1
+    row.recent_gain += later(0, -change)
+    self.trial.keep()
+    self.costs.keep()
+    return True
 
 
-cdef int decode_trial(Annealer self, int first, int job) noexcept nogil:
-    """Only the sublots of `job` can have changed. Returns the position where the walk began."""
-    cdef Timeline* line = &self.tried.timeline
-    cdef double fitness
-    # The timing pass and the stability need the times of all genes.
-    if timing_of(self.shop, self.trial)[0] or self.shop.planned != NULL:
-        first = 0
-    first -= first % self.stride
-    memcpy(line.sizes, self.accepted.timeline.sizes, 8 * self.shop.lot_count)
-    size_job(self.shop, self.trial, job, line.sizes)
-    memcpy(line.total_setup, snapshot(self, first), line.state_bytes)
-    self.tried.walk(self.trial, first, self.shop.gene_count, False)
-    self.tried.finish(self.trial)
-    if self.checking:
-        fitness = self.trial.fitness
-        self.tried.decode(self.trial, False)
-        self.mismatches += self.trial.fitness != fitness
-    return first
+cdef inline bint try_move(Annealer self, Temperature* temperature) noexcept nogil:
+    cdef int move = self.wheel[bits(self.rng) >> 56]
+    cdef Tally* row = self.tallies + move
+    cdef int64_t begun = self.trial.work
+    cdef double negligible = 1e-11 * fabs(self.costs.kept.cost), change = INFINITY
+    cdef double threshold = negligible + draw_threshold(temperature, self.rng)
+    self.planner.budget = threshold
+    cdef bint priced = self.proposals[move](self.planner), kept
+    if priced:
+        priced = self.trial.retime(self.paths.leeways, threshold - self.costs.price_machines())
+        self.evaluations += 1
+        if priced and self.holds.wishing_count:
+            self.holds.close_gaps()
+        if priced:
+            self.costs.price_jobs()
+            change = self.costs.value.cost - self.costs.kept.cost
+    if change > negligible:
+        steer(temperature, change <= threshold, 10 * self.paths.total_price * self.planner.mean_length)
+    self.planner.clear()
+    kept = settle(self, row, priced, threshold)
+    self.trial.work += 60
+    count_work(row, self.trial.work - begun)
+    return kept
+
+
+cdef int64_t time_optimally(Annealer self, int64_t work) noexcept nogil:
+    cdef Tally* row = self.tallies + <int>OPTIMAL_TIMING
+    cdef int64_t begun = self.trial.work
+    self.timing.propose(work)
+    self.costs.price_machines()
+    self.costs.price_jobs()
+    settle(self, row, True, 1e-12 * fabs(self.costs.kept.cost))
+    count_work(row, self.trial.work - begun)
+    return self.trial.work - begun
+
+
+cdef int64_t offer_current(Annealer self) noexcept nogil:
+    cdef int64_t work = 20 * self.shop.gene_count + 30 * self.archive.count[0]
+    self.trial.store(self.spare)
+    self.decoder.decode(self.spare, False)
+    self.archive.offer(self.spare)
+    self.trial.work += work
+    return work
 
 
 @cython.final
 cdef class Annealer(Kernel):
     def __init__(
-        self, ShopTables tables, Stream stream not None, ParetoArchive archive not None, odds,
-        int timing_flags,
+        self, ShopTables tables, Stream stream not None, Decoder decoder not None,
+        ParetoArchive archive not None, priors, bint delays,
     ):
-        """`odds` gives the relative frequency of each edit by name."""
-        cdef const Shop* shop = self.shop
-        cdef double total = 0
-        self.stream, self.rng, self.archive, self.checking = stream, stream.rng, archive, FJSP_MPI_DEBUG
-        self.deadline = INFINITY
-        self.accepted, self.tried = Decoder(tables), Decoder(tables)
-        self.trial = <Chromosome*>self.scratch(shop.record_bytes, 1)
-        self.positions = <int32_t*>self.scratch(shop.gene_count, 4)
-        self.chain = <int32_t*>self.scratch(shop.gene_count, 4)
-        self.pressure = <double*>self.scratch(shop.job_count, 8)
-        # Far enough apart that taking a snapshot costs much less than the walk to the next.
-        cdef int state_bytes = self.accepted.timeline.state_bytes
-        self.stride = max(16, state_bytes // 32)
-        self.snapshots = <char*>self.scratch(shop.gene_count // self.stride + 1, state_bytes)
-        self.editor = Editor(tables, stream, timing_flags)
-        self.editor.line, self.editor.positions = &self.accepted.timeline, self.positions
-        for index, name in enumerate(annealing_moves.NAMES):
-            total += odds[name]
-            self.odds[index] = total
+        """`priors` gives the relative frequency of each move by name."""
+        self.stream, self.rng, self.decoder, self.archive = stream, stream.rng, decoder, archive
+        self.checking, self.deadline = FJSP_MPI_DEBUG, INFINITY
+        self.trial = Trial(tables)
+        self.costs = Costs(tables, self.trial)
+        self.paths = CriticalPaths(tables, stream, self.costs)
+        self.holds = Holds(tables, self.costs, delays)
+        self.timing = OptimalTiming(tables, self.holds)
+        self.planner = Planner(tables, self.paths, self.holds)
+        self.found = <Chromosome*>self.scratch(self.shop.record_bytes, 1)
+        self.spare = <Chromosome*>self.scratch(self.shop.record_bytes, 1)
+        self.tally_array = np.zeros((MOVE_COUNT + 1, sizeof(Tally) // 8))
+        self.tallies = <Tally*>address(self.tally_array)
+        self.proposals[0] = shift
+        self.proposals[1] = reassign
+        self.proposals[2] = exchange
+        self.proposals[3] = join_family
+        self.proposals[4] = move_block
+        self.proposals[5] = change_hold
+        self.proposals[6] = reinsert_route
+        self.proposals[7] = swap_routes
+        self.proposals[8] = resize_sublots
+        self.proposals[9] = split_or_merge
+        self.priors = [priors[name] for name in MOVES]
 
     def set_weights(self, weights):
-        self.accepted.set_weights(weights)
-        self.tried.set_weights(weights)
+        self.costs.set_weights(weights)
+        self.holds.read_weights()
 
     cdef int64_t search(
-        self, AnnealRun* run, Chromosome* current, Chromosome* best, int64_t work, double acceptance,
+        self, Temperature* temperature, Guidance guidance, Chromosome* current, Chromosome* best, int64_t work,
         double good_enough,
     ) noexcept nogil:
         """Goes on from `current` until the work ends, and returns the work done. `best` stays decoded."""
-        cdef const Shop* shop = self.shop
-        cdef Timeline* line = &self.accepted.timeline
-        cdef int gene, edit, first, count = shop.gene_count, per_gene = 5 + 2 * shop.has_assemblies
-        cdef int64_t done = 0, walk, overhead = 100 + count // 4 + 3 * shop.lot_count + 2 * shop.machine_count
-        cdef double spin, worsening
-        per_gene += 6 * shop.has_hours + 2 * (shop.planned != NULL)
-        self.accepted.begin(current)
-        memcpy(self.snapshots, line.total_setup, line.state_bytes)
-        adopt(self, current, 0)
-        while done < work and best.fitness > good_enough:
-            if self.evaluations % 32 == 0 and clock_seconds() > self.deadline:
-                break
-            gene, edit, spin = pick_gene(self), 0, uniform(self.rng) * self.odds[<int>EDIT_COUNT - 1]
-            while self.odds[edit] <= spin and edit < EDIT_COUNT - 1:
-                edit += 1
-            memcpy(self.trial, current, shop.record_bytes)
-            first = self.editor.apply(<Edit>edit, gene, self.trial)
-            done += overhead
-            if first < 0:
-                continue
-            first = decode_trial(self, first, shop.genes[gene].job)
-            self.evaluations += 1
-            walk = overhead + per_gene * (count - first) * (2 if timing_of(shop, self.trial)[0] else 1)
-            done += walk
-            worsening = self.trial.fitness - current.fitness
-            if worsening > 0 and self.trial.objectives[0] >= UNFIT:
-                continue
-            if worsening > 1e-12 * current.fitness:
-                if run.temperature == 0:
-                    run.temperature = worsening * acceptance
-                run.temperature *= 1 + STEERING * acceptance
-                if worsening > -run.temperature * log(1 - uniform(self.rng)):
-                    continue
-                run.temperature /= 1 + STEERING
-            memcpy(current, self.trial, shop.record_bytes)
-            memcpy(line.sizes, self.tried.timeline.sizes, 8 * shop.lot_count)
-            adopt(self, current, first)
-            done += walk
-            self.archive.offer(current)
-            if current.fitness < best.fitness:
-                memcpy(best, current, shop.record_bytes)
-        return done
+        cdef int64_t now = 0, next_clock = 0, next_refresh = 0, next_timing = 0, next_offer = 0
+        cdef bint stale = False
+        self.trial.work, self.record, self.has_found = 500, best.fitness * (1 - 1e-11), False
+        if self.shop.clock_machine >= 0:
+            self.record = best.fitness * (1 + TIE_BREAK)
+        load(self, current)
+        set_guide(self, guidance, best)
+        set_odds(self)
+        self.planner.focus = tuned(12, 0.8)
+        if temperature.base == 0:
+            temperature.base = temperature.acceptance * self.paths.unit_price * self.planner.mean_length
+        work = max(work, 4 * self.trial.work)
+        while now < work and self.record > good_enough:
+            if now >= next_clock:
+                next_clock = now + CLOCK_INTERVAL
+                if clock_seconds() > self.deadline:
+                    break
+            if self.holds.wishing_count and now >= next_timing:
+                next_timing, stale = now + <int64_t>tuned(13, 8) * time_optimally(self, work), True
+            if stale and now >= next_refresh:
+                self.paths.refresh()
+                next_refresh, stale = now + <int64_t>tuned(14, 5) * (self.trial.work - now), False
+            if try_move(self, temperature):
+                stale = True
+                if self.archive.size and now >= next_offer:
+                    next_offer = now + 10 * offer_current(self)
+            now = self.trial.work
+        self.trial.store(current)
+        if self.has_found:
+            self.decoder.decode(self.found, False)
+            self.archive.offer(self.found)
+            if self.found.fitness <= best.fitness:
+                memcpy(best, self.found, self.shop.record_bytes)
+        return self.trial.work
 
-    def improve(self, chromosomes, int64_t work, double acceptance):
+    cdef double tie_break(self, Chromosome* chromosome) noexcept nogil:
+        """What a chromosome's rank adds to its fitness."""
+        if self.shop.clock_machine < 0:
+            return 0
+        load(self, chromosome)
+        self.costs.load()
+        return self.costs.value.rank - self.costs.value.fitness
+
+    def improve(self, chromosomes, int64_t work, double acceptance, double guide=0):
         """One run on the first chromosome, in place."""
-        cdef AnnealRun run = AnnealRun(0)
+        cdef Temperature temperature = Temperature(0, 1, acceptance)
         cdef Chromosome* best = self.tables.records(chromosomes, 1)
-        self.accepted.decode(best, False)
+        self.decoder.decode(best, False)
         current = chromosomes[:1].copy()
-        self.search(&run, self.tables.records(current, 1), best, work, acceptance, -1)
+        self.search(&temperature, Guidance(guide, guide, guide, guide), self.tables.records(current, 1), best, work, -1)

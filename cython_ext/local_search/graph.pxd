@@ -1,70 +1,132 @@
-# A schedule as a disjunctive graph, with heads, tails and a topological order that moves keep up to date.
+# A schedule as a disjunctive graph, with a topological order that moves keep up to date.
 #
 # Every node has one predecessor and one successor along its job, and one of each along its machine. Nodes
-# 0 .. gene_count - 1 are the genes. Then come one sentinel per machine, a sentinel for "none", and joints:
-# nodes of no length, chained by fixed machine arcs, that gather a job's sublots or its subassemblies.
+# 0 .. gene_count - 1 are the genes. Then come one sentinel per machine, which closes its sequence to a ring,
+# a sentinel for "none", and joints: nodes chained by fixed machine arcs, that gather a job's sublots or its
+# subassemblies.
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.gene_order cimport GeneOrder
-from ..core.shop cimport Chromosome, Kernel
+from ..core.shop cimport Chromosome, Kernel, Option, Shop, setup_at
 
 
 cdef struct Node:
     double end
-    double tail  # from its start to the end of the schedule
+    double tail  # from its start to the end of the schedule; only the tabu search keeps it
     double length
     double setup
     double wait  # from the end of `job_before` to its earliest start: the lag, and the setup if attached
     int32_t job_before, job_after, before, after
     int32_t position  # in the topological order
-    int32_t machine  # -1 for outsourced work and joints, which never move
+    int32_t machine  # -1 for what is on none: outsourced work, the genes of empty lots, and joints
 
 cdef struct Detail:  # what only moves need
     double lag, attached, size
     uint32_t row, column
     int32_t slot  # its index in the machine's queue
 
+cdef struct Span:  # of positions in the topological order, ends included
+    int first, last
+
 
 cdef class Graph(Kernel):
     cdef Node* nodes
     cdef Detail* details
-    cdef int32_t** queues  # per machine: the sentinel, its genes in order, the sentinel again
+    cdef int32_t** queues  # per machine: the sentinel, its genes in sequence, the sentinel again
     cdef int32_t* queue_sizes  # without the sentinels
-    cdef double* loads  # per machine: its release and its processing, without setups
     cdef int32_t* topological
-    cdef int32_t* finals  # the last genes of the lots
+    cdef int32_t* exits  # per job: the node that ends when it does
+    cdef int32_t* finals  # nodes without a successor along their job, one of which ends last
     cdef uint8_t* choice
-    cdef int none, node_count, active_count, final_count
-    cdef double makespan
-    cdef double busy  # all processing and setups
-    cdef double* sizes
+    cdef double* sizes  # per lot
+    cdef int none, capacity, node_count, active_count, final_count
+    # These three are read by `load`.
+    cdef double* releases  # per job
+    cdef double* deliveries  # per job: if above zero, a joint of this length follows it
+    cdef bint keeps_empty_lots  # as nodes of no length, so that a move can fill them
     cdef int32_t* spare
-    cdef int32_t* open_joint  # per job: the last joint behind its sublots
+    cdef int32_t* outlets  # per job: the last node behind its sublots
     cdef uint8_t* marks  # all zero between calls
     cdef GeneOrder gene_order
     cdef void load(self, Chromosome* chromosome) noexcept nogil
+    cdef void size_gene(self, int gene, double size) noexcept nogil
+    cdef void list_queue(self, int machine) noexcept nogil
     cdef void store(
         self, Chromosome* chromosome, const int32_t* topological, const uint8_t* choice
     ) noexcept nogil
-    cdef int move(self, int gene, int option, int anchor) noexcept nogil
 
 
-# A path from one node to another shows in their positions, heads and tails. So these tests never miss a
-# cycle, and take constant time.
-
-cdef inline bint may_follow(const Node* gene_after, const Node* other, double slack) noexcept nogil:
-    """Whether a gene may run after `other`, given the gene's successor along its job."""
-    return other != gene_after and (
-        other.end - other.length < gene_after.end - slack
-        or other.tail > gene_after.tail - gene_after.length + slack
-        or other.position < gene_after.position
-    )
+cdef inline bint is_sentinel(Graph graph, int node) noexcept nogil:
+    return graph.shop.gene_count <= node <= graph.none
 
 
-cdef inline bint may_precede(const Node* gene_before, const Node* other, double slack) noexcept nogil:
-    """Whether a gene may run before `other`, given the gene's predecessor along its job."""
-    return other != gene_before and (
-        other.end > gene_before.end - gene_before.length + slack
-        or other.tail - other.length < gene_before.tail - slack
-        or other.position > gene_before.position
-    )
+cdef inline void join(Graph graph, int before, int after) noexcept nogil:
+    """Makes two nodes neighbours on a machine. A sentinel's setup stays zero."""
+    cdef Node* node = graph.nodes + after
+    cdef const Detail* detail = graph.details + after
+    graph.nodes[before].after, node.before = after, before
+    if graph.shop.has_setups and after < graph.shop.gene_count:
+        node.setup = setup_at(graph.shop, graph.details[before].row + detail.column)
+        node.wait = detail.lag + detail.attached * node.setup
+
+
+cdef inline void unlink(Graph graph, int gene) noexcept nogil:
+    """Takes a gene off its machine. The queues are the caller's to update, here and in `link`."""
+    cdef Node* node = graph.nodes + gene
+    join(graph, node.before, node.after)
+    node.before = node.after = graph.none
+    node.machine, node.setup, node.wait = -1, 0, graph.details[gene].lag
+
+
+cdef inline void link(Graph graph, int gene, int option, int anchor) noexcept nogil:
+    """Puts a gene on its `option`'s machine, right after the node `anchor`."""
+    cdef const Shop* shop = graph.shop
+    cdef const Option* taken = shop.options + shop.genes[gene].first_option + option
+    cdef Detail* detail = graph.details + gene
+    cdef int follower = graph.nodes[anchor].after
+    graph.choice[gene], detail.row, detail.column = option, taken.row, taken.column
+    graph.nodes[gene].machine, graph.nodes[gene].length = taken.machine, detail.size * taken.time
+    join(graph, anchor, gene)
+    join(graph, gene, follower)
+
+
+cdef inline bint carry(Graph graph, int gene, int target, int step) noexcept nogil:
+    """Moves a gene just past position `target` of the topological order, and with it the nodes on the way
+    that it reaches (step 1) or that reach it (step -1). Returns whether the node at `target` stayed."""
+    cdef Node* nodes = graph.nodes
+    cdef int32_t* topological = graph.topological
+    cdef int32_t* carried = graph.spare
+    cdef uint8_t* marks = graph.marks
+    cdef int position = nodes[gene].position, free = position, count = 1, index, is_carried = 0
+    carried[0], marks[gene] = gene, 1
+    while position != target:
+        position += step
+        index = topological[position]
+        if step > 0:
+            is_carried = marks[nodes[index].before] | marks[nodes[index].job_before]
+        else:
+            is_carried = marks[nodes[index].after] | marks[nodes[index].job_after]
+        marks[index] = is_carried
+        carried[count] = topological[free] = index
+        nodes[index].position = free
+        count += is_carried
+        free += step * (1 - is_carried)
+    for index in range(count):
+        topological[free] = carried[index]
+        nodes[carried[index]].position = free
+        marks[carried[index]] = 0
+        free += step
+    return not is_carried
+
+
+cdef inline bint reorder(Graph graph, int gene, Span* changed) noexcept nogil:
+    """Repairs the topological order after `link`, and says where. Returns False if there is a cycle."""
+    cdef const Node* node = graph.nodes + gene
+    changed.first = changed.last = node.position
+    if graph.nodes[node.before].position > node.position:
+        changed.last = graph.nodes[node.before].position
+        return carry(graph, gene, changed.last, 1)
+    if 0 <= graph.nodes[node.after].position < node.position:
+        changed.first = graph.nodes[node.after].position
+        return carry(graph, gene, changed.first, -1)
+    return True

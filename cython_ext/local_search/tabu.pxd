@@ -4,6 +4,7 @@ from ..core.rng cimport Stream
 from ..core.shop cimport Chromosome, Kernel
 from ..decoding.decoder cimport Decoder
 from .graph cimport Graph
+from .longest_paths cimport LongestPaths
 from .tabu_moves cimport Survey
 
 
@@ -14,11 +15,12 @@ cdef struct TabuRun:
     double bias
     double tenure
     double best_busy
-    double record  # the best makespan in the graph, which knows no closed periods
+    double record  # the shortest longest path so far
 
 
 cdef class Tabu(Kernel):
     cdef Stream stream
+    cdef LongestPaths paths
     cdef Graph graph
     cdef Decoder decoder
     cdef Survey survey
@@ -29,11 +31,11 @@ cdef class Tabu(Kernel):
     cdef int32_t* best_topological
     cdef uint8_t* best_choice
     cdef int option_count
-    cdef double deadline  # a search returns early once the clock has passed it
-    cdef public int64_t iterations
+    cdef public double deadline  # a search returns early once the clock has passed it
+    cdef public int64_t evaluations
     cdef public bint checking  # whether every move is checked against a graph built from scratch
     cdef public int64_t mismatches
-    cdef Graph witness
+    cdef LongestPaths witness
     cdef Chromosome* spare
     cdef int64_t search(
         self, TabuRun* run, Chromosome* current, Chromosome* best, int64_t work, double good_enough

@@ -1,11 +1,11 @@
-"""Tabu search for the makespan, on one critical path per iteration."""
+"""Tabu search for the makespan or the largest lateness, on one critical path per iteration."""
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
 from ..core.rng cimport Rng, below, bits, uniform
-from ..core.shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, clock_seconds, sooner
+from ..core.shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, clock_seconds, later, sooner
 from .graph cimport Node
 from .tabu_moves cimport PAIR_BITS, Move, pair_hash, try_earlier, try_later, try_other_machines
 
@@ -24,7 +24,7 @@ cdef inline int trace_critical_path(Tabu self) noexcept nogil:
     cdef bint by_machine, by_job
     for index in range(self.graph.final_count):
         self.path[count] = self.graph.finals[index]
-        count += nodes[self.graph.finals[index]].end >= self.graph.makespan - slack
+        count += nodes[self.graph.finals[index]].end >= self.paths.makespan - slack
     current, count = self.path[below(rng, count)], 0
     while not genes <= current <= none:
         self.path[count] = current
@@ -51,7 +51,7 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
             front += 1
         if nodes[path[back]].machine >= 0:
             gene = path[front]
-            release = survey.shop.machines[nodes[gene].machine].release
+            release = nodes[survey.shop.gene_count + nodes[gene].machine].end
             open_front = nodes[gene].end - nodes[gene].length > release + survey.slack
             open_back = back > 0
             for index in range(back, front + 1):
@@ -110,25 +110,27 @@ cdef void check(Tabu self, const Chromosome* current) noexcept nogil:
     memcpy(self.spare, current, self.shop.record_bytes)
     self.graph.store(self.spare, self.graph.topological, self.graph.choice)
     self.witness.load(self.spare)
-    if not self.shop.has_hours:
+    if not self.shop.has_hours and self.paths.on_time < 0:
         self.decoder.decode(self.spare, False)
-        self.mismatches += fabs(self.spare.objectives[<int>MAKESPAN] - self.graph.makespan) > slack
-    self.mismatches += fabs(self.witness.busy - self.graph.busy) > slack * self.shop.gene_count
+        self.mismatches += fabs(self.spare.objectives[<int>MAKESPAN] - self.paths.makespan) > slack
+    self.mismatches += fabs(self.witness.busy - self.paths.busy) > slack * self.shop.gene_count
     for position in range(self.graph.active_count):
         kept = self.graph.nodes + self.graph.topological[position]
-        fresh = self.witness.nodes + self.graph.topological[position]
+        fresh = self.witness.graph.nodes + self.graph.topological[position]
         self.mismatches += kept.end != fresh.end or kept.tail != fresh.tail or kept.position != position
 
 
 @cython.final
 cdef class Tabu(Kernel):
-    def __init__(self, ShopTables tables, Stream stream not None, Decoder decoder not None):
+    def __init__(self, ShopTables tables, Stream stream not None, Decoder decoder not None, dues=None):
+        """With `dues`, see LongestPaths, it minimises the largest lateness."""
         cdef const Shop* shop = self.shop
         cdef Survey* survey = &self.survey
         cdef int gene
         self.stream, self.decoder, self.checking = stream, decoder, FJSP_MPI_DEBUG
         self.deadline = INFINITY
-        self.graph, self.witness = Graph(tables), Graph(tables)
+        self.paths, self.witness = LongestPaths(tables, dues), LongestPaths(tables, dues)
+        self.graph = self.paths.graph
         self.spare = <Chromosome*>self.scratch(shop.record_bytes, 1)
         self.first_bans = <int32_t*>self.scratch(shop.gene_count, 4)
         for gene in range(shop.gene_count):
@@ -136,13 +138,13 @@ cdef class Tabu(Kernel):
             self.option_count += shop.genes[gene].options
         self.option_bans = <int32_t*>self.scratch(self.option_count, 4)
         self.pair_bans = <int32_t*>self.scratch(1 << PAIR_BITS, 4)
-        self.path = <int32_t*>self.scratch(self.graph.node_count, 4)
-        self.best_topological = <int32_t*>self.scratch(self.graph.node_count, 4)
+        self.path = <int32_t*>self.scratch(self.graph.capacity, 4)
+        self.best_topological = <int32_t*>self.scratch(self.graph.capacity, 4)
         self.best_choice = <uint8_t*>self.scratch(shop.gene_count, 1)
         survey.shop, survey.rng, survey.none = shop, stream.rng, self.graph.none
         survey.nodes, survey.details, survey.choice = self.graph.nodes, self.graph.details, self.graph.choice
         survey.queues, survey.queue_sizes = self.graph.queues, self.graph.queue_sizes
-        survey.loads, survey.first_bans = self.graph.loads, self.first_bans
+        survey.loads, survey.first_bans = self.paths.loads, self.first_bans
         survey.pair_bans, survey.option_bans = self.pair_bans, self.option_bans
 
     cdef int64_t search(
@@ -151,17 +153,18 @@ cdef class Tabu(Kernel):
         """Goes on from `current` until the run or the work ends, and returns the work done. `best` must be
         decoded, and stays so. Bans last for one call."""
         cdef Survey* survey = &self.survey
-        cdef double best_makespan = sooner(run.record, best.objectives[<int>MAKESPAN])
         cdef int64_t done = 60 * self.shop.gene_count + 2000
         cdef int path_length
         cdef bint improved = False
         cdef Move move
-        self.graph.load(current)
+        self.paths.load(current)
+        cdef double best_makespan = sooner(run.record, self.paths.makespan)
+        good_enough = later(good_enough, self.paths.on_time)
         memset(self.pair_bans, 0, 4 << PAIR_BITS)
         memset(self.option_bans, 0, 4 * self.option_count)
         survey.bias, survey.iteration = run.bias, 0
-        while run.stalled < run.patience and (best_makespan > good_enough or self.shop.has_hours):
-            survey.slack = 1e-11 * self.graph.makespan
+        while run.stalled < run.patience and best_makespan > good_enough:
+            survey.slack = 1e-11 * self.paths.makespan
             survey.record, survey.score = best_makespan - survey.slack, INFINITY
             survey.ties = survey.banned_count = survey.work = 0
             path_length = trace_critical_path(self)
@@ -175,25 +178,27 @@ cdef class Tabu(Kernel):
             if survey.ties or survey.banned_count:
                 move = survey.best if survey.ties else survey.banned
                 ban_return(self, move, run.tenure * <int>TENURE)
-                done += 3 * self.graph.move(move.gene, move.option, move.anchor)
+                done += 3 * self.paths.move(move.gene, move.option, move.anchor)
             else:
                 run.stalled += run.patience // 20  # another critical path may still have a move
             if self.checking:
                 check(self, current)
-            if self.graph.makespan < best_makespan - survey.slack:
+            if self.paths.makespan < best_makespan - survey.slack:
                 run.stalled, run.best_busy = 0, INFINITY
             # Among equal makespans, the one that takes the least machine time leaves the most room.
             if (
-                self.graph.makespan <= best_makespan + survey.slack
-                and self.graph.busy < run.best_busy - survey.slack
+                self.paths.makespan <= best_makespan + survey.slack
+                and self.paths.busy < run.best_busy - survey.slack
             ):
-                best_makespan, run.best_busy, improved = self.graph.makespan, self.graph.busy, True
+                best_makespan, run.best_busy, improved = self.paths.makespan, self.paths.busy, True
                 memcpy(self.best_topological, self.graph.topological, 4 * self.graph.active_count)
                 memcpy(self.best_choice, self.graph.choice, self.shop.gene_count)
             if done >= work or (survey.iteration % 32 == 0 and clock_seconds() > self.deadline):
                 break
         run.record = best_makespan
-        self.iterations += survey.iteration
+        if best_makespan <= good_enough:
+            run.stalled = run.patience
+        self.evaluations += survey.iteration
         self.graph.store(current, self.graph.topological, self.graph.choice)
         if improved:
             memcpy(self.spare, current, self.shop.record_bytes)

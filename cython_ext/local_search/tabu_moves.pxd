@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.rng cimport Rng, below
 from ..core.shop cimport Gene, Option, Shop, earliest_start, later, setup_at, sooner
-from .graph cimport Detail, Node, may_follow, may_precede
+from .graph cimport Detail, Node
 
 
 cdef enum:
@@ -38,7 +38,7 @@ cdef struct Survey:
 
 
 cdef inline int pair_hash(int first, int second) noexcept nogil:
-    cdef uint32_t pair = <uint32_t>first << 16 | <uint32_t>second
+    cdef uint32_t pair = <uint32_t>first * 65599 + <uint32_t>second
     return <uint32_t>(pair * 2654435761U) >> (32 - PAIR_BITS)
 
 
@@ -146,6 +146,27 @@ cdef inline void try_other_machines(Survey* survey, int gene, bint setups) noexc
             if nodes[anchor if setups and slot > 1 else follower].tail <= after:
                 break
             slot += 1
+
+
+# A path from one node to another shows in their positions, heads and tails. So these tests never miss a
+# cycle, and take constant time.
+
+cdef inline bint may_follow(const Node* gene_after, const Node* other, double slack) noexcept nogil:
+    """Whether a gene may run after `other`, given the gene's successor along its job."""
+    return other != gene_after and (
+        other.end - other.length < gene_after.end - slack
+        or other.tail > gene_after.tail - gene_after.length + slack
+        or other.position < gene_after.position
+    )
+
+
+cdef inline bint may_precede(const Node* gene_before, const Node* other, double slack) noexcept nogil:
+    """Whether a gene may run before `other`, given the gene's predecessor along its job."""
+    return other != gene_before and (
+        other.end > gene_before.end - gene_before.length + slack
+        or other.tail - other.length < gene_before.tail - slack
+        or other.position > gene_before.position
+    )
 
 
 cdef inline bint fits(const Survey* survey, const Node* node, int anchor, int follower) noexcept nogil:

@@ -13,6 +13,7 @@ from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.fitness import scales
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
+from fjsp_mpi.search.timing_needs import tables_for
 from fjsp_mpi.search.to_schedule import schedule_of
 from fjsp_mpi.solver.memory import check_memory
 
@@ -21,6 +22,7 @@ def scaled_weights(shop: Shop, settings: Settings) -> dict[str, float]:
     """Weight x scale, as `solve` takes them on one rank with these settings."""
     tables = build_tables(shop)
     settings = resolve(settings, shop, tables, 1)
+    tables = tables_for(settings, tables)
     check_memory(settings, tables)
     factors = scales(settings, Island(tables, settings, 0, lambda: 0.0).populate())
     weights = settings.objectives or {}
@@ -35,6 +37,7 @@ def first_schedule(
     shares = {name: weight / top for name, weight in weights.items()}
     settings = replace(Settings(), objectives=shares, scaling="none", seed=seed, time_limit=seconds)
     settings = resolve(settings, shop, tables, 1)
+    tables = tables_for(settings, tables)
     island = Island(tables, settings, 0, lambda: time.monotonic() - began, makespan_lower_bound(shop))
     island.set_scales(scales(settings, island.populate()))
     island.evolve(2**62, should_stop)

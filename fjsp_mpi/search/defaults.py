@@ -11,6 +11,7 @@ from fjsp_mpi.search.tables import Tables
 
 DEFAULT_TIME_LIMIT = 30.0
 _MOST_INDIVIDUALS = 2000
+_SMALL_SHOP = 400  # genes; a run of local search takes milliseconds
 
 
 def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Settings:
@@ -68,6 +69,8 @@ def seeding_generations(tables: Tables) -> int:
 def _population(algorithm: str, tables: Tables, seconds: float | None) -> int:
     if algorithm == "hybrid":
         # An upper limit: the search breeds from as many as its budget can polish.
+        if tables.gene_count <= _SMALL_SHOP:
+            return 48
         return 16 if seconds is None else int(min(64, max(16, 8 * math.sqrt(seconds))))
     if seconds is None:
         return 200

@@ -14,6 +14,11 @@ from fjsp_mpi.search.layout import KEEP_STARTS
 from fjsp_mpi.search.pareto_front import new_archive
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
+MOVE_STATISTICS = np.dtype(
+    [("kind", "S8"), ("name", "S24"), *((count, "i8") for count in ("tried", "accepted", "improved", "work"))]
+)
+"""What one method, way to breed or annealing move has done."""
+
 
 class GenerationLoop(Protocol):
     """The compiled part of an algorithm."""
@@ -24,6 +29,8 @@ class GenerationLoop(Protocol):
 
 class Engine(ABC):
     kernel: GenerationLoop
+    working_layout = 1
+    """Rises whenever the meaning of `working_state` changes."""
 
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         self.tables = tables
@@ -39,12 +46,6 @@ class Engine(ABC):
     def population(self) -> Chromosomes:
         """The live array, which always holds the best chromosome so far."""
         return self.kernel.population
-
-    @property
-    def earliness_counts(self) -> bool:
-        jobs = self.tables.arrays["jobs"]
-        penalized = bool((jobs["has_due"] * jobs["earliness_weight"]).any())
-        return penalized and "earliness_tardiness" in weighted(self.settings)
 
     @property
     @abstractmethod
@@ -98,6 +99,10 @@ class Engine(ABC):
     def working_state(self) -> dict[str, NDArray[Any]]:
         """Live arrays beyond the population that a resumed search needs in order to repeat exactly."""
         return {}
+
+    def move_statistics(self) -> NDArray[Any]:
+        """`MOVE_STATISTICS` rows; the same names, in the same order, on every island of a run."""
+        return np.zeros(0, MOVE_STATISTICS)
 
     def victim(self) -> int:
         """Whom a migrant would replace; never the best."""

@@ -9,6 +9,7 @@ from fjsp_mpi.model.setting_fields import Section
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.tables import Chromosomes, Tables
+from fjsp_mpi.search.timing_needs import earliness_counts
 
 Operators = dict[str, tuple[str, tuple[int, ...]]]
 """By setting: the operator's kernel and its stages."""
@@ -45,7 +46,7 @@ class GeneticEngine(Engine):
 
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         super().__init__(tables, settings, rank)
-        self.with_delays = settings.delays and self.earliness_counts
+        self.with_delays = settings.delays and earliness_counts(settings, tables)
         self.starts = random_starts.RandomStarts(self.shop, self.stream, self.with_delays)
         self.plain = plain_decoder.PlainDecoder(self.shop) if self.makespan_only and tables.is_plain else None
         self.kernel = evolution.Genetic(

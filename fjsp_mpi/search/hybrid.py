@@ -1,62 +1,63 @@
 """`hybrid`: which local searches and moves suit a shop and its objectives, and how they are paced."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels.genetic import random_starts
-from fjsp_mpi._kernels.hybrid import memetic
-from fjsp_mpi.model.features import Feature
+from fjsp_mpi._kernels.hybrid import dispatching, memetic, polishing, portfolio, rollouts
+from fjsp_mpi._kernels.local_search import annealing, list_annealing, tabu
 from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.search import hybrid_methods as methods
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
-from fjsp_mpi.search.engine import Engine
-from fjsp_mpi.search.fitness import weighted
-from fjsp_mpi.search.layout import (
-    CLOSE_WAITS,
-    GATHER_SUBLOTS,
-    KEEP_STARTS,
-    PARTS_JUST_IN_TIME,
-    TO_DUE_DATES,
-    WITHIN_MAKESPAN,
-)
+from fjsp_mpi.search.engine import MOVE_STATISTICS, Engine
 from fjsp_mpi.search.tables import Chromosomes, Tables
+from fjsp_mpi.search.timing_needs import timing_flags
 
 _FIRST_CYCLE = 64
-_TABU_FEATURES = {
-    Feature.QUANTITIES,
-    Feature.SETUPS,
-    Feature.DETACHED_SETUPS,
-    Feature.LAGS,
-    Feature.RELEASES,
-    Feature.SUBLOTS,
-    Feature.ASSEMBLIES,
-    Feature.OUTSOURCING,
-    Feature.DUE_DATES,
-    Feature.CLOSED_PERIODS,
-    Feature.INTERRUPTIBLE,
-    Feature.EARLIER_PLAN,
-    Feature.CANCELLED_JOBS,
-}
 
 
 class HybridEngine(Engine):
     kernel: memetic.Memetic
+    working_layout = 2
 
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         super().__init__(tables, settings, rank)
-        suits_tabu = self.makespan_only and tables.features <= _TABU_FEATURES
-        parts = replace(settings.hybrid, tabu_search=settings.hybrid.tabu_search and suits_tabu)
+        parts, kernels = settings.hybrid, (self.shop, self.stream, self.decoder)
         self.work = generation_work(tables)
         self.starts = random_starts.RandomStarts(self.shop, self.stream, False)
-        timing_flags = self._timing_flags()
+        self.annealer = annealing.Annealer(
+            *kernels, self.archive, methods.move_priors(tables), settings.delays
+        )
+        self.tabu = lister = dispatcher = roller = None
+        if parts.tabu_search and methods.suits_tabu_search(settings, tables):
+            self.tabu = tabu.Tabu(*kernels, methods.tabu_dues(settings, tables))
+        if parts.annealing and methods.suits_list_annealing(settings, tables):
+            lister = list_annealing.ListAnnealer(*kernels, self.annealer.costs)
+            lister = lister if lister.line.stage_count else None
+        if parts.dispatching:
+            dispatcher = dispatching.Dispatcher(self.shop, self.stream, timing_flags(settings, tables))
+            roller = rollouts.Rollouts(*kernels, dispatcher)
+        racers = {
+            "rollouts": roller,
+            "list_annealing": lister,
+            "tabu_search": self.tabu,
+            "short_annealing": parts.annealing,
+        }
+        is_exact = self.tabu is not None and methods.tabu_is_exact(settings, tables)
+        self.polisher = polishing.Polisher(
+            self.shop, self.annealer, self.tabu, lister, roller, parts, is_exact
+        )
+        self.portfolio = portfolio.Portfolio(
+            self.shop, [name for name in racers if racers[name]], parts.relinking, is_exact
+        )
         self.kernel = memetic.Memetic(
-            self.shop, self.stream, self.decoder, self.archive, parts, settings.population or 2, self.work,
-            self._edit_odds(timing_flags), timing_flags,
+            *kernels, self.archive, dispatcher, self.polisher, self.portfolio, settings.population or 2,
+            self.work, parts.diversity,
         )  # fmt: skip
-        self.kernel.elite.traits_array[...] = 0.4
+        self.kernel.elite.traits_array[:, :-1] = 0.4
         self._first_tick: tuple[int, float] | None = None
 
     @property
@@ -69,7 +70,7 @@ class HybridEngine(Engine):
 
     def set_weights(self, weights: NDArray[np.float64]) -> None:
         super().set_weights(weights)
-        self.kernel.annealer.set_weights(weights)
+        self.annealer.set_weights(weights)
 
     def stage1_is_over(self, generation: int, spent: float) -> bool:
         return generation >= seeding_generations(self.tables) or (generation > 0 and spent > 0.4)
@@ -87,7 +88,7 @@ class HybridEngine(Engine):
                 return done
             pace = self._cycle(generation + done) if spent is None else self._timed(generation + done, spent)
             self.kernel.generation(self.stage, pace[0] * self.work, pace[1], good_enough, deadline)
-            if self.kernel.tabu.mismatches or self.kernel.annealer.mismatches:  # counted in debug builds
+            if self.annealer.mismatches or (self.tabu and self.tabu.mismatches):  # counted in debug builds
                 raise AssertionError("an incremental value differs from a full evaluation")
         return count
 
@@ -97,11 +98,25 @@ class HybridEngine(Engine):
     def working_state(self) -> dict[str, NDArray[Any]]:
         kernel = self.kernel
         return {
-            "current": kernel.current_array,
+            "current": self.polisher.current_array,
+            "run": self.polisher.run_array,
+            "standing": self.portfolio.standing_array,
+            "methods": self.portfolio.tally_array,
             "progress": kernel.progress_array,
             "traits": kernel.elite.traits_array,
             "polished": kernel.elite.polished_array,
+            "moves": self.annealer.tally_array,
         }
+
+    def move_statistics(self) -> NDArray[Any]:
+        labels = [
+            *(("method", name) for name in portfolio.METHODS),
+            *(("breeding", name) for name in portfolio.BREEDINGS),
+            *(("move", name) for name in (*annealing.MOVES, "optimal_timing")),
+        ]
+        tallies = np.concatenate([self.portfolio.tally_array, self.annealer.tally_array])
+        counts = tallies[:, : len(MOVE_STATISTICS) - 2].astype(np.int64).tolist()
+        return np.array([(*label, *row) for label, row in zip(labels, counts, strict=True)], MOVE_STATISTICS)
 
     @staticmethod
     def _cycle(generation: int) -> tuple[float, float]:
@@ -121,29 +136,21 @@ class HybridEngine(Engine):
             return (self.settings.time_limit or 0) * 1e9 / self.work, spent
         return (generation - first_generation) / (spent - first_spent), spent
 
-    def _timing_flags(self) -> int:
-        """The kinds of waiting that some objective can gain from."""
-        names = weighted(self.settings)
-        flags = TO_DUE_DATES | WITHIN_MAKESPAN if self.earliness_counts else 0
-        if any(name.endswith("flowtime") for name in names):
-            flags |= CLOSE_WAITS | PARTS_JUST_IN_TIME
-        if any(name.endswith("separation") for name in names) and self.tables.has_sublots:
-            flags |= GATHER_SUBLOTS
-        return (flags if self.settings.delays else 0) | KEEP_STARTS * ("stability" in names)
+    def debug(self):
+        out = f"pol {self.kernel.elite.polished_array} race {self.portfolio.standing_array[1:5].view(float).round(1)} traits {self.kernel.elite.traits_array[self.population['fitness'].argmin(), :7].round(1)}\n"
+        st = self.portfolio.tally_array
+        out += "      " + " ".join(
+            f"{n[:9]} {r[0]:.0f}/{r[1]:.0f}/{r[2]:.0f}/{200 * r[3] / 2 / st[:6, 3].sum():.0f}%"
+            for n, r in zip((*portfolio.METHODS, *portfolio.BREEDINGS), st)
+            if r[0]
+        )
+        import sys
 
-    def _edit_odds(self, timing_flags: int) -> dict[str, float]:
-        flexible, setups = self.tables.mean_options > 1, self.tables.has_setups
-        return {
-            "move_earlier": 3,
-            "move_later": 1.5,
-            "change_machine": 3 * flexible,
-            "trade_machines": 1.5 * flexible,
-            "join_family": 1.5 * setups,
-            "move_run": 0.7 if setups else 0.3,
-            "reinsert_job": 1,
-            "replan_window": 0.7 * flexible,
-            "resize_sublots": 2 * self.tables.has_sublots,
-            "split_or_merge": 1 * self.tables.has_sublots,
-            "change_delay": 0.4 * bool(timing_flags & ~KEEP_STARTS),
-            "change_timing": 0.05 * bool(timing_flags),
-        }
+        st = self.annealer.tally_array
+        if "-m" in sys.argv:
+            out += "".join(
+                f"\n      {n:15} tried {r[0]:9.0f} acc {r[1] / r[0]:.3f} best {r[2]:6.0f} work {r[3] / st[:, 3].sum():.2f} each {r[3] / r[0]:.0f}"
+                for n, r in zip((*annealing.MOVES, "timing"), st)
+                if r[0]
+            )
+        return out

@@ -144,6 +144,9 @@ class Island:
         archive = self._engine.archive
         return merge_fronts(self._engine.tables, self.settings, archive.entries[: archive.filled[0]])
 
+    def move_statistics(self) -> NDArray[Any]:
+        return self._engine.move_statistics()
+
     def emigrants(self) -> Chromosomes:
         population, migration = self._engine.population, self.settings.migration
         fitness, count = population["fitness"], migration.migrants or 1

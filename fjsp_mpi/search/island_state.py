@@ -90,7 +90,7 @@ def _labels(engine: Engine) -> dict[str, NDArray[Any]]:
     """An engine changes its `working_layout` whenever the meaning of its working state changes."""
     return {
         "objective_names": np.array(NAMES[: engine.tables.objective_count], "S"),
-        "working_layout": np.array([str(getattr(engine, "working_layout", 1))], "S"),
+        "working_layout": np.array([str(engine.working_layout)], "S"),
     }
 
 

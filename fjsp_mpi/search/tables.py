@@ -62,6 +62,22 @@ class Tables:
         return "planned" in self.arrays
 
     @property
+    def has_holds(self) -> bool:
+        """Whether chromosomes carry a time per gene before which it does not start."""
+        return "has_holds" in self.arrays
+
+    def with_holds(self) -> "Tables":
+        return Tables({**self.arrays, "has_holds": np.ones(1, np.uint8)})
+
+    @property
+    def clock_machine(self) -> int:
+        """The machine with the median weekly hours, or -1 if that one has no shifts."""
+        machines = self.arrays["machines"][:-1]
+        weekly = np.where(machines["period"] > 0, machines["period_worked"], np.inf)
+        median = np.argsort(weekly, kind="stable")[(len(weekly) - 1) // 2 :][:1]
+        return int(median[0]) if np.isfinite(weekly[median]).any() else -1
+
+    @property
     def objective_count(self) -> int:
         return len(OBJECTIVES) + self.has_plan
 
@@ -92,6 +108,7 @@ class Tables:
             ("objectives", "f8", (self.objective_count,)),
             ("shares", "f8", (lots,)),
             ("delays", "f8", (jobs,)),
+            ("holds", "f8", (genes if self.has_holds else 0,)),
             ("order", "u2", (genes,)),
             ("choice", "u1", (genes,)),
             ("delayed", "u1", (jobs,)),

@@ -14,6 +14,7 @@ from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.parallel.world import World
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.tables import Tables, build_tables
+from fjsp_mpi.search.timing_needs import tables_for
 from fjsp_mpi.solver.checkpoint_timer import check_every
 from fjsp_mpi.solver.memory import check_memory
 from fjsp_mpi.solver.request import Request, RunStart
@@ -59,6 +60,7 @@ def prepare(request: Request, world: World, until_the_end: ExitStack) -> Prepare
     else:
         settings = checkpoint.settings(choose, tables, world.size)
         lower_bound = checkpoint.run.lower_bound
+    tables = tables_for(settings, tables)
     nothing_left = checkpoint is not None and checkpoint.is_spent(settings)
     if not nothing_left:
         check_memory(settings, tables, max(world.hosts.values()))

@@ -1,50 +1,21 @@
 import random
 
 import numpy as np
-import pytest
 
-from fjsp_mpi._kernels.core import pareto_archive, rng
+from fjsp_mpi._kernels.core import rng
 from fjsp_mpi._kernels.decoding import decoder
-from fjsp_mpi._kernels.hybrid import dispatching, path_relinking
-from fjsp_mpi._kernels.local_search import annealing, annealing_moves
+from fjsp_mpi._kernels.hybrid import breeding, dispatching
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
-from tests.shops import FEATURES, random_shop, with_hours
+from tests.shops import random_shop
 
 
 def assert_valid(tables, shop, chromosome):
     assert oracle.is_feasible(shop, chromosome["order"].tolist()), shop.name
     assert (chromosome["choice"] < tables.arrays["genes"]["options"]).all(), shop.name
     assert verify(shop, schedule_of(tables, shop, chromosome)) == [], shop.name
-
-
-@pytest.mark.parametrize("edit", annealing_moves.NAMES)
-def test_each_edit_keeps_schedules_valid_and_partial_decoding_exact(edit):
-    evaluations = improved = 0
-    for seed in range(40):
-        shop = random_shop(seed, jobs=8, features=FEATURES if seed % 2 else None)
-        shop = with_hours(shop, seed) if seed % 5 == 0 else shop
-        tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed)
-        before = sum(schedule_of(tables, shop, chromosomes).objectives.values())
-        odds = {name: float(name == edit) for name in annealing_moves.NAMES}
-        search = annealing.Annealer(
-            kernel_tables, rng.Stream(seed, 0), pareto_archive.ParetoArchive(kernel_tables, [], 0), odds, 31
-        )
-        search.set_weights([1] * 15)
-        search.checking = True
-        search.improve(chromosomes, 200_000, 0.3)
-        assert search.mismatches == 0, seed
-        assert_valid(tables, shop, chromosomes[0])
-        assert chromosomes["fitness"][0] == pytest.approx(
-            sum(schedule_of(tables, shop, chromosomes).objectives.values())
-        )
-        assert chromosomes["fitness"][0] <= before + 1e-6
-        evaluations += search.evaluations
-        improved += chromosomes["fitness"][0] < before - 1e-6
-    assert evaluations > 500
-    assert improved >= 5
 
 
 def test_any_dispatching_rule_builds_a_valid_schedule():
@@ -62,10 +33,10 @@ def test_relinking_keeps_what_both_parents_share_and_lies_between_them():
     for seed in range(100):
         shop = random_shop(seed, jobs=8)
         tables, kernel_tables, pair = random_chromosomes(shop, 2, seed)
-        kernel, parents = path_relinking.Relinker(kernel_tables, rng.Stream(seed, 0)), pair.copy()
+        kernel, parents = breeding.Breeder(kernel_tables, rng.Stream(seed, 0)), pair.copy()
         assert kernel.between(parents[[0, 0]]) == 0
         assert kernel.between(parents) == kernel.between(parents[[1, 0]])
-        kernel.apply(pair, 0.3)
+        kernel.apply_relinking(pair, 0.3)
         first, second, child = (np.argsort(each["order"]) for each in (*parents, pair[0]))
         shared = (first[:, None] < first) & (second[:, None] < second)
         assert (child[:, None] < child)[shared].all()

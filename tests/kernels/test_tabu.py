@@ -25,7 +25,7 @@ def test_every_incremental_value_equals_a_full_evaluation():
         schedule = schedule_of(tables, shop, chromosomes)
         assert verify(shop, schedule) == [], seed
         assert makespan_lower_bound(shop) - 1e-6 <= schedule.objectives["makespan"] <= before + 1e-6, seed
-        moves += search.iterations
+        moves += search.evaluations
         improved += schedule.objectives["makespan"] < before
     assert moves > 50_000
     assert improved > 250

@@ -1,5 +1,3 @@
-from collections.abc import Mapping
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,19 +5,16 @@ from fjsp_mpi._kernels.core.pareto_archive import ParetoArchive
 from fjsp_mpi._kernels.core.rng import Stream
 from fjsp_mpi._kernels.core.shop import Kernel, ShopTables
 from fjsp_mpi._kernels.decoding.decoder import Decoder
+from fjsp_mpi._kernels.hybrid.dispatching import Dispatcher
 from fjsp_mpi._kernels.hybrid.elite import Elite
-from fjsp_mpi._kernels.local_search.annealing import Annealer
-from fjsp_mpi._kernels.local_search.tabu import Tabu
-from fjsp_mpi.model.settings import Hybrid
+from fjsp_mpi._kernels.hybrid.polishing import Polisher
+from fjsp_mpi._kernels.hybrid.portfolio import Portfolio
 from fjsp_mpi.search.tables import Chromosomes
 
 class Memetic(Kernel):
     population: Chromosomes
-    current_array: Chromosomes
-    progress_array: NDArray[np.float64]
+    progress_array: NDArray[np.int64]
     elite: Elite
-    tabu: Tabu
-    annealer: Annealer
     evaluations: int
     def __init__(
         self,
@@ -27,11 +22,12 @@ class Memetic(Kernel):
         stream: Stream,
         decoder: Decoder,
         archive: ParetoArchive,
-        parts: Hybrid,
+        dispatcher: Dispatcher | None,
+        polisher: Polisher,
+        portfolio: Portfolio,
         population: int,
         quantum: int,
-        odds: Mapping[str, float],
-        timing_flags: int,
+        diversity: bool,
     ) -> None: ...
     def generation(
         self, stage: int, budget: float, spent: float, good_enough: float, deadline: float

@@ -6,9 +6,16 @@ from numpy.typing import NDArray
 from fjsp_mpi._kernels.core.pareto_archive import ParetoArchive
 from fjsp_mpi._kernels.core.rng import Stream
 from fjsp_mpi._kernels.core.shop import Kernel, ShopTables
+from fjsp_mpi._kernels.decoding.decoder import Decoder
+from fjsp_mpi._kernels.local_search.costs import Costs
 from fjsp_mpi.search.tables import Chromosomes
 
+MOVES: tuple[str, ...]
+
 class Annealer(Kernel):
+    costs: Costs
+    tally_array: NDArray[np.float64]
+    deadline: float
     evaluations: int
     checking: bool
     mismatches: int
@@ -16,9 +23,10 @@ class Annealer(Kernel):
         self,
         tables: ShopTables,
         stream: Stream,
+        decoder: Decoder,
         archive: ParetoArchive,
-        odds: Mapping[str, float],
-        timing_flags: int,
+        priors: Mapping[str, float],
+        delays: bool,
     ) -> None: ...
     def set_weights(self, weights: NDArray[np.float64]) -> None: ...
-    def improve(self, chromosomes: Chromosomes, work: int, acceptance: float) -> None: ...
+    def improve(self, chromosomes: Chromosomes, work: int, acceptance: float, guide: float = 0) -> None: ...

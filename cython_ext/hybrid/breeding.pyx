@@ -1,20 +1,21 @@
-"""Path relinking: the distance between two schedules, and a schedule on a path from one to the other."""
+"""Children of two schedules, by path relinking or job by job, and the distance between two schedules."""
 
 cimport cython
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 
-from ..core.rng cimport chance, uniform
+from ..core.rng cimport below, chance, uniform
 from ..core.shop cimport (
-    Job, Shop, ShopTables, choice_of, chosen, delayed_of, delays_of, order_of, record_at, shares_of,
+    Job, Shop, ShopTables, choice_of, chosen, delayed_of, delays_of, holds_of, order_of, record_at, shares_of,
+    tuned,
 )
 
 cdef enum:
     STRETCHES = 8
 
 
-cdef void add_positions(Relinker self, const uint16_t* order, double weight) noexcept nogil:
+cdef void add_positions(Breeder self, const uint16_t* order, double weight) noexcept nogil:
     """Adds to each gene's key a random increasing function of its position. A sum of two such functions
     keeps every pair that both orders agree on, so the order it gives is feasible."""
     cdef int position, count = self.shop.gene_count, stretch = count // STRETCHES + 1
@@ -27,13 +28,48 @@ cdef void add_positions(Relinker self, const uint16_t* order, double weight) noe
 
 
 @cython.final
-cdef class Relinker(Kernel):
+cdef class Breeder(Kernel):
     def __init__(self, ShopTables tables, Stream stream not None):
         self.stream, self.rng = stream, stream.rng
         self.gene_order = GeneOrder(tables)
         self.keys = <double*>self.scratch(self.shop.gene_count, 8)
         self.slots = <int32_t*>self.scratch(self.shop.gene_count, 4)
         self.counts = <int32_t*>self.scratch(self.shop.machine_count + 1, 4)
+        self.products = <int32_t*>self.scratch(self.shop.job_count, 4)
+        self.shares = <double*>self.scratch(self.shop.job_count, 8)
+        self.offsets = <double*>self.scratch(self.shop.job_count, 8)
+        for index in reversed(range(self.shop.job_count)):
+            index = self.shop.assembly_order[index]
+            self.products[index] = index
+            if self.shop.jobs[index].first_parent < self.shop.jobs[index].end_parent:
+                self.products[index] = self.products[self.shop.links[self.shop.jobs[index].first_parent]]
+
+    cdef void cross_jobs(self, Chromosome* child, const Chromosome* guide, double share, bint shifts) noexcept nogil:
+        """About `share` of the products take their machines and their places in the order from `guide`. If
+        it `shifts`, one product also moves earlier or later. This changes which jobs have priority."""
+        cdef const Shop* shop = self.shop
+        cdef uint16_t* order = order_of(shop, child)
+        cdef int index, gene, product, lot
+        for index in range(shop.job_count):
+            self.shares[index], self.offsets[index] = chance(self.rng, share), 0
+        if shifts:
+            product = self.products[below(self.rng, shop.job_count)]
+            self.offsets[product] = (2 * uniform(self.rng) - 1) * shop.gene_count * tuned(33, 0.5)
+        for index in range(shop.gene_count):
+            self.keys[order[index]] = index + self.offsets[self.products[shop.genes[order[index]].job]]
+        for index in range(shop.gene_count):
+            gene = order_of(shop, guide)[index]
+            product = self.products[shop.genes[gene].job]
+            if self.shares[product]:
+                self.keys[gene] = index + self.offsets[product]
+                choice_of(shop, child)[gene] = choice_of(shop, guide)[gene]
+                if shop.has_holds:
+                    holds_of(shop, child)[gene] = holds_of(shop, guide)[gene]
+                if shop.has_sublots:
+                    lot = shop.genes[gene].lot
+                    shares_of(shop, child)[lot] = shares_of(shop, guide)[lot]
+        self.gene_order.sort(order, self.keys)
+        self.gene_order.respect_assemblies(order)
 
     cdef double distance(self, const Chromosome* first, const Chromosome* second) noexcept nogil:
         """About the number of moves between them: one per gene on another machine, and for the others half
@@ -72,6 +108,8 @@ cdef class Relinker(Kernel):
         for index in range(shop.gene_count):
             if choice[index] != choice_of(shop, guide)[index] and chance(self.rng, share):
                 choice[index] = choice_of(shop, guide)[index]
+        for index in range(shop.gene_count * shop.has_holds):
+            holds_of(shop, child)[index] += share * (holds_of(shop, guide)[index] - holds_of(shop, child)[index])
         for index in range(shop.job_count):
             job = shop.jobs + index
             if chance(self.rng, share):
@@ -87,6 +125,10 @@ cdef class Relinker(Kernel):
         cdef Chromosome* first = self.tables.records(pair, 2)
         return self.distance(first, record_at(self.shop, first, 1))
 
-    def apply(self, pair, double share):
+    def apply_relinking(self, pair, double share):
         cdef Chromosome* first = self.tables.records(pair, 2)
         self.relink(first, record_at(self.shop, first, 1), share)
+
+    def apply_job_crossover(self, pair, double share, bint shifts):
+        cdef Chromosome* first = self.tables.records(pair, 2)
+        self.cross_jobs(first, record_at(self.shop, first, 1), share, shifts)

@@ -1,0 +1,58 @@
+# One run of local search, which may take many generations. It has a main phase by its method, and may go on
+# with a second: annealing after a search that saw only a part of the fitness, or else tabu search.
+from libc.stdint cimport int64_t
+
+from ..core.rng cimport Rng
+from ..core.shop cimport Chromosome, Kernel
+from ..local_search.annealing cimport Annealer
+from ..local_search.list_annealing cimport ListAnnealer
+from ..local_search.tabu cimport Tabu, TabuRun
+from .dispatching cimport RULE_SIZE
+from .rollouts cimport Rollouts
+
+
+cdef enum Phase:
+    IDLE
+    TABU
+    ANNEALING
+    LISTING
+    ROLLING
+
+cdef enum:  # a polished member's traits, each from 0 to 1, which its children inherit with changes
+    BIAS
+    TENURE
+    HEAT
+    BUSY
+    OVERRUN
+    DEPTH
+    CLOSED_DISCOUNT
+    TRAIT_COUNT
+
+
+cdef struct Run:  # a checkpoint holds it as 64-bit words
+    int64_t phase, is_last_phase
+    double work, phase_work
+    double length  # the most work of this phase
+    double acceptance  # at its beginning
+    TabuRun tabu
+    double rule[RULE_SIZE]  # for rollouts
+    double temperature, list_temperature  # these last from run to run
+
+
+cdef class Polisher(Kernel):
+    cdef readonly object current_array, run_array
+    cdef list searches  # those of the next four that there are
+    cdef Tabu tabu  # None where it does not suit, as are the next
+    cdef ListAnnealer lister
+    cdef Rollouts rollouts
+    cdef Annealer annealer
+    cdef bint annealing, workload_bias
+    cdef bint tabu_is_exact  # whether the longest path is the whole fitness
+    cdef Run* run
+    cdef Chromosome* current
+    cdef Chromosome* best  # of the run, as are the traits
+    cdef double* traits
+    cdef void begin(self, int method, double length, double budget, bint is_alone) noexcept nogil
+    cdef int64_t go_on(self, int64_t work, double good_enough) noexcept nogil
+    cdef void follow(self, const Chromosome* leader) noexcept nogil
+    cdef void draw_traits(self, Rng* rng, bint is_first) noexcept nogil

@@ -1,0 +1,136 @@
+"""Paces one run of local search: how long and how hot each of its phases is."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, exp2, pow, sqrt
+from libc.string cimport memcpy
+
+from ..core.rng cimport uniform
+from ..core.shop cimport MAKESPAN, ShopTables, address, later, sooner, tuned
+from ..local_search.annealing cimport Guidance
+from ..local_search.temperature cimport Temperature
+from .portfolio cimport LIST_ANNEALING, ROLLOUTS, TABU_SEARCH, sweep_work
+
+
+cdef double SECOND_PHASE = 0.2  # of the first one's work
+
+
+cdef void restart(Polisher self) noexcept nogil:
+    memcpy(self.current, self.best, self.shop.record_bytes)
+    self.run.tabu.stalled, self.run.tabu.best_busy, self.run.tabu.record = 0, INFINITY, INFINITY
+
+
+cdef void enter(Polisher self, Phase phase, double length, bint is_last) noexcept nogil:
+    """The run goes on from its best. Annealing starts cooler in a large shop, where the small losses of many
+    genes add up, and with little time to win them back."""
+    cdef Run* run = self.run
+    run.phase, run.length, run.is_last_phase, run.phase_work = phase, length, is_last, 0
+    run.acceptance = tuned(2, 0.04) * exp2(3 * self.traits[<int>HEAT] - 1.5)
+    run.acceptance *= sooner(1.5, pow(200.0 / self.shop.gene_count, tuned(55, 0.7 if not self.shop.has_holds else 0.3)))
+    run.acceptance = sooner(0.1, run.acceptance * pow(length / sweep_work(self.shop.gene_count) / 1000, 0.3))
+    if phase == LISTING:
+        run.acceptance = tuned(17, 0.05)
+    elif run.work > 0:
+        run.acceptance *= tuned(15, 0.3)
+    restart(self)
+
+
+cdef void end_phase(Polisher self) noexcept nogil:
+    cdef Run* run = self.run
+    if not run.is_last_phase and self.tabu_is_exact and run.phase != TABU:
+        enter(self, TABU, SECOND_PHASE * run.phase_work, True)
+    elif not run.is_last_phase and self.annealing and not self.tabu_is_exact and run.phase != ANNEALING:
+        enter(self, ANNEALING, SECOND_PHASE * run.phase_work, True)
+    else:
+        run.phase = IDLE
+
+
+cdef int64_t anneal(Polisher self, int64_t work, double good_enough) noexcept nogil:
+    """The acceptance falls geometrically over the phase, in at least a few steps."""
+    cdef Run* run = self.run
+    cdef const double* traits = self.traits
+    cdef double fall = pow(tuned(3, 0.15), run.phase_work / run.length)
+    cdef double* base = &run.list_temperature if run.phase == LISTING else &run.temperature
+    cdef Temperature temperature = Temperature(base[0], sqrt(fall), run.acceptance * fall)
+    cdef Guidance guidance = Guidance(
+        tuned(4, 1) * pow(30, 2 * traits[<int>OVERRUN] - 1), tuned(5, 0.5) * 4 * traits[<int>DEPTH] * traits[<int>DEPTH],
+        tuned(6, 0.3) * pow(100, 2 * traits[<int>BUSY] - 1) * self.workload_bias, tuned(7, 1) * traits[<int>CLOSED_DISCOUNT],
+    )
+    work = <int64_t>sooner(work, later(run.length / 12, 5 * sweep_work(self.shop.gene_count)))
+    if run.phase == LISTING:
+        self.lister.line.thrift = tuned(60, 4) * traits[<int>BIAS] * traits[<int>BIAS]
+        work = self.lister.search(&temperature, self.current, self.best, work, good_enough)
+    else:
+        work = self.annealer.search(&temperature, guidance, self.current, self.best, work, good_enough)
+    base[0] = temperature.base
+    return work
+
+
+cdef int64_t search_tabu(Polisher self, int64_t work, double good_enough) noexcept nogil:
+    cdef Run* run = self.run
+    cdef double tenure = self.traits[<int>TENURE]
+    run.tabu.bias = tuned(61, 2.5 * (1 + self.shop.has_setups) * self.traits[<int>BIAS] * self.traits[<int>BIAS]) * self.workload_bias
+    run.tabu.tenure = tuned(20 + 29, 0.5 + (0.5 + tenure) * tenure)
+    good_enough = good_enough / self.annealer.costs.weight_sum if self.tabu_is_exact else -1
+    work = self.tabu.search(&run.tabu, self.current, self.best, <int64_t>sooner(work, run.length), good_enough)
+    if run.tabu.stalled >= run.tabu.patience:
+        run.length = 0
+    return work
+
+
+@cython.final
+cdef class Polisher(Kernel):
+    def __init__(
+        self, ShopTables tables, Annealer annealer not None, Tabu tabu, ListAnnealer lister, Rollouts rollouts,
+        parts, bint tabu_is_exact,
+    ):
+        self.annealer, self.tabu, self.lister = annealer, tabu, lister
+        self.rollouts = rollouts
+        self.annealing, self.workload_bias = parts.annealing, parts.workload_bias
+        self.tabu_is_exact = tabu_is_exact
+        self.searches = [search for search in (annealer, tabu, lister, rollouts) if search is not None]
+        self.current_array = np.zeros(1, tables.dtype)
+        self.current = tables.records(self.current_array, 1)
+        self.run_array = np.zeros(sizeof(Run) // 8, np.int64)
+        self.run = <Run*>address(self.run_array)
+
+    cdef void begin(self, int method, double length, double budget, bint is_alone) noexcept nogil:
+        """From `best`, for at most about `length`. A tabu search also ends when it stalls; a larger `budget`
+        goes in equal parts to longer runs and to more of them."""
+        cdef double genes = self.shop.gene_count
+        self.run.work = 0
+        self.run.tabu.patience = <int64_t>sooner(500 * genes, later(2000, tuned(18, 6) * sqrt(budget / (500 + 6 * genes))))
+        enter(self, TABU if method == TABU_SEARCH else LISTING if method == LIST_ANNEALING else ROLLING if method == ROLLOUTS else ANNEALING, length, is_alone)
+
+    cdef int64_t go_on(self, int64_t work, double good_enough) noexcept nogil:
+        """Returns the work done."""
+        if self.run.phase == TABU:
+            work = search_tabu(self, work, good_enough)
+        elif self.run.phase == ROLLING:
+            work = self.rollouts.search(
+                self.run.rule, self.run.phase_work / self.run.length, 1 / self.run.length, self.current, self.best,
+                <int64_t>sooner(work, self.run.length - self.run.phase_work), good_enough,
+            )
+        else:
+            work = anneal(self, work, good_enough)
+        self.run.work += work
+        self.run.phase_work += work
+        if self.run.phase_work >= self.run.length:
+            end_phase(self)
+        return work
+
+    cdef void follow(self, const Chromosome* leader) noexcept nogil:
+        """The run goes on from a better schedule. Rollouts cannot, since theirs is only half built."""
+        if self.run.phase != IDLE and self.run.phase != ROLLING:
+            memcpy(self.best, leader, self.shop.record_bytes)
+            restart(self)
+
+    cdef void draw_traits(self, Rng* rng, bint is_first) noexcept nogil:
+        """For a seed. The first run may be the only one, so it takes the likeliest: the middle of each range,
+        but a high price on machine time where the makespan hangs on setups."""
+        cdef int index
+        for index in range(TRAIT_COUNT):
+            self.traits[index] = 0.5 if is_first else uniform(rng)
+        if is_first and self.shop.has_setups and self.annealer.costs.weights[<int>MAKESPAN] == self.annealer.costs.weight_sum:
+            self.traits[<int>BIAS], self.traits[<int>BUSY], self.traits[<int>OVERRUN] = 0.75, tuned(50, 0.7), tuned(51, 0.3)

@@ -1,0 +1,139 @@
+"""Finds good places for lifted genes, and carries a plan out."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from ..core.shop cimport Gene, Option, Shop, ShopTables, earliest_start, later, setup_at, sooner
+from ..decoding.hours cimport Placement, place
+from .graph cimport Node
+from .leeway cimport Leeway
+from .trial cimport job_gap, ready_of
+
+cdef enum:
+    MOST_SLOTS = 8  # that are tried for one gene on one machine
+
+
+@cython.final
+cdef class Planner(Kernel):
+    def __init__(self, ShopTables tables, CriticalPaths paths not None, Holds holds not None):
+        self.paths, self.holds, self.costs, self.trial = paths, holds, paths.costs, paths.trial
+        self.graph, self.stream, self.rng = self.trial.graph, paths.stream, paths.stream.rng
+        self.is_lifted = <uint8_t*>self.scratch(self.graph.capacity, 1)
+
+    cdef void lift(self, int gene) noexcept nogil:
+        """Later insertions take the gene's place for free. At most MOST_LIFTED fit."""
+        cdef const Node* node = self.graph.nodes + gene
+        self.is_lifted[gene], self.lifted[self.lifted_count] = 1, gene
+        self.lifted_count += 1
+        cdef Leeway behind = self.paths.leeways[node.after].by_machine
+        if behind.room == 0:
+            self.relief += behind.price * (
+                self.graph.nodes[node.after].setup + sooner(node.setup + node.length, job_gap(self.trial, node.after))
+            )
+        self.relief += self.costs.busy_price * node.length + self.costs.setup_price * node.setup
+
+    cdef Demand demand_of(self, int gene) noexcept nogil:
+        """To stay between its neighbours along the job."""
+        cdef const Node* node = self.graph.nodes + gene
+        cdef Leeway leeway = self.paths.leeways[node.job_after].by_job
+        if self.paths.leeways[gene].own.room < leeway.room:
+            leeway = self.paths.leeways[gene].own
+        return Demand(
+            gene, later(ready_of(self.trial, gene), self.trial.holds[gene] - node.setup), node.end + leeway.room,
+            leeway.price * (leeway.room > 0), 0.01 * self.paths.unit_price + leeway.price * (leeway.room == 0),
+        )
+
+    cdef int slot_at(self, int machine, double moment) noexcept nogil:
+        """The first slot of the machine's queue whose gene ends after the moment."""
+        cdef const int32_t* queue = self.graph.queues[machine]
+        cdef int slot = 1, span, half
+        if self.trial.unlisted[machine]:
+            self.graph.list_queue(machine)
+            self.trial.unlisted[machine] = 0
+            self.trial.work += 2 * self.graph.queue_sizes[machine]
+        span = self.graph.queue_sizes[machine] + 1
+        while span > 1:  # without a branch on the data
+            half = span >> 1
+            slot += half * (self.graph.nodes[queue[slot + half - 1]].end <= moment)
+            span -= half
+        self.trial.work += 15
+        return slot
+
+    cdef void try_option(self, const Demand* demand, int index, Insertion* best) noexcept nogil:
+        """Replaces `best` by any slot on the option's machine that has a lower score."""
+        cdef const Shop* shop = self.shop
+        cdef const Gene* gene = shop.genes + demand.gene
+        cdef const Option* option = shop.options + gene.first_option + index
+        cdef const Node* nodes = self.graph.nodes
+        cdef const Leeway* leeway
+        cdef Placement placed
+        cdef double length = self.graph.details[demand.gene].size * option.time, setup = 0, next_setup = 0
+        cdef double setup_price = self.costs.setup_price + 0.1 * demand.urgency
+        cdef double own, pushed, harm, score, base = self.costs.busy_price * length
+        if base + demand.urgency * (demand.ready + length) >= best.score:
+            return
+        cdef int slot = self.slot_at(option.machine, demand.ready), tries = MOST_SLOTS
+        cdef int anchor = self.graph.queues[option.machine][slot - 1], follower
+        while self.is_lifted[anchor]:
+            anchor = nodes[anchor].before
+        while tries:
+            follower = nodes[anchor].after
+            while self.is_lifted[follower]:
+                follower = nodes[follower].after
+            if shop.has_setups:
+                setup, next_setup = setup_at(shop, self.graph.details[anchor].row + option.column), 0
+                if follower < shop.gene_count:
+                    next_setup = setup_at(shop, option.row + self.graph.details[follower].column)
+            if shop.has_hours:
+                placed = place(shop, option.machine, gene, nodes[anchor].end, demand.ready, setup, length, 0)
+            else:
+                placed.start = earliest_start(nodes[anchor].end, demand.ready, setup, gene.attached)
+                placed.end = placed.start + length
+            leeway = &self.paths.leeways[follower].total
+            own = demand.price * later(0, placed.end - demand.latest)
+            pushed = placed.end + next_setup + nodes[follower].length
+            score = base + own + demand.urgency * placed.end
+            self.trial.work += 10 + 10 * shop.has_setups + 10 * shop.has_hours
+            if score - (demand.price + demand.urgency) * setup >= best.score:
+                break
+            pushed = leeway.price * later(0, pushed - nodes[follower].end - leeway.room)
+            score += pushed + setup_price * (setup + next_setup - nodes[follower].setup)
+            if score < best.score:
+                harm = later(own, pushed) + base + demand.urgency * (placed.end - nodes[demand.gene].end)
+                best[0] = Insertion(demand.gene, index, anchor, placed.start, placed.end, harm, score)
+            if follower >= shop.gene_count or (pushed == 0 and not shop.has_setups):
+                break
+            anchor, tries = follower, tries - 1
+
+    cdef bint apply(self, bint backward, bint pull) noexcept nogil:
+        """Returns False if the plan changes nothing or has a cycle. Genes with one anchor keep the plan's
+        order. Going `backward` through the plan is cheaper for a route that moves to an earlier time."""
+        cdef const Insertion* insertion
+        cdef const Node* nodes = self.graph.nodes
+        cdef int entry, anchor
+        cdef bint changes = self.holds.wishing_count > 0 or self.trial.edited_count > 0
+        for entry in range(self.plan_count):
+            insertion = self.plan + entry
+            changes |= nodes[insertion.gene].before != insertion.anchor
+        if not changes:
+            return False
+        for entry in range(self.plan_count):
+            if nodes[self.plan[entry].gene].machine >= 0:
+                self.trial.detach(self.plan[entry].gene)
+        for entry in range(self.plan_count):
+            insertion = self.plan + (self.plan_count - 1 - entry if backward else entry)
+            anchor = insertion.anchor
+            while not backward and self.is_lifted[nodes[anchor].after]:
+                anchor = nodes[anchor].after
+            if not self.trial.attach(insertion.gene, insertion.option, anchor):
+                return False
+        for entry in range(self.plan_count if self.holds.wishing_count else 0):
+            self.holds.aim(self.plan[entry].gene, self.plan[entry].start, pull)
+        return True
+
+    cdef void clear(self) noexcept nogil:
+        cdef int entry
+        for entry in range(self.lifted_count):
+            self.is_lifted[self.lifted[entry]] = 0
+        self.lifted_count = self.plan_count = 0
+        self.relief = 0

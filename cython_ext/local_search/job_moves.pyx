@@ -1,0 +1,185 @@
+"""The annealing's moves of whole routes and sublots. Each edits the trial, or returns False.
+
+A route here is any chain of genes along job arcs, so it runs on from a sole subassembly into its assembly.
+"""
+
+from libc.math cimport INFINITY, exp2, floor
+
+from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
+from ..core.shop cimport FIXED, OUTSOURCED, Job, Lot, Shop, later, sooner, tuned
+from .graph cimport Node
+from .insertion cimport MOST_LIFTED, Demand, Insertion, add, pick_gene
+from .trial cimport entry_of, ready_of, start_of
+
+cdef enum:
+    LONGEST_ROUTE = MOST_LIFTED // 2
+    MOST_OPTIONS_TRIED = 4
+
+
+cdef struct Route:
+    int first, last
+
+
+cdef Route route_around(Planner planner, int gene, int back, int ahead) noexcept nogil:
+    """At most so many genes before and after the given one."""
+    cdef const Node* nodes = planner.graph.nodes
+    cdef const Shop* shop = planner.shop
+    cdef Route route = Route(gene, gene)
+    cdef int room = LONGEST_ROUTE - 1, other = nodes[gene].job_before
+    while back and room and other < shop.gene_count and not shop.genes[other].flags & FIXED:
+        route.first, other, back, room = other, nodes[other].job_before, back - 1, room - 1
+    while ahead and room and nodes[route.last].job_after < shop.gene_count:
+        route.last, ahead, room = nodes[route.last].job_after, ahead - 1, room - 1
+    return route
+
+
+cdef void lift_route(Planner planner, Route route) noexcept nogil:
+    while True:
+        if not planner.shop.genes[route.first].flags & OUTSOURCED:
+            planner.lift(route.first)
+        if route.first == route.last:
+            return
+        route.first = planner.graph.nodes[route.first].job_after
+
+
+cdef void plan_route(Planner planner, Route route, double ready, double shift) noexcept nogil:
+    """Inserts gene after gene from `ready` on, and none more than `shift` away from its present time.
+    A random urgency decides whether they push other work aside or look for gaps."""
+    cdef const Node* nodes = planner.graph.nodes
+    cdef int gene = route.first, options, _
+    cdef double urgency = planner.paths.unit_price * exp2(tuned(24, -2) + tuned(25, 5) * uniform(planner.rng))
+    cdef bint keeps_machines = chance(planner.rng, tuned(26, 0.2))
+    cdef Demand demand
+    cdef Insertion best
+    while True:
+        options = planner.shop.genes[gene].options
+        if planner.shop.genes[gene].flags & OUTSOURCED:
+            best.end = ready + nodes[gene].length
+        else:
+            demand = Demand(gene, later(ready, entry_of(planner.trial, gene) + shift), INFINITY, 0, urgency)
+            best.score = INFINITY
+            planner.try_option(&demand, planner.graph.choice[gene], &best)
+            for _ in range(0 if keeps_machines else min(options - 1, <int>MOST_OPTIONS_TRIED)):
+                planner.try_option(&demand, other_than(planner.rng, options, planner.graph.choice[gene]), &best)
+            add(planner, best)
+        if gene == route.last:
+            break
+        gene = nodes[gene].job_after
+        ready = best.end + planner.graph.details[gene].lag
+
+
+cdef inline int route_steps(Planner planner) noexcept nogil:
+    return LONGEST_ROUTE if coin(planner.rng) else below(planner.rng, 5)
+
+
+cdef bint reinsert_route(Planner planner) noexcept nogil:
+    """A route, or a part of one, is taken out and put back earlier or later, on machines chosen anew."""
+    cdef int gene = pick_gene(planner, False)
+    cdef bint earlier = coin(planner.rng)
+    if gene < 0:
+        return False
+    cdef Route route = route_around(planner, gene, route_steps(planner), route_steps(planner) if earlier else LONGEST_ROUTE)
+    cdef int reach = 2 + planner.shop.gene_count // max(1, planner.shop.machine_count)
+    cdef double shift = planner.mean_length * log_uniform(planner.rng, reach) * uniform(planner.rng) * tuned(27, 2)
+    cdef double wish = planner.holds.wish(route.last) if planner.holds.wishing_count else 0
+    shift = floor(shift + 1) if planner.shop.whole_times else shift
+    shift = -shift if earlier else shift
+    if 0 < wish < INFINITY and chance(planner.rng, 0.25):
+        shift = wish - start_of(planner.trial, route.last)
+    lift_route(planner, route)
+    plan_route(
+        planner, route, later(ready_of(planner.trial, route.first), entry_of(planner.trial, route.first) + shift),
+        shift if chance(planner.rng, tuned(28, 0.5)) else -INFINITY,
+    )
+    return planner.apply(shift < 0, False)
+
+
+cdef bint swap_routes(Planner planner) noexcept nogil:
+    """Two routes that meet on a machine each start when the other did."""
+    cdef const Node* nodes = planner.graph.nodes
+    cdef int gene = pick_gene(planner, False), other = gene, back = 0 if chance(planner.rng, 0.3) else LONGEST_ROUTE, _
+    cdef Route routes[2]
+    cdef double entries[2]
+    cdef int side
+    if gene < 0:
+        return False
+    for _ in range(log_uniform(planner.rng, 15)):
+        other = nodes[other].before if nodes[other].before < planner.shop.gene_count else other
+    for side in range(2):
+        routes[side] = route_around(planner, other if side else gene, back, LONGEST_ROUTE)
+        entries[side] = entry_of(planner.trial, routes[side].first)
+        if shares_genes(planner, routes[side]):
+            return False
+        lift_route(planner, routes[side])
+    for side in range(2):
+        plan_route(planner, routes[side], later(ready_of(planner.trial, routes[side].first), entries[1 - side]), -INFINITY)
+    return planner.apply(False, False)
+
+
+cdef bint shares_genes(Planner planner, Route route) noexcept nogil:
+    while not planner.is_lifted[route.first] and route.first != route.last:
+        route.first = planner.graph.nodes[route.first].job_after
+    return planner.is_lifted[route.first]
+
+
+cdef bint pick_lots(Planner planner, int* giver, int* taker) noexcept nogil:
+    """Two lots of a job whose sizes may change. The first is not empty."""
+    cdef int gene = pick_gene(planner, False)
+    if gene < 0:
+        return False
+    cdef const Job* job = planner.shop.jobs + planner.shop.genes[gene].job
+    giver[0] = planner.shop.genes[gene].lot
+    if job.end_lot - job.first_lot == 1 or planner.shop.lots[giver[0]].kept_size > 0:
+        return False
+    taker[0] = job.first_lot + other_than(planner.rng, job.end_lot - job.first_lot, giver[0] - job.first_lot)
+    return True
+
+
+cdef bint transfer(Planner planner, int giver, int taker, double amount) noexcept nogil:
+    """Moves about so many units, and leaves both lots large enough, unless it takes all."""
+    cdef const double* sizes = planner.graph.sizes
+    cdef const Lot* lot = planner.shop.lots + giver
+    cdef double smallest = planner.shop.jobs[lot.job].smallest
+    if amount < sizes[giver]:
+        amount = later(amount if planner.shop.fractional else floor(amount + 1), smallest - sizes[taker])
+        amount = sooner(amount, sizes[giver] - smallest)
+    if amount <= 0 or sizes[taker] + amount < smallest:
+        return False
+    planner.trial.resize(taker, sizes[taker] + amount)
+    planner.trial.resize(giver, sizes[giver] - amount)
+    return True
+
+
+cdef bint resize_sublots(Planner planner) noexcept nogil:
+    """Some units go from one sublot to another."""
+    cdef int giver, taker
+    if not pick_lots(planner, &giver, &taker) or planner.graph.sizes[taker] == 0:
+        return False
+    if chance(planner.rng, 0.3):
+        giver, taker = taker, giver
+    return transfer(planner, giver, taker, planner.graph.sizes[giver] * uniform(planner.rng) / (1 << below(planner.rng, 8)))
+
+
+cdef bint split_or_merge(Planner planner) noexcept nogil:
+    """A sublot joins another, or a new one splits off and follows it, or finds its own way."""
+    cdef const Shop* shop = planner.shop
+    cdef int giver, taker, gene, leader
+    if not pick_lots(planner, &giver, &taker):
+        return False
+    cdef double size = planner.graph.sizes[giver]
+    if planner.graph.sizes[taker] > 0:
+        return transfer(planner, giver, taker, size)
+    cdef Route route = Route(shop.lots[taker].first_gene, shop.lots[taker].end_gene - 1)
+    cdef int offset = shop.lots[giver].first_gene - route.first
+    if not transfer(planner, giver, taker, size * (0.1 + 0.8 * uniform(planner.rng))):
+        return False
+    if route.last - route.first < LONGEST_ROUTE and coin(planner.rng):
+        lift_route(planner, route)
+        plan_route(planner, route, later(ready_of(planner.trial, route.first), entry_of(planner.trial, route.first + offset)), -INFINITY)
+        return planner.apply(False, False)
+    for gene in range(route.first, route.last + 1):
+        leader = gene + offset
+        if planner.graph.nodes[leader].machine >= 0:
+            if not planner.trial.attach(gene, planner.graph.choice[leader], leader):
+                return False
+    return True

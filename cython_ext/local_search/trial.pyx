@@ -1,0 +1,281 @@
+"""Edits a graph, computes the times that change, and takes it all back on request."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy, memset
+
+from ..core.shop cimport Shop, ShopTables, delayed_of, differ, holds_of, later, shares_of, timing_of, tuned
+from ..decoding.hours cimport Placement, place
+from .graph cimport link, reorder, unlink
+from .leeway cimport Estimate, add_own_shift, add_shift
+
+cdef enum:
+    STRIDE = 24  # positions that are retimed between two looks at whether to go on
+
+
+cdef inline void retime_open(Trial self, int first, int last) noexcept nogil:
+    """Every node of a stretch, without a branch: that is faster than asking which can have changed."""
+    cdef Node* nodes = self.graph.nodes
+    cdef const int32_t* topological = self.graph.topological
+    cdef const double* holds = self.holds
+    cdef int32_t* retimed = self.retimed
+    cdef double* old_ends = self.old_ends
+    cdef Node* node
+    cdef double end
+    cdef Py_ssize_t position, index, count = self.retimed_count
+    for position in range(first, last + 1):
+        index = topological[position]
+        node = nodes + index
+        end = later(nodes[node.job_before].end + node.wait, holds[index])
+        end = later(nodes[node.before].end + node.setup, end) + node.length
+        retimed[count], old_ends[count] = index, node.end
+        count += differ(end, node.end)
+        node.end = end
+    self.retimed_count = count
+    self.work += 2 * (last + 1 - first)
+
+
+cdef inline void retime_closing(Trial self, int first, int last) noexcept nogil:
+    """The marked nodes of a stretch. One whose end changes marks its successors."""
+    cdef const Shop* shop = self.shop
+    cdef Node* nodes = self.graph.nodes
+    cdef uint8_t* marks = self.graph.marks
+    cdef Node* node
+    cdef Placement placed
+    cdef double ready
+    cdef int position, index
+    self.work += last + 1 - first
+    for position in range(first, last + 1):
+        index = self.graph.topological[position]
+        if not marks[index]:
+            continue
+        marks[index], node = 0, nodes + index
+        ready = nodes[node.job_before].end + self.graph.details[index].lag
+        if node.machine >= 0:
+            placed = place(
+                shop, node.machine, shop.genes + index, nodes[node.before].end, ready, node.setup,
+                node.length, self.holds[index],
+            )
+        else:
+            placed.setup_start = placed.start = later(later(nodes[node.before].end, ready), self.holds[index])
+            placed.end, placed.excess = placed.start + node.length, 0
+        marks[node.after] |= placed.end != node.end
+        marks[node.job_after] |= placed.end != node.end
+        set_times(self, index, placed)
+        self.work += 16
+
+
+cdef inline int farthest_successor(Trial self, int entry) noexcept nogil:
+    cdef const Node* nodes = self.graph.nodes
+    cdef const Node* node = nodes + self.retimed[entry]
+    if node.end == self.old_ends[entry]:
+        return -1
+    return max(nodes[node.after].position, nodes[node.job_after].position)
+
+
+cdef inline double estimate_change(Trial self, const Leeways* leeways, int frontier) noexcept nogil:
+    """Of the cost, when all positions before `frontier` are retimed."""
+    cdef const Node* nodes = self.graph.nodes
+    cdef const Node* node
+    cdef Estimate estimate = Estimate(0, 0)
+    cdef double shift
+    cdef int entry
+    for entry in range(self.retimed_count):
+        node = nodes + self.retimed[entry]
+        shift = node.end - self.old_ends[entry]
+        add_own_shift(&estimate, leeways + self.retimed[entry], shift)
+        add_shift(&estimate, leeways[node.after].by_machine, shift * (nodes[node.after].position >= frontier))
+        add_shift(&estimate, leeways[node.job_after].by_job, shift * (nodes[node.job_after].position >= frontier))
+    self.work += 10 * self.retimed_count
+    return estimate.linear + estimate.overrun
+
+
+cdef inline void clear_marks(Trial self, int first_entry) noexcept nogil:
+    cdef const Node* node
+    cdef int entry
+    for entry in range(first_entry, self.retimed_count):
+        node = self.graph.nodes + self.retimed[entry]
+        self.graph.marks[node.after] = self.graph.marks[node.job_after] = 0
+
+
+cdef inline void add_load(Trial self, const Node* node, double sign) noexcept nogil:
+    if node.machine >= 0:
+        self.workloads[node.machine] += sign * (node.setup + node.length)
+        self.totals.busy += sign * (node.setup + node.length)
+        self.totals.setup += sign * node.setup
+
+
+cdef inline void end_trial(Trial self) noexcept nogil:
+    self.work += 10 + 12 * self.edited_count + self.retimed_count // 2
+    self.edited_count = self.counted = self.retimed_count = 0
+    self.reordered = Span(self.graph.active_count, -1)
+
+
+@cython.final
+cdef class Trial(Kernel):
+    def __init__(self, ShopTables tables):
+        self.graph = Graph(tables, True)
+        cdef int nodes = self.graph.capacity
+        cdef int entries = MOST_RETIMINGS * nodes + 1
+        self.holds = <double*>self.scratch(nodes, 8)
+        self.workloads = <double*>self.scratch(self.shop.machine_count, 8)
+        self.edited = <Edited*>self.scratch(nodes, sizeof(Edited))
+        self.is_edited = <uint8_t*>self.scratch(nodes, 1)
+        self.retimed = <int32_t*>self.scratch(entries, 4)
+        self.old_ends = <double*>self.scratch(entries, 8)
+        self.kept_order = <int32_t*>self.scratch(nodes, 4)
+        self.unlisted = <uint8_t*>self.scratch(self.shop.machine_count, 1)
+        if self.shop.has_hours:
+            self.paused = <Paused*>self.scratch(nodes, sizeof(Paused))
+            self.old_paused = <Paused*>self.scratch(entries, sizeof(Paused))
+
+    cdef void load(self, Chromosome* chromosome) noexcept nogil:
+        """Takes the sequences, sizes and machines. The caller sets the holds, and calls `retime_all`."""
+        cdef const Shop* shop = self.shop
+        cdef int index
+        self.graph.load(chromosome)
+        memcpy(self.kept_order, self.graph.topological, 4 * self.graph.active_count)
+        memset(self.unlisted, 0, shop.machine_count)
+        self.totals = Totals(0, shop.constants.setup, 0)
+        for index in range(shop.machine_count):
+            self.workloads[index] = shop.machines[index].load
+        for index in range(shop.gene_count):
+            add_load(self, self.graph.nodes + index, 1)
+        self.work += 50 * shop.gene_count
+
+    cdef void retime_all(self) noexcept nogil:
+        cdef int position
+        if self.shop.has_hours:
+            for position in range(self.graph.active_count):
+                self.graph.marks[self.graph.topological[position]] = 1
+                self.paused[self.graph.topological[position]].excess = 0
+            self.totals.excess = 0
+            retime_closing(self, 0, self.graph.active_count - 1)
+            clear_marks(self, 0)
+        else:
+            retime_open(self, 0, self.graph.active_count - 1)
+        self.retimed_count = 0  # it depends on the schedule before, which must not show in the counted work
+        self.keep()
+
+    cdef void store(self, Chromosome* chromosome) noexcept nogil:
+        """Writes every segment. Holds stand in for the delays and the timing pass."""
+        cdef const Shop* shop = self.shop
+        cdef int lot
+        self.graph.store(chromosome, self.graph.topological, self.graph.choice)
+        memcpy(holds_of(shop, chromosome), self.holds, 8 * shop.gene_count * shop.has_holds)
+        memset(delayed_of(shop, chromosome), 0, shop.job_count)
+        timing_of(shop, chromosome)[0] = 0
+        for lot in range(shop.lot_count * shop.has_sublots):
+            shares_of(shop, chromosome)[lot] = self.graph.sizes[lot] / shop.jobs[shop.lots[lot].job].quantity
+        self.work += 20 + (8 if shop.has_assemblies else 2) * shop.gene_count
+
+    cdef void detach(self, int gene) noexcept nogil:
+        note_edit(self, gene)
+        note_edit(self, self.graph.nodes[gene].before)
+        note_edit(self, self.graph.nodes[gene].after)
+        unlink(self.graph, gene)
+
+    cdef bint attach(self, int gene, int option, int anchor) noexcept nogil:
+        """Returns False if that closes a cycle, after which only `undo` may follow."""
+        cdef Span changed
+        cdef bint acyclic
+        note_edit(self, gene)
+        note_edit(self, anchor)
+        note_edit(self, self.graph.nodes[anchor].after)
+        link(self.graph, gene, option, anchor)
+        acyclic = reorder(self.graph, gene, &changed)
+        if changed.first < changed.last:
+            self.reordered.first = min(self.reordered.first, changed.first)
+            self.reordered.last = max(self.reordered.last, changed.last)
+        self.work += 20 + 3 * (changed.last - changed.first)
+        return acyclic
+
+    cdef void resize(self, int lot, double size) noexcept nogil:
+        """Emptying a lot detaches its genes. Whoever fills an empty one attaches them."""
+        cdef int gene
+        for gene in range(self.shop.lots[lot].first_gene, self.shop.lots[lot].end_gene):
+            note_edit(self, gene)
+            if size == 0:
+                self.holds[gene] = 0
+                if self.graph.nodes[gene].machine >= 0:
+                    self.detach(gene)
+            self.graph.size_gene(gene, size)
+        self.graph.sizes[lot] = size
+
+    cdef void count_edits(self) noexcept nogil:
+        """Brings the totals and workloads in line with the edits. Only holds may be edited after it."""
+        cdef int entry
+        for entry in range(self.counted, self.edited_count):
+            add_load(self, &self.edited[entry].node, -1)
+            add_load(self, self.graph.nodes + self.edited[entry].index, 1)
+        self.counted = self.edited_count
+
+    cdef bint retime(self, const Leeways* leeways, double budget) noexcept nogil:
+        """Goes along the topological order for as long as times change. Returns False if it gave up,
+        because `leeways` say that the cost would rise by more than the budget."""
+        cdef int entry, position, first = self.graph.active_count, last = -1, end = self.graph.active_count - 1
+        cdef int begun = self.retimed_count, next_check = 0
+        cdef bint hours = self.shop.has_hours, goes_on = True
+        for entry in range(self.edited_count):
+            position = self.graph.nodes[self.edited[entry].index].position
+            if position >= 0:
+                first, last = min(first, position), max(last, position)
+                self.graph.marks[self.edited[entry].index] = hours
+        while first <= last:
+            if hours:
+                retime_closing(self, first, last)
+            else:
+                retime_open(self, first, last)
+            first, entry = last + 1, self.retimed_count
+            if leeways != NULL and entry >= next_check and end - last > <int>tuned(40, 2) * entry + 8:
+                goes_on, next_check = estimate_change(self, leeways, first) <= budget, 3 * entry + 4
+            while goes_on and entry > begun:
+                entry -= 1
+                position = farthest_successor(self, entry)
+                if position >= first:
+                    last = min(end, max(position, last + <int>STRIDE))
+                    break
+            self.work += 12
+        if hours:
+            clear_marks(self, begun)
+        return goes_on
+
+    cdef void keep(self) noexcept nogil:
+        cdef const Edited* saved
+        cdef int entry, first = self.reordered.first
+        for entry in range(self.edited_count):
+            saved = self.edited + entry
+            self.is_edited[saved.index] = 0
+            if saved.node.machine >= 0:
+                self.unlisted[saved.node.machine] = 1
+            if self.graph.nodes[saved.index].machine >= 0:
+                self.unlisted[self.graph.nodes[saved.index].machine] = 1
+        if first <= self.reordered.last:
+            memcpy(self.kept_order + first, self.graph.topological + first, 4 * (self.reordered.last + 1 - first))
+        self.kept_totals = self.totals
+        end_trial(self)
+
+    cdef void undo(self) noexcept nogil:
+        cdef Node* nodes = self.graph.nodes
+        cdef const Edited* saved
+        cdef int entry, index, position
+        for entry in range(self.edited_count):
+            saved = self.edited + entry
+            index = saved.index
+            if entry < self.counted:
+                add_load(self, nodes + index, -1)
+                add_load(self, &saved.node, 1)
+            nodes[index], self.graph.details[index] = saved.node, saved.detail
+            self.holds[index], self.is_edited[index] = saved.hold, 0
+            if index < self.shop.gene_count:
+                self.graph.choice[index] = saved.choice
+                self.graph.sizes[self.shop.genes[index].lot] = saved.detail.size
+        for entry in range(self.retimed_count - 1, -1, -1):
+            nodes[self.retimed[entry]].end = self.old_ends[entry]
+        for entry in range(self.retimed_count * self.shop.has_hours - 1, -1, -1):
+            self.paused[self.retimed[entry]] = self.old_paused[entry]
+        for position in range(self.reordered.first, self.reordered.last + 1):
+            index = self.graph.topological[position] = self.kept_order[position]
+            nodes[index].position = position
+        self.totals = self.kept_totals
+        end_trial(self)

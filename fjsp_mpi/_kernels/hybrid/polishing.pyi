@@ -1,0 +1,24 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi._kernels.core.shop import Kernel, ShopTables
+from fjsp_mpi._kernels.hybrid.rollouts import Rollouts
+from fjsp_mpi._kernels.local_search.annealing import Annealer
+from fjsp_mpi._kernels.local_search.list_annealing import ListAnnealer
+from fjsp_mpi._kernels.local_search.tabu import Tabu
+from fjsp_mpi.model.settings import Hybrid
+from fjsp_mpi.search.tables import Chromosomes
+
+class Polisher(Kernel):
+    current_array: Chromosomes
+    run_array: NDArray[np.int64]
+    def __init__(
+        self,
+        tables: ShopTables,
+        annealer: Annealer,
+        tabu: Tabu | None,
+        lister: ListAnnealer | None,
+        rollouts: Rollouts | None,
+        parts: Hybrid,
+        tabu_is_exact: bool,
+    ) -> None: ...

@@ -1,0 +1,76 @@
+"""Which of `hybrid`'s methods and moves suit a shop and its objectives.
+
+Each lists the features and the objectives that it supports, so a new one leaves it out until it is listed.
+The annealing is the general method: it must support everything.
+"""
+
+import numpy as np
+
+from fjsp_mpi.model.features import Feature
+from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.search.fitness import weighted
+from fjsp_mpi.search.tables import Tables
+
+_EXACT_TABU_FEATURES = {
+    Feature.QUANTITIES,
+    Feature.SETUPS,
+    Feature.DETACHED_SETUPS,
+    Feature.LAGS,
+    Feature.RELEASES,
+    Feature.ASSEMBLIES,
+    Feature.OUTSOURCING,
+    Feature.DUE_DATES,
+    Feature.INTERRUPTIBLE,
+    Feature.EARLIER_PLAN,
+    Feature.CANCELLED_JOBS,
+}
+_TABU_FEATURES = {*_EXACT_TABU_FEATURES, Feature.SUBLOTS, Feature.CLOSED_PERIODS}
+_FLOW_LINE_FEATURES = _TABU_FEATURES - {Feature.ASSEMBLIES, Feature.OUTSOURCING, Feature.EARLIER_PLAN}
+
+_TARDINESS = {"total_tardiness", "earliness_tardiness"}
+_LONGEST_PATH_OBJECTIVES = {"makespan", *_TARDINESS}
+_FLOW_LINE_OBJECTIVES = {*_LONGEST_PATH_OBJECTIVES, "asap_makespan", "asap_total_completion"}
+
+
+def suits_tabu_search(settings: Settings, tables: Tables) -> bool:
+    """It starts everything as early as it can, so it is of no use where work should wait."""
+    counts = not _LONGEST_PATH_OBJECTIVES.isdisjoint(weighted(settings))
+    return counts and tables.features <= _TABU_FEATURES and not tables.has_holds
+
+
+def tabu_is_exact(settings: Settings, tables: Tables) -> bool:
+    """Whether it sees the whole fitness, and can change all that the fitness depends on."""
+    return weighted(settings) == ["makespan"] and tables.features <= _EXACT_TABU_FEATURES
+
+
+def tabu_dues(settings: Settings, tables: Tables) -> list[float] | None:
+    """Per job, the time after which it costs something; None if the tabu search minimises the makespan."""
+    jobs = tables.arrays["jobs"]
+    counts = jobs["has_due"] * jobs["tardiness_weight"] > 0
+    if _TARDINESS.isdisjoint(weighted(settings)) or not counts.any():
+        return None
+    dues: list[float] = np.where(counts, jobs["due"], np.inf).tolist()
+    return dues
+
+
+def suits_list_annealing(settings: Settings, tables: Tables) -> bool:
+    """Provided that the shop is a flow line, which the kernel finds out."""
+    counts = not _FLOW_LINE_OBJECTIVES.isdisjoint(weighted(settings))
+    return counts and tables.features <= _FLOW_LINE_FEATURES
+
+
+def move_priors(tables: Tables) -> dict[str, float]:
+    """How often the annealing tries each move, until it has learnt what pays."""
+    flexible, setups = tables.mean_options > 1, tables.has_setups
+    return {
+        "shift": 4,
+        "reassign": 4 * flexible,
+        "exchange": 3 * flexible,
+        "join_family": 1.5 * setups,
+        "move_block": 0.7 if setups else 0.3,
+        "change_hold": 1 * tables.has_holds,
+        "reinsert_route": 0.7,
+        "swap_routes": 0.1,
+        "resize_sublots": 1.5 * tables.has_sublots,
+        "split_or_merge": 0.5 * tables.has_sublots,
+    }
