@@ -24,6 +24,27 @@ from fjsp_mpi.studies.study_shops import fingerprint, read_best_known, study_sho
 FORMAT_VERSION = 1
 MANIFEST_FILE = "study.json"
 
+# The settings of release 0.1.0, by section. They must never follow the present code.
+_FIRST_SETTINGS = {
+    "": (
+        "algorithm", "objectives", "scaling", "seed", "time_limit", "generations", "stage1_generations",
+        "population", "start", "warm_start", "delays", "stop_at_bound", "archive_size", "selection",
+        "crossover", "mutation", "migration", "hybrid",
+    ),
+    "selection": ("method", "tournament_size", "transform"),
+    "crossover": (
+        "mode", "single_point", "job_order", "assignment", "sublot_size_left", "sublot_size_right",
+        "job_gene_sequence", "sublot_gene_sequence", "job_operation_sequence", "sublot_operation_sequence",
+        "delay_point", "delay_exchange",
+    ),
+    "mutation": (
+        "swap", "assignment", "sublot_value", "sublot_swap", "gene_shift", "operation_shift", "workload",
+        "delay_change", "delay_flip", "delay_swap", "sublot_step",
+    ),
+    "migration": ("interval", "density", "migrants", "choice", "replacement"),
+    "hybrid": ("dispatching", "tabu_search", "annealing", "relinking", "diversity", "workload_bias"),
+}  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -136,8 +157,22 @@ def _check_owner(folder: Path, name: str) -> None:
 
 
 def _config(settings: Settings) -> tuple[str, str]:
-    text = json.dumps(settings.to_mapping(), indent=1)
+    text = json.dumps(_without_new_defaults(settings.to_mapping(), Settings().to_mapping()), indent=1)
     return f"settings/{_digest(text)}.json", text
+
+
+def _without_new_defaults(
+    values: dict[str, Any], defaults: dict[str, Any], section: str = ""
+) -> dict[str, Any]:
+    """A setting newer than the first release must not rename the runs of a study that leaves it alone."""
+    first = _FIRST_SETTINGS.get(section, ())
+    return {
+        name: _without_new_defaults(value, defaults[name], name)
+        if isinstance(defaults[name], dict)
+        else value
+        for name, value in values.items()
+        if name in first or value != defaults[name]
+    }
 
 
 def _digest(text: str) -> str:
