@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TableName = Literal[
-    "schedule", "dispatch", "jobs", "machines", "changes", "objectives", "archive", "history", "migrations"
-]
+    "schedule", "dispatch", "jobs", "machines", "changes", "objectives", "archive", "history", "migrations",
+    "moves",
+]  # fmt: skip
 
 
 def open_run(path: PathName) -> Run:

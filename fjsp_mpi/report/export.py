@@ -20,8 +20,8 @@ from fjsp_mpi.results.run import Run
 
 SUFFIXES = (".csv", ".json", ".xlsx")
 SHEET_ROWS = 1_048_575
-# A planner's workbook opens at once without these, which can have a million rows.
-_ON_REQUEST = ("history", "migrations")
+# These describe the search, not the plan, and can have a million rows. A workbook opens at once without them.
+_ON_REQUEST = ("history", "migrations", "moves")
 
 
 def export(run: Run, plan: Plan, names: Sequence[str], path: Path) -> list[str]:

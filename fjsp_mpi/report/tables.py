@@ -11,6 +11,7 @@ from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
 from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.results.moves import COUNTS
 from fjsp_mpi.results.run import Run
 
 CellValue = str | int | float | datetime | None
@@ -152,10 +153,22 @@ def _migrations(run: Run, _: Plan) -> ExportTable:
     return _from_arrays({name: getattr(run.migrations, name) for name in names})
 
 
+def _moves(run: Run, _: Plan) -> ExportTable:
+    rows = run._moves[run._moves["tried"] > 0]
+    labels = {name: rows[name].astype(str) for name in ("kind", "name")}
+    return _from_arrays({"island": rows["island"], **labels, **{name: rows[name] for name in COUNTS}})
+
+
 def _from_arrays(arrays: dict[str, Any]) -> ExportTable:
-    return ExportTable(
-        list(arrays), list(zip(*(array.ravel().tolist() for array in arrays.values()), strict=True))
-    )
+    return ExportTable(list(arrays), list(zip(*map(_cells, arrays.values()), strict=True)))
+
+
+def _cells(array: Any) -> list[CellValue]:
+    """NaN, a value that was not recorded, is an empty cell."""
+    cells = array.astype(object)
+    if array.dtype.kind == "f":
+        cells[np.isnan(array)] = None
+    return list(cells.ravel())
 
 
 def _with_dates(
@@ -186,4 +199,5 @@ TABLES: dict[str, Callable[[Run, Plan], ExportTable]] = {
     "archive": _archive,
     "history": _history,
     "migrations": _migrations,
+    "moves": _moves,
 }

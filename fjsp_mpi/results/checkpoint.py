@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.results.logs import COLUMNS, Lines
 
-CHECKPOINT_VERSION = 1
+# Format 1 lacks the chromosome field `holds`. It is migrated as any missing field is, in `island_state`.
+CHECKPOINT_VERSION = 2
 
 # Facts of release 0.1.0, whose checkpoints do not state them. They must never follow the present code.
 _FIRST_OBJECTIVES = (

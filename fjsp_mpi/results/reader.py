@@ -19,6 +19,7 @@ from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.logs import COLUMNS, EDGE_COLUMNS, EDGE_TOTALS
+from fjsp_mpi.results.moves import MOVE_ROW, Moves, no_moves
 from fjsp_mpi.results.run import FORMAT_VERSION, Archive, History, Migrations, Run
 from fjsp_mpi.results.schedule_table import schedule_from_table
 
@@ -71,6 +72,7 @@ def read_run(file: Any, path: Path) -> Run:
         stop_reason=None if reason == "none" else reason,
         islands=int(file.attrs["islands"]),
         path=path,
+        _moves=_read_moves(file),
     )
 
 
@@ -146,6 +148,13 @@ def _read_history(group: Any, shop: Shop) -> History:
 def _read_migrations(group: Any) -> Migrations:
     totals: dict[str, Any] = {name: int(group.attrs[name]) for name in EDGE_TOTALS}
     return Migrations(**{name: group[name][()] for name in EDGE_COLUMNS}, **totals)
+
+
+def _read_moves(file: Any) -> Moves:
+    """Format 1 kept none."""
+    if file.attrs["format_version"] < 2:
+        return no_moves()
+    return np.asarray(file["moves"][()], MOVE_ROW)
 
 
 def _read_best(group: Any, shop: Shop) -> Schedule:

@@ -1,7 +1,7 @@
 """What a run leaves behind, in memory. docs/run-file.md describes the same things on disk."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, overload
 
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.results.moves import Moves, no_moves
 from fjsp_mpi.results.schedule_table import schedule_from_table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # The reasons that leave nothing to do. A signal's name, "wall_time" or "callback" leave budget unspent.
 FINISHING_REASONS = ("generations", "time_limit", "lower_bound")
@@ -124,6 +125,8 @@ class Run:
     stop_reason: str | None
     islands: int
     path: Path | None = None
+    # Not public: programs read it as the table "moves".
+    _moves: Moves = field(default_factory=no_moves, kw_only=True)
 
     @property
     def status(self) -> str:

@@ -95,6 +95,8 @@ def write_run(file: Any, run: Run) -> None:
     _write_arrays(migrations, {name: getattr(run.migrations, name) for name in EDGE_COLUMNS})
     migrations.attrs.update({name: getattr(run.migrations, name) for name in EDGE_TOTALS})
 
+    _write_arrays(file, {"moves": run._moves})
+
     best, dtype = file.create_group("best"), table_dtype(run.shop)
     _write_arrays(best, {"schedule": schedule_to_table(run.best, dtype)})
     _write_values(best.create_group("objectives", track_order=True), run.best.objectives)

@@ -30,10 +30,12 @@ class ResultCollector:
         self._prepared = prepared
         self.champion = inherited[:1]
         self._front = inherited[1:]
+        self.moves: list[NDArray[Any]] = []
+        """Each island's move statistics of this session, in rank order."""
         self._failed = False
 
     def states(self, batches: Iterable[NDArray[Any]]) -> Iterator[NDArray[Any]]:
-        """Takes the chromosomes out of the islands' results, and passes their states on."""
+        """Takes the chromosomes and the moves out of the islands' results, and passes their states on."""
         for batch in batches:
             for rows, count in zip(batch["rows"], batch["count"], strict=True):
                 self._failed |= count == 0
@@ -41,6 +43,7 @@ class ResultCollector:
                     self.champion = rows[:1].copy()
                 if len(rows) > 1 and count:
                     self._front = self._merged(joined(self._front, rows[1:count]))
+            self.moves.extend(batch["moves"].copy())
             yield batch["state"]
 
     def results(self, with_front: bool) -> tuple[Schedule, Archive]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.parallel.world import World
+from fjsp_mpi.results.moves import COUNTS
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import Chromosomes
 
@@ -27,19 +28,24 @@ def unpack_state(record: NDArray[Any]) -> dict[str, NDArray[Any]]:
 
 
 def results_dtype(
-    chromosome: np.dtype[Any], archive_size: int, state: Mapping[str, NDArray[Any]]
+    chromosome: np.dtype[Any], archive_size: int, moves: NDArray[Any], state: Mapping[str, NDArray[Any]]
 ) -> np.dtype[Any]:
     """`rows` holds the best chromosome and then the Pareto front, `count` in all; 0 if the island failed."""
     rows = ("rows", chromosome, (1 + archive_size,))
-    return np.dtype([("count", np.int64), rows, ("state", state_dtype(state))], align=True)
+    fields = [("count", np.int64), rows, ("moves", moves.dtype, moves.shape), ("state", state_dtype(state))]
+    return np.dtype(fields, align=True)
 
 
-def pack_results(island: Island, dtype: np.dtype[Any]) -> NDArray[Any]:
+def pack_results(island: Island, dtype: np.dtype[Any], moves_at_start: NDArray[Any]) -> NDArray[Any]:
+    """The moves are those of this session: a restored island's own counts may be another island's too."""
     results = np.zeros(1, dtype)
     rows = results["rows"][0]
     front = island.front()[: len(rows) - 1]
     rows[:1], rows[1 : 1 + len(front)] = island.champion(), front
     results["count"] = 1 + len(front)
+    results["moves"][0] = island.move_statistics()
+    for name in COUNTS:
+        results["moves"][name] -= moves_at_start[name]
     pack_state(island.state(), results["state"])
     return results
 

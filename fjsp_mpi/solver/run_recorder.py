@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fjsp_mpi.parallel.world import World
 from fjsp_mpi.results.checkpoint import LeaderState, write_leader_state, write_states
 from fjsp_mpi.results.logs import HistoryLog, Lines, MigrationLog
+from fjsp_mpi.results.moves import no_moves, with_session_moves
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.results.writer import RunWriter, write_run
 from fjsp_mpi.search.tables import Chromosomes
@@ -79,6 +80,7 @@ class RunRecorder:
             stop_reason=reason,
             islands=self._islands,
             path=self._prepared.path,
+            _moves=with_session_moves(self._earlier._moves if self._earlier else no_moves(), collector.moves),
         )
 
     def _leader_state(self, migrated_at: int) -> LeaderState:

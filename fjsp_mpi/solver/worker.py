@@ -36,7 +36,10 @@ class Worker:
         chromosome = island.champion().dtype
         self.layout = messages.ReportLayout(len(COLUMNS) + chromosome["objectives"].shape[0])
         self._no_migrants = np.zeros(settings.migration.migrants or 0, chromosome)
-        self._results_dtype = results_dtype(chromosome, self._archive_size, island.state())
+        self._moves_at_start = island.move_statistics()
+        self._results_dtype = results_dtype(
+            chromosome, self._archive_size, self._moves_at_start, island.state()
+        )
 
     def follow(self) -> None:
         """What every rank but 0 does until the run ends."""
@@ -80,7 +83,7 @@ class Worker:
 
     def packed_results(self) -> NDArray[Any]:
         with self._catching_errors():
-            return pack_results(self.island, self._results_dtype)
+            return pack_results(self.island, self._results_dtype, self._moves_at_start)
         return np.zeros(1, self._results_dtype)
 
     def _migrate(self, edges: Edges, accepted: NDArray[np.float64]) -> None:

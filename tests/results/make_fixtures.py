@@ -12,13 +12,14 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+import fjsp_mpi
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import FORMAT_VERSION
 from tests.ranks import ASSEMBLY, LOTS, SETUPS, fjsp, solved
 from tests.shops import DATA
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-WEEK, RESCHEDULED = DATA / "week_plan.yaml", "checkpoint-rescheduled"
+WEEK, RESCHEDULED, HOLDS = DATA / "week_plan.yaml", "checkpoint-rescheduled", "checkpoint-holds"
 EVENTS = {"breakdowns": [{"machine": "Mill 1", "duration": "6h"}], "cancellations": ["Rollers"]}
 RUNS = {
     "run": (SETUPS, "--no-checkpoint"),
@@ -26,6 +27,11 @@ RUNS = {
     "checkpoint-hybrid": (LOTS, "--objective", "makespan", "--objective", "total_setup"),
     "checkpoint-shifts": (WEEK,),
     RESCHEDULED: (WEEK, "--at", "2027-03-23 10:00", "--events", "events.json"),
+    HOLDS: (LOTS, "--objective", "makespan", "--objective", "total_job_flowtime", "--population", 4),
+}
+NAMES_BY_FORMAT = {
+    1: ("run", "checkpoint-2sga", "checkpoint-hybrid", "checkpoint-shifts", RESCHEDULED),
+    2: ("run", HOLDS),
 }
 
 
@@ -46,7 +52,7 @@ def main():
     target.mkdir(parents=True, exist_ok=True)
     listing = target / "expected.json"
     expected = json.loads(listing.read_text()) if listing.exists() else {}
-    for name in [name for name in RUNS if name not in expected]:
+    for name in [name for name in NAMES_BY_FORMAT[FORMAT_VERSION] if name not in expected]:
         with tempfile.TemporaryDirectory() as folder:
             run = write_run(name, Path(folder))
             with h5py.File(run.path, "r+") as file:
@@ -54,6 +60,7 @@ def main():
                 file["provenance"][()] = np.bytes_(text)
             (target / f"{name}.h5.gz").write_bytes(gzip.compress(run.path.read_bytes(), mtime=0))
         counts = {"trade_offs": len(run.archive), "edges": len(run.migrations.source)}
+        counts["moves_tried"] = sum(row["tried"] for row in fjsp_mpi.table(run, "moves"))
         expected[name] = {"fitness": run.fitness, "makespan": run.best.objectives["makespan"], **counts}
     listing.write_text(json.dumps(expected, indent=2) + "\n")
 

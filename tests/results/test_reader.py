@@ -10,6 +10,7 @@ import pytest
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_config, load_shop, shop_from_mapping
 from fjsp_mpi.results.reader import open_run
+from fjsp_mpi.results.run import FORMAT_VERSION
 from fjsp_mpi.solver.solve import solve
 from tests.ranks import ASSEMBLY, assert_same_run
 
@@ -75,13 +76,17 @@ def test_a_file_that_is_cut_short(copy, share):
 def test_foreign_missing_and_newer_files(copy, tmp_path):
     h5py.File(tmp_path / "other.h5", "w").close()
     with h5py.File(copy, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = FORMAT_VERSION + 1
     cases = {
         ASSEMBLY: "not an HDF5",
         tmp_path / "other.h5": "not a run file",
         tmp_path / "no.h5": "No such file",
     }
-    for path, problem in {**cases, copy: "format 2.*newer", tmp_path: "directory"}.items():
+    for path, problem in {
+        **cases,
+        copy: f"format {FORMAT_VERSION + 1}.*newer",
+        tmp_path: "directory",
+    }.items():
         with pytest.raises(InputError, match=problem):
             open_run(path)
 

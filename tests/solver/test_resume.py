@@ -5,6 +5,7 @@ import h5py
 import numpy as np
 import pytest
 
+import fjsp_mpi
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_shop
 from fjsp_mpi.generator.random_shop import generate_preset
@@ -45,7 +46,9 @@ def test_a_run_in_three_parts_equals_one_go(algorithm, file, tmp_path):
     shop, settings = load_shop(file), {"algorithm": algorithm, "population": 8, "stage1_generations": 5}
     for generations in (3, 65, 70):
         parts = solve(shop, {**settings, "generations": generations}, output=tmp_path / "run.h5", resume=True)
-    assert_same_run(parts, solve(shop, {**settings, "generations": 70}))
+    whole = solve(shop, {**settings, "generations": 70})
+    assert_same_run(parts, whole)
+    assert fjsp_mpi.table(parts, "moves") == fjsp_mpi.table(whole, "moves")
     assert len(parts.provenance["earlier_sessions"]) == 2
 
 
@@ -97,6 +100,32 @@ def test_a_spent_budget_leaves_the_file_alone(finished, path, changes):
 )
 def test_conflicting_settings_are_refused(path, changes, named):
     assert named in refusal(path, **changes)
+
+
+FLOW = {"objectives": ["total_job_flowtime"]}
+
+
+@pytest.mark.parametrize(
+    ("first", "changes", "had_holds"),
+    [
+        (FLOW, {"delays": False}, True),
+        (FLOW, {"objectives": ["makespan"]}, True),
+        ({**FLOW, "delays": False}, {"delays": True}, False),
+        ({"objectives": ["makespan"]}, FLOW, False),
+    ],
+)
+def test_settings_that_would_add_or_remove_holds_are_refused(first, changes, had_holds, tmp_path):
+    path = solve(load_shop(LOTS), {**first, "generations": 0}, output=tmp_path / "run.h5").path
+    with h5py.File(path) as file:
+        assert bool(file["checkpoint/islands/population/holds"].size) == had_holds
+    assert f"began with {next(iter(changes))} =" in refusal(path, **changes)
+
+
+def test_a_run_with_holds_in_two_parts_equals_one_go(tmp_path):
+    shop, settings = load_shop(LOTS), {**FLOW, "population": 4, "stage1_generations": 2}
+    solve(shop, {**settings, "generations": 6}, output=tmp_path / "run.h5")
+    parts = solve(shop, {"generations": 12}, output=tmp_path / "run.h5", resume=True)
+    assert_same_run(parts, solve(shop, {**settings, "generations": 12}))
 
 
 def test_another_shop_is_refused_but_another_name_is_not(finished, path):

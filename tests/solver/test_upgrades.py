@@ -4,11 +4,13 @@ The kernels cannot be changed from a test. So most tests take something out of a
 stands to the present code as the released file will stand to a later one.
 """
 
+import csv
 import dataclasses
 import json
 
 import h5py
 import numpy as np
+import openpyxl
 import pytest
 
 import fjsp_mpi
@@ -21,8 +23,9 @@ from fjsp_mpi.search import island_state
 from fjsp_mpi.search.hybrid import HybridEngine
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
+from fjsp_mpi.search.timing_needs import tables_for
 from fjsp_mpi.solver import resume
-from tests.ranks import solved
+from tests.ranks import LOTS, solved
 from tests.release.frozen import unpacked
 from tests.runs import command
 
@@ -30,6 +33,7 @@ HYBRID, RESCHEDULED = (f"format1/checkpoint-{name}.h5.gz" for name in ("hybrid",
 DROPPED_ISLAND, TABU, STAGE_1 = (
     f"release-0.1.0/{name}.h5.gz" for name in ("rga-dropped-island", "hybrid-makespan", "2sga-stage-1")
 )
+HOLDS = "format2/checkpoint-holds.h5.gz"
 NEW_OBJECTIVE = "max_workload"  # in the middle of the list, and without weight in any of these runs
 
 
@@ -131,8 +135,12 @@ CHANGES = [
 ]
 
 
+def new_island(run):
+    return Island(tables_for(run.settings, build_tables(run.shop)), run.settings, 0, lambda: 0.0)
+
+
 def restored(run, state):
-    island = Island(build_tables(run.shop), run.settings, 0, lambda: 0.0)
+    island = new_island(run)
     island.restore(state)
     return island
 
@@ -145,6 +153,39 @@ def resumed(path, more=3):
     run = open_run(path)
     fjsp_mpi.solve(run.shop, generations=run.generations + more, output=path, resume=True)
     return open_run(path)
+
+
+@pytest.mark.parametrize("name", [HYBRID, RESCHEDULED, DROPPED_ISLAND, TABU, STAGE_1])
+def test_a_population_of_format_1_gets_no_holds_and_keeps_its_fitness(name, tmp_path):
+    path = unpacked(name, tmp_path)
+    stored = stored_states(path)[0]
+    state = restored(open_run(path), stored).state()
+    assert "population/holds" not in stored and genes(state) == genes(stored)
+    assert bool(state["population/holds"].size) == (name == RESCHEDULED)
+    assert not state["population/holds"].any()
+    np.testing.assert_allclose(*(np.sort(each["population/fitness"]) for each in (state, stored)), rtol=1e-12)
+
+
+def test_holds_outlive_an_upgrade(tmp_path):
+    path = unpacked(HOLDS, tmp_path)
+    stored = stored_states(path)[0]
+    before_another_working_state(path)
+    state = restored(open_run(path), stored_states(path)[0]).state()
+    assert stored["population/holds"].any()
+    assert sorted(state["population/holds"].tolist()) == sorted(stored["population/holds"].tolist())
+    np.testing.assert_allclose(*(np.sort(each["population/fitness"]) for each in (state, stored)), rtol=1e-12)
+
+
+def test_the_label_alone_tells_another_working_state(tmp_path):
+    """The released files differ in their shapes too, so this takes a file of the present layout."""
+    run = fjsp_mpi.solve(LOTS, generations=3, output=tmp_path / "run.h5")
+    stored = stored_states(run.path)[0]
+    np.testing.assert_equal(restored(run, stored).state(), stored)
+    before_another_working_state(run.path)
+    state, new = restored(run, stored_states(run.path)[0]).state(), new_island(run).state()
+    working = [key for key in new if key.startswith("working/")]
+    assert working
+    np.testing.assert_equal([state[key] for key in working], [new[key] for key in working])
 
 
 @pytest.mark.parametrize("change", CHANGES)
@@ -225,6 +266,24 @@ def test_the_commands_take_a_history_with_a_new_objective(tmp_path, capsys):
     assert (tmp_path / "a.svg").stat().st_size and (tmp_path / "report.html").stat().st_size
 
 
+def test_a_history_that_was_not_recorded_is_exported_as_empty_cells(tmp_path, capsys):
+    path = unpacked(HYBRID, tmp_path)
+    before_a_new_objective(path)
+    for suffix in ("json", "csv", "xlsx"):
+        command(capsys, "export", path, "--table", "history", "-o", tmp_path / f"out.{suffix}")
+    header, *rows = openpyxl.load_workbook(tmp_path / "out.xlsx")["history"].values
+    printed = command(capsys, "export", path, "--table", "history")
+    for records, empty in (
+        (fjsp_mpi.table(open_run(path), "history"), None),
+        (json.loads((tmp_path / "out.json").read_text())["history"], None),
+        ([dict(zip(header, row, strict=True)) for row in rows], None),
+        (list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines())), ""),
+        (list(csv.DictReader(printed.splitlines())), ""),
+    ):
+        assert {record[NEW_OBJECTIVE] for record in records} == {empty}
+        assert all(float(record["makespan"]) > 0 for record in records)
+
+
 def test_pending_rows_are_matched_by_name(tmp_path):
     path = unpacked(HYBRID, tmp_path)
     row = np.arange(2.0 * (len(COLUMNS) + 15)).reshape(2, -1)
@@ -251,7 +310,7 @@ def test_an_engine_with_a_new_working_layout_keeps_a_best_that_only_its_search_h
 
     monkeypatch.setattr(HybridEngine, "working_layout", "another", raising=False)
     island = restored(run, state)
-    new = Island(build_tables(run.shop), run.settings, 0, lambda: 0.0).state()
+    new = new_island(run).state()
     working = [key for key in new if key.startswith("working/")]
     assert working and island.state()["working_layout"] == b"another"
     np.testing.assert_equal([island.state()[key] for key in working], [new[key] for key in working])
