@@ -204,7 +204,6 @@ cdef inline bint must_precede(const Shop* shop, int earlier_gene, int later_gene
 
 
 cdef void* address(object array) except? NULL
-cdef double tuned(int index, double default) noexcept nogil
 
 
 cdef class ShopTables:

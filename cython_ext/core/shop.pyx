@@ -15,19 +15,6 @@ def uses_avx2():
     return has_avx2() and os.environ.get("FJSP_MPI_PORTABLE") != "1"
 
 
-cdef double TUNED[64]
-cdef bint IS_TUNED[64]
-
-
-cdef double tuned(int index, double default) noexcept nogil:
-    return TUNED[index] if IS_TUNED[index] else default
-
-
-def tune(values):
-    for index in range(64):
-        IS_TUNED[index], TUNED[index] = index in values, values.get(index, 0)
-
-
 def clock():
     """The clock on which the kernels read their deadlines."""
     return clock_seconds()

@@ -17,4 +17,6 @@ cdef class Breeder(Kernel):
     cdef double* offsets  # per job: how far it is moved in the order
     cdef double distance(self, const Chromosome* first, const Chromosome* second) noexcept nogil
     cdef void relink(self, Chromosome* child, const Chromosome* guide, double share) noexcept nogil
-    cdef void cross_jobs(self, Chromosome* child, const Chromosome* guide, double share, bint shifts) noexcept nogil
+    cdef void cross_jobs(
+        self, Chromosome* child, const Chromosome* guide, double share, bint shifts
+    ) noexcept nogil

@@ -8,7 +8,6 @@ from libc.string cimport memcpy, memset
 from ..core.rng cimport below, chance, uniform
 from ..core.shop cimport (
     Job, Shop, ShopTables, choice_of, chosen, delayed_of, delays_of, holds_of, order_of, record_at, shares_of,
-    tuned,
 )
 
 cdef enum:
@@ -44,7 +43,9 @@ cdef class Breeder(Kernel):
             if self.shop.jobs[index].first_parent < self.shop.jobs[index].end_parent:
                 self.products[index] = self.products[self.shop.links[self.shop.jobs[index].first_parent]]
 
-    cdef void cross_jobs(self, Chromosome* child, const Chromosome* guide, double share, bint shifts) noexcept nogil:
+    cdef void cross_jobs(
+        self, Chromosome* child, const Chromosome* guide, double share, bint shifts
+    ) noexcept nogil:
         """About `share` of the products take their machines and their places in the order from `guide`. If
         it `shifts`, one product also moves earlier or later. This changes which jobs have priority."""
         cdef const Shop* shop = self.shop
@@ -54,7 +55,7 @@ cdef class Breeder(Kernel):
             self.shares[index], self.offsets[index] = chance(self.rng, share), 0
         if shifts:
             product = self.products[below(self.rng, shop.job_count)]
-            self.offsets[product] = (2 * uniform(self.rng) - 1) * shop.gene_count * tuned(33, 0.5)
+            self.offsets[product] = (uniform(self.rng) - 0.5) * shop.gene_count
         for index in range(shop.gene_count):
             self.keys[order[index]] = index + self.offsets[self.products[shop.genes[order[index]].job]]
         for index in range(shop.gene_count):
@@ -100,6 +101,7 @@ cdef class Breeder(Kernel):
         cdef const Shop* shop = self.shop
         cdef uint8_t* choice = choice_of(shop, child)
         cdef const Job* job
+        cdef double* hold
         cdef int index
         memset(self.keys, 0, 8 * shop.gene_count)
         add_positions(self, order_of(shop, child), 1 - share)
@@ -109,7 +111,8 @@ cdef class Breeder(Kernel):
             if choice[index] != choice_of(shop, guide)[index] and chance(self.rng, share):
                 choice[index] = choice_of(shop, guide)[index]
         for index in range(shop.gene_count * shop.has_holds):
-            holds_of(shop, child)[index] += share * (holds_of(shop, guide)[index] - holds_of(shop, child)[index])
+            hold = holds_of(shop, child) + index
+            hold[0] += share * (holds_of(shop, guide)[index] - hold[0])
         for index in range(shop.job_count):
             job = shop.jobs + index
             if chance(self.rng, share):

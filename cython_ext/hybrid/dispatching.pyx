@@ -231,7 +231,9 @@ cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogi
     return placed
 
 
-cdef inline void occupy_machine(Dispatcher self, const Chromosome* chromosome, int gene, double end) noexcept nogil:
+cdef inline void occupy_machine(
+    Dispatcher self, const Chromosome* chromosome, int gene, double end
+) noexcept nogil:
     cdef const Option* option = chosen(self.shop, choice_of(self.shop, chromosome), gene)
     if not self.shop.genes[gene].flags & OUTSOURCED:
         self.free_at[option.machine], self.rows[option.machine] = end, option.row

@@ -19,7 +19,9 @@ cdef class Elite(Kernel):
     cdef double rank(self, int index) noexcept nogil
     cdef void exchange(self, int first, int second) noexcept nogil
     cdef int extreme(self, int begin, int end, int sign) noexcept nogil
-    cdef int place_for(self, const Chromosome* chromosome, double tie, double spacing, bint may_grow) noexcept nogil
+    cdef int place_for(
+        self, const Chromosome* chromosome, double tie, double spacing, bint may_grow
+    ) noexcept nogil
     cdef double mean_distance(self) noexcept nogil
 
 

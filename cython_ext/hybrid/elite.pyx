@@ -49,7 +49,9 @@ cdef class Elite(Kernel):
                 found = index
         return found
 
-    cdef int place_for(self, const Chromosome* chromosome, double tie, double spacing, bint may_grow) noexcept nogil:
+    cdef int place_for(
+        self, const Chromosome* chromosome, double tie, double spacing, bint may_grow
+    ) noexcept nogil:
         """The member that a polished newcomer replaces, or -1. It competes with those within `spacing`
         of it if there are any, and else with the worst."""
         cdef int index, rival = -1, count = self.polished[0]

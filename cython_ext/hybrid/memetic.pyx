@@ -1,5 +1,5 @@
-"""The generation loop of `hybrid`. A generation is a fixed amount of work, counted in units of a nanosecond or
-two, so that it repeats exactly and costs the same on every island."""
+"""The generation loop of `hybrid`. A generation is a fixed amount of work, counted in units of a nanosecond
+or two, so that it repeats exactly and costs the same on every island."""
 
 import numpy as np
 
@@ -11,16 +11,16 @@ from libc.string cimport memcpy
 from ..core.gene_order cimport GeneOrder
 from ..core.pareto_archive cimport ParetoArchive
 from ..core.rng cimport Rng, Stream, below, nudged, other_than, uniform
-from ..core.shop cimport (
-    Chromosome, Kernel, ShopTables, address, clock_seconds, later, order_of, sooner, tuned,
-)
+from ..core.shop cimport Chromosome, Kernel, ShopTables, address, clock_seconds, later, order_of, sooner
 from ..decoding.decoder cimport Decoder
 from ..local_search.tally cimport Tally
 from .breeding cimport Breeder
 from .dispatching cimport RULE_SIZE, Dispatcher
 from .elite cimport BEST, TIE, WORST, Elite
 from .polishing cimport IDLE, Polisher
-from .portfolio cimport JOB_CROSSOVER, JOB_SHIFT, ROLLOUTS, TABU_SEARCH, Portfolio, Standing, is_racing
+from .portfolio cimport (
+    JOB_CROSSOVER, JOB_SHIFT, LONG_RUN, ROLLOUTS, TABU_SEARCH, Portfolio, Standing, is_racing,
+)
 from .seeding cimport Seeder
 
 cdef enum:
@@ -112,20 +112,24 @@ cdef class Memetic(Kernel):
     cdef int fittest(self) noexcept nogil:
         return self.elite.extreme(0, self.elite.size + 1, BEST)
 
+    cdef int best_member(self) noexcept nogil:
+        """The run in progress aside."""
+        return self.elite.extreme(0, self.elite.size, BEST)
+
     cdef int breeders(self) noexcept nogil:
         """How many members the budget can polish and still leave room to breed from them."""
         cdef const Standing* standing = self.portfolio.standing
         if standing.runs == 0:
             return 1
         cdef double affordable = standing.budget * standing.runs / standing.runs_work
-        return <int>sooner(self.elite.size, later(1, tuned(32, 0.7) * sqrt(affordable)))
+        return <int>sooner(self.elite.size, later(1, 0.7 * sqrt(affordable)))
 
     cdef bint has_room(self) noexcept nogil:
         return self.elite.polished[0] < self.breeders()
 
     cdef double spacing(self) noexcept nogil:
         """The least distance between members, which shrinks to nothing as the budget is spent."""
-        return self.diversity * tuned(34, 0.4) * self.progress.spread * later(0, 1 - self.portfolio.standing.spent)
+        return self.diversity * 0.4 * self.progress.spread * later(0, 1 - self.portfolio.standing.spent)
 
     cdef int64_t improve(self, int64_t work, double good_enough) noexcept nogil:
         """Stage 2: goes on with the run in progress, or starts the next."""
@@ -149,13 +153,14 @@ cdef class Memetic(Kernel):
             return self.quantum
         cdef double length = self.portfolio.run_length(progress.method)
         cdef Tally* tally = self.portfolio.methods + progress.method
-        self.make_child(progress.method == TABU_SEARCH or length <= 0.1 * budget)
+        self.make_child(progress.method == TABU_SEARCH or length <= LONG_RUN * budget)
         self.decoder.decode(self.best, False)
         self.decoded += 1
         self.archive.offer(self.best)
         progress.start_rank = self.best.fitness + self.polisher.annealer.tie_break(self.best)
         tally.tried += 1
-        self.polisher.begin(progress.method, length, budget, progress.method == ROLLOUTS and is_racing(self.portfolio))
+        cdef bint is_alone = progress.method == ROLLOUTS and is_racing(self.portfolio)
+        self.polisher.begin(progress.method, length, budget, is_alone)
         return 1000 + 100 * self.shop.gene_count
 
     cdef void leave_stage1(self) noexcept nogil:
@@ -171,11 +176,12 @@ cdef class Memetic(Kernel):
         cdef Progress* progress = self.progress
         cdef int polished = self.elite.polished[0], parent, index
         cdef bint racing = is_racing(self.portfolio)
-        progress.breeding, progress.polishes_seed = NO_BREEDING, is_one_of_many and not racing and self.has_room()
+        progress.breeding = NO_BREEDING
+        progress.polishes_seed = is_one_of_many and not racing and self.has_room()
         if progress.polishes_seed or racing or progress.method == ROLLOUTS:
             parent = self.elite.extreme(min(polished, self.elite.size - 1), self.elite.size, BEST)
         else:
-            parent = below(self.rng, polished) if is_one_of_many else self.elite.extreme(0, self.elite.size, BEST)
+            parent = below(self.rng, polished) if is_one_of_many else self.best_member()
         self.elite.put(self.elite.size, self.elite.member(parent), self.elite.traits_of(parent))
         if parent < polished and self.portfolio.standing.runs:
             for index in range(<int>TIE):
@@ -217,7 +223,7 @@ cdef class Memetic(Kernel):
         mean member and than the one that it replaces."""
         cdef Progress* progress = self.progress
         cdef int polished = self.elite.polished[0], place = polished, index
-        cdef bint is_record = self.best.fitness < self.elite.member(self.elite.extreme(0, self.elite.size, BEST)).fitness
+        cdef bint is_record = self.best.fitness < self.elite.member(self.best_member()).fitness
         cdef double mean = 0, gain = 0
         self.sort_by_time()
         self.traits[<int>TIE] = self.polisher.annealer.tie_break(self.best)

@@ -7,13 +7,16 @@ from libc.math cimport INFINITY, exp2, pow, sqrt
 from libc.string cimport memcpy
 
 from ..core.rng cimport uniform
-from ..core.shop cimport MAKESPAN, ShopTables, address, later, sooner, tuned
+from ..core.shop cimport MAKESPAN, ShopTables, address, later, sooner
 from ..local_search.annealing cimport Guidance
 from ..local_search.temperature cimport Temperature
 from .portfolio cimport LIST_ANNEALING, ROLLOUTS, TABU_SEARCH, sweep_work
 
 
 cdef double SECOND_PHASE = 0.2  # of the first one's work
+cdef double ACCEPTANCE = 0.04  # at the beginning of 1,000 moves per gene in a shop of 200 genes
+cdef double LIST_ACCEPTANCE = 0.05
+cdef double COOLING = 0.15  # the acceptance at the end of a phase, relative to that at its beginning
 
 
 cdef void restart(Polisher self) noexcept nogil:
@@ -26,13 +29,13 @@ cdef void enter(Polisher self, Phase phase, double length, bint is_last) noexcep
     genes add up, and with little time to win them back."""
     cdef Run* run = self.run
     run.phase, run.length, run.is_last_phase, run.phase_work = phase, length, is_last, 0
-    run.acceptance = tuned(2, 0.04) * exp2(3 * self.traits[<int>HEAT] - 1.5)
-    run.acceptance *= sooner(1.5, pow(200.0 / self.shop.gene_count, tuned(55, 0.7 if not self.shop.has_holds else 0.3)))
+    run.acceptance = ACCEPTANCE * exp2(3 * self.traits[<int>HEAT] - 1.5)
+    run.acceptance *= sooner(1.5, pow(200.0 / self.shop.gene_count, 0.3 if self.shop.has_holds else 0.7))
     run.acceptance = sooner(0.1, run.acceptance * pow(length / sweep_work(self.shop.gene_count) / 1000, 0.3))
     if phase == LISTING:
-        run.acceptance = tuned(17, 0.05)
+        run.acceptance = LIST_ACCEPTANCE
     elif run.work > 0:
-        run.acceptance *= tuned(15, 0.3)
+        run.acceptance *= 0.3
     restart(self)
 
 
@@ -50,16 +53,16 @@ cdef int64_t anneal(Polisher self, int64_t work, double good_enough) noexcept no
     """The acceptance falls geometrically over the phase, in at least a few steps."""
     cdef Run* run = self.run
     cdef const double* traits = self.traits
-    cdef double fall = pow(tuned(3, 0.15), run.phase_work / run.length)
+    cdef double fall = pow(COOLING, run.phase_work / run.length)
     cdef double* base = &run.list_temperature if run.phase == LISTING else &run.temperature
     cdef Temperature temperature = Temperature(base[0], sqrt(fall), run.acceptance * fall)
     cdef Guidance guidance = Guidance(
-        tuned(4, 1) * pow(30, 2 * traits[<int>OVERRUN] - 1), tuned(5, 0.5) * 4 * traits[<int>DEPTH] * traits[<int>DEPTH],
-        tuned(6, 0.3) * pow(100, 2 * traits[<int>BUSY] - 1) * self.workload_bias, tuned(7, 1) * traits[<int>CLOSED_DISCOUNT],
+        pow(30, 2 * traits[<int>OVERRUN] - 1), 2 * traits[<int>DEPTH] * traits[<int>DEPTH],
+        0.3 * pow(100, 2 * traits[<int>BUSY] - 1) * self.workload_bias, traits[<int>CLOSED_DISCOUNT],
     )
     work = <int64_t>sooner(work, later(run.length / 12, 5 * sweep_work(self.shop.gene_count)))
     if run.phase == LISTING:
-        self.lister.line.thrift = tuned(60, 4) * traits[<int>BIAS] * traits[<int>BIAS]
+        self.lister.line.thrift = 4 * traits[<int>BIAS] * traits[<int>BIAS]
         work = self.lister.search(&temperature, self.current, self.best, work, good_enough)
     else:
         work = self.annealer.search(&temperature, guidance, self.current, self.best, work, good_enough)
@@ -69,11 +72,15 @@ cdef int64_t anneal(Polisher self, int64_t work, double good_enough) noexcept no
 
 cdef int64_t search_tabu(Polisher self, int64_t work, double good_enough) noexcept nogil:
     cdef Run* run = self.run
-    cdef double tenure = self.traits[<int>TENURE]
-    run.tabu.bias = tuned(61, 2.5 * (1 + self.shop.has_setups) * self.traits[<int>BIAS] * self.traits[<int>BIAS]) * self.workload_bias
-    run.tabu.tenure = tuned(20 + 29, 0.5 + (0.5 + tenure) * tenure)
-    good_enough = good_enough / self.annealer.costs.weight_sum if self.tabu_is_exact else -1
-    work = self.tabu.search(&run.tabu, self.current, self.best, <int64_t>sooner(work, run.length), good_enough)
+    cdef double bias = self.traits[<int>BIAS] * self.workload_bias, tenure = self.traits[<int>TENURE]
+    run.tabu.bias = (5 if self.shop.has_setups else 2.5) * bias * bias
+    run.tabu.tenure = 0.5 + (0.5 + tenure) * tenure
+    if self.tabu_is_exact and not self.shop.has_hours:
+        good_enough /= self.annealer.costs.weight_sum
+    else:
+        good_enough = -1
+    work = <int64_t>sooner(work, run.length)
+    work = self.tabu.search(&run.tabu, self.current, self.best, work, good_enough)
     if run.tabu.stalled >= run.tabu.patience:
         run.length = 0
     return work
@@ -82,8 +89,8 @@ cdef int64_t search_tabu(Polisher self, int64_t work, double good_enough) noexce
 @cython.final
 cdef class Polisher(Kernel):
     def __init__(
-        self, ShopTables tables, Annealer annealer not None, Tabu tabu, ListAnnealer lister, Rollouts rollouts,
-        parts, bint tabu_is_exact,
+        self, ShopTables tables, Annealer annealer not None, Tabu tabu, ListAnnealer lister,
+        Rollouts rollouts, parts, bint tabu_is_exact,
     ):
         self.annealer, self.tabu, self.lister = annealer, tabu, lister
         self.rollouts = rollouts
@@ -99,9 +106,13 @@ cdef class Polisher(Kernel):
         """From `best`, for at most about `length`. A tabu search also ends when it stalls; a larger `budget`
         goes in equal parts to longer runs and to more of them."""
         cdef double genes = self.shop.gene_count
+        cdef double iterations = budget / (500 + 6 * genes)
+        cdef Phase phase = TABU if method == TABU_SEARCH else ANNEALING
+        if method == LIST_ANNEALING or method == ROLLOUTS:
+            phase = LISTING if method == LIST_ANNEALING else ROLLING
         self.run.work = 0
-        self.run.tabu.patience = <int64_t>sooner(500 * genes, later(2000, tuned(18, 6) * sqrt(budget / (500 + 6 * genes))))
-        enter(self, TABU if method == TABU_SEARCH else LISTING if method == LIST_ANNEALING else ROLLING if method == ROLLOUTS else ANNEALING, length, is_alone)
+        self.run.tabu.patience = <int64_t>sooner(500 * genes, later(2000, 6 * sqrt(iterations)))
+        enter(self, phase, length, is_alone)
 
     cdef int64_t go_on(self, int64_t work, double good_enough) noexcept nogil:
         """Returns the work done."""
@@ -109,8 +120,8 @@ cdef class Polisher(Kernel):
             work = search_tabu(self, work, good_enough)
         elif self.run.phase == ROLLING:
             work = self.rollouts.search(
-                self.run.rule, self.run.phase_work / self.run.length, 1 / self.run.length, self.current, self.best,
-                <int64_t>sooner(work, self.run.length - self.run.phase_work), good_enough,
+                self.run.rule, self.run.phase_work / self.run.length, 1 / self.run.length, self.current,
+                self.best, <int64_t>sooner(work, self.run.length - self.run.phase_work), good_enough,
             )
         else:
             work = anneal(self, work, good_enough)
@@ -132,5 +143,6 @@ cdef class Polisher(Kernel):
         cdef int index
         for index in range(TRAIT_COUNT):
             self.traits[index] = 0.5 if is_first else uniform(rng)
-        if is_first and self.shop.has_setups and self.annealer.costs.weights[<int>MAKESPAN] == self.annealer.costs.weight_sum:
-            self.traits[<int>BIAS], self.traits[<int>BUSY], self.traits[<int>OVERRUN] = 0.75, tuned(50, 0.7), tuned(51, 0.3)
+        cdef bint makespan_only = self.annealer.costs.weights[<int>MAKESPAN] == self.annealer.costs.weight_sum
+        if is_first and self.shop.has_setups and makespan_only:
+            self.traits[<int>BIAS], self.traits[<int>BUSY], self.traits[<int>OVERRUN] = 0.75, 0.7, 0.3

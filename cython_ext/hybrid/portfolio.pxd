@@ -1,8 +1,8 @@
 # Shares the work of `hybrid` among its methods of search, and among its ways to breed.
 #
 # First each method that suits the shop races for a moment from the best seed. What it gains there sets its
-# floor. On top of that comes a share that follows what it has gained of late for its work, and the next run goes
-# to the method that is farthest behind its share. All of this is counted work, never the clock.
+# floor. On top of that comes a share that follows what it has gained of late for its work, and the next run
+# goes to the method that is farthest behind its share. All of this is counted work, never the clock.
 from libc.stdint cimport int64_t
 
 from ..core.shop cimport Kernel
@@ -24,6 +24,10 @@ cdef enum:  # in the order of BREEDINGS
     JOB_CROSSOVER
     JOB_SHIFT
     BREEDING_COUNT
+
+
+cdef extern from *:
+    const double LONG_RUN "0.1"  # of the budget; there is no room to breed from longer runs
 
 
 cdef struct Standing:  # a checkpoint holds it as 64-bit words

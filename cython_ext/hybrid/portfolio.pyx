@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 from libc.math cimport exp, pow, sqrt
 
-from ..core.shop cimport ShopTables, address, later, sooner, tuned
+from ..core.shop cimport ShopTables, address, later, sooner
 from ..local_search.tally cimport count_work, fade
 
 METHODS = (
@@ -16,12 +16,16 @@ BREEDINGS = ("relinking", "job_crossover", "job_shift")
 cdef double RACE_SHARE = 0.02  # of the budget, per method
 cdef double WINNERS_FLOOR = 0.3
 cdef double LEAST_FLOOR = 0.005
-cdef double LONG_RUN = 0.1  # of the budget: there is no room to breed from such runs, so one takes it all
 cdef double ROLLOUT_SHARE = 0.5  # of what they would get: they build, and the other methods improve
+cdef double LIST_HANDICAP = 1.5  # in the race: list annealing starts slowly, and goes on where others stall
 cdef double MEMORY = 0.25  # of the budget: a gain fades to a third in so much work
+cdef double LENGTHS[METHOD_COUNT]  # of each method's runs, relative to a short annealing
+LENGTHS[:] = [6, 30, 0, 1, 10, 100]
 
 
-cdef int farthest_behind(const Tally* tallies, const double* floors, const double* lengths, int count) noexcept nogil:
+cdef int farthest_behind(
+    const Tally* tallies, const double* floors, const double* lengths, int count
+) noexcept nogil:
     """`lengths` are the work that a turn is expected to take. One with a floor of zero gets none."""
     cdef double rates[METHOD_COUNT]
     cdef double total = 0, lead, least = 0
@@ -50,19 +54,17 @@ cdef double merit(Portfolio self, int method) noexcept nogil:
         return 0
     if most == 0:
         return method != ROLLOUTS or not self.standing.has_run[method]
-    return pow(gains[method] / most, tuned(53, 10))
+    return pow(gains[method] / most, 10)
 
 
 cdef double natural_length(Portfolio self, int method) noexcept nogil:
     """A small shop is best served by many short runs from new children, and a large one by one long run.
     More budget goes in equal parts to longer runs and to more of them. Tabu search ends when it stalls."""
     cdef double size = self.shop.gene_count / 100.0, sweep = sweep_work(self.shop.gene_count)
-    cdef double short = later(10 * sweep, sqrt(self.standing.budget * tuned(1, 0.04) * size * size * size * sweep))
+    cdef double short = later(10 * sweep, sqrt(self.standing.budget * 0.04 * size * size * size * sweep))
     if method == TABU_SEARCH:
         return self.standing.budget
-    if method == LONG_ANNEALING or method == LIST_ANNEALING:
-        return short * (100 if method == LONG_ANNEALING else tuned(52, 30))
-    return short * (10 if method == MEDIUM_ANNEALING else tuned(54, 6) if method == ROLLOUTS else 1)
+    return short * LENGTHS[method]
 
 
 cdef inline void count_run(Tally* tally, double gain, bint is_record) noexcept nogil:
@@ -91,7 +93,7 @@ cdef class Portfolio(Kernel):
         while is_racing(self):
             method = self.standing.raced
             self.standing.raced += 1
-            if suited > 1 and method < RACERS and self.suits[method] and tuned(0, -1) < 0:
+            if suited > 1 and method < RACERS and self.suits[method]:
                 if method != SHORT_ANNEALING or not self.tabu_is_exact:
                     return method
         return -1
@@ -102,13 +104,14 @@ cdef class Portfolio(Kernel):
         cdef double left = later(0.002, 0.99 - self.standing.spent) * budget
         cdef int racer
         if is_racing(self):
-            return sooner(length, RACE_SHARE * budget)
+            return sooner(length, RACE_SHARE * budget * (2 if method == LIST_ANNEALING else 1))
         if length > LONG_RUN * budget:
             if method > SHORT_ANNEALING:
                 return 0
             for racer in range(RACERS):
                 merits += merit(self, racer)
-            length = budget * later(RACE_SHARE, merit(self, method) / later(merits, 1)) * (ROLLOUT_SHARE if method == ROLLOUTS else 1)
+            length = budget * later(RACE_SHARE, merit(self, method) / later(merits, 1))
+            length *= ROLLOUT_SHARE if method == ROLLOUTS else 1
         if method != SHORT_ANNEALING and not (method == TABU_SEARCH and self.tabu_is_exact):
             left *= 0.8  # a second phase follows
         return sooner(length, left)
@@ -118,18 +121,21 @@ cdef class Portfolio(Kernel):
         cdef double floors[METHOD_COUNT]
         cdef double lengths[METHOD_COUNT]
         cdef double relief = sooner(WINNERS_FLOOR, self.standing.stalled_work / self.standing.budget)
+        cdef const Tally* tabu = self.methods + <int>TABU_SEARCH
         cdef int method
-        relief *= tuned(37, 0.05) if self.tabu_is_exact else 0.5
+        cdef bint is_long
+        relief *= 0.05 if self.tabu_is_exact else 0.5
         for method in range(METHOD_COUNT):
             lengths[method] = self.run_length(method)
             floors[method] = later(LEAST_FLOOR + relief, WINNERS_FLOOR * merit(self, method))
-            floors[method] *= self.suits[min(method, <int>SHORT_ANNEALING)] and lengths[method] > 0 and (tuned(0, -1) < 0 or tuned(0, -1) == method)
+            floors[method] *= self.suits[min(method, <int>SHORT_ANNEALING)] and lengths[method] > 0
         for method in range(RACERS):  # a long run comes first or never; rollouts lead, since they build anew
-            if lengths[method] > LONG_RUN * self.standing.budget and floors[method] > 0 and not self.standing.has_run[method]:
+            is_long = lengths[method] > LONG_RUN * self.standing.budget
+            if is_long and floors[method] > 0 and not self.standing.has_run[method]:
                 if method == ROLLOUTS or merit(self, method) == 1:
                     return method
-        if self.methods[<int>TABU_SEARCH].tried:
-            lengths[<int>TABU_SEARCH] = self.methods[<int>TABU_SEARCH].work / self.methods[<int>TABU_SEARCH].tried
+        if tabu.tried:
+            lengths[<int>TABU_SEARCH] = tabu.work / tabu.tried
         return farthest_behind(self.methods, floors, lengths, METHOD_COUNT)
 
     cdef int next_breeding(self, int method) noexcept nogil:
@@ -139,18 +145,21 @@ cdef class Portfolio(Kernel):
         cdef int breeding
         for breeding in range(BREEDING_COUNT):
             lengths[breeding] = self.standing.runs_work / later(1, self.standing.runs)
-            floors[breeding] = tuned(38, 0.05) if method == TABU_SEARCH else 0.3
+            floors[breeding] = 0.05 if method == TABU_SEARCH else 0.3
         floors[<int>RELINKING] = self.relinking * (1 if method == TABU_SEARCH else 0.1)
         return farthest_behind(self.breedings, floors, lengths, BREEDING_COUNT)
 
-    cdef void end_run(self, int method, int breeding, double work, double gain, bint is_record) noexcept nogil:
+    cdef void end_run(
+        self, int method, int breeding, double work, double gain, bint is_record
+    ) noexcept nogil:
         """`breeding` is -1 if there was none. The caller has counted the method's work as it went."""
         cdef Standing* standing = self.standing
         standing.stalled_work = 0 if is_record else standing.stalled_work + work
         fade(self.methods, <int>METHOD_COUNT + <int>BREEDING_COUNT, exp(-work / (MEMORY * standing.budget)))
         count_run(self.methods + method, gain, is_record)
         if is_racing(self):
-            standing.race_gains[method], self.methods[method].recent_gain = gain, 0
+            standing.race_gains[method] = gain * (LIST_HANDICAP if method == LIST_ANNEALING else 1)
+            self.methods[method].recent_gain = 0
             return
         standing.has_run[min(method, <int>SHORT_ANNEALING)] = True
         if method == ROLLOUTS and work > LONG_RUN * standing.budget:

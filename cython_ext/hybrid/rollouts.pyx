@@ -1,7 +1,8 @@
 """Rollouts: keep the beginning of a schedule, and dispatch the rest anew by a variation of a rule.
 
 In a tight shop no single operation can move without loss, yet chance decides how well each stretch of a
-dispatched schedule fits together. So the cut sweeps from the start to the end, and the luckiest stretches stay.
+dispatched schedule fits together. So the cut sweeps from the start to the end, and the luckiest stretches
+stay.
 """
 
 cimport cython
@@ -9,13 +10,16 @@ from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
 
 from ..core.rng cimport Rng, chance, nudged, uniform
-from ..core.shop cimport MAKESPAN, UNFIT, Shop, ShopTables, clock_seconds, later, sooner, tuned
+from ..core.shop cimport MAKESPAN, UNFIT, Shop, ShopTables, clock_seconds, later, sooner
 from ..local_search.guide_clock cimport guide_clock
 from .dispatching cimport RULE_SIZE
 
+cdef double MAKESPAN_SHARE = 0.3  # in the cost, beside the mean end
+cdef double CUT_SPREAD = 0.1  # of the genes: how far cuts scatter around the sweep
+
 
 cdef double cost_of(Rollouts self, Chromosome* chromosome) noexcept nogil:
-    """Decodes it. A makespan gives way to the machines' mean end, since the last stretch will be built again."""
+    """Decodes it. The machines' mean end softens a makespan, since the last stretch will be built again."""
     cdef const Shop* shop = self.shop
     cdef double mean_end = 0, makespan
     cdef int machine
@@ -25,13 +29,16 @@ cdef double cost_of(Rollouts self, Chromosome* chromosome) noexcept nogil:
         return chromosome.fitness
     for machine in range(shop.machine_count):
         mean_end += guide_clock(shop, self.decoder.timeline.machines[machine].free_at) / shop.machine_count
-    mean_end += tuned(58, 0.3) * (guide_clock(shop, makespan) - mean_end)
+    mean_end += MAKESPAN_SHARE * (guide_clock(shop, makespan) - mean_end)
     return chromosome.fitness + self.decoder.weights[<int>MAKESPAN] * (mean_end - makespan)
 
 
 @cython.final
 cdef class Rollouts(Kernel):
-    def __init__(self, ShopTables tables, Stream stream not None, Decoder decoder not None, Dispatcher dispatcher not None):
+    def __init__(
+        self, ShopTables tables, Stream stream not None, Decoder decoder not None,
+        Dispatcher dispatcher not None,
+    ):
         self.stream, self.decoder, self.deadline = stream, decoder, INFINITY
         self.dispatcher = dispatcher
         self.tried = <Chromosome*>self.scratch(self.shop.record_bytes, 1)
@@ -49,10 +56,10 @@ cdef class Rollouts(Kernel):
         cdef int index
         while True:
             for index in range(RULE_SIZE):
-                varied[index] = nudged(rng, rule[index], tuned(59, 0.1)) if chance(rng, 0.3) else rule[index]
+                varied[index] = nudged(rng, rule[index], 0.1) if chance(rng, 0.3) else rule[index]
             # Late cuts are cheap, so the sweep speeds up.
             cut = 1 - sqrt(later(0, 1 - done - step * spent))
-            cut = sooner(1, later(0, cut + tuned(57, 0.1) * (uniform(rng) - 0.5)))
+            cut = sooner(1, later(0, cut + CUT_SPREAD * (uniform(rng) - 0.5)))
             memcpy(self.tried, current, self.shop.record_bytes)
             spent += self.dispatcher.complete(varied, self.tried, <int>(cut * (self.shop.gene_count - 1)))
             spent += 300 + 15 * self.shop.gene_count

@@ -54,6 +54,6 @@ cdef class Annealer(Kernel):
     cdef public int64_t mismatches
     cdef double tie_break(self, Chromosome* chromosome) noexcept nogil
     cdef int64_t search(
-        self, Temperature* temperature, Guidance guidance, Chromosome* current, Chromosome* best, int64_t work,
-        double good_enough,
+        self, Temperature* temperature, Guidance guidance, Chromosome* current, Chromosome* best,
+        int64_t work, double good_enough,
     ) noexcept nogil

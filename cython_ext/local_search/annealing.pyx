@@ -1,15 +1,15 @@
-"""Simulated annealing on the graph, for any mix of objectives. Each move is evaluated exactly, and only as far
-as times change."""
+"""Simulated annealing on the graph, for any mix of objectives. Each move is evaluated exactly, and only as
+far as times change."""
 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs, log, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
 from ..core.rng cimport bits
 from ..core.shop cimport (
-    ASAP_MAKESPAN, FJSP_MPI_DEBUG, MAKESPAN, UNFIT, ShopTables, address, clock_seconds, later, sooner, tuned,
+    ASAP_MAKESPAN, FJSP_MPI_DEBUG, MAKESPAN, UNFIT, ShopTables, address, clock_seconds, later, sooner,
 )
 from .costs cimport PEAK_END, Guide
 from .guide_clock cimport TIE_BREAK, guide_clock
@@ -26,7 +26,12 @@ MOVES = (
 
 cdef enum:
     CLOCK_INTERVAL = 100000  # in units of work
+    # Between two turns at one of these chores, the search works so many times as long as the chore took.
+    TIMING_INTERVAL = 8
+    REFRESH_INTERVAL = 5
+    ARCHIVE_INTERVAL = 10
 
+cdef double LEAST_MERIT = 0.15, MOST_MERIT = 3  # factors on a move's prior
 
 
 cdef void set_odds(Annealer self) noexcept nogil:
@@ -39,9 +44,10 @@ cdef void set_odds(Annealer self) noexcept nogil:
         gain, work = gain + self.tallies[move].recent_gain, work + self.tallies[move].recent_work
     for move in range(MOVE_COUNT):
         row, merit = self.tallies + move, 1
-        if gain > 0 and row.recent_work > 0 and tuned(10, 1):
-            merit = sooner(3, later(tuned(11, 0.15), sqrt(row.recent_gain / row.recent_work * work / gain)))
-        total += self.priors[move] * merit * (tuned(56, 1) if move == 6 or move == 7 else 1)
+        if gain > 0 and row.recent_work > 0:
+            merit = sqrt(row.recent_gain / row.recent_work * work / gain)
+            merit = sooner(MOST_MERIT, later(LEAST_MERIT, merit))
+        total += self.priors[move] * merit
         odds[move] = total
     fade(self.tallies, MOVE_COUNT, 0.9)
     move = 0
@@ -52,7 +58,8 @@ cdef void set_odds(Annealer self) noexcept nogil:
 
 
 cdef void set_guide(Annealer self, Guidance guidance, const Chromosome* best) noexcept nogil:
-    cdef double makespan = best.objectives[<int>MAKESPAN if self.costs.guided_peak == PEAK_END else <int>ASAP_MAKESPAN]
+    cdef int objective = MAKESPAN if self.costs.guided_peak == PEAK_END else ASAP_MAKESPAN
+    cdef double makespan = best.objectives[objective]
     self.costs.guide = Guide(0, 0, 0, guidance.closed_discount)
     self.costs.load()
     self.paths.refresh()
@@ -89,7 +96,8 @@ cdef void check(Annealer self) noexcept nogil:
         if self.trial.graph.details[gene].size > 0:
             differs |= fabs(self.decoder.timeline.end[gene] - self.trial.graph.nodes[gene].end) > slack
             differs |= fabs(self.decoder.timeline.start[gene] - start_of(self.trial, gene)) > slack
-    self.mismatches += differs or fabs(self.spare.fitness - fitness) > 1e-8 * fitness + slack * self.costs.weight_sum
+    differs |= fabs(self.spare.fitness - fitness) > 1e-8 * fitness + slack * self.costs.weight_sum
+    self.mismatches += differs
 
 
 cdef inline bint settle(Annealer self, Tally* row, bint priced, double threshold) noexcept nogil:
@@ -193,8 +201,8 @@ cdef class Annealer(Kernel):
         self.holds.read_weights()
 
     cdef int64_t search(
-        self, Temperature* temperature, Guidance guidance, Chromosome* current, Chromosome* best, int64_t work,
-        double good_enough,
+        self, Temperature* temperature, Guidance guidance, Chromosome* current, Chromosome* best,
+        int64_t work, double good_enough,
     ) noexcept nogil:
         """Goes on from `current` until the work ends, and returns the work done. `best` stays decoded."""
         cdef int64_t now = 0, next_clock = 0, next_refresh = 0, next_timing = 0, next_offer = 0
@@ -205,7 +213,6 @@ cdef class Annealer(Kernel):
         load(self, current)
         set_guide(self, guidance, best)
         set_odds(self)
-        self.planner.focus = tuned(12, 0.8)
         if temperature.base == 0:
             temperature.base = temperature.acceptance * self.paths.unit_price * self.planner.mean_length
         work = max(work, 4 * self.trial.work)
@@ -215,14 +222,14 @@ cdef class Annealer(Kernel):
                 if clock_seconds() > self.deadline:
                     break
             if self.holds.wishing_count and now >= next_timing:
-                next_timing, stale = now + <int64_t>tuned(13, 8) * time_optimally(self, work), True
+                next_timing, stale = now + TIMING_INTERVAL * time_optimally(self, work), True
             if stale and now >= next_refresh:
                 self.paths.refresh()
-                next_refresh, stale = now + <int64_t>tuned(14, 5) * (self.trial.work - now), False
+                next_refresh, stale = now + REFRESH_INTERVAL * (self.trial.work - now), False
             if try_move(self, temperature):
                 stale = True
                 if self.archive.size and now >= next_offer:
-                    next_offer = now + 10 * offer_current(self)
+                    next_offer = now + ARCHIVE_INTERVAL * offer_current(self)
             now = self.trial.work
         self.trial.store(current)
         if self.has_found:
@@ -246,4 +253,5 @@ cdef class Annealer(Kernel):
         cdef Chromosome* best = self.tables.records(chromosomes, 1)
         self.decoder.decode(best, False)
         current = chromosomes[:1].copy()
-        self.search(&temperature, Guidance(guide, guide, guide, guide), self.tables.records(current, 1), best, work, -1)
+        cdef Guidance guidance = Guidance(guide, guide, guide, guide)
+        self.search(&temperature, guidance, self.tables.records(current, 1), best, work, -1)

@@ -5,7 +5,6 @@
 from libc.stdint cimport int32_t, uint8_t
 
 from ..core.shop cimport OBJECTIVE_COUNT, Kernel
-from .leeway cimport Leeways
 from .trial cimport Trial
 
 
@@ -66,4 +65,3 @@ cdef class Costs(Kernel):
     cdef void price_jobs(self) noexcept nogil
     cdef void keep(self) noexcept nogil
     cdef void undo(self) noexcept nogil
-    cdef void price_delays(self, Leeways* leeways) noexcept nogil

@@ -11,7 +11,6 @@ from ..core.shop cimport (
 )
 from .graph cimport Node
 from .guide_clock cimport TIE_BREAK, guide_clock, night_lost
-from .leeway cimport NEVER, Leeway
 from .trial cimport MOST_RETIMINGS, entry_of, ready_of, setup_start_of, start_of
 
 cdef double EXCESS_PRICE = 1e6  # per unit of weight: work that fits no open period outweighs any delay
@@ -128,13 +127,6 @@ cdef inline void add_up(Costs self) noexcept nogil:
     if excess > 1e-10:
         value.cost += EXCESS_PRICE * self.weight_sum * (1 + excess)
         value.fitness = value.rank = UNFIT * self.weight_sum * (1 + excess)
-
-
-cdef inline void add_price(Leeways* leeways, double room, double price) noexcept nogil:
-    """Of two moments from which a delay costs, the sooner one counts."""
-    room = later(0, room)
-    if price > 0 and room <= leeways.own.room:
-        leeways.own = Leeway(room, price + (leeways.own.price if room == leeways.own.room else 0))
 
 
 @cython.final
@@ -269,37 +261,3 @@ cdef class Costs(Kernel):
         for entry in range(self.changed_count):
             self.jobs[self.changed[entry] - 1] = self.old_jobs[entry]
         self.value, self.changed_count = self.kept, 0
-
-    cdef void price_delays(self, Leeways* leeways) noexcept nogil:
-        """Gives each node its own leeway and its reward."""
-        cdef const Shop* shop = self.shop
-        cdef const Rates* rates
-        cdef const double* weights = self.weights
-        cdef double end, flowtime = weights[<int>TOTAL_SUBLOT_FLOWTIME]
-        cdef double separation = weights[<int>TOTAL_FINISH_SEPARATION]
-        cdef int index, node, peak
-        for index in range(self.trial.graph.node_count):
-            leeways[index].own, leeways[index].reward = Leeway(NEVER, 0), 0
-        for index in range(shop.job_count):
-            rates, node = self.rates + index, self.trial.graph.exits[index]
-            end = self.trial.graph.nodes[node].end
-            add_price(leeways + node, 0, rates.completion + weights[<int>TOTAL_JOB_FLOWTIME] + separation)
-            add_price(leeways + node, rates.due - end, rates.late)
-            leeways[node].reward = rates.early * (end < rates.due)
-            if self.guide.overrun > 0:
-                add_price(leeways + node, self.guide.target - guide_clock(self.shop, end), rates.overrun * self.guide.overrun)
-            for peak in range(self.peak_count):
-                peak = self.peaks_in_use[peak]
-                if peak != PEAK_ASAP_END or shop.jobs[index].asap:
-                    add_price(leeways + node, self.value.peaks[peak] - self.jobs[index].peaks[peak], self.peak_weights[peak])
-        for index in range(shop.lot_count if self.counts_lots else 0):
-            if self.trial.graph.sizes[index] > 0:
-                node = shop.lots[index].end_gene - 1
-                add_price(leeways + node, 0, flowtime)
-                leeways[node].reward += separation
-                leeways[shop.lots[index].first_gene].reward += flowtime + weights[<int>TOTAL_JOB_FLOWTIME]
-        for node in range(shop.gene_count if weights[<int>STABILITY] > 0 else 0):
-            if shop.planned[node].start >= 0 and self.trial.graph.details[node].size > 0:
-                end = shop.planned[node].start - start_of(self.trial, node)
-                add_price(leeways + node, end, weights[<int>STABILITY])
-                leeways[node].reward += weights[<int>STABILITY] * (end > 0)

@@ -1,5 +1,5 @@
-# Where a schedule is tight: how late each node may end, and the critical paths of the jobs that cost something.
-# Both are refreshed only now and then. They steer the choice of moves, and never enter a cost.
+# Where a schedule is tight: how late each node may end, and the critical paths of the jobs that cost
+# something. Both are refreshed only now and then. They steer the choice of moves, and never enter a cost.
 from libc.stdint cimport int32_t
 
 from ..core.rng cimport Stream

@@ -1,10 +1,10 @@
 """The backward pass that finds each node's leeway, and random genes from critical paths."""
 
 cimport cython
-from libc.math cimport INFINITY
 
 from ..core.rng cimport below, coin, uniform
 from ..core.shop cimport ShopTables, later, sooner
+from .delay_prices cimport price_delays
 from .graph cimport Node, is_sentinel
 from .leeway cimport NEVER, Leeway
 from .trial cimport job_gap, machine_gap, start_of
@@ -87,7 +87,7 @@ cdef class CriticalPaths(Kernel):
         cdef const Node* nodes = self.trial.graph.nodes
         cdef double total = 0, horizon = 0
         cdef int index, count = 0
-        self.costs.price_delays(self.leeways)
+        price_delays(self.costs, self.leeways)
         for index in range(self.trial.graph.node_count):
             if self.leeways[index].own.room == 0:
                 total += self.leeways[index].own.price

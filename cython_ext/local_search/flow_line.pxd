@@ -1,8 +1,9 @@
 # List scheduling of a flow line: a shop whose machines fall into stages that every route visits in one order.
 #
-# A pass takes the stages in turn. It sorts each stage's genes by a key, and gives each the machine that ends it
-# soonest. The keys are the starts in an earlier pass, so a backward pass and then a forward one squeeze idle
-# time out of a schedule from both ends. Only forward passes are exact; backward ones know no closed periods.
+# A pass takes the stages in turn. It sorts each stage's genes by a key, and gives each the machine that ends
+# it soonest. The keys are the starts in an earlier pass, so a backward pass and then a forward one squeeze
+# idle time out of a schedule from both ends. Only forward passes are exact; backward ones know no closed
+# periods.
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from ..core.shop cimport Chromosome, Kernel
@@ -30,7 +31,6 @@ cdef class FlowLine(Kernel):
     cdef int32_t* stage_firsts  # per stage, and one more: where its genes begin in a pass's order
     cdef double* sizes  # per lot
     cdef double* shifts  # per gene: how much later it is wanted in the next pass; zero between moves
-    cdef bint backward_first
     cdef double thrift  # how much a machine's own time counts against it, beside the end that it gives
     cdef double* deadlines  # per job: a backward pass ends it no later than this
     cdef double* free_at  # per machine, as is `rows`

@@ -32,7 +32,8 @@ cdef int find_stages(FlowLine self) except -1:
     for index in range(shop.gene_count):
         options = shop.options + shop.genes[index].first_option
         for option in range(1, shop.genes[index].options):
-            self.stages[find_group(self.stages, options[option].machine)] = find_group(self.stages, options.machine)
+            group = find_group(self.stages, options[0].machine)
+            self.stages[find_group(self.stages, options[option].machine)] = group
     groups = [find_group(self.stages, index) for index in range(shop.machine_count)]
     earlier = {}
     for index in range(shop.gene_count):
@@ -50,10 +51,14 @@ cdef int find_stages(FlowLine self) except -1:
     return len(numbers)
 
 
-cdef inline double ready_time(FlowLine self, const Pass* target, int index, bint backward, double horizon) noexcept nogil:
+cdef inline double ready_time(
+    FlowLine self, const Pass* target, int index, bint backward, double horizon
+) noexcept nogil:
     cdef const Gene* gene = self.shop.genes + index
     if backward:
-        return later(0, horizon - self.deadlines[gene.job]) if gene.flags & LAST else target.end[index + 1] + gene[1].lag
+        if gene.flags & LAST:
+            return later(0, horizon - self.deadlines[gene.job])
+        return target.end[index + 1] + gene[1].lag
     return gene.lag + (self.shop.jobs[gene.job].release if gene.flags & FIRST else target.end[index - 1])
 
 
@@ -82,7 +87,7 @@ cdef inline void sort_stage(
 
 
 cdef inline void assign_plainly(FlowLine self, Pass* target, int first, int end) noexcept nogil:
-    """Of machines that end a gene equally soon, the one that has been idle least leaves the best to others."""
+    """Of machines that end a gene equally soon it takes the least idle, and leaves the best to others."""
     cdef const Gene* gene
     cdef const Option* options
     cdef double* free_at = self.free_at
@@ -91,7 +96,8 @@ cdef inline void assign_plainly(FlowLine self, Pass* target, int first, int end)
     for entry in range(first, end):
         index = target.order[entry]
         gene = self.shop.genes + index
-        options, ready, size = self.shop.options + gene.first_option, target.start[index], self.sizes[gene.lot]
+        options, size = self.shop.options + gene.first_option, self.sizes[gene.lot]
+        ready = target.start[index]
         least, best, priced_size = INFINITY, 0, size * (1 + self.thrift)
         for option in range(gene.options):
             free = free_at[options[option].machine]
@@ -126,7 +132,8 @@ cdef void assign(FlowLine self, Pass* target, int first, int end, bint backward)
                 least, best_setup, target.choice[index] = score, setup, number
                 target.start[index], target.end[index] = placed.start, placed.end
         option = chosen(shop, target.choice, index)
-        self.arrivals[option.machine] = later(self.free_at[option.machine], ready - (1 - gene.attached) * best_setup)
+        ready -= (1 - gene.attached) * best_setup
+        self.arrivals[option.machine] = later(self.free_at[option.machine], ready)
         self.beginnings[option.machine] = target.start[index] - best_setup
         self.free_at[option.machine] = target.end[index]
         self.rows[option.machine] = option.column if backward else option.row
@@ -142,7 +149,8 @@ cdef void sum_up(FlowLine self, Pass* target) noexcept nogil:
         if end > (0 if target.backward else self.shop.machines[machine].release):
             target.makespan = later(target.makespan, end)
             if self.shop.clock_machine >= 0 and not target.backward:
-                end = guide_clock(self.shop, end) - night_lost(self.shop, self.arrivals[machine], self.beginnings[machine])
+                end = guide_clock(self.shop, end)
+                end -= night_lost(self.shop, self.arrivals[machine], self.beginnings[machine])
             target.guided_makespan = later(target.guided_makespan, end)
             total, count = total + end, count + 1
             if self.stages[machine] == self.stage_count - 1:

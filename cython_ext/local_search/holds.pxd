@@ -1,5 +1,5 @@
-# Work that waits on purpose. A gene that gains from starting later has a *wish*: the start up to which it does.
-# Its hold lies at or below that. All other genes start as early as they can.
+# Work that waits on purpose. A gene that gains from starting later has a *wish*: the start up to which it
+# does. Its hold lies at or below that. All other genes start as early as they can.
 from libc.stdint cimport int32_t
 
 from ..core.shop cimport Kernel

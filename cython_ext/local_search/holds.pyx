@@ -47,7 +47,8 @@ cdef bint wait_longer(Holds self, int index) noexcept nogil:
     if shop.has_hours and (takes_no_time(self, node.after) or takes_no_time(self, node.job_after)):
         return False
     if shop.has_hours and node.machine >= 0:
-        hold = latest_end(shop, shop.machines + node.machine, limit, node.setup + node.length, node.end) - node.length
+        hold = latest_end(shop, shop.machines + node.machine, limit, node.setup + node.length, node.end)
+        hold -= node.length
         placed = place(
             shop, node.machine, shop.genes + index, self.trial.graph.nodes[node.before].end,
             ready_of(self.trial, index), node.setup, node.length, hold,
@@ -112,11 +113,13 @@ cdef class Holds(Kernel):
     cdef void load(self, const Timeline* line) noexcept nogil:
         """Times the trial like a decoded schedule, but with no wait that nothing gains from."""
         cdef int entry, gene
+        cdef double wish
         for entry in range(self.wishing_count):
             gene = self.wishing[entry]
             self.trial.holds[gene] = 0
             if self.trial.graph.details[gene].size > 0:
-                self.trial.holds[gene] = sooner(line.start[gene], later(self.wishes[gene].start, self.wishes[gene].end))
+                wish = later(self.wishes[gene].start, self.wishes[gene].end)
+                self.trial.holds[gene] = sooner(line.start[gene], wish)
         self.trial.retime_all()
         for entry in range(self.wishing_count):
             self.loosen(self.wishing[entry])
@@ -150,7 +153,8 @@ cdef class Holds(Kernel):
                 pending[count] = Pull(node.before, entry.start - node.setup - nodes[node.before].length)
                 count += 1
             if nodes[node.job_before].end + node.wait > entry.start and nodes[node.job_before].position >= 0:
-                pending[count] = Pull(node.job_before, entry.start - node.wait - nodes[node.job_before].length)
+                start = entry.start - node.wait - nodes[node.job_before].length
+                pending[count] = Pull(node.job_before, start)
                 count += 1
         self.trial.work += 10 + 10 * visits
 

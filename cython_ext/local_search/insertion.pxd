@@ -1,5 +1,5 @@
-# What moves are made of: genes are lifted, each is given a new place, and then the plan is applied to the trial.
-# Places are chosen from the times before the move, so their prices are estimates.
+# What moves are made of: genes are lifted, each is given a new place, and then the plan is applied to the
+# trial. Places are chosen from the times before the move, so their prices are estimates.
 from libc.stdint cimport int32_t, uint8_t
 
 from ..core.rng cimport Rng, Stream, below, chance
@@ -37,7 +37,6 @@ cdef class Planner(Kernel):
     cdef Costs costs
     cdef Holds holds
     cdef CriticalPaths paths
-    cdef double focus  # the share of moves that start from a critical path
     cdef double mean_length  # of a gene
     cdef double budget  # the increase in cost that the present move may bring
     cdef double relief  # the most that it can gain
@@ -59,8 +58,8 @@ cdef inline void add(Planner planner, Insertion insertion) noexcept nogil:
 
 
 cdef inline int pick_gene(Planner planner, bint blocked) noexcept nogil:
-    """A gene on a machine, mostly from a critical path; or -1."""
-    cdef int gene = planner.paths.pick(blocked) if chance(planner.rng, planner.focus) else -1
+    """A gene on a machine, four times in five from a critical path; or -1."""
+    cdef int gene = planner.paths.pick(blocked) if chance(planner.rng, 0.8) else -1
     cdef int tries = 4
     while tries and (gene < 0 or planner.graph.nodes[gene].machine < 0):
         gene, tries = below(planner.rng, planner.shop.gene_count), tries - 1

@@ -1,7 +1,6 @@
 """Finds good places for lifted genes, and carries a plan out."""
 
 cimport cython
-from libc.math cimport INFINITY
 
 from ..core.shop cimport Gene, Option, Shop, ShopTables, earliest_start, later, setup_at, sooner
 from ..decoding.hours cimport Placement, place
@@ -28,7 +27,8 @@ cdef class Planner(Kernel):
         cdef Leeway behind = self.paths.leeways[node.after].by_machine
         if behind.room == 0:
             self.relief += behind.price * (
-                self.graph.nodes[node.after].setup + sooner(node.setup + node.length, job_gap(self.trial, node.after))
+                self.graph.nodes[node.after].setup
+                + sooner(node.setup + node.length, job_gap(self.trial, node.after))
             )
         self.relief += self.costs.busy_price * node.length + self.costs.setup_price * node.setup
 
@@ -39,8 +39,9 @@ cdef class Planner(Kernel):
         if self.paths.leeways[gene].own.room < leeway.room:
             leeway = self.paths.leeways[gene].own
         return Demand(
-            gene, later(ready_of(self.trial, gene), self.trial.holds[gene] - node.setup), node.end + leeway.room,
-            leeway.price * (leeway.room > 0), 0.01 * self.paths.unit_price + leeway.price * (leeway.room == 0),
+            gene, later(ready_of(self.trial, gene), self.trial.holds[gene] - node.setup),
+            node.end + leeway.room, leeway.price * (leeway.room > 0),
+            0.01 * self.paths.unit_price + leeway.price * (leeway.room == 0),
         )
 
     cdef int slot_at(self, int machine, double moment) noexcept nogil:

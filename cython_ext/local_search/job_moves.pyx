@@ -6,7 +6,7 @@ A route here is any chain of genes along job arcs, so it runs on from a sole sub
 from libc.math cimport INFINITY, exp2, floor
 
 from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
-from ..core.shop cimport FIXED, OUTSOURCED, Job, Lot, Shop, later, sooner, tuned
+from ..core.shop cimport FIXED, OUTSOURCED, Job, Lot, Shop, later, sooner
 from .graph cimport Node
 from .insertion cimport MOST_LIFTED, Demand, Insertion, add, pick_gene
 from .trial cimport entry_of, ready_of, start_of
@@ -46,11 +46,12 @@ cdef void plan_route(Planner planner, Route route, double ready, double shift) n
     """Inserts gene after gene from `ready` on, and none more than `shift` away from its present time.
     A random urgency decides whether they push other work aside or look for gaps."""
     cdef const Node* nodes = planner.graph.nodes
-    cdef int gene = route.first, options, _
-    cdef double urgency = planner.paths.unit_price * exp2(tuned(24, -2) + tuned(25, 5) * uniform(planner.rng))
-    cdef bint keeps_machines = chance(planner.rng, tuned(26, 0.2))
+    cdef int gene = route.first, options, option, _
+    cdef double urgency = planner.paths.unit_price * exp2(5 * uniform(planner.rng) - 2)
+    cdef bint keeps_machines = chance(planner.rng, 0.2)
     cdef Demand demand
     cdef Insertion best
+    ready = later(ready, ready_of(planner.trial, gene))
     while True:
         options = planner.shop.genes[gene].options
         if planner.shop.genes[gene].flags & OUTSOURCED:
@@ -60,7 +61,8 @@ cdef void plan_route(Planner planner, Route route, double ready, double shift) n
             best.score = INFINITY
             planner.try_option(&demand, planner.graph.choice[gene], &best)
             for _ in range(0 if keeps_machines else min(options - 1, <int>MOST_OPTIONS_TRIED)):
-                planner.try_option(&demand, other_than(planner.rng, options, planner.graph.choice[gene]), &best)
+                option = other_than(planner.rng, options, planner.graph.choice[gene])
+                planner.try_option(&demand, option, &best)
             add(planner, best)
         if gene == route.last:
             break
@@ -78,9 +80,10 @@ cdef bint reinsert_route(Planner planner) noexcept nogil:
     cdef bint earlier = coin(planner.rng)
     if gene < 0:
         return False
-    cdef Route route = route_around(planner, gene, route_steps(planner), route_steps(planner) if earlier else LONGEST_ROUTE)
+    cdef int back = route_steps(planner), ahead = route_steps(planner) if earlier else <int>LONGEST_ROUTE
+    cdef Route route = route_around(planner, gene, back, ahead)
     cdef int reach = 2 + planner.shop.gene_count // max(1, planner.shop.machine_count)
-    cdef double shift = planner.mean_length * log_uniform(planner.rng, reach) * uniform(planner.rng) * tuned(27, 2)
+    cdef double shift = planner.mean_length * log_uniform(planner.rng, reach) * 2 * uniform(planner.rng)
     cdef double wish = planner.holds.wish(route.last) if planner.holds.wishing_count else 0
     shift = floor(shift + 1) if planner.shop.whole_times else shift
     shift = -shift if earlier else shift
@@ -88,8 +91,8 @@ cdef bint reinsert_route(Planner planner) noexcept nogil:
         shift = wish - start_of(planner.trial, route.last)
     lift_route(planner, route)
     plan_route(
-        planner, route, later(ready_of(planner.trial, route.first), entry_of(planner.trial, route.first) + shift),
-        shift if chance(planner.rng, tuned(28, 0.5)) else -INFINITY,
+        planner, route, entry_of(planner.trial, route.first) + shift,
+        shift if chance(planner.rng, 0.5) else -INFINITY,
     )
     return planner.apply(shift < 0, False)
 
@@ -97,7 +100,8 @@ cdef bint reinsert_route(Planner planner) noexcept nogil:
 cdef bint swap_routes(Planner planner) noexcept nogil:
     """Two routes that meet on a machine each start when the other did."""
     cdef const Node* nodes = planner.graph.nodes
-    cdef int gene = pick_gene(planner, False), other = gene, back = 0 if chance(planner.rng, 0.3) else LONGEST_ROUTE, _
+    cdef int gene = pick_gene(planner, False), other = gene, _
+    cdef int back = 0 if chance(planner.rng, 0.3) else LONGEST_ROUTE
     cdef Route routes[2]
     cdef double entries[2]
     cdef int side
@@ -112,7 +116,7 @@ cdef bint swap_routes(Planner planner) noexcept nogil:
             return False
         lift_route(planner, routes[side])
     for side in range(2):
-        plan_route(planner, routes[side], later(ready_of(planner.trial, routes[side].first), entries[1 - side]), -INFINITY)
+        plan_route(planner, routes[side], entries[1 - side], -INFINITY)
     return planner.apply(False, False)
 
 
@@ -157,7 +161,8 @@ cdef bint resize_sublots(Planner planner) noexcept nogil:
         return False
     if chance(planner.rng, 0.3):
         giver, taker = taker, giver
-    return transfer(planner, giver, taker, planner.graph.sizes[giver] * uniform(planner.rng) / (1 << below(planner.rng, 8)))
+    cdef double share = uniform(planner.rng) / (1 << below(planner.rng, 8))
+    return transfer(planner, giver, taker, share * planner.graph.sizes[giver])
 
 
 cdef bint split_or_merge(Planner planner) noexcept nogil:
@@ -175,7 +180,7 @@ cdef bint split_or_merge(Planner planner) noexcept nogil:
         return False
     if route.last - route.first < LONGEST_ROUTE and coin(planner.rng):
         lift_route(planner, route)
-        plan_route(planner, route, later(ready_of(planner.trial, route.first), entry_of(planner.trial, route.first + offset)), -INFINITY)
+        plan_route(planner, route, entry_of(planner.trial, route.first + offset), -INFINITY)
         return planner.apply(False, False)
     for gene in range(route.first, route.last + 1):
         leader = gene + offset

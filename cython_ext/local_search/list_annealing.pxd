@@ -15,9 +15,11 @@ cdef class ListAnnealer(Kernel):
     cdef Decoder decoder
     cdef Costs costs  # for its rates
     cdef Pass current, tried, reverse
+    cdef bint backward_first  # in the present move
     cdef Chromosome* found
     cdef public double deadline  # a search returns early once the clock has passed it
     cdef public int64_t evaluations
     cdef int64_t search(
-        self, Temperature* temperature, Chromosome* current, Chromosome* best, int64_t work, double good_enough
+        self, Temperature* temperature, Chromosome* current, Chromosome* best, int64_t work,
+        double good_enough,
     ) noexcept nogil

@@ -1,5 +1,6 @@
 """Simulated annealing of a flow line. A move shifts a lot or swaps two in the stages' orders, and list
-scheduling chooses all machines anew, so identical machines cost it nothing. It sees the regular objectives only.
+scheduling chooses all machines anew, so identical machines cost it nothing. It sees the regular objectives
+only.
 """
 
 cimport cython
@@ -7,10 +8,15 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
-from ..core.shop cimport TOTAL_SETUP, Lot, Shop, ShopTables, clock_seconds, later, tuned
+from ..core.shop cimport TOTAL_SETUP, Lot, Shop, ShopTables, clock_seconds, later
 from .costs cimport PEAK_ASAP_END, PEAK_END, Rates
 from .guide_clock cimport TIE_BREAK
 from .temperature cimport draw_threshold, steer
+
+# The odds of a move:
+cdef double WHOLE_LOT = 0.7  # that it shifts a lot in all stages
+cdef double FORWARD_ONLY = 0.3  # that it saves the backward pass
+cdef double BACKWARD_FIRST = 0.6  # else, that it is made in that pass, which saves a forward one
 
 
 cdef struct Priced:
@@ -18,7 +24,7 @@ cdef struct Priced:
 
 
 cdef Priced price(ListAnnealer self, const Pass* forward) noexcept nogil:
-    """The cost softens the makespan with the machines' mean ends. Also sets the jobs' deadlines."""
+    """The cost softens the makespan with the machines' mean ends."""
     cdef const Shop* shop = self.shop
     cdef const Rates* rates
     cdef double sums = self.costs.weights[<int>TOTAL_SETUP] * forward.setups, end
@@ -30,21 +36,24 @@ cdef Priced price(ListAnnealer self, const Pass* forward) noexcept nogil:
             if self.line.sizes[lot] > 0:
                 end = later(end, forward.end[shop.lots[lot].end_gene - 1])
         sums += rates.late * later(0, end - rates.due) + rates.completion * end
-    end = tuned(42, 0.4) * forward.guided_makespan + tuned(43, 0.4) * forward.last_stage_end + tuned(44, 0.2) * forward.mean_end
-    return Priced(sums + weight * (forward.makespan + TIE_BREAK * forward.guided_makespan), sums + weight * end)
+    end = 0.4 * forward.guided_makespan + 0.4 * forward.last_stage_end + 0.2 * forward.mean_end
+    cdef double makespan = forward.makespan + TIE_BREAK * forward.guided_makespan
+    return Priced(sums + weight * makespan, sums + weight * end)
 
 
 cdef void set_deadlines(ListAnnealer self, const Pass* forward) noexcept nogil:
     """A backward pass keeps each job's end where a later one would cost."""
     cdef const Shop* shop = self.shop
     cdef const Rates* rates
+    cdef double end
     cdef int job, lot
     for job in range(shop.job_count):
         rates = self.costs.rates + job
         self.line.deadlines[job] = 0 if rates.completion > 0 else rates.due if rates.late > 0 else INFINITY
         for lot in range(shop.jobs[job].first_lot, shop.jobs[job].end_lot):
             if self.line.sizes[lot] > 0 and self.line.deadlines[job] < INFINITY:
-                self.line.deadlines[job] = later(self.line.deadlines[job], forward.end[shop.lots[lot].end_gene - 1])
+                end = forward.end[shop.lots[lot].end_gene - 1]
+                self.line.deadlines[job] = later(self.line.deadlines[job], end)
 
 
 cdef void shift_lot(ListAnnealer self, int gene, int other, int reach, bint alike) noexcept nogil:
@@ -60,9 +69,9 @@ cdef void shift_lot(ListAnnealer self, int gene, int other, int reach, bint alik
     for index in range(lot.first_gene if reach & 1 else gene, lot.end_gene if reach & 2 else gene + 1):
         peer = other + index - gene
         if alike and other_lot.first_gene <= peer < other_lot.end_gene:
-            shift = end[peer] - end[index] if self.line.backward_first else start[peer] - start[index]
+            shift = end[peer] - end[index] if self.backward_first else start[peer] - start[index]
         else:
-            shift = end[other] - end[gene] if self.line.backward_first else start[other] - start[gene]
+            shift = end[other] - end[gene] if self.backward_first else start[other] - start[gene]
         self.line.shifts[index] = shift * 1.001 + (1e-6 if start[other] > start[gene] else -1e-6) * end[gene]
 
 
@@ -79,9 +88,9 @@ cdef int try_move(ListAnnealer self) noexcept nogil:
     cdef Rng* rng = self.rng
     cdef int stage = below(rng, self.line.stage_count), first = self.line.stage_firsts[stage]
     cdef int count = self.line.stage_firsts[stage + 1] - first, spot = below(rng, count), target
-    cdef int reach = 3 if chance(rng, tuned(45, 0.7)) else below(rng, 3), style = below(rng, 3)
-    cdef double arrival_share = uniform(rng) * tuned(46, 0.5)
-    cdef bint forward_only = self.shop.has_hours or chance(rng, tuned(47, 0.1))
+    cdef int reach = 3 if chance(rng, WHOLE_LOT) else below(rng, 3), style = below(rng, 3)
+    cdef double arrival_share = 0.5 * uniform(rng)
+    cdef bint forward_only = self.shop.has_hours or chance(rng, FORWARD_ONLY)
     if count == 1:
         return 0
     if coin(rng):
@@ -92,13 +101,13 @@ cdef int try_move(ListAnnealer self) noexcept nogil:
     if coin(rng):
         spot, target = target, spot
     spot, target = self.current.order[first + spot], self.current.order[first + target]
-    self.line.backward_first = not forward_only and chance(rng, tuned(48, 0.6))
+    self.backward_first = not forward_only and chance(rng, BACKWARD_FIRST)
     shift_lot(self, spot, target, reach, style > 0)
     if style == 2:
         shift_lot(self, target, spot, reach, True)
     if forward_only:
         self.line.run(&self.current, &self.tried, False, 1 if coin(rng) else arrival_share)
-    elif self.line.backward_first:
+    elif self.backward_first:
         set_deadlines(self, &self.current)
         self.line.run(&self.current, &self.reverse, True, arrival_share)
     else:
@@ -107,16 +116,18 @@ cdef int try_move(ListAnnealer self) noexcept nogil:
     clear_shifts(self, target)
     if forward_only:
         return 1
-    if not self.line.backward_first:
+    if not self.backward_first:
         set_deadlines(self, &self.tried)
         self.line.run(&self.tried, &self.reverse, True, 0)
     self.line.run(&self.reverse, &self.tried, False, 0)
-    return 3 - self.line.backward_first
+    return 3 - self.backward_first
 
 
 @cython.final
 cdef class ListAnnealer(Kernel):
-    def __init__(self, ShopTables tables, Stream stream not None, Decoder decoder not None, Costs costs not None):
+    def __init__(
+        self, ShopTables tables, Stream stream not None, Decoder decoder not None, Costs costs not None
+    ):
         self.stream, self.rng, self.decoder, self.costs = stream, stream.rng, decoder, costs
         self.line, self.deadline = FlowLine(tables), INFINITY
         self.line.allocate(&self.current)
@@ -125,7 +136,8 @@ cdef class ListAnnealer(Kernel):
         self.found = <Chromosome*>self.scratch(self.shop.record_bytes, 1)
 
     cdef int64_t search(
-        self, Temperature* temperature, Chromosome* current, Chromosome* best, int64_t work, double good_enough
+        self, Temperature* temperature, Chromosome* current, Chromosome* best, int64_t work,
+        double good_enough,
     ) noexcept nogil:
         """Goes on from `current` until the work ends, and returns the work done. `best` stays decoded."""
         cdef int64_t done = 30 * self.shop.gene_count

@@ -1,7 +1,7 @@
 """Keeps heads and tails up to date while genes move.
 
-A due date is a delivery time: the sooner a job is due, the longer the joint behind it. The longest path is then
-the largest lateness, plus a constant. In a shop with shifts, releases and due dates count in open time.
+A due date is a delivery time: the sooner a job is due, the longer the joint behind it. The longest path is
+then the largest lateness, plus a constant. In a shop with shifts, releases and due dates count in open time.
 """
 
 cimport cython
@@ -110,7 +110,8 @@ cdef class LongestPaths(Kernel):
         a cycle. Returns the number of heads and tails that were computed again."""
         cdef Node* nodes = self.graph.nodes
         cdef Node* node = nodes + gene
-        cdef int old_after = node.after, machine = self.shop.options[self.shop.genes[gene].first_option + option].machine
+        cdef int machine = self.shop.options[self.shop.genes[gene].first_option + option].machine
+        cdef int old_after = node.after
         cdef Span changed
         requeue(self.graph, gene, machine, anchor)
         count_load(self, node, -1)

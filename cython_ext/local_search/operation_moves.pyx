@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, floor
 
 from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
-from ..core.shop cimport Gene, Option, Shop, earliest_start, later, setup_at, sooner, tuned
+from ..core.shop cimport Gene, Option, Shop, earliest_start, later, setup_at, sooner
 from .graph cimport Node
 from .insertion cimport Demand, Insertion, add, pick_gene
 from .leeway cimport NEVER, Estimate, Leeways, add_own_shift, add_shift
@@ -34,11 +34,12 @@ cdef double estimate_swap(Planner planner, int first, int middle, int last, bint
     cdef const Leeways* leeways = planner.paths.leeways
     cdef Estimate estimate = Estimate(0, 0)
     cdef int before = nodes[first].before, gene = nodes[middle].after, follower = nodes[last].after
-    cdef double end = nodes[before].end, setup = 0, added = 0, start
+    cdef double end = nodes[before].end, setup = 0, added = 0, start, attached
     while True:
         if shop.has_setups:
             setup = setup_at(shop, planner.graph.details[before].row + planner.graph.details[gene].column)
-        start = earliest_start(end, ready_of(planner.trial, gene), setup, planner.graph.details[gene].attached)
+        attached = planner.graph.details[gene].attached
+        start = earliest_start(end, ready_of(planner.trial, gene), setup, attached)
         if pull and before == nodes[first].before:
             start = sooner(start, later(end + setup, start_of(planner.trial, first)))
         end, added = start + nodes[gene].length, added + setup - nodes[gene].setup
@@ -52,7 +53,8 @@ cdef double estimate_swap(Planner planner, int first, int middle, int last, bint
         if shop.has_setups:
             setup = setup_at(shop, planner.graph.details[middle].row + planner.graph.details[follower].column)
         added += setup - nodes[follower].setup
-        add_shift(&estimate, leeways[follower].by_machine, end - nodes[last].end + setup - nodes[follower].setup)
+        end += setup - nodes[follower].setup
+        add_shift(&estimate, leeways[follower].by_machine, end - nodes[last].end)
     return estimate.linear + estimate.overrun + added * planner.costs.setup_price
 
 
@@ -62,14 +64,14 @@ cdef bint pass_gene(Planner planner, int first, int last, int passed, bint forwa
     cdef int anchor = passed if forward else nodes[passed].before, gene = first
     cdef double span = nodes[last].end - start_of(planner.trial, first)
     cdef double start = nodes[passed].end - span if forward else start_of(planner.trial, passed)
-    cdef bint pull = planner.holds.wishing_count and chance(planner.rng, tuned(21, 0.7))
+    cdef bint pull = planner.holds.wishing_count and chance(planner.rng, 0.7)
     cdef double change
     if passed == (last if forward else first):
         return False
     # Held work takes the time of the gene that it passes, or else leaves that gene where it is.
-    if planner.holds.wishing_count and chance(planner.rng, tuned(20, 0.25)):
+    if planner.holds.wishing_count and chance(planner.rng, 0.25):
         start += span if forward else -span
-    if not planner.shop.has_hours and tuned(41, 1):
+    if not planner.shop.has_hours:
         if forward:
             change = estimate_swap(planner, first, last, passed, pull)
         else:
@@ -87,7 +89,7 @@ cdef bint pass_gene(Planner planner, int first, int last, int passed, bint forwa
 
 cdef bint shift(Planner planner) noexcept nogil:
     """Reverses an arc on a machine: its head moves earlier, or its tail later, by one position or more."""
-    cdef int gene = pick_gene(planner, True), steps = log_uniform(planner.rng, <int>tuned(22, FARTHEST_SHIFT))
+    cdef int gene = pick_gene(planner, True), steps = log_uniform(planner.rng, FARTHEST_SHIFT)
     if gene < 0:
         return False
     if coin(planner.rng):
@@ -97,7 +99,7 @@ cdef bint shift(Planner planner) noexcept nogil:
 
 
 cdef inline bint is_promising(Planner planner, double harm) noexcept nogil:
-    return harm <= planner.budget + planner.relief * tuned(23, 1)
+    return harm <= planner.budget + planner.relief
 
 
 cdef Insertion best_elsewhere(Planner planner, int gene) noexcept nogil:
@@ -218,8 +220,9 @@ cdef bint move_block(Planner planner) noexcept nogil:
 
 cdef bint change_hold(Planner planner) noexcept nogil:
     """A gene starts as it wishes, as late as costs nothing, or some time later or earlier than now."""
+    if planner.holds.wishing_count == 0:
+        return False
     cdef int gene = planner.holds.wishing[below(planner.rng, planner.holds.wishing_count)]
-    cdef const Node* node = planner.graph.nodes + gene
     cdef double now = start_of(planner.trial, gene), start = planner.holds.wish(gene), step
     cdef int kind = below(planner.rng, 4)
     if planner.graph.details[gene].size == 0:

@@ -1,8 +1,8 @@
 # The best start times for fixed sequences.
 #
-# Earliness, tardiness, flow times and stability are convex and piecewise linear in the start times, so this is
-# the dual of a minimum cost flow, which successive shortest paths solve. From the earliest times, each gene that
-# wishes to be later moves right, with all that it pushes, until some node can take up its gain.
+# Earliness, tardiness, flow times and stability are convex and piecewise linear in the start times, so this
+# is the dual of a minimum cost flow, which successive shortest paths solve. From the earliest times, each
+# gene that wishes to be later moves right, with all that it pushes, until some node can take up its gain.
 # Where machines close, each gene stays in its open period. The largest of some flow times or separations is
 # only approximated. So a result is a trial like any other, and is priced before it is kept.
 from libc.stdint cimport int32_t, int64_t

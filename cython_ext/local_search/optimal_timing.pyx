@@ -31,6 +31,7 @@ cdef void add_job_slopes(OptimalTiming self, int index) noexcept nogil:
     cdef const Rates* rates = self.costs.rates + index
     cdef const Node* nodes = self.trial.graph.nodes
     cdef const double* weights = self.costs.weights
+    cdef const double* makespans = self.costs.kept.peaks
     cdef const double* peaks = self.costs.peak_weights
     cdef int exit = self.trial.graph.exits[index], lot, first, last, latest = -1, lots = 0
     cdef double end = nodes[exit].end, share = 1.0 / shop.job_count
@@ -38,8 +39,9 @@ cdef void add_job_slopes(OptimalTiming self, int index) noexcept nogil:
     cdef double job_flowtime = weights[<int>TOTAL_JOB_FLOWTIME] + share * peaks[<int>PEAK_JOB_FLOWTIME]
     cdef double separation = weights[<int>TOTAL_FINISH_SEPARATION] + share * peaks[<int>PEAK_SEPARATION]
     self.timed[exit].spare += rates.completion + job_flowtime + separation
-    add_kink(self.timed + exit, self.costs.kept.peaks[<int>PEAK_END] - end, peaks[<int>PEAK_END])
-    add_kink(self.timed + exit, self.costs.kept.peaks[<int>PEAK_ASAP_END] - end, job.asap * peaks[<int>PEAK_ASAP_END])
+    add_kink(self.timed + exit, makespans[<int>PEAK_END] - end, peaks[<int>PEAK_END])
+    if job.asap:
+        add_kink(self.timed + exit, makespans[<int>PEAK_ASAP_END] - end, peaks[<int>PEAK_ASAP_END])
     for lot in range(job.first_lot, job.end_lot):
         lots += self.trial.graph.sizes[lot] > 0
     for lot in range(job.first_lot, job.end_lot):
@@ -164,7 +166,8 @@ cdef bint advance(OptimalTiming self, int source, double negligible) noexcept no
         elif timed.visit == self.visit:
             continue
         else:
-            timed.visit, timed.distance, timed.parent, timed.arc = self.visit, event.distance, event.parent, event.arc
+            timed.visit, timed.distance = self.visit, event.distance
+            timed.parent, timed.arc = event.parent, event.arc
             self.moving[count] = event.node
             count += 1
             if timed.spare <= negligible:

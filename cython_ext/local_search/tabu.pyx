@@ -7,7 +7,9 @@ from libc.string cimport memcpy, memset
 from ..core.rng cimport Rng, below, bits, uniform
 from ..core.shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, clock_seconds, later, sooner
 from .graph cimport Node
-from .tabu_moves cimport PAIR_BITS, Move, pair_hash, try_earlier, try_later, try_other_machines
+from .tabu_moves cimport (
+    PAIR_BITS, Move, job_tail, pair_hash, ready_at, try_earlier, try_later, try_other_machines,
+)
 
 cdef enum:
     SAMPLED_GENES = 64  # of a longer critical path, about this many are tried
@@ -42,9 +44,9 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
     cdef Survey* survey = &self.survey
     cdef const Node* nodes = survey.nodes
     cdef const int32_t* path = self.path
-    cdef double release, sampled = <double>SAMPLED_GENES / count
+    cdef double release, limit, sampled = <double>SAMPLED_GENES / count
     cdef int back = 0, front, index, gene, ahead, behind, nearest
-    cdef bint open_front, open_back
+    cdef bint open_front, open_back, is_costly
     while back < count:
         front = back
         while front + 1 < count and nodes[path[front]].before == path[front + 1]:
@@ -55,7 +57,8 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
             open_front = nodes[gene].end - nodes[gene].length > release + survey.slack
             open_back = back > 0
             for index in range(back, front + 1):
-                if sampled < 1 and uniform(survey.rng) > sampled:
+                is_costly = setups or self.shop.genes[path[index]].options > 1
+                if sampled < 1 and is_costly and uniform(survey.rng) > sampled:
                     continue
                 gene, ahead, behind = path[index], front - index, index - back
                 if survey.shop.genes[gene].options > 1:
@@ -64,11 +67,19 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
                     try_later(survey, gene, 1, behind + 2, True)
                     try_earlier(survey, gene, 2 if ahead else 1, ahead + 2, True)
                     continue
-                if behind and (open_back or (open_front and not ahead)):
-                    nearest = 1 if open_front and not ahead else behind
+                if ahead and behind:
+                    # The block stays as long as it is, which rules out most moves of its inner genes at once.
+                    limit = survey.score + survey.slack
+                    if open_back and nodes[path[back]].end + job_tail(survey, gene) <= limit:
+                        try_later(survey, gene, behind, behind, False)
+                    if open_front and ready_at(survey, gene) + nodes[path[front]].tail <= limit:
+                        try_earlier(survey, gene, ahead, ahead, False)
+                    continue
+                if behind and (open_back or open_front):
+                    nearest = 1 if open_front else behind
                     try_later(survey, gene, nearest, behind, False)
-                if ahead and (open_front or (open_back and not behind)):
-                    nearest = 1 if open_back and not behind else ahead
+                if ahead and (open_front or open_back):
+                    nearest = 1 if open_back else ahead
                     try_earlier(survey, gene, nearest, ahead, False)
         back = front + 1
 

@@ -1,4 +1,5 @@
-# A temperature that needs no knowledge of the objectives' scale: it is steered to a wanted rate of acceptance.
+# A temperature that needs no knowledge of the objectives' scale: it is steered to a wanted rate of
+# acceptance.
 from libc.math cimport log
 
 from ..core.rng cimport Rng, uniform

@@ -1,10 +1,9 @@
 """Edits a graph, computes the times that change, and takes it all back on request."""
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
-from ..core.shop cimport Shop, ShopTables, delayed_of, differ, holds_of, later, shares_of, timing_of, tuned
+from ..core.shop cimport Shop, ShopTables, delayed_of, differ, holds_of, later, shares_of, timing_of
 from ..decoding.hours cimport Placement, place
 from .graph cimport link, reorder, unlink
 from .leeway cimport Estimate, add_own_shift, add_shift
@@ -85,7 +84,8 @@ cdef inline double estimate_change(Trial self, const Leeways* leeways, int front
         shift = node.end - self.old_ends[entry]
         add_own_shift(&estimate, leeways + self.retimed[entry], shift)
         add_shift(&estimate, leeways[node.after].by_machine, shift * (nodes[node.after].position >= frontier))
-        add_shift(&estimate, leeways[node.job_after].by_job, shift * (nodes[node.job_after].position >= frontier))
+        shift *= nodes[node.job_after].position >= frontier
+        add_shift(&estimate, leeways[node.job_after].by_job, shift)
     self.work += 10 * self.retimed_count
     return estimate.linear + estimate.overrun
 
@@ -213,7 +213,7 @@ cdef class Trial(Kernel):
     cdef bint retime(self, const Leeways* leeways, double budget) noexcept nogil:
         """Goes along the topological order for as long as times change. Returns False if it gave up,
         because `leeways` say that the cost would rise by more than the budget."""
-        cdef int entry, position, first = self.graph.active_count, last = -1, end = self.graph.active_count - 1
+        cdef int first = self.graph.active_count, last = -1, end = first - 1, entry, position
         cdef int begun = self.retimed_count, next_check = 0
         cdef bint hours = self.shop.has_hours, goes_on = True
         for entry in range(self.edited_count):
@@ -227,7 +227,8 @@ cdef class Trial(Kernel):
             else:
                 retime_open(self, first, last)
             first, entry = last + 1, self.retimed_count
-            if leeways != NULL and entry >= next_check and end - last > <int>tuned(40, 2) * entry + 8:
+            # Near the end of the order, it is cheaper to finish than to estimate.
+            if leeways != NULL and entry >= next_check and end - last > 2 * entry + 8:
                 goes_on, next_check = estimate_change(self, leeways, first) <= budget, 3 * entry + 4
             while goes_on and entry > begun:
                 entry -= 1
@@ -242,7 +243,7 @@ cdef class Trial(Kernel):
 
     cdef void keep(self) noexcept nogil:
         cdef const Edited* saved
-        cdef int entry, first = self.reordered.first
+        cdef int entry, count, first = self.reordered.first
         for entry in range(self.edited_count):
             saved = self.edited + entry
             self.is_edited[saved.index] = 0
@@ -251,7 +252,8 @@ cdef class Trial(Kernel):
             if self.graph.nodes[saved.index].machine >= 0:
                 self.unlisted[self.graph.nodes[saved.index].machine] = 1
         if first <= self.reordered.last:
-            memcpy(self.kept_order + first, self.graph.topological + first, 4 * (self.reordered.last + 1 - first))
+            count = self.reordered.last + 1 - first
+            memcpy(self.kept_order + first, self.graph.topological + first, 4 * count)
         self.kept_totals = self.totals
         end_trial(self)
 

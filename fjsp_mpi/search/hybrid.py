@@ -136,21 +136,3 @@ class HybridEngine(Engine):
             return (self.settings.time_limit or 0) * 1e9 / self.work, spent
         return (generation - first_generation) / (spent - first_spent), spent
 
-    def debug(self):
-        out = f"pol {self.kernel.elite.polished_array} race {self.portfolio.standing_array[1:5].view(float).round(1)} traits {self.kernel.elite.traits_array[self.population['fitness'].argmin(), :7].round(1)}\n"
-        st = self.portfolio.tally_array
-        out += "      " + " ".join(
-            f"{n[:9]} {r[0]:.0f}/{r[1]:.0f}/{r[2]:.0f}/{200 * r[3] / 2 / st[:6, 3].sum():.0f}%"
-            for n, r in zip((*portfolio.METHODS, *portfolio.BREEDINGS), st)
-            if r[0]
-        )
-        import sys
-
-        st = self.annealer.tally_array
-        if "-m" in sys.argv:
-            out += "".join(
-                f"\n      {n:15} tried {r[0]:9.0f} acc {r[1] / r[0]:.3f} best {r[2]:6.0f} work {r[3] / st[:, 3].sum():.2f} each {r[3] / r[0]:.0f}"
-                for n, r in zip((*annealing.MOVES, "timing"), st)
-                if r[0]
-            )
-        return out

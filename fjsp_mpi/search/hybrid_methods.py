@@ -9,6 +9,7 @@ import numpy as np
 from fjsp_mpi.model.features import Feature
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.fitness import weighted
+from fjsp_mpi.search.layout import INTERRUPTIBLE
 from fjsp_mpi.search.tables import Tables
 
 _EXACT_TABU_FEATURES = {
@@ -40,7 +41,18 @@ def suits_tabu_search(settings: Settings, tables: Tables) -> bool:
 
 def tabu_is_exact(settings: Settings, tables: Tables) -> bool:
     """Whether it sees the whole fitness, and can change all that the fitness depends on."""
-    return weighted(settings) == ["makespan"] and tables.features <= _EXACT_TABU_FEATURES
+    features = tables.features - {Feature.CLOSED_PERIODS} if _pauses_as_one(tables) else tables.features
+    return weighted(settings) == ["makespan"] and features <= _EXACT_TABU_FEATURES
+
+
+def _pauses_as_one(tables: Tables) -> bool:
+    """Whether everything stops and goes on together, so that open time is the only time that matters."""
+    return (
+        tables.clock_machine >= 0
+        and len(set(tables.arrays["machines"]["first_window"][:-1].tolist())) == 1
+        and bool((tables.arrays["genes"]["flags"] & INTERRUPTIBLE).all())
+        and Feature.LAGS not in tables.features
+    )
 
 
 def tabu_dues(settings: Settings, tables: Tables) -> list[float] | None:

@@ -1,0 +1,52 @@
+# What each node's own delay adds to the cost, whatever it does to its successors.
+from ..core.shop cimport (
+    STABILITY, TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, Shop, later,
+)
+from .costs cimport PEAK_ASAP_END, Costs, Rates
+from .guide_clock cimport guide_clock
+from .leeway cimport NEVER, Leeway, Leeways
+from .trial cimport start_of
+
+
+cdef inline void add_price(Leeways* leeways, double room, double price) noexcept nogil:
+    """Of two moments from which a delay costs, the sooner one counts."""
+    room = later(0, room)
+    if price > 0 and room <= leeways.own.room:
+        leeways.own = Leeway(room, price + (leeways.own.price if room == leeways.own.room else 0))
+
+
+cdef inline void price_delays(Costs costs, Leeways* leeways) noexcept nogil:
+    """Gives each node its own leeway and its reward."""
+    cdef const Shop* shop = costs.shop
+    cdef const Rates* rates
+    cdef const double* weights = costs.weights
+    cdef double end, room, flowtime = weights[<int>TOTAL_SUBLOT_FLOWTIME]
+    cdef double separation = weights[<int>TOTAL_FINISH_SEPARATION]
+    cdef int index, node, peak
+    for index in range(costs.trial.graph.node_count):
+        leeways[index].own, leeways[index].reward = Leeway(NEVER, 0), 0
+    for index in range(shop.job_count):
+        rates, node = costs.rates + index, costs.trial.graph.exits[index]
+        end = costs.trial.graph.nodes[node].end
+        add_price(leeways + node, 0, rates.completion + weights[<int>TOTAL_JOB_FLOWTIME] + separation)
+        add_price(leeways + node, rates.due - end, rates.late)
+        leeways[node].reward = rates.early * (end < rates.due)
+        if costs.guide.overrun > 0:
+            room = costs.guide.target - guide_clock(shop, end)
+            add_price(leeways + node, room, rates.overrun * costs.guide.overrun)
+        for peak in range(costs.peak_count):
+            peak = costs.peaks_in_use[peak]
+            if peak != PEAK_ASAP_END or shop.jobs[index].asap:
+                room = costs.value.peaks[peak] - costs.jobs[index].peaks[peak]
+                add_price(leeways + node, room, costs.peak_weights[peak])
+    for index in range(shop.lot_count if costs.counts_lots else 0):
+        if costs.trial.graph.sizes[index] > 0:
+            node = shop.lots[index].end_gene - 1
+            add_price(leeways + node, 0, flowtime)
+            leeways[node].reward += separation
+            leeways[shop.lots[index].first_gene].reward += flowtime + weights[<int>TOTAL_JOB_FLOWTIME]
+    for node in range(shop.gene_count if weights[<int>STABILITY] > 0 else 0):
+        if shop.planned[node].start >= 0 and costs.trial.graph.details[node].size > 0:
+            room = shop.planned[node].start - start_of(costs.trial, node)
+            add_price(leeways + node, room, weights[<int>STABILITY])
+            leeways[node].reward += weights[<int>STABILITY] * (room > 0)
