@@ -4,7 +4,7 @@ score goes next. Stage 1 of `hybrid` evolves the rule's parameters."""
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint16_t
-from libc.string cimport memset
+from libc.string cimport memmove, memset
 
 from ..core.rng cimport chance, uniform
 from ..core.shop cimport (
@@ -194,14 +194,14 @@ cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
 
 
 cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogil:
-    """Empties the shop and places the first `kept` genes of the order. The genes of empty lots follow them.
-    Returns how many genes that is."""
+    """Empties the shop and places the first `kept` genes of the order. Those of empty lots go ahead of
+    them, where they hold no assembly back. Returns how many genes that is."""
     cdef const Shop* shop = self.shop
     cdef uint16_t* order = order_of(shop, chromosome)
     cdef const Gene* gene
     cdef Slot slot
     cdef double end, setup
-    cdef int index, placed = 0
+    cdef int index, placed = 0, empty = 0
     for index in range(shop.machine_count + 1):
         self.free_at[index], self.rows[index] = shop.machines[index].release, shop.machines[index].initial_row
     for index in range(shop.job_count):
@@ -210,6 +210,7 @@ cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogi
     for index in range(shop.lot_count):
         self.next_genes[index] = shop.lots[index].first_gene
         self.unfinished[shop.lots[index].job] += self.sizes[index] > 0
+        empty += (self.sizes[index] == 0) * (shop.lots[index].end_gene - shop.lots[index].first_gene)
     for index in range(kept):
         slot.gene, gene = order[index], shop.genes + order[index]
         if self.sizes[gene.lot] > 0:
@@ -221,10 +222,12 @@ cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogi
                 complete_lot(self, gene.job, end, False)
             order[placed] = slot.gene
             placed += 1
-    for index in range(shop.gene_count):
+    memmove(order + empty, order, sizeof(uint16_t) * placed)
+    placed += empty
+    for index in range(shop.gene_count - 1, -1, -1):
         if self.sizes[shop.genes[index].lot] == 0:
-            order[placed], choice_of(shop, chromosome)[index] = index, 0
-            placed += 1
+            empty -= 1
+            order[empty], choice_of(shop, chromosome)[index] = index, 0
     for index in range(shop.job_count):
         if self.blocking[index] == 0:
             push_lots(self, index)

@@ -114,8 +114,8 @@ class HybridEngine(Engine):
             *(("breeding", name) for name in portfolio.BREEDINGS),
             *(("move", name) for name in (*annealing.MOVES, "optimal_timing")),
         ]
-        tallies = np.concatenate([self.portfolio.tally_array, self.annealer.tally_array])
-        counts = tallies[:, : len(MOVE_STATISTICS) - 2].astype(np.int64).tolist()
+        tallies = [*self.portfolio.tally_array.tolist(), *self.annealer.tally_array.tolist()]
+        counts = [(tried, accepted, improved, work) for tried, accepted, improved, work, *_ in tallies]
         return np.array([(*label, *row) for label, row in zip(labels, counts, strict=True)], MOVE_STATISTICS)
 
     @staticmethod
@@ -135,4 +135,3 @@ class HybridEngine(Engine):
         if generation == first_generation or spent <= first_spent:
             return (self.settings.time_limit or 0) * 1e9 / self.work, spent
         return (generation - first_generation) / (spent - first_spent), spent
-
