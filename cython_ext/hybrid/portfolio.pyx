@@ -104,6 +104,7 @@ cdef class Portfolio(Kernel):
         cdef double left = later(0.002, 0.99 - self.standing.spent) * budget
         cdef int racer
         if is_racing(self):
+            length = natural_length(self, MEDIUM_ANNEALING) if method == SHORT_ANNEALING else length
             return sooner(length, RACE_SHARE * budget * (2 if method == LIST_ANNEALING else 1))
         if length > LONG_RUN * budget:
             if method > SHORT_ANNEALING:
@@ -127,7 +128,9 @@ cdef class Portfolio(Kernel):
         relief *= 0.05 if self.tabu_is_exact else 0.5
         for method in range(METHOD_COUNT):
             lengths[method] = self.run_length(method)
-            floors[method] = later(LEAST_FLOOR + relief, WINNERS_FLOOR * merit(self, method))
+            floors[method] = WINNERS_FLOOR * merit(self, method)
+            floors[method] *= ROLLOUT_SHARE if method == ROLLOUTS else 1
+            floors[method] = later(floors[method], LEAST_FLOOR + relief)
             floors[method] *= self.suits[min(method, <int>SHORT_ANNEALING)] and lengths[method] > 0
         for method in range(RACERS):  # a long run comes first or never; rollouts lead, since they build anew
             is_long = lengths[method] > LONG_RUN * self.standing.budget
@@ -139,14 +142,15 @@ cdef class Portfolio(Kernel):
         return farthest_behind(self.methods, floors, lengths, METHOD_COUNT)
 
     cdef int next_breeding(self, int method) noexcept nogil:
-        """A tabu search moves single genes far, and so needs a child that keeps the order of whole jobs."""
+        """A tabu search seldom recovers from a shifted job, where annealing needs one to get anywhere new."""
         cdef double floors[BREEDING_COUNT]
         cdef double lengths[BREEDING_COUNT]
         cdef int breeding
         for breeding in range(BREEDING_COUNT):
             lengths[breeding] = self.standing.runs_work / later(1, self.standing.runs)
-            floors[breeding] = 0.05 if method == TABU_SEARCH else 0.3
-        floors[<int>RELINKING] = self.relinking * (1 if method == TABU_SEARCH else 0.1)
+        floors[<int>RELINKING] = self.relinking * (0.3 if method == TABU_SEARCH else 0.1)
+        floors[<int>JOB_CROSSOVER] = 0.3
+        floors[<int>JOB_SHIFT] = 0.03 if method == TABU_SEARCH else 0.3
         return farthest_behind(self.breedings, floors, lengths, BREEDING_COUNT)
 
     cdef void end_run(
