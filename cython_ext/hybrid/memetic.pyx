@@ -27,6 +27,9 @@ cdef enum:
     NO_BREEDING = -1
     NEAR_COPY = 5  # parents within this distance have nothing to give each other
 
+cdef double SPACING = 0.4  # of the distance between freshly polished seeds
+cdef double CROWDING_RUNS = 1000
+
 
 cdef struct Progress:  # a checkpoint holds it as 64-bit words
     int64_t method, breeding  # of the run in progress
@@ -116,20 +119,23 @@ cdef class Memetic(Kernel):
         """The run in progress aside."""
         return self.elite.extreme(0, self.elite.size, BEST)
 
+    cdef double affordable_runs(self) noexcept nogil:
+        cdef const Standing* standing = self.portfolio.standing
+        return standing.budget * standing.runs / standing.runs_work if standing.runs else 1
+
     cdef int breeders(self) noexcept nogil:
         """How many members the budget can polish and still leave room to breed from them."""
-        cdef const Standing* standing = self.portfolio.standing
-        if standing.runs == 0:
-            return 1
-        cdef double affordable = standing.budget * standing.runs / standing.runs_work
-        return <int>sooner(self.elite.size, later(1, 0.7 * sqrt(affordable)))
+        return <int>sooner(self.elite.size, later(1, 0.7 * sqrt(self.affordable_runs())))
 
     cdef bint has_room(self) noexcept nogil:
         return self.elite.polished[0] < self.breeders()
 
     cdef double spacing(self) noexcept nogil:
         """The least distance between members, which shrinks to nothing as the budget is spent."""
-        return self.diversity * 0.4 * self.progress.spread * later(0, 1 - self.portfolio.standing.spent)
+        cdef double spacing = self.diversity * SPACING * self.progress.spread
+        if self.portfolio.tabu_is_exact:  # its runs stray far, so a few of them do not crowd together
+            spacing *= sooner(1, self.affordable_runs() / CROWDING_RUNS)
+        return spacing * later(0, 1 - self.portfolio.standing.spent)
 
     cdef int64_t improve(self, int64_t work, double good_enough) noexcept nogil:
         """Stage 2: goes on with the run in progress, or starts the next."""

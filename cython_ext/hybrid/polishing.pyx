@@ -14,6 +14,7 @@ from .portfolio cimport LIST_ANNEALING, ROLLOUTS, TABU_SEARCH, sweep_work
 
 
 cdef double SECOND_PHASE = 0.2  # of the first one's work
+cdef double SECOND_HEAT = 0.3  # of the first one's acceptance: it only polishes
 cdef double ACCEPTANCE = 0.04  # at the beginning of 1,000 moves per gene in a shop of 200 genes
 cdef double LIST_ACCEPTANCE = 0.05
 cdef double COOLING = 0.15  # the acceptance at the end of a phase, relative to that at its beginning
@@ -35,7 +36,7 @@ cdef void enter(Polisher self, Phase phase, double length, bint is_last) noexcep
     if phase == LISTING:
         run.acceptance = LIST_ACCEPTANCE
     elif run.work > 0:
-        run.acceptance *= 0.3
+        run.acceptance *= SECOND_HEAT
     restart(self)
 
 
@@ -50,7 +51,8 @@ cdef void end_phase(Polisher self) noexcept nogil:
 
 
 cdef int64_t anneal(Polisher self, int64_t work, double good_enough) noexcept nogil:
-    """The acceptance falls geometrically over the phase, in at least a few steps."""
+    """The acceptance falls geometrically over the phase, in at least a few steps. The traits span wide
+    ranges, since the best guide differs from shop to shop by orders of magnitude."""
     cdef Run* run = self.run
     cdef const double* traits = self.traits
     cdef double fall = pow(COOLING, run.phase_work / run.length)
@@ -106,7 +108,7 @@ cdef class Polisher(Kernel):
         """From `best`, for at most about `length`. A tabu search also ends when it stalls; a larger `budget`
         goes in equal parts to longer runs and to more of them."""
         cdef double genes = self.shop.gene_count
-        cdef double iterations = budget / (500 + 6 * genes)
+        cdef double iterations = budget / (500 + 6 * genes)  # about the work of one
         cdef Phase phase = TABU if method == TABU_SEARCH else ANNEALING
         if method == LIST_ANNEALING or method == ROLLOUTS:
             phase = LISTING if method == LIST_ANNEALING else ROLLING

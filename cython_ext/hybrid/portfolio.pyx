@@ -18,7 +18,10 @@ cdef double WINNERS_FLOOR = 0.3
 cdef double LEAST_FLOOR = 0.005
 cdef double ROLLOUT_SHARE = 0.5  # of what they would get: they build, and the other methods improve
 cdef double LIST_HANDICAP = 1.5  # in the race: list annealing starts slowly, and goes on where others stall
+cdef double STEEPNESS = 10  # of the merit in the race's gain: the first gains on a seed are easy for all
 cdef double MEMORY = 0.25  # of the budget: a gain fades to a third in so much work
+# A short annealing takes the geometric mean of the budget and a unit, which is so many sweeps at 100 genes.
+cdef double UNIT_SWEEPS = 0.04, FEWEST_SWEEPS = 10
 cdef double LENGTHS[METHOD_COUNT]  # of each method's runs, relative to a short annealing
 LENGTHS[:] = [6, 30, 0, 1, 10, 100]
 
@@ -43,7 +46,7 @@ cdef int farthest_behind(
 
 
 cdef double merit(Portfolio self, int method) noexcept nogil:
-    """1 for the winner of the race. It falls steeply, since the first gains on a seed are easy for all."""
+    """1 for the winner of the race."""
     cdef const double* gains = self.standing.race_gains
     cdef double most = 0
     cdef int racer
@@ -54,14 +57,15 @@ cdef double merit(Portfolio self, int method) noexcept nogil:
         return 0
     if most == 0:
         return method != ROLLOUTS or not self.standing.has_run[method]
-    return pow(gains[method] / most, 10)
+    return pow(gains[method] / most, STEEPNESS)
 
 
 cdef double natural_length(Portfolio self, int method) noexcept nogil:
     """A small shop is best served by many short runs from new children, and a large one by one long run.
     More budget goes in equal parts to longer runs and to more of them. Tabu search ends when it stalls."""
     cdef double size = self.shop.gene_count / 100.0, sweep = sweep_work(self.shop.gene_count)
-    cdef double short = later(10 * sweep, sqrt(self.standing.budget * 0.04 * size * size * size * sweep))
+    cdef double unit = UNIT_SWEEPS * size * size * size * sweep
+    cdef double short = later(FEWEST_SWEEPS * sweep, sqrt(self.standing.budget * unit))
     if method == TABU_SEARCH:
         return self.standing.budget
     return short * LENGTHS[method]
@@ -76,7 +80,7 @@ cdef inline void count_run(Tally* tally, double gain, bint is_record) noexcept n
 @cython.final
 cdef class Portfolio(Kernel):
     def __init__(self, ShopTables tables, suited, bint relinking, bint tabu_is_exact):
-        """`suited` names the racers that may run; at least one."""
+        """`suited` names the racers that may run."""
         self.suits, self.relinking = [name in suited for name in METHODS[:RACERS]], relinking
         self.tabu_is_exact = tabu_is_exact
         self.standing_array = np.zeros(sizeof(Standing) // 8, np.int64)

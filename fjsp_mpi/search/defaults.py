@@ -57,7 +57,7 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
 
 
 def generation_work(tables: Tables) -> int:
-    """The work in one generation of `hybrid`, in units of roughly a nanosecond."""
+    """The work in one generation of `hybrid`, in units of a nanosecond or two."""
     return min(40_000_000, max(300_000, tables.gene_count * min(30_000, 1000 * tables.gene_count)))
 
 

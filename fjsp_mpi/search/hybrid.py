@@ -1,4 +1,4 @@
-"""`hybrid`: which local searches and moves suit a shop and its objectives, and how they are paced."""
+"""`hybrid`: its kernels for one island, and the budget that each generation plans for."""
 
 import math
 from typing import Any
@@ -16,7 +16,7 @@ from fjsp_mpi.search.engine import MOVE_STATISTICS, Engine
 from fjsp_mpi.search.tables import Chromosomes, Tables
 from fjsp_mpi.search.timing_needs import timing_flags
 
-_FIRST_CYCLE = 64
+_FIRST_CYCLE = 64  # generations
 
 
 class HybridEngine(Engine):
