@@ -6,9 +6,11 @@ from fjsp_mpi._kernels.core import rng
 from fjsp_mpi._kernels.core import shop as shop_kernel
 from fjsp_mpi._kernels.genetic import random_starts
 from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.results.logs import by_name
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.fitness import scales
 from fjsp_mpi.search.island import Island
+from fjsp_mpi.search.rank_scales import ranked_scales
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.timing_needs import tables_for
 
@@ -28,5 +30,7 @@ def new_island(shop, rank=0, lower_bound=0.0, elapsed=lambda: 0.0, **changes):
     settings = resolve(Settings().updated(changes), shop, tables, 1)
     tables = tables_for(settings, tables)
     island = Island(tables, settings, rank, elapsed, lower_bound)
-    island.set_scales(scales(settings, island.populate()))
+    maxima = island.populate()
+    within = by_name(scales(settings, maxima).tolist())
+    island.set_scales(np.array([*ranked_scales(settings, tables, by_name(maxima.tolist()), within).values()]))
     return tables, island

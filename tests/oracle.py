@@ -108,6 +108,10 @@ def earliest(shop, index, operation, free, ready, setup, length):
     return setup_start, *work(shop, machine, max(setup_end, ready), length)
 
 
+def own_time(operation, mode, key):
+    return getattr(operation, key) if mode is None or getattr(mode, key) is None else getattr(mode, key)
+
+
 def decode(shop, chromosome, greedy=False):
     """The rows of the earliest schedule; sublots keep the numbers of their lots."""
     genes, shares, sizes = genes_of(shop), chromosome["shares"].tolist(), []
@@ -117,6 +121,7 @@ def decode(shop, chromosome, greedy=False):
         shares = shares[count:]
     free = [machine.release for machine in shop.machines]
     last_family = [None] * len(shop.machines)
+    last_step = [None] * len(shop.machines)
     rows = {}
     for gene in chromosome["order"].tolist():
         index, lot, position = genes[gene]
@@ -134,15 +139,20 @@ def decode(shop, chromosome, greedy=False):
             placed = (None, ready, ready, ready + operation.outsourced)
         else:
             offers = []
-            for machine, per_unit in operation.machines:
+            modes = operation.modes or [None] * len(operation.machines)
+            for (machine, per_unit), mode in zip(operation.machines, modes, strict=True):
+                own, fixed = (own_time(operation, mode, key) for key in ("setup_time", "fixed_time"))
                 table = shop.setups[machine]
                 setup = table.time(last_family[machine], operation.family) if table else 0
-                times = earliest(shop, machine, operation, free[machine], ready, setup, size * per_unit)
+                setup += 0 if last_step[machine] == (index, position) else own
+                length = fixed + size * per_unit
+                times = earliest(shop, machine, operation, free[machine], ready, setup, length)
                 offers.append((machine, *times))
             machine, *times = (
                 min(offers, key=lambda offer: offer[3]) if greedy else offers[chromosome["choice"][gene]]
             )
             free[machine], last_family[machine] = times[2], operation.family
+            last_step[machine] = index, position
             placed = (shop.machines[machine].name, *times)
         rows[index, lot, position] = ScheduledOperation(job.name, lot + 1, position + 1, size, *placed)
     return list(rows.values())

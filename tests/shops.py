@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, SetupTable, Shop, default_family
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Operation, SetupTable, Shop, default_family
 
 DATA = Path(__file__).parents[1] / "data"
 EXAMPLES = Path(__file__).parent / "examples"
@@ -22,13 +22,14 @@ FEATURES = (
     "outsourcing",
     "dues",
 )
+EXTRAS = ("setup_times", "fixed_times", "priorities", "work_centres")
 HOURS = ("downtime", "shifts")
 
 
 def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
     """A shop of at most the given sizes. By default each of FEATURES is on with probability 0.6.
 
-    The features "downtime" and "shifts" are on only if named.
+    Those of EXTRAS and HOURS are on only if named.
     """
     rng = random.Random(seed)
     on = set(features) if features is not None else {name for name in FEATURES if rng.random() < 0.6}
@@ -94,7 +95,51 @@ def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
         tuple(table(machine) for machine in range(machine_count)),
         fractional,
     )
+    shop = with_extras(shop, seed, on, unit) if on & set(EXTRAS) else shop
     return with_hours(shop, seed, "downtime" in on, "shifts" in on) if on & set(HOURS) else shop
+
+
+def mixed_shop(seed, *sizes, **options):
+    """A `random_shop` that in two cases of three also has some of EXTRAS."""
+    shop, rng = random_shop(seed, *sizes, **options), random.Random(f"mixed {seed}")
+    on = [name for name in EXTRAS if rng.random() < 0.7]
+    return with_extras(shop, seed, on, rng.choice([1, 0.1])) if rng.random() < 2 / 3 else shop
+
+
+def with_extras(shop, seed, on=EXTRAS, unit=1):
+    """The shop with those of EXTRAS that are `on`. Its last machine becomes a work centre."""
+    rng = random.Random(f"extras {seed}")
+    last, count = len(shop.machines) - 1, rng.randint(2, 3) if "work_centres" in on else 1
+
+    def time(feature, absent=0.0):
+        return float(rng.randint(0, 15) * unit) if feature in on and rng.random() < 0.6 else absent
+
+    def step_of(step):
+        if not step.machines:
+            return step
+        differs = rng.random() < 0.4
+        pairs = [
+            ((index + copy, per_unit), mode)
+            for index, per_unit in step.machines
+            for mode in [Mode(time("setup_times", None), time("fixed_times", None)) if differs else Mode()]
+            for copy in range(count if index == last else 1)
+        ]
+        options, modes = zip(*pairs, strict=True)
+        times = {"setup_time": time("setup_times"), "fixed_time": time("fixed_times")}
+        return replace(step, machines=options, modes=modes if set(modes) != {Mode()} else (), **times)
+
+    jobs = tuple(
+        replace(
+            job,
+            operations=tuple(map(step_of, job.operations)),
+            priority=rng.choice([0.0, 0.5, 1.0, 3.0]) if "priorities" in on else 1.0,
+        )
+        for job in shop.jobs
+    )
+    centre = shop.machines[last]
+    members = [replace(centre, name=f"{centre.name} {n + 1}", member_of=centre.name) for n in range(count)]
+    machines = (*shop.machines[:last], *members) if count > 1 else shop.machines
+    return replace(shop, jobs=jobs, machines=machines, setups=shop.setups + shop.setups[-1:] * (count - 1))
 
 
 def with_hours(shop, seed, downtime=True, shifts=True):
@@ -128,7 +173,13 @@ def with_hours(shop, seed, downtime=True, shifts=True):
     )
 
     def step_of(job, step):
-        longest = max((setup + job.quantity * time for _, time in step.machines), default=0)
+        longest = max(
+            (
+                setup + step.setup_time_on(at) + step.fixed_time_on(at) + job.quantity * time
+                for at, time in step.machines
+            ),
+            default=0,
+        )
         pauses = rng.random() < 0.3 or (shifts and longest * minutes > 8 * 60)
         return replace(step, interruptible=bool(step.machines) and pauses)
 

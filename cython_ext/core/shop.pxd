@@ -36,6 +36,9 @@ cdef enum:  # the order of fjsp_mpi.model.objectives.OBJECTIVES
     EARLINESS_TARDINESS
     TOTAL_TARDINESS
     TOTAL_SETUP
+    LATE_JOBS
+    MAX_TARDINESS
+    WEIGHTED_COMPLETION
     STABILITY  # only where the shop has an earlier plan, so it comes last
     OBJECTIVE_COUNT
 
@@ -49,6 +52,14 @@ cdef struct Option:
     uint32_t row  # where the setups *after* this option begin
     uint16_t column
     uint16_t machine
+
+cdef struct Extra:  # of an option; apart from it, so that shops without any read less memory
+    double fixed  # processing per sublot
+    double setup  # unless it follows the same operation
+
+cdef struct SetupState:  # what its last work leaves on a machine
+    uint32_t row
+    uint32_t operation  # its first option, which its sublots share
 
 cdef struct Gene:
     double lag
@@ -65,15 +76,16 @@ cdef struct Lot:
 
 cdef struct Job:
     double quantity, smallest, release, due, earliness_weight, tardiness_weight
+    double priority  # zero for a subassembly
     int32_t first_lot, end_lot
     int32_t first_part, end_part, first_parent, end_parent  # spans of Shop.links
     int32_t genes
     uint8_t has_due, asap
 
 cdef struct Machine:
-    double release, load  # as its fixed work leaves it, as is `initial_row`
+    double release, load  # as its fixed work leaves it, as is `initial`
     double period, period_worked, longest, buckets_per_time, last_bucket  # hours.pxd explains these
-    uint32_t initial_row
+    SetupState initial
     int32_t first_window, window_count, cycle_first, first_bucket
 
 cdef struct Window:
@@ -99,6 +111,7 @@ cdef struct Shop:
     int gene_count, option_count, lot_count, job_count
     int machine_count  # `machines` has one more, for outsourced work
     const Option* options
+    const Extra* extras  # per option, or NULL
     const Gene* genes
     const Lot* lots
     const Job* jobs
@@ -181,8 +194,38 @@ cdef inline void prefetch_setup(const Shop* shop, uint32_t entry) noexcept nogil
     prefetch(<const char*>shop.setups + <size_t>entry * shop.setup_bytes)
 
 
-cdef inline double duration(const Gene* gene, const Option* option, double size) noexcept nogil:
-    return option.time if gene.flags & OUTSOURCED else size * option.time
+cdef inline double own_setup(const Shop* shop, const Option* option) noexcept nogil:
+    return 0 if shop.extras == NULL else shop.extras[option - shop.options].setup
+
+
+cdef inline SetupState state_after(const Gene* gene, const Option* option) noexcept nogil:
+    return SetupState(option.row, gene.first_option)
+
+
+cdef inline double setup_for(
+    const Shop* shop, SetupState before, const Gene* gene, const Option* option
+) noexcept nogil:
+    cdef double setup = setup_at(shop, before.row + option.column)
+    if shop.extras == NULL or before.operation == gene.first_option:
+        return setup
+    return setup + shop.extras[option - shop.options].setup
+
+
+cdef inline double machine_time(const Shop* shop, const Option* option, double size) noexcept nogil:
+    if shop.extras == NULL:
+        return size * option.time
+    return shop.extras[option - shop.options].fixed + size * option.time
+
+
+cdef inline double duration(
+    const Shop* shop, const Gene* gene, const Option* option, double size
+) noexcept nogil:
+    return option.time if gene.flags & OUTSOURCED else machine_time(shop, option, size)
+
+
+cdef inline double late_after(double due) noexcept nogil:
+    """The margin of `is_late` in fjsp_mpi/model/schedule_measures.py."""
+    return due + 1.4142e-6 + 1e-12 * due
 
 
 cdef inline const Option* chosen(const Shop* shop, const uint8_t* choice, int gene) noexcept nogil:

@@ -38,6 +38,8 @@ cdef class ShopTables:
         self.arrays = arrays = dict(tables.arrays)
         self.dtype = tables.chromosome
         shop.options = <Option*>structs(arrays["options"], sizeof(Option))
+        if len(arrays["extras"]):
+            shop.extras = <Extra*>structs(arrays["extras"], sizeof(Extra))
         shop.genes = <Gene*>structs(arrays["genes"], sizeof(Gene))
         shop.lots = <Lot*>structs(arrays["lots"], sizeof(Lot))
         shop.jobs = <Job*>structs(arrays["jobs"], sizeof(Job))

@@ -1,12 +1,12 @@
-from libc.stdint cimport int32_t, uint32_t
+from libc.stdint cimport int32_t
 
-from ..core.shop cimport OBJECTIVE_COUNT, Chromosome, Kernel, Shop
+from ..core.shop cimport OBJECTIVE_COUNT, Chromosome, Kernel, SetupState, Shop
 
 
 cdef struct MachineState:
     double free_at
     double load
-    uint32_t row  # of the setup table
+    SetupState state
     int32_t last_gene  # -1 on a fresh machine
 
 cdef struct LotState:

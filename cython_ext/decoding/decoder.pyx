@@ -8,8 +8,8 @@ from libc.stdint cimport uint8_t, uint16_t
 
 from ..core.shop cimport (
     FIRST, FIXED, GREEDY, LAST, MOST_OPTIONS, OUTSOURCED, UNFIT, Gene, Job, Option, ShopTables, choice_of,
-    delayed_of, delays_of, duration, earliest_start, holds_of, later, order_of, record_at, setup_at, sooner,
-    timing_of,
+    delayed_of, delays_of, duration, earliest_start, holds_of, later, order_of, record_at, setup_for, sooner,
+    state_after, timing_of,
 )
 from .hours cimport Placement, holds_lead, place
 from .objectives cimport measure
@@ -45,7 +45,7 @@ cdef inline Placement place_option(
     cdef const MachineState* machine = machines + option.machine
     return place(
         shop, option.machine, gene, machine.free_at, ready,
-        setup_at(shop, machine.row + option.column), duration(gene, option, size), not_before,
+        setup_for(shop, machine.state, gene, option), duration(shop, gene, option, size), not_before,
     )
 
 
@@ -55,8 +55,8 @@ cdef inline double open_end(
 ) noexcept nogil:
     """The option's end if its machine never closed."""
     cdef const MachineState* machine = machines + option.machine
-    return duration(gene, option, size) + earliest_start(
-        machine.free_at, ready, setup_at(shop, machine.row + option.column), gene.attached
+    return duration(shop, gene, option, size) + earliest_start(
+        machine.free_at, ready, setup_for(shop, machine.state, gene, option), gene.attached
     )
 
 
@@ -122,7 +122,7 @@ cdef void schedule_genes(
                 placed = place_option(&shop, gene, option, line.machines, ready, size, not_before)
                 line.excess[0] += placed.excess
         machine = line.machines + option.machine
-        setup, length = setup_at(&shop, machine.row + option.column), duration(gene, option, size)
+        setup, length = setup_for(&shop, machine.state, gene, option), duration(&shop, gene, option, size)
         if hours:
             line.setup_start[index] = placed.setup_start
         else:
@@ -135,7 +135,7 @@ cdef void schedule_genes(
         if not gene.flags & OUTSOURCED:
             machine.free_at = placed.end
             machine.load += setup + length
-            machine.row = option.row
+            machine.state = state_after(gene, option)
             machine.last_gene = index
             total_setup += setup
         if gene.flags & FIRST:
@@ -178,7 +178,7 @@ cdef class Decoder(Kernel):
         for index in range(shop.machine_count + 1):
             line.machines[index].free_at = shop.machines[index].release
             line.machines[index].load = shop.machines[index].load
-            line.machines[index].row = shop.machines[index].initial_row
+            line.machines[index].state = shop.machines[index].initial
             line.machines[index].last_gene = -1
 
     cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil:

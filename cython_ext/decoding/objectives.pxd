@@ -2,10 +2,11 @@
 from libc.math cimport INFINITY, fabs
 
 from ..core.shop cimport (
-    ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, MAKESPAN, MAX_FINISH_SEPARATION,
-    MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_WORKLOAD, OBJECTIVE_COUNT, STABILITY, TOTAL_FINISH_SEPARATION,
-    TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, TOTAL_WORKLOAD,
-    WORKLOAD_DIFFERENCE, Chromosome, Job, Planned, Shop, choice_of, chosen, later, sooner,
+    ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, LATE_JOBS, MAKESPAN, MAX_FINISH_SEPARATION,
+    MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_TARDINESS, MAX_WORKLOAD, OBJECTIVE_COUNT, STABILITY,
+    TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS,
+    TOTAL_WORKLOAD, WEIGHTED_COMPLETION, WORKLOAD_DIFFERENCE, Chromosome, Job, Planned, Shop, choice_of,
+    chosen, late_after, later, sooner,
 )
 from .decoder cimport LotState, Timeline
 
@@ -54,11 +55,14 @@ cdef inline void measure(const Shop* shop, const Timeline* line, Chromosome* chr
         values[<int>MAKESPAN] = later(values[<int>MAKESPAN], end)
         tally(values, MAX_JOB_FLOWTIME, TOTAL_JOB_FLOWTIME, end - entry)
         tally(values, MAX_FINISH_SEPARATION, TOTAL_FINISH_SEPARATION, end - first_end)
+        values[<int>WEIGHTED_COMPLETION] += job.priority * end
         if job.asap:
             tally(values, ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, end)
         elif job.has_due:
             tardiness = job.tardiness_weight * later(0, end - job.due)
             values[<int>TOTAL_TARDINESS] += tardiness
+            values[<int>LATE_JOBS] += end > late_after(job.due)
+            values[<int>MAX_TARDINESS] = later(values[<int>MAX_TARDINESS], end - job.due)
             values[<int>EARLINESS_TARDINESS] += tardiness + job.earliness_weight * later(0, job.due - end)
     for index in range(shop.machine_count):
         tally(values, MAX_WORKLOAD, TOTAL_WORKLOAD, line.machines[index].load)

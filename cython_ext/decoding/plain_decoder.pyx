@@ -25,7 +25,7 @@ cdef inline void empty(const Shop* shop, Lane* lane) noexcept nogil:
     cdef int index
     for index in range(shop.machine_count):
         lane.free_at[index] = shop.machines[index].release
-        lane.row[index] = shop.machines[index].initial_row
+        lane.row[index] = shop.machines[index].initial.row
     for index in range(shop.job_count):
         lane.ready[index] = shop.jobs[index].release
 

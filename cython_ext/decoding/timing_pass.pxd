@@ -60,7 +60,7 @@ cdef inline void shift_right(
                 own_limit = INFINITY
             own_limit = sooner(own_limit, needed_by[gene.job])
         option = chosen(shop, choice, index)
-        machine, length = option.machine, duration(gene, option, line.sizes[gene.lot])
+        machine, length = option.machine, duration(shop, gene, option, line.sizes[gene.lot])
         end = sooner(own_limit, limits[machine])
         if shop.has_hours and end > line.end[index]:
             end = latest_end(shop, shop.machines + machine, end, line.setup[index] + length, line.end[index])

@@ -7,8 +7,8 @@ from libc.string cimport memmove
 
 from ..core.rng cimport below, bits, other_than, uniform
 from ..core.shop cimport (
-    Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, delays_of, later, must_precede, order_of,
-    shares_of, sooner,
+    Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, delays_of, later, machine_time, must_precede,
+    order_of, shares_of, sooner,
 )
 from ..decoding.decoder cimport MachineState, Timeline
 
@@ -81,7 +81,7 @@ cdef void relieve_busiest(Mutations self, Chromosome* chromosome) noexcept nogil
         if target < 0 or machines[machine].load < machines[options[target].machine].load:
             target = index
     if (
-        machines[options[target].machine].load + line.sizes[gene.lot] * options[target].time
+        machines[options[target].machine].load + machine_time(shop, options + target, line.sizes[gene.lot])
         <= machines[busiest].load - (line.end[picked] - line.start[picked])
     ):
         choice_of(shop, chromosome)[picked] = target

@@ -1,8 +1,8 @@
-from libc.stdint cimport uint16_t, uint32_t
+from libc.stdint cimport uint16_t
 
 from ..core.gene_order cimport GeneOrder
 from ..core.rng cimport Rng, Stream
-from ..core.shop cimport Chromosome, Kernel
+from ..core.shop cimport Chromosome, Kernel, SetupState
 
 
 cdef class RandomStarts(Kernel):
@@ -12,7 +12,7 @@ cdef class RandomStarts(Kernel):
     cdef bint with_delays
     cdef double* sizes
     cdef double* loads
-    cdef uint32_t* rows
+    cdef SetupState* states
     cdef uint16_t* visits
     cdef void randomize(self, Chromosome* chromosome) noexcept nogil
     cdef void localize(self, Chromosome* chromosome) noexcept nogil

@@ -6,8 +6,8 @@ from libc.stdint cimport uint8_t
 
 from ..core.rng cimport below, uniform
 from ..core.shop cimport (
-    Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, delays_of, duration, order_of, record_at,
-    setup_at, shares_of, timing_of,
+    Gene, Job, Option, SetupState, Shop, ShopTables, choice_of, delayed_of, delays_of, duration, order_of,
+    record_at, setup_for, shares_of, state_after, timing_of,
 )
 from ..decoding.sublots cimport size_lots
 
@@ -19,7 +19,7 @@ cdef class RandomStarts(Kernel):
         self.gene_order = GeneOrder(tables)
         self.sizes = <double*>self.scratch(self.shop.lot_count, 8)
         self.loads = <double*>self.scratch(self.shop.machine_count + 1, 8)
-        self.rows = <uint32_t*>self.scratch(self.shop.machine_count + 1, 4)
+        self.states = <SetupState*>self.scratch(self.shop.machine_count + 1, sizeof(SetupState))
         self.visits = <uint16_t*>self.scratch(self.shop.gene_count, 2)
 
     cdef void randomize(self, Chromosome* chromosome) noexcept nogil:
@@ -55,7 +55,7 @@ cdef class RandomStarts(Kernel):
         size_lots(shop, chromosome, self.sizes)
         for index in range(shop.machine_count + 1):
             self.loads[index] = shop.machines[index].release
-            self.rows[index] = shop.machines[index].initial_row
+            self.states[index] = shop.machines[index].initial
         self.gene_order.shuffle(self.rng, self.visits)
         for position in range(shop.gene_count):
             gene = shop.genes + self.visits[position]
@@ -64,13 +64,13 @@ cdef class RandomStarts(Kernel):
             least = INFINITY
             for index in range(gene.options):
                 option = shop.options + gene.first_option + index
-                load = self.loads[option.machine] + setup_at(shop, self.rows[option.machine] + option.column)
-                load += duration(gene, option, self.sizes[gene.lot])
+                load = self.loads[option.machine] + setup_for(shop, self.states[option.machine], gene, option)
+                load += duration(shop, gene, option, self.sizes[gene.lot])
                 if load < least:
                     least = load
                     choice[self.visits[position]] = index
             option = shop.options + gene.first_option + choice[self.visits[position]]
-            self.loads[option.machine], self.rows[option.machine] = least, option.row
+            self.loads[option.machine], self.states[option.machine] = least, state_after(gene, option)
 
     def fill(self, chromosomes, bint localization=False):
         cdef Chromosome* first = self.tables.records(chromosomes, 1)
@@ -88,5 +88,5 @@ cdef double route_length(const Shop* shop, const Job* job) noexcept nogil:
     cdef int index
     for index in range(shop.lots[job.first_lot].first_gene, shop.lots[job.first_lot].end_gene):
         gene = shop.genes + index
-        length += duration(gene, shop.options + gene.first_option, job.quantity)
+        length += duration(shop, gene, shop.options + gene.first_option, job.quantity)
     return length

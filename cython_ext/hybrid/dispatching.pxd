@@ -1,8 +1,8 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from ..core.gene_order cimport GeneOrder
 from ..core.rng cimport Rng, Stream
-from ..core.shop cimport Chromosome, Kernel
+from ..core.shop cimport Chromosome, Kernel, Option, SetupState
 
 
 cdef enum:  # the parameters of a dispatching rule, each from 0 to 1
@@ -46,9 +46,10 @@ cdef class Dispatcher(Kernel):
     cdef int32_t* places
     cdef int slot_count, most_options
     cdef double* free_at
-    cdef uint32_t* rows
+    cdef SetupState* states
     cdef double* sizes
-    cdef double* quickest  # per gene: its least time per unit
+    cdef const Option** fastest  # per gene
+    cdef double* quickest  # per gene: its least time, at the size of its lot
     cdef double* remaining  # per gene: the least time from its start to the end of its final assembly
     cdef double* deadlines  # per job
     cdef double* offsets  # per job: its due date term and its noise

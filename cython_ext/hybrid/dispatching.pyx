@@ -9,7 +9,8 @@ from libc.string cimport memmove, memset
 from ..core.rng cimport chance, uniform
 from ..core.shop cimport (
     LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, chosen, delayed_of, duration,
-    earliest_start, holds_of, later, order_of, setup_at, shares_of, sooner, timing_of,
+    earliest_start, holds_of, later, machine_time, order_of, setup_for, shares_of, sooner, state_after,
+    timing_of,
 )
 from ..decoding.hours cimport Placement, place
 from ..decoding.sublots cimport size_lots
@@ -27,8 +28,9 @@ cdef inline int first_least(const double* values, int count) noexcept nogil:
 cdef inline Placement try_option(Dispatcher self, const Slot* slot, int index, double* setup) noexcept nogil:
     cdef const Gene* gene = self.shop.genes + slot.gene
     cdef const Option* option = self.shop.options + gene.first_option + index
-    setup[0] = setup_at(self.shop, self.rows[option.machine] + option.column)
-    cdef double free_at = self.free_at[option.machine], length = duration(gene, option, self.sizes[gene.lot])
+    setup[0] = setup_for(self.shop, self.states[option.machine], gene, option)
+    cdef double free_at = self.free_at[option.machine]
+    cdef double length = duration(self.shop, gene, option, self.sizes[gene.lot])
     if self.shop.has_hours:
         return place(self.shop, option.machine, gene, free_at, slot.ready, setup[0], length, 0)
     cdef double start = earliest_start(free_at, slot.ready, setup[0], gene.attached)
@@ -45,7 +47,8 @@ cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept 
     return (
         placed.setup_start + self.weights.setup * setup
         + self.weights.idle * (placed.setup_start - self.free_at[option.machine])
-        + self.weights.excess * (self.sizes[gene.lot] * option.time - slot.shortest) + UNFIT * placed.excess
+        + self.weights.excess * (machine_time(self.shop, option, self.sizes[gene.lot]) - slot.shortest)
+        + UNFIT * placed.excess
     )
 
 
@@ -69,7 +72,7 @@ cdef void occupy(Dispatcher self, int index, int gene_index, double moment) noex
     cdef Slot* slot = self.slots + index
     cdef int option
     slot.gene, slot.ready = gene_index, moment + gene.lag
-    slot.shortest = self.sizes[gene.lot] * self.quickest[gene_index]
+    slot.shortest = self.quickest[gene_index]
     slot.priority = (
         self.offsets[gene.job] + self.weights.length * slot.shortest
         - self.weights.remaining * self.remaining[gene_index]
@@ -166,7 +169,7 @@ cdef void split_jobs(Dispatcher self, double splitting, Chromosome* chromosome) 
 
 
 cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
-    """Fills `remaining` and `offsets`. A subassembly is due when its first final assembly is."""
+    """Fills `quickest`, `remaining` and `offsets`. A subassembly is due when its first final assembly is."""
     cdef const Shop* shop = self.shop
     cdef const Job* job
     cdef const Gene* gene
@@ -185,7 +188,8 @@ cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
             own = 0
             for node in range(shop.lots[lot].end_gene - 1, shop.lots[lot].first_gene - 1, -1):
                 gene = shop.genes + node
-                own += gene.lag + self.quickest[node] * (1 if gene.flags & OUTSOURCED else self.sizes[lot])
+                self.quickest[node] = duration(shop, gene, self.fastest[node], self.sizes[lot])
+                own += gene.lag + self.quickest[node]
                 self.remaining[node] = tail + own
             mean_length += own / shop.gene_count
     for index in range(shop.job_count):
@@ -203,7 +207,7 @@ cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogi
     cdef double end, setup
     cdef int index, placed = 0, empty = 0
     for index in range(shop.machine_count + 1):
-        self.free_at[index], self.rows[index] = shop.machines[index].release, shop.machines[index].initial_row
+        self.free_at[index], self.states[index] = shop.machines[index].release, shop.machines[index].initial
     for index in range(shop.job_count):
         self.job_end[index] = self.unfinished[index] = 0
         self.blocking[index] = shop.jobs[index].end_part - shop.jobs[index].first_part
@@ -239,7 +243,19 @@ cdef inline void occupy_machine(
 ) noexcept nogil:
     cdef const Option* option = chosen(self.shop, choice_of(self.shop, chromosome), gene)
     if not self.shop.genes[gene].flags & OUTSOURCED:
-        self.free_at[option.machine], self.rows[option.machine] = end, option.row
+        self.free_at[option.machine] = end
+        self.states[option.machine] = state_after(self.shop.genes + gene, option)
+
+
+cdef const Option* fastest_option(const Shop* shop, const Gene* gene) noexcept nogil:
+    """For the whole job."""
+    cdef const Option* options = shop.options + gene.first_option
+    cdef double size = shop.jobs[gene.job].quantity
+    cdef int index, best = 0
+    for index in range(1, gene.options):
+        if machine_time(shop, options + index, size) < machine_time(shop, options + best, size):
+            best = index
+    return options + best
 
 
 cdef inline double stretched(double value, double largest) noexcept nogil:
@@ -252,16 +268,15 @@ cdef class Dispatcher(Kernel):
     def __init__(self, ShopTables tables, Stream stream not None, int timing_flags=0):
         cdef const Shop* shop = self.shop
         cdef const Gene* gene
-        cdef int index, option
+        cdef int index
         self.stream, self.rng, self.timing_flags = stream, stream.rng, timing_flags
         self.gene_order = GeneOrder(tables)
         self.quickest = <double*>self.scratch(shop.gene_count, 8)
+        self.fastest = <const Option**>self.scratch(shop.gene_count, sizeof(Option*))
         for index in range(shop.gene_count):
             gene = shop.genes + index
             self.most_options = max(self.most_options, gene.options)
-            self.quickest[index] = INFINITY
-            for option in range(<int>gene.first_option, <int>gene.first_option + gene.options):
-                self.quickest[index] = sooner(self.quickest[index], shop.options[option].time)
+            self.fastest[index] = fastest_option(shop, gene)
         # Each step scans the slots, so a huge shop gets fewer.
         self.slot_count = min(shop.lot_count, <int>MOST_SLOTS, max(16, 1500000 // shop.gene_count))
         self.slots = <Slot*>self.scratch(self.slot_count, sizeof(Slot))
@@ -270,7 +285,7 @@ cdef class Dispatcher(Kernel):
         self.wanted = <uint8_t*>self.scratch(self.slot_count * (shop.machine_count + 1), 1)
         self.places = <int32_t*>self.scratch(self.slot_count + 1, 4)
         self.free_at = <double*>self.scratch(shop.machine_count + 1, 8)
-        self.rows = <uint32_t*>self.scratch(shop.machine_count + 1, 4)
+        self.states = <SetupState*>self.scratch(shop.machine_count + 1, sizeof(SetupState))
         self.remaining = <double*>self.scratch(shop.gene_count, 8)
         self.sizes = <double*>self.scratch(shop.lot_count, 8)
         self.lot_priority = <double*>self.scratch(shop.lot_count, 8)

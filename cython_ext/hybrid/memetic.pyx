@@ -22,6 +22,7 @@ from .portfolio cimport (
     JOB_CROSSOVER, JOB_SHIFT, LONG_RUN, ROLLOUTS, TABU_SEARCH, Portfolio, Standing, is_racing,
 )
 from .seeding cimport Seeder
+from .symmetry cimport Symmetry
 
 cdef enum:
     NO_BREEDING = -1
@@ -34,6 +35,7 @@ cdef double CROWDING_RUNS = 1000
 cdef struct Progress:  # a checkpoint holds it as 64-bit words
     int64_t method, breeding  # of the run in progress
     int64_t polishes_seed
+    int64_t has_rule  # for rollouts; later, the traits are no rules any more
     double start_rank
     double spread  # the distance between freshly polished seeds
 
@@ -54,6 +56,7 @@ cdef class Memetic(Kernel):
     cdef Breeder breeder
     cdef Polisher polisher
     cdef Portfolio portfolio
+    cdef Symmetry symmetry
     cdef GeneOrder gene_order
     cdef bint diversity
     cdef int64_t quantum
@@ -61,8 +64,10 @@ cdef class Memetic(Kernel):
     def __init__(
         self, ShopTables tables, Stream stream not None, Decoder decoder not None,
         ParetoArchive archive not None, Dispatcher dispatcher, Polisher polisher not None,
-        Portfolio portfolio not None, int population, int64_t quantum, bint diversity,
+        Portfolio portfolio not None, Symmetry symmetry not None, int population, int64_t quantum,
+        bint diversity,
     ):
+        self.symmetry = symmetry
         self.stream, self.rng, self.decoder, self.archive = stream, stream.rng, decoder, archive
         self.polisher, self.portfolio, self.quantum, self.diversity = polisher, portfolio, quantum, diversity
         self.breeder, self.gene_order = Breeder(tables, stream), GeneOrder(tables)
@@ -97,11 +102,18 @@ cdef class Memetic(Kernel):
                 if clock_seconds() > deadline:
                     break
 
+    def start_again(self):
+        """Ends the run in progress, and treats all members as seeds: the search has a new aim."""
+        self.polisher.run.phase, self.polisher.run.temperature, self.polisher.run.list_temperature = IDLE, 0, 0
+        self.elite.polished[0], self.progress.spread = 0, 0
+        self.portfolio.forget()
+
     def admit(self, migrant, int stage):
         """Returns whether the migrant was taken."""
         cdef Chromosome* newcomer = self.tables.records(migrant, 1)
         if stage == 1:
             return self.seeder.offer(newcomer, self.elite.traits_of(self.fittest()))
+        self.symmetry.align(newcomer, self.elite.member(self.best_member()))
         cdef double tie = self.polisher.annealer.tie_break(newcomer)
         cdef int place = self.elite.place_for(newcomer, tie, self.spacing(), self.has_room())
         # Where there is time for little more than one run, all islands follow the one that leads.
@@ -172,7 +184,9 @@ cdef class Memetic(Kernel):
     cdef void leave_stage1(self) noexcept nogil:
         """Frees the row that the runs use, and keeps the best rule for rollouts."""
         cdef int worst = self.elite.extreme(0, self.elite.size, WORST)
-        memcpy(self.polisher.run.rule, self.elite.traits_of(self.fittest()), 8 * RULE_SIZE)
+        if not self.progress.has_rule:
+            memcpy(self.polisher.run.rule, self.elite.traits_of(self.fittest()), 8 * RULE_SIZE)
+        self.progress.has_rule = True
         if self.best.fitness < self.elite.member(worst).fitness:
             self.elite.exchange(worst, self.elite.size)
 
@@ -232,6 +246,7 @@ cdef class Memetic(Kernel):
         cdef bint is_record = self.best.fitness < self.elite.member(self.best_member()).fitness
         cdef double mean = 0, gain = 0
         self.sort_by_time()
+        self.symmetry.align(self.best, self.elite.member(self.best_member()))
         self.traits[<int>TIE] = self.polisher.annealer.tie_break(self.best)
         cdef double rank = self.elite.rank(self.elite.size)
         for index in range(polished):

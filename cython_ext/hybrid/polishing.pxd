@@ -41,7 +41,7 @@ cdef struct Run:  # a checkpoint holds it as 64-bit words
 
 cdef class Polisher(Kernel):
     cdef readonly object current_array, run_array
-    cdef list searches  # those of the next four that there are
+    cdef list searches  # all that it has had of the next four
     cdef Tabu tabu  # None where it does not suit, as are the next
     cdef ListAnnealer lister
     cdef Rollouts rollouts

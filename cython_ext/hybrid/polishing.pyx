@@ -91,18 +91,20 @@ cdef int64_t search_tabu(Polisher self, int64_t work, double good_enough) noexce
 @cython.final
 cdef class Polisher(Kernel):
     def __init__(
-        self, ShopTables tables, Annealer annealer not None, Tabu tabu, ListAnnealer lister,
-        Rollouts rollouts, parts, bint tabu_is_exact,
+        self, ShopTables tables, Annealer annealer not None, ListAnnealer lister, Rollouts rollouts, parts
     ):
-        self.annealer, self.tabu, self.lister = annealer, tabu, lister
-        self.rollouts = rollouts
+        self.annealer, self.lister, self.rollouts = annealer, lister, rollouts
         self.annealing, self.workload_bias = parts.annealing, parts.workload_bias
-        self.tabu_is_exact = tabu_is_exact
-        self.searches = [search for search in (annealer, tabu, lister, rollouts) if search is not None]
+        self.searches = [search for search in (annealer, lister, rollouts) if search is not None]
         self.current_array = np.zeros(1, tables.dtype)
         self.current = tables.records(self.current_array, 1)
         self.run_array = np.zeros(sizeof(Run) // 8, np.int64)
         self.run = <Run*>address(self.run_array)
+
+    def use_tabu(self, Tabu tabu, bint is_exact):
+        self.tabu, self.tabu_is_exact = tabu, is_exact
+        if tabu is not None and tabu not in self.searches:
+            self.searches.append(tabu)
 
     cdef void begin(self, int method, double length, double budget, bint is_alone) noexcept nogil:
         """From `best`, for at most about `length`. A tabu search also ends when it stalls; a larger `budget`

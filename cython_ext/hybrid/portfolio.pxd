@@ -47,6 +47,7 @@ cdef class Portfolio(Kernel):
     cdef bint suits[RACERS]
     cdef bint relinking
     cdef bint tabu_is_exact  # whether the longest path is the whole fitness
+    cdef void forget(self) noexcept nogil
     cdef int next_racer(self) noexcept nogil
     cdef int next_method(self) noexcept nogil
     cdef int next_breeding(self, int method) noexcept nogil

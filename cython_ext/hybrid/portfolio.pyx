@@ -4,6 +4,7 @@ import numpy as np
 
 cimport cython
 from libc.math cimport exp, pow, sqrt
+from libc.string cimport memset
 
 from ..core.shop cimport ShopTables, address, later, sooner
 from ..local_search.tally cimport count_work, fade
@@ -79,15 +80,22 @@ cdef inline void count_run(Tally* tally, double gain, bint is_record) noexcept n
 
 @cython.final
 cdef class Portfolio(Kernel):
-    def __init__(self, ShopTables tables, suited, bint relinking, bint tabu_is_exact):
-        """`suited` names the racers that may run."""
-        self.suits, self.relinking = [name in suited for name in METHODS[:RACERS]], relinking
-        self.tabu_is_exact = tabu_is_exact
+    def __init__(self, ShopTables tables, bint relinking):
+        self.relinking = relinking
         self.standing_array = np.zeros(sizeof(Standing) // 8, np.int64)
         self.standing = <Standing*>address(self.standing_array)
         self.tally_array = np.zeros((<int>METHOD_COUNT + <int>BREEDING_COUNT, sizeof(Tally) // 8))
         self.methods = <Tally*>address(self.tally_array)
         self.breedings = self.methods + <int>METHOD_COUNT
+
+    def use_methods(self, suited, bint tabu_is_exact):
+        """`suited` names the racers that may run."""
+        self.suits, self.tabu_is_exact = [name in suited for name in METHODS[:RACERS]], tabu_is_exact
+
+    cdef void forget(self) noexcept nogil:
+        """All but the statistics, so that there is a new race."""
+        memset(self.standing, 0, sizeof(Standing))
+        fade(self.methods, <int>METHOD_COUNT + <int>BREEDING_COUNT, 0)
 
     cdef int next_racer(self) noexcept nogil:
         """Or -1 when the race is over. Where tabu search is exact, annealing cannot keep up with it."""

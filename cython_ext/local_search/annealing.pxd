@@ -48,6 +48,12 @@ cdef class Annealer(Kernel):
     cdef Chromosome* spare
     cdef double record  # its fitness, or else that of the best before
     cdef bint has_found
+    cdef bint is_ranked  # then its weights are those of fjsp_mpi/search/rank_focus.py, not the decoder's
+    # Whether they put a price on earlier ranks. Then a record must be one for the decoder too, and a move
+    # that only seems so is refused and counted as a trade.
+    cdef bint guards_ranks
+    cdef double ranked_record  # the decoder's fitness that goes with `record`
+    cdef public int64_t trades
     cdef public double deadline  # a search returns early once the clock has passed it
     cdef public int64_t evaluations
     cdef public bint checking  # whether every trial is checked against the decoder

@@ -60,7 +60,8 @@ cdef void set_odds(Annealer self) noexcept nogil:
 cdef void set_guide(Annealer self, Guidance guidance, const Chromosome* best) noexcept nogil:
     cdef int objective = MAKESPAN if self.costs.guided_peak == PEAK_END else ASAP_MAKESPAN
     cdef double makespan = best.objectives[objective]
-    self.costs.guide = Guide(0, 0, 0, guidance.closed_discount)
+    self.costs.guide = Guide(0, 0, 0, 0, guidance.closed_discount)
+    self.costs.guide.miss_scale = (0.5 + 4 * guidance.depth) * self.planner.mean_length
     self.costs.load()
     self.paths.refresh()
     if makespan < UNFIT:
@@ -81,6 +82,16 @@ cdef void load(Annealer self, Chromosome* current) noexcept nogil:
     self.planner.mean_length = self.trial.totals.busy / max(1, genes)
 
 
+cdef double own_fitness(Annealer self, const Chromosome* decoded) noexcept nogil:
+    cdef double fitness = 0
+    cdef int index
+    if not self.is_ranked:
+        return decoded.fitness
+    for index in range(self.shop.objective_count):
+        fitness += self.costs.weights[index] * decoded.objectives[index]
+    return fitness
+
+
 cdef void check(Annealer self) noexcept nogil:
     """Counts the trial as a mismatch if the decoder gives it other times or another fitness."""
     cdef double fitness = self.costs.value.fitness, slack = 1e-8 * (1 + self.costs.kept.peaks[<int>PEAK_END])
@@ -96,8 +107,19 @@ cdef void check(Annealer self) noexcept nogil:
         if self.trial.graph.details[gene].size > 0:
             differs |= fabs(self.decoder.timeline.end[gene] - self.trial.graph.nodes[gene].end) > slack
             differs |= fabs(self.decoder.timeline.start[gene] - start_of(self.trial, gene)) > slack
-    differs |= fabs(self.spare.fitness - fitness) > 1e-8 * fitness + slack * self.costs.weight_sum
+    differs |= fabs(own_fitness(self, self.spare) - fitness) > 1e-8 * fitness + slack * self.costs.weight_sum
     self.mismatches += differs
+
+
+cdef bint confirm_record(Annealer self) noexcept nogil:
+    self.trial.store(self.spare)
+    self.decoder.decode(self.spare, False)
+    self.trial.work += 20 * self.shop.gene_count
+    if self.spare.fitness > self.ranked_record * (1 + 1e-15):
+        self.trades += 1
+        return False
+    self.ranked_record = self.spare.fitness
+    return True
 
 
 cdef inline bint settle(Annealer self, Tally* row, bint priced, double threshold) noexcept nogil:
@@ -105,6 +127,8 @@ cdef inline bint settle(Annealer self, Tally* row, bint priced, double threshold
     cdef double change = self.costs.value.cost - self.costs.kept.cost
     if priced and self.checking:
         check(self)
+    if priced and self.guards_ranks and self.costs.value.rank < self.record:
+        priced = confirm_record(self)
     if priced and self.costs.value.rank < self.record:
         self.record, self.has_found = self.costs.value.rank * (1 - 1e-11), True
         self.trial.store(self.found)
@@ -196,7 +220,8 @@ cdef class Annealer(Kernel):
         self.proposals[9] = split_or_merge
         self.priors = [priors[name] for name in MOVES]
 
-    def set_weights(self, weights):
+    def set_weights(self, weights, bint is_ranked=False, bint guards_ranks=False):
+        self.is_ranked, self.guards_ranks = is_ranked, guards_ranks
         self.costs.set_weights(weights)
         self.holds.read_weights()
 
@@ -207,9 +232,10 @@ cdef class Annealer(Kernel):
         """Goes on from `current` until the work ends, and returns the work done. `best` stays decoded."""
         cdef int64_t now = 0, next_clock = 0, next_refresh = 0, next_timing = 0, next_offer = 0
         cdef bint stale = False
-        self.trial.work, self.record, self.has_found = 500, best.fitness * (1 - 1e-11), False
+        self.trial.work, self.ranked_record, self.has_found = 500, best.fitness, False
+        self.record = own_fitness(self, best) * (1 - 1e-11)
         if self.shop.clock_machine >= 0:
-            self.record = best.fitness * (1 + TIE_BREAK)
+            self.record *= 1 + TIE_BREAK
         load(self, current)
         set_guide(self, guidance, best)
         set_odds(self)
@@ -241,7 +267,7 @@ cdef class Annealer(Kernel):
 
     cdef double tie_break(self, Chromosome* chromosome) noexcept nogil:
         """What a chromosome's rank adds to its fitness."""
-        if self.shop.clock_machine < 0:
+        if self.shop.clock_machine < 0 or self.is_ranked:
             return 0
         load(self, chromosome)
         self.costs.load()

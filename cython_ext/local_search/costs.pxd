@@ -1,7 +1,8 @@
 # The fitness of a trial, from the jobs that it changed, and the cost that the annealing minimises.
 #
 # The cost is the fitness plus a guide, which gives a slope to plateaus. Beside the makespan it counts how far
-# each job ends beyond a target; it prices machine time; and it discounts the time that the shop is closed.
+# each job ends beyond a target; it prices machine time; it discounts the time that the shop is closed; and
+# it lets a late job cost less the closer it comes to its due date.
 from libc.stdint cimport int32_t, uint8_t
 
 from ..core.shop cimport OBJECTIVE_COUNT, Kernel
@@ -14,12 +15,14 @@ cdef enum:  # the objectives that are the largest of a value per job
     PEAK_SUBLOT_FLOWTIME
     PEAK_JOB_FLOWTIME
     PEAK_SEPARATION
+    PEAK_TARDINESS
     PEAK_GUIDE_END  # no objective; in the cost it stands in for a makespan where machines close
     PEAK_COUNT
 
 
 cdef struct Rates:  # of a job, with the objectives' weights folded in
     double due, late, early
+    double missed  # once, if it is late
     double completion
     double overrun  # beyond the guide's target
 
@@ -32,6 +35,7 @@ cdef struct Guide:
     double target  # on the guide's clock
     double overrun  # the price of each job's time beyond it, relative to the weight of the makespan
     double busy  # the price of machine time
+    double miss_scale  # the lateness at which a late job costs three quarters of its price
     double closed_discount  # from 0 to 1: the share of closed time that the sums leave out
 
 cdef struct Value:

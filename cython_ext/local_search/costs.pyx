@@ -4,13 +4,14 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..core.shop cimport (
-    ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, LAST, MAKESPAN, MAX_FINISH_SEPARATION,
-    MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_WORKLOAD, STABILITY, TOTAL_FINISH_SEPARATION,
-    TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS, TOTAL_WORKLOAD, UNFIT,
-    WORKLOAD_DIFFERENCE, Job, Planned, Shop, ShopTables, chosen, earliest_start, later, sooner,
+    ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, LAST, LATE_JOBS, MAKESPAN,
+    MAX_FINISH_SEPARATION, MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_TARDINESS, MAX_WORKLOAD, STABILITY,
+    TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS,
+    TOTAL_WORKLOAD, UNFIT, WEIGHTED_COMPLETION, WORKLOAD_DIFFERENCE, Job, Planned, Shop, ShopTables, chosen,
+    earliest_start, late_after, later, sooner,
 )
 from .graph cimport Node
-from .guide_clock cimport TIE_BREAK, guide_clock, night_lost
+from .guide_clock cimport TIE_BREAK, guide_clock, guided_end, night_lost
 from .trial cimport MOST_RETIMINGS, entry_of, ready_of, setup_start_of, start_of
 
 cdef double EXCESS_PRICE = 1e6  # per unit of weight: work that fits no open period outweighs any delay
@@ -86,6 +87,11 @@ cdef inline void price_job(Costs self, int index) noexcept nogil:
         cost.peaks[<int>PEAK_GUIDE_END] = clock * (rates.overrun > 0)
         self.trial.work += 25
     cost.guide += rates.overrun * self.guide.overrun * later(0, clock - self.guide.target)
+    cost.peaks[<int>PEAK_TARDINESS] = self.shop.jobs[index].has_due * later(0, end - rates.due)
+    if rates.missed > 0 and end > late_after(rates.due):
+        cost.fitness += rates.missed
+        clock = later(0, guide_clock(self.shop, end) - guide_clock(self.shop, rates.due))
+        cost.guide -= 0.5 * rates.missed * self.guide.miss_scale / (self.guide.miss_scale + clock + 1e-30)
     if self.counts_lots:
         add_lot_terms(self, self.shop.jobs + index, cost)
     if self.weights[<int>STABILITY] > 0:
@@ -153,7 +159,8 @@ cdef class Costs(Kernel):
             weights[index] = values[index] if index < self.shop.objective_count else 0
         self.weight_sum, self.peak_count = sum(values), 0
         for index, objective in enumerate(
-            (MAKESPAN, ASAP_MAKESPAN, MAX_SUBLOT_FLOWTIME, MAX_JOB_FLOWTIME, MAX_FINISH_SEPARATION)
+            (MAKESPAN, ASAP_MAKESPAN, MAX_SUBLOT_FLOWTIME, MAX_JOB_FLOWTIME, MAX_FINISH_SEPARATION,
+             MAX_TARDINESS)
         ):
             self.peak_weights[index] = weights[objective]
             if weights[objective] > 0:
@@ -173,6 +180,8 @@ cdef class Costs(Kernel):
         for index in range(self.shop.job_count):
             job, rates = self.shop.jobs + index, self.rates + index
             rates.due, rates.completion = job.due, job.asap * weights[<int>ASAP_TOTAL_COMPLETION]
+            rates.completion += job.priority * weights[<int>WEIGHTED_COMPLETION]
+            rates.missed = job.has_due * weights[<int>LATE_JOBS]
             rates.early = job.has_due * job.earliness_weight * weights[<int>EARLINESS_TARDINESS]
             rates.late = job.has_due * job.tardiness_weight * (
                 weights[<int>EARLINESS_TARDINESS] + weights[<int>TOTAL_TARDINESS]

@@ -2,7 +2,7 @@
 from ..core.shop cimport (
     STABILITY, TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, Shop, later,
 )
-from .costs cimport PEAK_ASAP_END, Costs, Rates
+from .costs cimport PEAK_ASAP_END, PEAK_TARDINESS, Costs, Rates
 from .guide_clock cimport guide_clock
 from .leeway cimport NEVER, Leeway, Leeways
 from .trial cimport start_of
@@ -13,6 +13,12 @@ cdef inline void add_price(Leeways* leeways, double room, double price) noexcept
     room = later(0, room)
     if price > 0 and room <= leeways.own.room:
         leeways.own = Leeway(room, price + (leeways.own.price if room == leeways.own.room else 0))
+
+
+cdef inline double miss_price(Costs costs, const Rates* rates, double end) noexcept nogil:
+    """The slope of what the guide makes a late job cost."""
+    cdef double scale = costs.guide.miss_scale, reach = scale + later(0, end - rates.due) + 1e-30
+    return 0.5 * rates.missed * scale / (reach * reach)
 
 
 cdef inline void price_delays(Costs costs, Leeways* leeways) noexcept nogil:
@@ -30,13 +36,18 @@ cdef inline void price_delays(Costs costs, Leeways* leeways) noexcept nogil:
         end = costs.trial.graph.nodes[node].end
         add_price(leeways + node, 0, rates.completion + weights[<int>TOTAL_JOB_FLOWTIME] + separation)
         add_price(leeways + node, rates.due - end, rates.late)
+        if rates.missed > 0:
+            add_price(leeways + node, rates.due - end, miss_price(costs, rates, end))
         leeways[node].reward = rates.early * (end < rates.due)
         if costs.guide.overrun > 0:
             room = costs.guide.target - guide_clock(shop, end)
             add_price(leeways + node, room, rates.overrun * costs.guide.overrun)
         for peak in range(costs.peak_count):
             peak = costs.peaks_in_use[peak]
-            if peak != PEAK_ASAP_END or shop.jobs[index].asap:
+            if peak == PEAK_TARDINESS:
+                room = rates.due + costs.value.peaks[peak] - end
+                add_price(leeways + node, room, costs.peak_weights[peak] * shop.jobs[index].has_due)
+            elif peak != PEAK_ASAP_END or shop.jobs[index].asap:
                 room = costs.value.peaks[peak] - costs.jobs[index].peaks[peak]
                 add_price(leeways + node, room, costs.peak_weights[peak])
     for index in range(shop.lot_count if costs.counts_lots else 0):

@@ -4,9 +4,9 @@
 # it soonest. The keys are the starts in an earlier pass, so a backward pass and then a forward one squeeze
 # idle time out of a schedule from both ends. Only forward passes are exact; backward ones know no closed
 # periods.
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from ..core.shop cimport Chromosome, Kernel
+from ..core.shop cimport Chromosome, Kernel, SetupState
 from ..decoding.decoder cimport Timeline
 
 
@@ -33,8 +33,9 @@ cdef class FlowLine(Kernel):
     cdef double* shifts  # per gene: how much later it is wanted in the next pass; zero between moves
     cdef double thrift  # how much a machine's own time counts against it, beside the end that it gives
     cdef double* deadlines  # per job: a backward pass ends it no later than this
-    cdef double* free_at  # per machine, as is `rows`
-    cdef uint32_t* rows
+    cdef double* free_at  # per machine, as are the next four
+    cdef SetupState* states
+    cdef int32_t* latest  # the gene that it was given last, or -1
     cdef double* arrivals  # when its last gene could have begun, and when it did
     cdef double* beginnings
     cdef double* resumable_free  # per machine, and per lot: the ends in open time if all work could pause

@@ -8,11 +8,11 @@ from libc.stdint cimport uint16_t
 from libc.string cimport memcpy, memset
 
 from ..core.shop cimport (
-    FIRST, LAST, UNFIT, Gene, Option, Shop, ShopTables, choice_of, chosen, delayed_of, earliest_start,
-    holds_of, later, order_of, setup_at, sooner,
+    FIRST, LAST, UNFIT, Gene, Option, SetupState, Shop, ShopTables, choice_of, chosen, delayed_of,
+    earliest_start, holds_of, later, machine_time, order_of, setup_for, sooner, state_after,
 )
 from ..decoding.hours cimport Placement, place
-from .guide_clock cimport guide_clock, night_lost
+from .guide_clock cimport guided_end, night_lost, open_time
 
 
 cdef int find_group(int32_t* groups, int machine) noexcept nogil:
@@ -113,12 +113,23 @@ cdef inline void note_resumable(
 ) noexcept nogil:
     ready = open_time(self.shop, ready) if gene.flags & FIRST else self.resumable_ends[gene.lot] + gene.lag
     cdef double start = earliest_start(self.resumable_free[option.machine], ready, setup, gene.attached)
-    self.resumable_ends[gene.lot] = start + self.sizes[gene.lot] * option.time
+    self.resumable_ends[gene.lot] = start + machine_time(self.shop, option, self.sizes[gene.lot])
     self.resumable_free[option.machine] = self.resumable_ends[gene.lot]
 
 
+cdef inline double setup_of_next(
+    FlowLine self, const Pass* backward, const Gene* gene, const Option* option
+) noexcept nogil:
+    """The setup of the gene that would follow this one on its machine."""
+    cdef int next_gene = self.latest[option.machine]
+    if next_gene < 0:
+        return 0
+    cdef const Option* next_option = chosen(self.shop, backward.choice, next_gene)
+    return setup_for(self.shop, state_after(gene, option), self.shop.genes + next_gene, next_option)
+
+
 cdef void assign(FlowLine self, Pass* target, int first, int end, bint backward) noexcept nogil:
-    """The same with setups and closed periods. Backward, `rows` holds the column of a machine's next gene."""
+    """The same with setups, fixed times and closed periods."""
     cdef const Shop* shop = self.shop
     cdef const Gene* gene
     cdef const Option* option
@@ -130,8 +141,11 @@ cdef void assign(FlowLine self, Pass* target, int first, int end, bint backward)
         gene, ready, least = shop.genes + index, target.start[index], INFINITY
         for number in range(gene.options):
             option = shop.options + gene.first_option + number
-            free, length = self.free_at[option.machine], self.sizes[gene.lot] * option.time
-            setup = setup_at(shop, self.rows[option.machine] + (option.row if backward else option.column))
+            free, length = self.free_at[option.machine], machine_time(shop, option, self.sizes[gene.lot])
+            if backward:
+                setup = setup_of_next(self, target, gene, option)
+            else:
+                setup = setup_for(shop, self.states[option.machine], gene, option)
             placed.start = earliest_start(free, ready, setup, 0 if backward else gene.attached)
             placed.end, placed.excess = placed.start + length, 0
             if shop.has_hours and not backward:
@@ -147,7 +161,7 @@ cdef void assign(FlowLine self, Pass* target, int first, int end, bint backward)
         self.arrivals[option.machine] = later(self.free_at[option.machine], ready)
         self.beginnings[option.machine] = target.start[index] - best_setup
         self.free_at[option.machine] = target.end[index]
-        self.rows[option.machine] = option.column if backward else option.row
+        self.states[option.machine], self.latest[option.machine] = state_after(gene, option), index
         target.setups += best_setup
 
 
@@ -185,7 +199,8 @@ cdef class FlowLine(Kernel):
         self.resumable_ends = <double*>self.scratch(shop.lot_count, 8)
         self.arrivals = <double*>self.scratch(shop.machine_count, 8)
         self.beginnings = <double*>self.scratch(shop.machine_count, 8)
-        self.rows = <uint32_t*>self.scratch(shop.machine_count, 4)
+        self.states = <SetupState*>self.scratch(shop.machine_count, sizeof(SetupState))
+        self.latest = <int32_t*>self.scratch(shop.machine_count, 4)
         self.keyed = <Keyed*>self.scratch(shop.lot_count + 1, sizeof(Keyed))
         self.keyed[0].key = -INFINITY
 
@@ -224,11 +239,11 @@ cdef class FlowLine(Kernel):
         for index in range(shop.machine_count):
             self.free_at[index] = 0 if backward else shop.machines[index].release
             self.resumable_free[index] = open_time(shop, self.free_at[index]) if self.free_at[index] else 0
-            self.rows[index] = 0 if backward else shop.machines[index].initial_row
+            self.states[index], self.latest[index] = shop.machines[index].initial, -1
         for index in range(self.stage_count):
             stage = self.stage_count - 1 - index if backward else index
             sort_stage(self, source, target, stage, backward, arrival_share)
-            if shop.has_setups or shop.has_hours:
+            if shop.has_setups or shop.has_hours or shop.extras != NULL:
                 assign(self, target, self.stage_firsts[stage], self.stage_firsts[stage + 1], backward)
             else:
                 assign_plainly(self, target, self.stage_firsts[stage], self.stage_firsts[stage + 1])

@@ -7,7 +7,9 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.gene_order cimport GeneOrder
-from ..core.shop cimport Chromosome, Kernel, Option, Shop, setup_at
+from ..core.shop cimport (
+    Chromosome, Kernel, Option, SetupState, Shop, machine_time, own_setup, setup_at, state_after,
+)
 
 
 cdef struct Node:
@@ -22,7 +24,9 @@ cdef struct Node:
 
 cdef struct Detail:  # what only moves need
     double lag, attached, size
-    uint32_t row, column
+    double own_setup
+    SetupState state  # after it
+    uint32_t column
     int32_t slot  # its index in the machine's queue
 
 cdef struct Span:  # of positions in the topological order, ends included
@@ -60,13 +64,25 @@ cdef inline bint is_sentinel(Graph graph, int node) noexcept nogil:
     return graph.shop.gene_count <= node <= graph.none
 
 
+cdef inline double setup_after(const Shop* shop, SetupState before, const Detail* detail) noexcept nogil:
+    """`setup_for`, for a gene on the option that it has."""
+    cdef double setup = setup_at(shop, before.row + detail.column)
+    if shop.extras == NULL or before.operation == detail.state.operation:
+        return setup
+    return setup + detail.own_setup
+
+
+cdef inline double setup_between(Graph graph, int before, int gene) noexcept nogil:
+    return setup_after(graph.shop, graph.details[before].state, graph.details + gene)
+
+
 cdef inline void join(Graph graph, int before, int after) noexcept nogil:
     """Makes two nodes neighbours on a machine. A sentinel's setup stays zero."""
     cdef Node* node = graph.nodes + after
     cdef const Detail* detail = graph.details + after
     graph.nodes[before].after, node.before = after, before
     if graph.shop.has_setups and after < graph.shop.gene_count:
-        node.setup = setup_at(graph.shop, graph.details[before].row + detail.column)
+        node.setup = setup_between(graph, before, after)
         node.wait = detail.lag + detail.attached * node.setup
 
 
@@ -84,8 +100,9 @@ cdef inline void link(Graph graph, int gene, int option, int anchor) noexcept no
     cdef const Option* taken = shop.options + shop.genes[gene].first_option + option
     cdef Detail* detail = graph.details + gene
     cdef int follower = graph.nodes[anchor].after
-    graph.choice[gene], detail.row, detail.column = option, taken.row, taken.column
-    graph.nodes[gene].machine, graph.nodes[gene].length = taken.machine, detail.size * taken.time
+    graph.choice[gene], detail.state = option, state_after(shop.genes + gene, taken)
+    detail.column, detail.own_setup = taken.column, own_setup(shop, taken)
+    graph.nodes[gene].machine, graph.nodes[gene].length = taken.machine, machine_time(shop, taken, detail.size)
     join(graph, anchor, gene)
     join(graph, gene, follower)
 

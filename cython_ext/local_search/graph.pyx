@@ -4,7 +4,9 @@ cimport cython
 from libc.stdint cimport uint16_t
 from libc.string cimport memcpy, memset
 
-from ..core.shop cimport FIRST, OUTSOURCED, Gene, Job, ShopTables, choice_of, chosen, holds_of, order_of
+from ..core.shop cimport (
+    FIRST, OUTSOURCED, Gene, Job, ShopTables, choice_of, chosen, duration, holds_of, order_of,
+)
 from ..decoding.sublots cimport size_lots
 
 
@@ -143,7 +145,7 @@ cdef class Graph(Kernel):
         for index in range(shop.machine_count):
             self.queues[index] = <int32_t*>self.scratch(self.queue_sizes[index] + 3, 4)
             self.nodes[shop.gene_count + index].end = shop.machines[index].release
-            self.details[shop.gene_count + index].row = shop.machines[index].initial_row
+            self.details[shop.gene_count + index].state = shop.machines[index].initial
         for index in range(shop.gene_count, self.none + 1):
             clear_node(self, index)
             self.nodes[index].position = -1
@@ -178,7 +180,7 @@ cdef class Graph(Kernel):
         detail.size, detail.lag = size, gene.lag
         if gene.flags & FIRST and job.first_part == job.end_part:
             detail.lag += self.releases[gene.job]
-        node.length = chosen(self.shop, self.choice, index).time * (1 if gene.flags & OUTSOURCED else size)
+        node.length = duration(self.shop, gene, chosen(self.shop, self.choice, index), size)
         if size == 0:
             node.length = detail.lag = 0
         node.wait = detail.lag + detail.attached * node.setup

@@ -2,9 +2,11 @@
 
 cimport cython
 
-from ..core.shop cimport Gene, Option, Shop, ShopTables, earliest_start, later, setup_at, sooner
+from ..core.shop cimport (
+    Gene, Option, Shop, ShopTables, earliest_start, later, machine_time, setup_for, sooner, state_after,
+)
 from ..decoding.hours cimport Placement, place
-from .graph cimport Node
+from .graph cimport Node, setup_after
 from .leeway cimport Leeway
 from .trial cimport job_gap, ready_of
 
@@ -68,7 +70,8 @@ cdef class Planner(Kernel):
         cdef const Node* nodes = self.graph.nodes
         cdef const Leeway* leeway
         cdef Placement placed
-        cdef double length = self.graph.details[demand.gene].size * option.time, setup = 0, next_setup = 0
+        cdef double length = machine_time(shop, option, self.graph.details[demand.gene].size)
+        cdef double setup = 0, next_setup = 0
         cdef double setup_price = self.costs.setup_price + 0.1 * demand.urgency
         cdef double own, pushed, harm, score, base = self.costs.busy_price * length
         if base + demand.urgency * (demand.ready + length) >= best.score:
@@ -82,9 +85,9 @@ cdef class Planner(Kernel):
             while self.is_lifted[follower]:
                 follower = nodes[follower].after
             if shop.has_setups:
-                setup, next_setup = setup_at(shop, self.graph.details[anchor].row + option.column), 0
+                setup, next_setup = setup_for(shop, self.graph.details[anchor].state, gene, option), 0
                 if follower < shop.gene_count:
-                    next_setup = setup_at(shop, option.row + self.graph.details[follower].column)
+                    next_setup = setup_after(shop, state_after(gene, option), self.graph.details + follower)
             if shop.has_hours:
                 placed = place(shop, option.machine, gene, nodes[anchor].end, demand.ready, setup, length, 0)
             else:

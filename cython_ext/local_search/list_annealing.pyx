@@ -8,8 +8,8 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
-from ..core.shop cimport TOTAL_SETUP, Lot, Shop, ShopTables, clock_seconds, later
-from .costs cimport PEAK_ASAP_END, PEAK_END, Rates
+from ..core.shop cimport TOTAL_SETUP, Lot, Shop, ShopTables, clock_seconds, late_after, later
+from .costs cimport PEAK_ASAP_END, PEAK_END, PEAK_TARDINESS, Rates
 from .guide_clock cimport TIE_BREAK
 from .temperature cimport draw_threshold, steer
 
@@ -27,7 +27,7 @@ cdef Priced price(ListAnnealer self, const Pass* forward) noexcept nogil:
     """The cost softens the makespan with the machines' mean ends."""
     cdef const Shop* shop = self.shop
     cdef const Rates* rates
-    cdef double sums = self.costs.weights[<int>TOTAL_SETUP] * forward.setups, end
+    cdef double sums = self.costs.weights[<int>TOTAL_SETUP] * forward.setups, end, tardiness = 0
     cdef double weight = self.costs.peak_weights[<int>PEAK_END] + self.costs.peak_weights[<int>PEAK_ASAP_END]
     cdef int job, lot
     for job in range(shop.job_count):
@@ -36,6 +36,9 @@ cdef Priced price(ListAnnealer self, const Pass* forward) noexcept nogil:
             if self.line.sizes[lot] > 0:
                 end = later(end, forward.end[shop.lots[lot].end_gene - 1])
         sums += rates.late * later(0, end - rates.due) + rates.completion * end
+        sums += rates.missed * (end > late_after(rates.due))
+        tardiness = later(tardiness, shop.jobs[job].has_due * (end - rates.due))
+    sums += self.costs.peak_weights[<int>PEAK_TARDINESS] * tardiness
     end = 0.4 * forward.guided_makespan + 0.4 * forward.last_stage_end + 0.2 * forward.mean_end
     cdef double makespan = forward.makespan + TIE_BREAK * forward.guided_makespan
     return Priced(sums + weight * makespan, sums + weight * end)
@@ -45,11 +48,12 @@ cdef void set_deadlines(ListAnnealer self, const Pass* forward) noexcept nogil:
     """A backward pass keeps each job's end where a later one would cost."""
     cdef const Shop* shop = self.shop
     cdef const Rates* rates
-    cdef double end
+    cdef double end, price, peak_price = self.costs.peak_weights[<int>PEAK_TARDINESS]
     cdef int job, lot
     for job in range(shop.job_count):
         rates = self.costs.rates + job
-        self.line.deadlines[job] = 0 if rates.completion > 0 else rates.due if rates.late > 0 else INFINITY
+        price = rates.late + rates.missed + shop.jobs[job].has_due * peak_price
+        self.line.deadlines[job] = 0 if rates.completion > 0 else rates.due if price > 0 else INFINITY
         for lot in range(shop.jobs[job].first_lot, shop.jobs[job].end_lot):
             if self.line.sizes[lot] > 0 and self.line.deadlines[job] < INFINITY:
                 end = forward.end[shop.lots[lot].end_gene - 1]

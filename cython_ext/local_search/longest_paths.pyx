@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
-from ..core.shop cimport Shop, ShopTables, later
+from ..core.shop cimport Option, Shop, ShopTables, later, machine_time, own_setup
 from .graph cimport Node, Span, link, reorder, unlink
 from .guide_clock cimport open_time
 
@@ -72,6 +72,7 @@ cdef class LongestPaths(Kernel):
     def __init__(self, ShopTables tables, dues=None):
         """`dues` has a time per job, infinite where its lateness costs nothing."""
         cdef const Shop* shop = self.shop
+        cdef const Option* option
         cdef double horizon = 1
         cdef int index
         self.graph, self.on_time = Graph(tables, False), -1
@@ -85,9 +86,9 @@ cdef class LongestPaths(Kernel):
         if dues is None:
             return
         for index in range(shop.gene_count):  # so far off that a job without a due date is never critical
-            horizon += shop.genes[index].lag + (
-                shop.options[shop.genes[index].first_option].time * shop.jobs[shop.genes[index].job].quantity
-            )
+            option = shop.options + shop.genes[index].first_option
+            horizon += shop.genes[index].lag + own_setup(shop, option)
+            horizon += machine_time(shop, option, shop.jobs[shop.genes[index].job].quantity)
         self.on_time = horizon
         for index, due in enumerate(dues):
             self.graph.deliveries[index] = horizon - open_time(shop, due) if due < INFINITY else 0

@@ -3,8 +3,8 @@
 from libc.math cimport INFINITY, floor
 
 from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
-from ..core.shop cimport Gene, Option, Shop, earliest_start, later, setup_at, sooner
-from .graph cimport Node
+from ..core.shop cimport Gene, Option, SetupState, Shop, earliest_start, later, machine_time, sooner
+from .graph cimport Node, setup_between
 from .insertion cimport Demand, Insertion, add, pick_gene
 from .leeway cimport NEVER, Estimate, Leeways, add_own_shift, add_shift
 from .trial cimport ready_of, start_of
@@ -37,7 +37,7 @@ cdef double estimate_swap(Planner planner, int first, int middle, int last, bint
     cdef double end = nodes[before].end, setup = 0, added = 0, start, attached
     while True:
         if shop.has_setups:
-            setup = setup_at(shop, planner.graph.details[before].row + planner.graph.details[gene].column)
+            setup = setup_between(planner.graph, before, gene)
         attached = planner.graph.details[gene].attached
         start = earliest_start(end, ready_of(planner.trial, gene), setup, attached)
         if pull and before == nodes[first].before:
@@ -51,7 +51,7 @@ cdef double estimate_swap(Planner planner, int first, int middle, int last, bint
         before, gene = gene, first if gene == last else nodes[gene].after
     if follower < shop.gene_count:
         if shop.has_setups:
-            setup = setup_at(shop, planner.graph.details[middle].row + planner.graph.details[follower].column)
+            setup = setup_between(planner.graph, middle, follower)
         added += setup - nodes[follower].setup
         end += setup - nodes[follower].setup
         add_shift(&estimate, leeways[follower].by_machine, end - nodes[last].end)
@@ -138,7 +138,10 @@ cdef int quicker_option(Planner planner, int gene) noexcept nogil:
     cdef const Option* options = planner.shop.options + facts.first_option
     cdef int first = other_than(planner.rng, facts.options, planner.graph.choice[gene])
     cdef int second = other_than(planner.rng, facts.options, planner.graph.choice[gene])
-    return second if options[second].time < options[first].time else first
+    cdef double size = planner.graph.details[gene].size
+    if machine_time(planner.shop, options + second, size) < machine_time(planner.shop, options + first, size):
+        return second
+    return first
 
 
 cdef bint exchange(Planner planner) noexcept nogil:
@@ -190,13 +193,21 @@ cdef bint join_family(Planner planner) noexcept nogil:
             break
         anchor = passed if step > 0 else nodes[passed].before
         follower = nodes[anchor].after
-        added = setup_at(shop, planner.graph.details[anchor].row + planner.graph.details[gene].column)
+        added = setup_between(planner.graph, anchor, gene)
         if follower < shop.gene_count:
-            added += setup_at(shop, planner.graph.details[gene].row + planner.graph.details[follower].column)
+            added += setup_between(planner.graph, gene, follower)
         if added - nodes[follower].setup < least:
             best, least = passed, added - nodes[follower].setup
         planner.trial.work += 12
     return pass_gene(planner, gene, gene, best, step > 0)
+
+
+cdef inline bint share_setup(Planner planner, int gene, int other) noexcept nogil:
+    """Whether they are of one family or, on a machine without a table, of one operation with a setup."""
+    cdef SetupState first = planner.graph.details[gene].state, second = planner.graph.details[other].state
+    if first.row:
+        return first.row == second.row
+    return first.operation == second.operation and planner.graph.details[gene].own_setup > 0
 
 
 cdef bint move_block(Planner planner) noexcept nogil:
@@ -205,10 +216,9 @@ cdef bint move_block(Planner planner) noexcept nogil:
     cdef int last = pick_gene(planner, False), first = last, length = 1, steps = log_uniform(planner.rng, 6)
     if last < 0:
         return False
-    cdef unsigned int family = planner.graph.details[last].row
     while (
-        family and nodes[first].before < planner.shop.gene_count and length < LONGEST_BLOCK
-        and planner.graph.details[nodes[first].before].row == family
+        nodes[first].before < planner.shop.gene_count and length < LONGEST_BLOCK
+        and share_setup(planner, nodes[first].before, last)
     ):
         first, length = nodes[first].before, length + 1
     if length == 1:

@@ -14,7 +14,7 @@ from .trial cimport Trial
 
 
 cdef enum:
-    MOST_KINKS = 5  # per node: a due date, two makespans, its earlier start, and the end of its open period
+    MOST_KINKS = 6  # per node: a due date, three peaks, its earlier start, and the end of its open period
 
 
 cdef struct Kink:

@@ -5,10 +5,10 @@ from libc.math cimport INFINITY
 
 from ..core.shop cimport (
     FIXED, STABILITY, TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, Job, Shop,
-    ShopTables, later, sooner,
+    ShopTables, late_after, later, sooner,
 )
 from ..decoding.hours cimport window_at
-from .costs cimport PEAK_ASAP_END, PEAK_END, PEAK_JOB_FLOWTIME, PEAK_SEPARATION, PEAK_SUBLOT_FLOWTIME, Rates
+from .costs cimport PEAK_ASAP_END, PEAK_END, PEAK_JOB_FLOWTIME, PEAK_SEPARATION, PEAK_SUBLOT_FLOWTIME, PEAK_TARDINESS, Rates
 from .graph cimport Node, is_sentinel
 from .trial cimport job_gap, machine_gap, set_hold, start_of
 
@@ -34,7 +34,8 @@ cdef void add_job_slopes(OptimalTiming self, int index) noexcept nogil:
     cdef const double* makespans = self.costs.kept.peaks
     cdef const double* peaks = self.costs.peak_weights
     cdef int exit = self.trial.graph.exits[index], lot, first, last, latest = -1, lots = 0
-    cdef double end = nodes[exit].end, share = 1.0 / shop.job_count
+    cdef double end = nodes[exit].end, share = 1.0 / shop.job_count, room
+    cdef double late = rates.late + rates.missed * (end <= late_after(rates.due))
     cdef double lot_flowtime = weights[<int>TOTAL_SUBLOT_FLOWTIME] + share * peaks[<int>PEAK_SUBLOT_FLOWTIME]
     cdef double job_flowtime = weights[<int>TOTAL_JOB_FLOWTIME] + share * peaks[<int>PEAK_JOB_FLOWTIME]
     cdef double separation = weights[<int>TOTAL_FINISH_SEPARATION] + share * peaks[<int>PEAK_SEPARATION]
@@ -42,6 +43,9 @@ cdef void add_job_slopes(OptimalTiming self, int index) noexcept nogil:
     add_kink(self.timed + exit, makespans[<int>PEAK_END] - end, peaks[<int>PEAK_END])
     if job.asap:
         add_kink(self.timed + exit, makespans[<int>PEAK_ASAP_END] - end, peaks[<int>PEAK_ASAP_END])
+    if job.has_due:
+        room = rates.due + makespans[<int>PEAK_TARDINESS] - end
+        add_kink(self.timed + exit, room, peaks[<int>PEAK_TARDINESS])
     for lot in range(job.first_lot, job.end_lot):
         lots += self.trial.graph.sizes[lot] > 0
     for lot in range(job.first_lot, job.end_lot):
@@ -51,7 +55,7 @@ cdef void add_job_slopes(OptimalTiming self, int index) noexcept nogil:
             self.timed[last].spare += lot_flowtime - separation / lots
             latest = last if latest < 0 or nodes[last].end > nodes[latest].end else latest
     self.timed[latest].spare -= rates.early
-    add_kink(self.timed + exit, rates.due - end, rates.late + rates.early * (latest == exit))
+    add_kink(self.timed + exit, rates.due - end, late + rates.early * (latest == exit))
     if latest != exit:
         add_kink(self.timed + latest, rates.due - end, rates.early)
 

@@ -2,8 +2,10 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.rng cimport Rng, below
-from ..core.shop cimport Gene, Option, Shop, earliest_start, later, setup_at, sooner
-from .graph cimport Detail, Node
+from ..core.shop cimport (
+    Gene, Option, SetupState, Shop, earliest_start, later, machine_time, setup_for, sooner, state_after,
+)
+from .graph cimport Detail, Node, setup_after
 
 
 cdef enum:
@@ -42,10 +44,10 @@ cdef inline int pair_hash(int first, int second) noexcept nogil:
     return <uint32_t>(pair * 2654435761U) >> (32 - PAIR_BITS)
 
 
-cdef inline double setup_between(const Survey* survey, uint32_t row, int node) noexcept nogil:
+cdef inline double setup_of(const Survey* survey, SetupState before, int node) noexcept nogil:
     if node >= survey.shop.gene_count:
         return 0
-    return setup_at(survey.shop, row + survey.details[node].column)
+    return setup_after(survey.shop, before, survey.details + node)
 
 
 cdef inline double ready_at(const Survey* survey, int node) noexcept nogil:
@@ -87,7 +89,7 @@ cdef inline void consider(
 cdef inline double setup_freed(const Survey* survey, int gene) noexcept nogil:
     """The setup time that its machine saves when a gene leaves."""
     cdef const Node* node = survey.nodes + gene
-    cdef double bridge = setup_between(survey, survey.details[node.before].row, node.after)
+    cdef double bridge = setup_of(survey, survey.details[node.before].state, node.after)
     return node.setup + survey.nodes[node.after].setup - bridge
 
 
@@ -108,7 +110,7 @@ cdef inline void try_other_machines(Survey* survey, int gene, bint setups) noexc
     survey.work += 2 * facts.options
     for index in range(facts.options):
         option = survey.shop.options + facts.first_option + index
-        length = size * option.time
+        length = machine_time(survey.shop, option, size)
         banned = survey.option_bans[survey.first_bans[gene] + index] > survey.iteration
         limit = survey.score + survey.slack - survey.bias * (length - freed) - length
         if banned and survey.ties:
@@ -134,8 +136,8 @@ cdef inline void try_other_machines(Survey* survey, int gene, bint setups) noexc
                 estimate += length
                 added = length - freed
                 if setups:
-                    setup = setup_at(survey.shop, survey.details[anchor].row + option.column)
-                    next_setup = setup_between(survey, option.row, follower)
+                    setup = setup_for(survey.shop, survey.details[anchor].state, facts, option)
+                    next_setup = setup_of(survey, state_after(facts, option), follower)
                     end = earliest_start(nodes[anchor].end, ready, setup, facts.attached) + length
                     estimate = through(survey, follower, end, next_setup, nodes[follower].tail)
                     estimate = later(estimate, end + after)
@@ -201,7 +203,7 @@ cdef inline void try_later(
         if setups:
             setup = nodes[passed].setup
             if distance == 1:
-                setup = setup_between(survey, details[node.before].row, passed)
+                setup = setup_of(survey, details[node.before].state, passed)
         free_at = through(survey, passed, free_at, setup, nodes[passed].length)
         others = later(others, free_at + job_tail(survey, passed))
         if others - survey.bias * freed > survey.score + survey.slack:
@@ -210,8 +212,8 @@ cdef inline void try_later(
         follower = nodes[passed].after
         if distance >= nearest:
             if setups:
-                setup = setup_between(survey, details[passed].row, gene)
-                next_setup = setup_between(survey, details[gene].row, follower)
+                setup = setup_of(survey, details[passed].state, gene)
+                next_setup = setup_of(survey, details[gene].state, follower)
             end = earliest_start(free_at, ready, setup, details[gene].attached) + node.length
             if setups:
                 estimate = through(survey, follower, end, next_setup, nodes[follower].tail)
@@ -244,7 +246,7 @@ cdef inline void try_earlier(
         if setups:
             setup = nodes[follower].setup
             if distance == 1:
-                setup = setup_between(survey, details[passed].row, follower)
+                setup = setup_of(survey, details[passed].state, follower)
         if setups or distance > 1:
             others = later(others, through(survey, follower, 0, setup, tail))
         if others - survey.bias * freed > survey.score + survey.slack:
@@ -254,8 +256,8 @@ cdef inline void try_earlier(
         anchor = nodes[passed].before
         if distance >= nearest:
             if setups:
-                setup = setup_between(survey, details[anchor].row, gene)
-                next_setup = setup_between(survey, details[gene].row, passed)
+                setup = setup_of(survey, details[anchor].state, gene)
+                next_setup = setup_of(survey, details[gene].state, passed)
             end = earliest_start(nodes[anchor].end, ready, setup, details[gene].attached) + node.length
             estimate = later(end + after, through(survey, passed, end, next_setup, tail))
             consider(

@@ -3,8 +3,11 @@
 cimport cython
 from libc.string cimport memcpy, memset
 
-from ..core.shop cimport Shop, ShopTables, delayed_of, differ, holds_of, later, shares_of, timing_of
+from ..core.shop cimport (
+    Shop, ShopTables, delayed_of, differ, earliest_start, holds_of, later, shares_of, timing_of,
+)
 from ..decoding.hours cimport Placement, place
+from .guide_clock cimport open_time
 from .graph cimport link, reorder, unlink
 from .leeway cimport Estimate, add_own_shift, add_shift
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from fjsp_mpi.errors import FjspError
 from fjsp_mpi.exact.formulation import Formulation, SublotVariables, TaskVariables
-from fjsp_mpi.model.machine_sequence import running_order
+from fjsp_mpi.model.machine_sequence import running_order, setup_rule
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
@@ -26,10 +26,11 @@ def decisions_of(model: Formulation, schedule: Schedule) -> dict[int, float]:
         values[lot.used.index] = lot.tasks[0] in rows
         values[lot.size.index] = rows[lot.tasks[0]].size if lot.tasks[0] in rows else 0.0
     neighbours = set()
+    routes = {job.name: job.operations for job in model.shop.jobs}
     tasks = {row: task for task, row in rows.items()}
     for index, machine in enumerate(model.shop.machines):
         work = [(row, task.operation.family) for task, row in rows.items() if row.machine == machine.name]
-        order = [tasks[row] for row, _ in running_order(work, model.shop.setups[index])]
+        order = [tasks[row] for row, _ in running_order(work, setup_rule(model.shop, index, routes))]
         neighbours |= {(index, before, task) for before, task in pairwise([None, *order])}
         values |= {task.runs_on[index].index: task in order for task in model.candidates[index]}
     values |= {arc.index: key in neighbours for key, arc in model.follows.items()}

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dates import UNITS
+from fjsp_mpi.model.ranks import GOALS
 from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, Shop
 
 Kind = Literal["name", "choice", "switch", "date", "duration", "moment", "amount", "count", "number"]
@@ -127,6 +128,13 @@ SHOP = _declare(
         remark="See [calendar time](#calendar-time).",
     ),
     Key("time_unit", "choice", "The unit of every time. Needed with start or shifts.", choices=tuple(UNITS)),
+    Key(
+        "goal",
+        "choice",
+        "What to aim for by default. on-time: least tardiness, then early ends and few setups.",
+        remark="See [ranks and goals](#ranks-and-goals).",
+        choices=tuple(GOALS),
+    ),
 )
 
 _RELEASE_HEADINGS = ("release date", "release time", "available from", "available", "earliest start")
@@ -146,6 +154,12 @@ MACHINE = _declare(
         "The calendar whose shifts it works. Default: round the clock.",
         remark="See [shifts and downtime](#shifts-and-downtime).",
         headings=("shift calendar", "shift pattern"),
+    ),
+    Key(
+        "member_of",
+        "name",
+        "Its work centre. An operation that names a work centre can run on any of its machines.",
+        remark="See [work centres](#work-centres).",
     ),
 )
 
@@ -177,6 +191,13 @@ JOB: tuple[Key, ...] = _declare(
         "Whether to leave the job out of the plan.",
         remark="A cancelled job cannot have subassemblies or be one.",
         headings=("canceled",),
+    ),
+    Key("priority", "number", "How much an early end counts: the job's weight in weighted_completion."),
+    Key(
+        "product",
+        "name",
+        "The product whose route the job takes, in place of operations of its own.",
+        remark="See [products](#products).",
     ),
 )
 
@@ -210,6 +231,12 @@ OPERATION = _declare(
         remark="See [closed periods and pauses](#closed-periods-and-pauses).",
         headings=("interruptable", "can pause", "resumable"),
     ),
+    Key(
+        "setup_time",
+        "duration",
+        "Setup before each sublot, unless it follows another of this operation. It adds to a setup table's.",
+    ),
+    Key("fixed_time", "duration", "Processing time per sublot, on top of size x time per unit."),
 )
 
 REPLAN = _declare(
@@ -228,6 +255,11 @@ DATE_ORDER = Key(
     "choice",
     "How to read a date such as 03/04/2027. Without it, such a date is refused.",
     choices=("day_first", "month_first"),
+)
+COUNT = Key(
+    "count",
+    "count",
+    "How many identical machines there are. With 2, Lathe is the work centre of Lathe 1 and Lathe 2.",
 )
 WINDOW_END = Key("from", "moment", "Either end of a holiday or of downtime.")
 TIME = Key(

@@ -251,6 +251,8 @@ def has_whole_times(shop: Shop) -> bool:
         times.append(job.release)
         for operation in job.operations:
             times += [operation.lag, operation.outsourced or 0.0]
+            times += [operation.setup_time, operation.fixed_time]
+            times += [time or 0.0 for mode in operation.modes for time in (mode.setup_time, mode.fixed_time)]
             times += [time if split else time * job.quantity for _, time in operation.machines]
     tables = [array for table in shop.setups if table for array in (table.initial, table.matrix)]
     return all(float(time).is_integer() for time in times) and all(

@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from fjsp_mpi.model.hours import machine_hours
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, Replan, SetupTable, Shop
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Operation, Replan, SetupTable, Shop
 
 
 class Feature(Enum):
@@ -31,6 +31,9 @@ class Feature(Enum):
     INTERRUPTIBLE = auto()
     EARLIER_PLAN = auto()
     CANCELLED_JOBS = auto()
+    SETUP_TIMES = auto()
+    """An operation's own, beside the tables of `SETUPS`."""
+    FIXED_TIMES = auto()
     UNKNOWN = auto()
     """A field that `FIELD_FEATURES` lacks. Nothing may list this as supported."""
 
@@ -40,16 +43,18 @@ class Feature(Enum):
 FIELD_FEATURES: dict[type, dict[str, Feature | None]] = {
     Shop: {
         **dict.fromkeys(("name", "machines", "jobs", "setups", "fractional_sublots", "start", "time_unit")),
+        **dict.fromkeys(("products", "objectives", "goal")),
         "calendars": Feature.CLOSED_PERIODS,
         "replan": Feature.EARLIER_PLAN,
     },
     Machine: {
-        **dict.fromkeys(("name", "calendar")),
+        **dict.fromkeys(("name", "calendar", "member_of")),
         "release": Feature.RELEASES,
         "downtime": Feature.CLOSED_PERIODS,
     },
     Job: {
         **dict.fromkeys(("name", "operations", "min_sublot", "earliness_weight", "tardiness_weight")),
+        **dict.fromkeys(("priority", "product")),
         "quantity": Feature.QUANTITIES,
         "max_sublots": Feature.SUBLOTS,
         "release": Feature.RELEASES,
@@ -58,12 +63,15 @@ FIELD_FEATURES: dict[type, dict[str, Feature | None]] = {
         "cancelled": Feature.CANCELLED_JOBS,
     },
     Operation: {
-        **dict.fromkeys(("family", "machines")),
+        **dict.fromkeys(("family", "machines", "modes")),
         "outsourced": Feature.OUTSOURCING,
         "lag": Feature.LAGS,
         "detached": Feature.DETACHED_SETUPS,
         "interruptible": Feature.INTERRUPTIBLE,
+        "setup_time": Feature.SETUP_TIMES,
+        "fixed_time": Feature.FIXED_TIMES,
     },
+    Mode: {"setup_time": Feature.SETUP_TIMES, "fixed_time": Feature.FIXED_TIMES},
     SetupTable: {**dict.fromkeys(("families", "initial")), "matrix": Feature.SETUPS},
     Calendar: dict.fromkeys(("name", "shifts", "holidays")),
     Replan: dict.fromkeys(("earlier", "fixed", "now", "machine_change")),
@@ -90,6 +98,7 @@ def _fields_in_use(shop: Shop) -> Iterator[tuple[str, Feature]]:
         Machine: shop.machines,
         Job: shop.jobs,
         Operation: [operation for job in shop.jobs for operation in job.operations],
+        Mode: [mode for job in shop.jobs for operation in job.operations for mode in operation.modes],
         SetupTable: [table for table in shop.setups if table],
         Calendar: shop.calendars,
         Replan: [shop.replan] if shop.replan else [],

@@ -1,14 +1,16 @@
 """The order in which a schedule's rows run on a machine, and comparisons of times that allow for rounding."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import SetupTable, Shop
+from fjsp_mpi.model.shop import Operation, Shop
 
 FamilyRow = tuple[ScheduledOperation, str]
 """A row and its family."""
+SetupRule = Callable[[FamilyRow | None, FamilyRow], float]
+"""The setup that a row needs after another, or on a fresh machine."""
 SetupOf = Callable[[ScheduledOperation], float]
 
 # Finding an order that fits is a Hamiltonian path problem, so the search is bounded.
@@ -28,6 +30,20 @@ def _plain_setup(row: ScheduledOperation) -> float:
     return row.start - row.setup_start
 
 
+def setup_rule(shop: Shop, machine: int, routes: Mapping[str, Sequence[Operation]]) -> SetupRule:
+    """`routes` holds each job's operations by its name."""
+    table = shop.setups[machine]
+
+    def needed(before: FamilyRow | None, after: FamilyRow) -> float:
+        row, family = after
+        changeover = table.time(before[1] if before else None, family) if table else 0.0
+        if before and (before[0].job, before[0].operation) == (row.job, row.operation):
+            return changeover
+        return changeover + routes[row.job][row.operation - 1].setup_time_on(machine)
+
+    return needed
+
+
 def fixed_sequences(shop: Shop) -> dict[str, list[FamilyRow]]:
     """The fixed rows of each machine that has some, in running order; rows that tie stay as listed."""
     routes = {job.name: job.operations for job in shop.jobs}
@@ -43,14 +59,14 @@ def fixed_sequences(shop: Shop) -> dict[str, list[FamilyRow]]:
 
 def running_order(
     work: Sequence[FamilyRow],
-    table: SetupTable | None,
-    first_after: str | None = None,
+    needed: SetupRule,
+    first_after: FamilyRow | None = None,
     setup_of: SetupOf = _plain_setup,
 ) -> list[FamilyRow]:
-    """One machine's rows in running order, after the family `first_after`.
+    """One machine's rows in running order, after the row `first_after`.
 
     Rows of zero length at one instant could run in any order, and the order decides the setups. They
-    stay as listed if that fits the table; otherwise the first order that fits is taken, if there is one.
+    stay as listed if that fits the setups; otherwise the first order that fits is taken, if there is one.
     """
     # Rounding must not part rows that share an instant, so near-equal times share a rank.
     times = sorted({time for row, _ in work for time in (row.setup_start, row.end)})
@@ -59,16 +75,16 @@ def running_order(
         rank[time] = rank[before] + (not close(before, time))
     sequence = sorted(work, key=lambda pair: (rank[pair[0].setup_start], rank[pair[0].end]))
     spans = [(rank[row.setup_start], rank[row.end]) for row, _ in sequence]
-    if table is None or len(set(spans)) == len(spans):
+    if len(set(spans)) == len(spans):
         return sequence
-    return _fitting_order(sequence, spans, table, first_after, setup_of) or sequence
+    return _fitting_order(sequence, spans, needed, first_after, setup_of) or sequence
 
 
 def _fitting_order(
     sequence: list[FamilyRow],
     spans: list[tuple[int, int]],
-    table: SetupTable,
-    first_after: str | None,
+    needed: SetupRule,
+    first_after: FamilyRow | None,
     setup_of: SetupOf,
 ) -> list[FamilyRow] | None:
     """Depth-first search over the orders of rows with equal spans."""
@@ -78,9 +94,10 @@ def _fitting_order(
     dead_ends = 0
     while (position := len(swapped_with)) < len(order):
         if candidate < len(order) and spans[candidate] == spans[position]:
-            row, family = order[candidate]
-            setup = table.time(order[position - 1][1] if position else first_after, family)
-            is_new = all(other != family for _, other in order[position:candidate])
+            row = order[candidate][0]
+            setup = needed(order[position - 1] if position else first_after, order[candidate])
+            rivals = (other for other, _ in order[position:candidate])
+            is_new = all((other.job, other.operation) != (row.job, row.operation) for other in rivals)
             if is_new and close(row.start + setup, row.start + setup_of(row)):
                 order[position], order[candidate] = order[candidate], order[position]
                 swapped_with.append(candidate)

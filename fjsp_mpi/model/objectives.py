@@ -28,12 +28,21 @@ class Objective:
     _: KW_ONLY
     is_total: bool
     """A sum, not a largest value. `stability` is scaled against a total once per open job."""
+    is_time: bool = True
+    """Whether its unit is the shop's time unit."""
     counts_due_dates: bool = False
     zero_if: ZeroCondition | None = None
 
 
 def _dated_jobs(shop: Shop) -> list[Job]:
     return [job for job in shop.jobs if job.due is not None and not job.cancelled]
+
+
+def _has_setups(shop: Shop) -> bool:
+    operations = (operation for job in shop.jobs for operation in job.operations)
+    return any(table and (table.initial.any() or table.matrix.any()) for table in shop.setups) or any(
+        each.setup_time or any(mode.setup_time for mode in each.modes) for each in operations
+    )
 
 
 _NO_SPLITS = ZeroCondition(
@@ -54,7 +63,12 @@ _NO_TARDINESS_WEIGHTS = ZeroCondition(
 )
 _NO_SETUPS = ZeroCondition(
     "there are no setup times",
-    lambda shop: not any(table and (table.initial.any() or table.matrix.any()) for table in shop.setups),
+    lambda shop: not _has_setups(shop),
+)
+_NO_DUE_DATES = ZeroCondition("no job has a due date", lambda shop: not _dated_jobs(shop))
+_NO_PRIORITIES = ZeroCondition(
+    "every job has the priority 0 or is a subassembly",
+    lambda shop: not any(job.priority for at, job in enumerate(shop.jobs) if at not in shop.subassemblies),
 )
 
 # The kernels number the objectives in this order.
@@ -143,6 +157,30 @@ _ALL = (
         zero_if=_NO_TARDINESS_WEIGHTS,
     ),
     Objective("total_setup", "all setup time", lambda m: m.setup, is_total=True, zero_if=_NO_SETUPS),
+    Objective(
+        "late_jobs",
+        "jobs that end after their due date",
+        lambda m: len(m.late_jobs),
+        is_total=True,
+        is_time=False,
+        counts_due_dates=True,
+        zero_if=_NO_DUE_DATES,
+    ),
+    Objective(
+        "max_tardiness",
+        "longest time by which a job is late",
+        lambda m: max([0.0, *(late for _, late in m.lateness)]),
+        is_total=False,
+        counts_due_dates=True,
+        zero_if=_NO_DUE_DATES,
+    ),
+    Objective(
+        "weighted_completion",
+        "ends of final jobs, summed by priority",
+        lambda m: m.weighted_completion,
+        is_total=True,
+        zero_if=_NO_PRIORITIES,
+    ),
     # It stays last: only a shop with an earlier plan has it.
     Objective(
         STABILITY,

@@ -10,6 +10,14 @@ from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Shop
 
+# No round number, so that no real lateness lies on the margin, where rounding would decide.
+_LATE_MARGIN = 1.4142e-6
+
+
+def is_late(end: float, due: float) -> bool:
+    """By more than rounding. The kernels have the same margin in `late_after`."""
+    return end > due + _LATE_MARGIN + 1e-12 * due
+
 
 class ScheduleMeasures:
     """Of a complete schedule. Cancelled jobs count only in `workloads` and `setup`."""
@@ -37,6 +45,9 @@ class ScheduleMeasures:
         """Of each job with a due date; negative if it is early."""
         self.tardiness = sum(job.tardiness_weight * max(0.0, late) for job, late in self.lateness)
         self.earliness = sum(job.earliness_weight * max(0.0, -late) for job, late in self.lateness)
+        self.late_jobs = [job for job, _ in self.lateness if is_late(ends[job.name], job.due or 0.0)]
+        finals = (job for index, job in enumerate(shop.jobs) if index not in shop.subassemblies)
+        self.weighted_completion = sum(job.priority * ends[job.name] for job in finals if not job.cancelled)
         workloads, self.setup = machine_time(shop, self._rows)
         self.workloads = workloads or [0.0]
 

@@ -4,7 +4,7 @@ import dataclasses
 import math
 import numbers
 from collections.abc import Callable, Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from fjsp_mpi.errors import InputError, suggestion
 
@@ -82,6 +82,9 @@ def switch(default: bool) -> Any:
 class Section:
     """A group of settings that validates itself and converts to and from plain mappings."""
 
+    shorthands: ClassVar[tuple[str, ...]] = ()
+    """Keys that a subclass's `updated` takes beside the fields."""
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)
@@ -93,7 +96,7 @@ class Section:
 
     def updated(self, changes: Mapping[str, Any]) -> Self:
         """A copy with `changes`, in which a nested mapping changes only the keys that it names."""
-        names = [field.name for field in dataclasses.fields(self)]
+        names = [*(field.name for field in dataclasses.fields(self)), *self.shorthands]
         if not isinstance(changes, Mapping):
             raise SettingError((), f"must be a mapping with some of the keys {', '.join(names)}")
         values = {}

@@ -1,20 +1,12 @@
 """Everything that steers a search. None stands for "choose it from the shop and the budget"."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
-from fjsp_mpi.errors import suggestion
-from fjsp_mpi.model.objectives import DEFINITIONS
-from fjsp_mpi.model.setting_fields import (
-    Section,
-    SettingError,
-    is_number,
-    one_of,
-    positive,
-    share,
-    switch,
-    whole,
-)
+from fjsp_mpi.model.ranks import Ranks, check_ranks, default_ranks, goal_ranks, parse_ranks, written_ranks
+from fjsp_mpi.model.setting_fields import Section, SettingError, one_of, positive, share, switch, whole
+from fjsp_mpi.model.shop import Shop
 
 
 @dataclass(frozen=True)
@@ -90,9 +82,11 @@ class Hybrid(Section):
 
 @dataclass(frozen=True)
 class Settings(Section):
+    shorthands = ("goal", "then")
+
     algorithm: str = one_of("hybrid", "2sga", "rga")
     objectives: Mapping[str, float] | None = None
-    """Weights by name. The first sets the scale of the others."""
+    """The first rank: weights by name. The first objective of a rank sets the scale of the others."""
     scaling: str = one_of("initial", "none")
     seed: int = whole(0, 0, 2**63 - 1)
     time_limit: float | None = positive(None)
@@ -115,26 +109,48 @@ class Settings(Section):
     migration: Migration = field(default_factory=Migration)
     hybrid: Hybrid = field(default_factory=Hybrid)
 
+    later_ranks: tuple[Mapping[str, float], ...] = ()
+    """The weights of the ranks after `objectives`. Users set them with `then` or `goal`: see `updated`."""
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        if not isinstance(self.later_ranks, list | tuple):
+            raise SettingError(("later_ranks",), "must be a list of ranks. Use `then` to add one.")
+        ranks = () if self.objectives is None else parse_ranks(self.objectives)
+        later = (*ranks[1:], *(rank for each in self.later_ranks for rank in parse_ranks(each, "then")))
+        check_ranks((*ranks[:1], *later), "then")
+        object.__setattr__(self, "objectives", ranks[0] if ranks else None)
+        object.__setattr__(self, "later_ranks", later)
+
+    @property
+    def ranks(self) -> Ranks:
+        """The weights of each rank. Until the settings are resolved, the first may be empty."""
+        return tuple(map(dict, (self.objectives or {}, *self.later_ranks)))
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The objectives of all ranks. An objective is in one rank only."""
+        return {name: weight for rank in self.ranks for name, weight in rank.items()}
+
+    def updated(self, changes: Mapping[str, Any]) -> Self:
+        """`objectives` or `goal` replaces all ranks. `then` replaces those after the first, or follows the
+        ranks that the same changes give."""
+        if not isinstance(changes, Mapping):
+            return super().updated(changes)
+        plain = {key: value for key, value in changes.items() if key not in self.shorthands}
+        if changes.get("goal") is not None:
+            if plain.get("objectives") is not None:
+                raise SettingError(("goal",), "a goal sets the objectives. Give one of the two.")
+            plain["objectives"] = written_ranks(goal_ranks(changes["goal"]))
+        if changes.get("then") is not None:
+            plain["later_ranks"] = [changes["then"]]
+        elif "objectives" in plain:
+            plain.setdefault("later_ranks", ())
+        return super().updated(plain)
+
+    def with_default_ranks(self, shop: Shop) -> Self:
+        """Without objectives, those of the shop. Later ranks that were given replace the shop's."""
         if self.objectives is not None:
-            object.__setattr__(self, "objectives", _checked_weights(self.objectives))
-
-
-def _checked_weights(objectives: object) -> dict[str, float]:
-    """Takes a mapping of weights, or one name or a list of names with weight 1."""
-    if isinstance(objectives, str):
-        objectives = [objectives]
-    if isinstance(objectives, list | tuple):
-        objectives = dict.fromkeys(map(str, objectives), 1.0)
-    if not isinstance(objectives, Mapping):
-        raise SettingError(("objectives",), "must map names to weights, such as {makespan: 1}")
-    for name, weight in objectives.items():
-        path = ("objectives", str(name))
-        if name not in DEFINITIONS:
-            raise SettingError(path, f"unknown objective. {suggestion(str(name), DEFINITIONS)}")
-        if not is_number(weight) or not 0 <= weight <= 1e12:
-            raise SettingError(path, f"the weight must be a number from 0 to 1e12, not {weight!r}")
-    if not any(objectives.values()):
-        raise SettingError(("objectives",), "all weights are zero. Give at least one a weight above 0.")
-    return {name: float(weight) for name, weight in objectives.items()}
+            return self
+        first, *later = default_ranks(shop)
+        return replace(self, objectives=first, later_ranks=self.later_ranks or tuple(later))

@@ -37,6 +37,16 @@ class Machine:
     downtime: tuple[Span, ...] = ()
     """Closed spans, in any order; they may overlap."""
     calendar: str | None = None
+    member_of: str | None = None
+    """Its work centre, whose name stands for all its machines. `count: 3` makes three such."""
+
+
+@dataclass(frozen=True, slots=True)
+class Mode:
+    """Where one way to run an operation differs from the operation's own keys; None where it does not."""
+
+    setup_time: float | None = None
+    fixed_time: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +61,36 @@ class Operation:
     detached: bool = False
     interruptible: bool = False
     """Whether its setup and its processing may pause while the machine is closed."""
+    setup_time: float = 0.0
+    """Added to the table's setup, unless the machine's previous work is another sublot of this operation."""
+    fixed_time: float = 0.0
+    """Processing takes this, plus size x time per unit."""
+    modes: tuple[Mode, ...] = ()
+    """One for each entry of `machines`, or none if no machine differs from the operation."""
+
+    def setup_time_on(self, machine: int) -> float:
+        own = self._mode_on(machine).setup_time
+        return self.setup_time if own is None else own
+
+    def fixed_time_on(self, machine: int) -> float:
+        own = self._mode_on(machine).fixed_time
+        return self.fixed_time if own is None else own
+
+    def _mode_on(self, machine: int) -> Mode:
+        if not self.modes:
+            return _PLAIN_MODE
+        return self.modes[[index for index, _ in self.machines].index(machine)]
+
+
+_PLAIN_MODE = Mode()
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """A route that several jobs can name."""
+
+    name: str
+    operations: tuple[Operation, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +109,10 @@ class Job:
     cancelled: bool = False
     """Only its fixed work remains, which counts in the workloads and setups and in no other objective.
     A cancelled job cannot have subassemblies or be one."""
+    priority: float = 1.0
+    """Its weight in `weighted_completion`."""
+    product: str | None = None
+    """The product whose route `operations` is. Nothing but the file formats needs to look it up."""
 
 
 @dataclass(frozen=True)
@@ -159,6 +203,12 @@ class Shop:
         The weeks of shifts. Machines refer to them by name.
     replan
         The earlier plan and its fixed work, or None.
+    products
+        The routes that jobs can name. Each job holds its own operations all the same.
+    objectives
+        What to minimise unless a run says otherwise: for each rank, pairs of a name and a weight.
+    goal
+        The same by a name, such as "on-time", or None.
     """
 
     name: str
@@ -170,6 +220,18 @@ class Shop:
     time_unit: str | None = None
     calendars: tuple[Calendar, ...] = ()
     replan: Replan | None = None
+    products: tuple[Product, ...] = ()
+    objectives: tuple[tuple[tuple[str, float], ...], ...] = ()
+    goal: str | None = None
+
+    @cached_property
+    def work_centres(self) -> dict[str, tuple[int, ...]]:
+        """The indices of each one's machines."""
+        members: dict[str, list[int]] = {}
+        for index, machine in enumerate(self.machines):
+            if machine.member_of is not None:
+                members.setdefault(machine.member_of, []).append(index)
+        return {name: tuple(indices) for name, indices in members.items()}
 
     @cached_property
     def operation_count(self) -> int:
@@ -221,7 +283,10 @@ class Shop:
 
 
 def default_family(job: str, position: int) -> str:
-    """The family of an operation that names none; `position` counts from 1."""
+    """The family of an operation that names none; `position` counts from 1.
+
+    `job` is the name of the product, where the route is a product's.
+    """
     return f"{job}/{position}"
 
 

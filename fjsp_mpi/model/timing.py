@@ -57,7 +57,16 @@ def entry_time(operation: Operation, row: Timed[Time]) -> Time:
     return row.start if operation.detached else row.setup_start
 
 
+def processing_time(operation: Operation, option: tuple[int, float], size: float) -> float:
+    """Of a sublot. `option` is an entry of the operation's `machines`."""
+    return operation.fixed_time_on(option[0]) + size * option[1]
+
+
 def least_setup(shop: Shop, machine_index: int, operation: Operation) -> float:
-    """The operation's shortest setup on that machine, whatever runs before it."""
+    """The shortest setup of the operation's first sublot on that machine, whatever runs before it.
+
+    A sublot that follows another of the same operation saves the operation's own `setup_time`.
+    """
     table = shop.setups[machine_index]
-    return float(table.least[table.index[operation.family]]) if table else 0.0
+    changeover = float(table.least[table.index[operation.family]]) if table else 0.0
+    return changeover + operation.setup_time_on(machine_index)

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.model.hours import Hours, machine_hours
-from fjsp_mpi.model.machine_sequence import close, earlier, fixed_sequences, running_order
+from fjsp_mpi.model.machine_sequence import (
+    FamilyRow,
+    close,
+    earlier,
+    fixed_sequences,
+    running_order,
+    setup_rule,
+)
 from fjsp_mpi.model.objectives import STABILITY, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Operation, Shop
@@ -185,10 +192,10 @@ def _check_length(
         if not close(row.setup_start, row.start):
             yield Violation("outsourcing", row.label, "is outsourced but has a setup")
     else:
-        per_unit = next(
-            time for index, time in operation.machines if shop.machines[index].name == row.machine
+        index, per_unit = next(
+            pair for pair in operation.machines if shop.machines[pair[0]].name == row.machine
         )
-        rule, length = "processing time", row.size * per_unit
+        rule, length = "processing time", operation.fixed_time_on(index) + row.size * per_unit
     lasted = row.end - row.start
     if row.machine is not None and not hours[row.machine].always_open:
         yield from _check_hours(operation, row, hours[row.machine])
@@ -224,17 +231,18 @@ def _check_machines(
     for row in schedule.operations:
         work[row.machine].append((row, routes[row.job][row.operation - 1].family))
     past = fixed_sequences(shop)
-    for machine, table in zip(shop.machines, shop.setups, strict=True):
+    for index, machine in enumerate(shop.machines):
         occupant: ScheduledOperation | None = None
-        last_family: str | None = None
+        last: FamilyRow | None = None
 
         def setup_of(row: ScheduledOperation, open_hours: Hours = hours[machine.name]) -> float:
             return _worked(routes[row.job][row.operation - 1], open_hours, row.setup_start, row.start)
 
-        for row, family in past.get(machine.name, []):
-            occupant, last_family = max(occupant or row, row, key=lambda each: each.end), family
+        for last in past.get(machine.name, []):
+            occupant = max(occupant or last[0], last[0], key=lambda each: each.end)
         free = [(row, family) for row, family in work[machine.name] if row.key not in fixed]
-        for row, family in running_order(free, table, last_family, setup_of):
+        needed = setup_rule(shop, index, routes)
+        for row, family in running_order(free, needed, last, setup_of):
             taken = f'takes "{machine.name}" at {row.setup_start:.12g}'
             if earlier(row.setup_start, machine.release):
                 detail = f"{taken}, before its release at {machine.release:.12g}"
@@ -242,12 +250,12 @@ def _check_machines(
             if occupant is not None and earlier(row.setup_start, occupant.end):
                 detail = f"{taken}, while {occupant.label} holds it until {occupant.end:.12g}"
                 yield Violation("machine overlap", row.label, detail)
-            setup = table.time(last_family, family) if table else 0.0
+            setup = needed(last, (row, family))
             if not close(row.start + setup, row.start + setup_of(row)):
-                after = "as its first" if last_family is None else f'after family "{last_family}"'
+                after = "as its first" if last is None else f'after family "{last[1]}"'
                 detail = f'is {setup_of(row):.12g}, but "{machine.name}" needs {setup:.12g}'
                 yield Violation("setup time", row.label, f"its setup {detail} {after}")
-            last_family = family
+            last = row, family
             if occupant is None or row.end >= occupant.end:
                 occupant = row
 

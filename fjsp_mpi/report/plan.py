@@ -8,7 +8,14 @@ from functools import cached_property
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
 from fjsp_mpi.model.hours import Hours, machine_hours
-from fjsp_mpi.model.machine_sequence import FamilyRow, close, earlier, fixed_sequences, running_order
+from fjsp_mpi.model.machine_sequence import (
+    FamilyRow,
+    close,
+    earlier,
+    fixed_sequences,
+    running_order,
+    setup_rule,
+)
 from fjsp_mpi.model.objectives import objective_names, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Shop, Span
@@ -128,12 +135,13 @@ class Plan:
             work[row.machine].append((row, job.operations[row.operation - 1].family))
         past = fixed_sequences(self.shop)
         sequences: dict[str | None, list[FamilyRow]] = {}
-        for machine, table in zip(self.shop.machines, self.shop.setups, strict=True):
+        routes = {job.name: job.operations for job in self.shop.jobs}
+        for index, machine in enumerate(self.shop.machines):
             listed = {pair[0].key: pair for pair in work[machine.name]}
             done = [listed.pop(row.key) for row, _ in past.get(machine.name, [])]
-            last_family = done[-1][1] if done else None
+            needed, last = setup_rule(self.shop, index, routes), done[-1] if done else None
             sequences[machine.name] = done + running_order(
-                list(listed.values()), table, last_family, self.setup_time
+                list(listed.values()), needed, last, self.setup_time
             )
         sequences[None] = sorted(work[None], key=lambda pair: pair[0].start)
         return sequences

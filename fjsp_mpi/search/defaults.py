@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from fjsp_mpi.model.objectives import STABILITY, default_objectives
+from fjsp_mpi.model.objectives import STABILITY
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
@@ -21,7 +21,8 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
     the switch; `migration.interval` is left to whoever runs the islands. Under a generation budget nothing
     here depends on the time limit, so that the run repeats.
     """
-    if shop.replan is None and (settings.objectives or {}).get(STABILITY):
+    settings = settings.with_default_ranks(shop)
+    if shop.replan is None and settings.weights.get(STABILITY):
         raise SettingError(
             ("objectives", STABILITY), "needs an earlier plan. Use --start-from, or reschedule."
         )
@@ -47,7 +48,6 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
     tournament_size = settings.selection.tournament_size or (2 if ample else 3)
     return replace(
         settings,
-        objectives=settings.objectives or default_objectives(shop),
         time_limit=time_limit,
         population=population,
         stage1_generations=stage1_generations,

@@ -31,6 +31,8 @@ class Engine(ABC):
     kernel: GenerationLoop
     working_layout = 1
     """Rises whenever the meaning of `working_state` changes."""
+    lower_bound = 0.0
+    """Of the makespan."""
 
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         self.tables = tables

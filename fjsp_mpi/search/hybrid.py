@@ -7,16 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels.genetic import random_starts
-from fjsp_mpi._kernels.hybrid import dispatching, memetic, polishing, portfolio, rollouts
+from fjsp_mpi._kernels.hybrid import dispatching, memetic, polishing, portfolio, rollouts, symmetry
 from fjsp_mpi._kernels.local_search import annealing, list_annealing, tabu
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search import hybrid_methods as methods
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
 from fjsp_mpi.search.engine import MOVE_STATISTICS, Engine
+from fjsp_mpi.search.fitness import NAMES, weighted_by_rank
+from fjsp_mpi.search.rank_focus import RankFocus
 from fjsp_mpi.search.tables import Chromosomes, Tables
 from fjsp_mpi.search.timing_needs import timing_flags
 
 _FIRST_CYCLE = 64  # generations
+_FIRST_RANKED_CYCLE = 8  # so that even a short run comes to the later ranks
 
 
 class HybridEngine(Engine):
@@ -31,30 +34,28 @@ class HybridEngine(Engine):
         self.annealer = annealing.Annealer(
             *kernels, self.archive, methods.move_priors(tables), settings.delays
         )
-        self.tabu = lister = dispatcher = roller = None
-        if parts.tabu_search and methods.suits_tabu_search(settings, tables):
-            self.tabu = tabu.Tabu(*kernels, methods.tabu_dues(settings, tables))
-        if parts.annealing and methods.suits_list_annealing(settings, tables):
+        self._ranks = weighted_by_rank(settings)
+        self._focus = RankFocus([[NAMES.index(name) for name in names] for names in self._ranks])
+        self._weights, self._aimed_at = np.zeros(tables.objective_count), -1
+        self.tabus = [
+            tabu.Tabu(*kernels, methods.tabu_dues(names, tables))
+            if parts.tabu_search and methods.suits_tabu_search(names, tables)
+            else None
+            for names in self._ranks
+        ]
+        lister = dispatcher = roller = None
+        if parts.annealing and any(methods.suits_list_annealing(names, tables) for names in self._ranks):
             lister = list_annealing.ListAnnealer(*kernels, self.annealer.costs)
             lister = lister if lister.line.stage_count else None
         if parts.dispatching:
             dispatcher = dispatching.Dispatcher(self.shop, self.stream, timing_flags(settings, tables))
             roller = rollouts.Rollouts(*kernels, dispatcher)
-        racers = {
-            "rollouts": roller,
-            "list_annealing": lister,
-            "tabu_search": self.tabu,
-            "short_annealing": parts.annealing,
-        }
-        is_exact = self.tabu is not None and methods.tabu_is_exact(settings, tables)
-        self.polisher = polishing.Polisher(
-            self.shop, self.annealer, self.tabu, lister, roller, parts, is_exact
-        )
-        self.portfolio = portfolio.Portfolio(
-            self.shop, [name for name in racers if racers[name]], parts.relinking, is_exact
-        )
+        self._is_flow_line = lister is not None
+        self.polisher = polishing.Polisher(self.shop, self.annealer, lister, roller, parts)
+        self.portfolio = portfolio.Portfolio(self.shop, parts.relinking)
         self.kernel = memetic.Memetic(
-            *kernels, self.archive, dispatcher, self.polisher, self.portfolio, settings.population or 2,
+            *kernels, self.archive, dispatcher, self.polisher, self.portfolio,
+            symmetry.Symmetry(self.shop, tables.arrays["twins"].tolist()), settings.population or 2,
             self.work, parts.diversity,
         )  # fmt: skip
         self.kernel.elite.traits_array[:, :-1] = 0.4
@@ -70,7 +71,8 @@ class HybridEngine(Engine):
 
     def set_weights(self, weights: NDArray[np.float64]) -> None:
         super().set_weights(weights)
-        self.annealer.set_weights(weights)
+        self._weights = weights.copy()
+        self.annealer.set_weights(weights, len(self._ranks) > 1)
 
     def stage1_is_over(self, generation: int, spent: float) -> bool:
         return generation >= seeding_generations(self.tables) or (generation > 0 and spent > 0.4)
@@ -87,12 +89,18 @@ class HybridEngine(Engine):
             if self.population["fitness"].min() <= good_enough:
                 return done
             pace = self._cycle(generation + done) if spent is None else self._timed(generation + done, spent)
+            if len(self._ranks) > 1 and self.stage == 2:
+                pace = self._steer(*pace)
+            self._choose_methods(self._focus.rank)
             self.kernel.generation(self.stage, pace[0] * self.work, pace[1], good_enough, deadline)
-            if self.annealer.mismatches or (self.tabu and self.tabu.mismatches):  # counted in debug builds
+            if self._focus.rank:
+                self._focus.reprice(self.annealer.trades > 0)
+            if any(each and each.mismatches for each in (self.annealer, *self.tabus)):  # in debug builds
                 raise AssertionError("an incremental value differs from a full evaluation")
         return count
 
     def admit(self, migrant: Chromosomes) -> bool:
+        self._choose_methods(self._focus.rank)
         return self.kernel.admit(migrant, self.stage)
 
     def working_state(self) -> dict[str, NDArray[Any]]:
@@ -106,6 +114,7 @@ class HybridEngine(Engine):
             "traits": kernel.elite.traits_array,
             "polished": kernel.elite.polished_array,
             "moves": self.annealer.tally_array,
+            "focus": self._focus.state,
         }
 
     def move_statistics(self) -> NDArray[Any]:
@@ -118,15 +127,41 @@ class HybridEngine(Engine):
         counts = [(tried, accepted, improved, work) for tried, accepted, improved, work, *_ in tallies]
         return np.array([(*label, *row) for label, row in zip(labels, counts, strict=True)], MOVE_STATISTICS)
 
-    @staticmethod
-    def _cycle(generation: int) -> tuple[float, float]:
+    def _steer(self, budget: float, spent: float) -> tuple[float, float]:
+        """Under ranked objectives: aims the annealing at the rank whose turn it is, and returns its pace."""
+        bounds = np.zeros(len(self._weights))
+        bounds[NAMES.index("makespan")] = self.lower_bound
+        best = self.population["objectives"][self.population["fitness"].argmin()]
+        if self._focus.advance(spent, best <= bounds * (1 + 1e-12) + 1e-9):
+            self.kernel.start_again()
+        self.annealer.set_weights(self._focus.steering(self._weights), True, self._focus.rank > 0)
+        self.annealer.trades = 0
+        return self._focus.pace(budget)
+
+    def _choose_methods(self, rank: int) -> None:
+        if rank == self._aimed_at:
+            return
+        names, parts, tabu_search = self._ranks[rank], self.settings.hybrid, self.tabus[rank]
+        racers = {
+            "rollouts": parts.dispatching,
+            "list_annealing": self._is_flow_line and methods.suits_list_annealing(names, self.tables),
+            "tabu_search": tabu_search is not None,
+            "short_annealing": parts.annealing,
+        }
+        is_exact = rank == 0 and tabu_search is not None and methods.tabu_is_exact(names, self.tables)
+        self.polisher.use_tabu(tabu_search, is_exact)
+        self.portfolio.use_methods([name for name in racers if racers[name]], is_exact)
+        self._aimed_at = rank
+
+    def _cycle(self, generation: int) -> tuple[float, float]:
         """The generations to plan for, and the share of them that is done.
 
         A run that is extended must equal a longer one, so the plan cannot depend on the generation budget.
         Instead the search converges again and again, each time over twice as many generations.
         """
-        length = _FIRST_CYCLE << (generation // _FIRST_CYCLE + 1).bit_length() - 1
-        return length, (generation + _FIRST_CYCLE - length) / length
+        first = _FIRST_RANKED_CYCLE if len(self._ranks) > 1 else _FIRST_CYCLE
+        length = first << (generation // first + 1).bit_length() - 1
+        return length, (generation + first - length) / length
 
     def _timed(self, generation: int, spent: float) -> tuple[float, float]:
         """As `_cycle`, for one convergence over the whole time limit, at the speed seen so far."""

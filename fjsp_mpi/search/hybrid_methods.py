@@ -1,20 +1,22 @@
 """Which of `hybrid`'s methods and moves suit a shop and its objectives.
 
 Each lists the features and the objectives that it supports, so a new one leaves it out until it is listed.
-The annealing is the general method: it must support everything.
+The annealing is the general method: it must support everything. `objectives` are those of one rank.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from fjsp_mpi.model.features import Feature
-from fjsp_mpi.model.settings import Settings
-from fjsp_mpi.search.fitness import weighted
 from fjsp_mpi.search.layout import INTERRUPTIBLE
 from fjsp_mpi.search.tables import Tables
 
 _EXACT_TABU_FEATURES = {
     Feature.QUANTITIES,
     Feature.SETUPS,
+    Feature.SETUP_TIMES,
+    Feature.FIXED_TIMES,
     Feature.DETACHED_SETUPS,
     Feature.LAGS,
     Feature.RELEASES,
@@ -28,21 +30,27 @@ _EXACT_TABU_FEATURES = {
 _TABU_FEATURES = {*_EXACT_TABU_FEATURES, Feature.SUBLOTS, Feature.CLOSED_PERIODS}
 _FLOW_LINE_FEATURES = _TABU_FEATURES - {Feature.ASSEMBLIES, Feature.OUTSOURCING, Feature.EARLIER_PLAN}
 
-_TARDINESS = {"total_tardiness", "earliness_tardiness"}
+_WEIGHTED_TARDINESS = {"total_tardiness", "earliness_tardiness"}
+_TARDINESS = {*_WEIGHTED_TARDINESS, "late_jobs", "max_tardiness"}
 _LONGEST_PATH_OBJECTIVES = {"makespan", *_TARDINESS}
-_FLOW_LINE_OBJECTIVES = {*_LONGEST_PATH_OBJECTIVES, "asap_makespan", "asap_total_completion"}
+_FLOW_LINE_OBJECTIVES = {
+    *_LONGEST_PATH_OBJECTIVES,
+    "asap_makespan",
+    "asap_total_completion",
+    "weighted_completion",
+}
 
 
-def suits_tabu_search(settings: Settings, tables: Tables) -> bool:
+def suits_tabu_search(objectives: Sequence[str], tables: Tables) -> bool:
     """It starts everything as early as it can, so it is of no use where work should wait."""
-    counts = not _LONGEST_PATH_OBJECTIVES.isdisjoint(weighted(settings))
+    counts = not _LONGEST_PATH_OBJECTIVES.isdisjoint(objectives)
     return counts and tables.features <= _TABU_FEATURES and not tables.has_holds
 
 
-def tabu_is_exact(settings: Settings, tables: Tables) -> bool:
+def tabu_is_exact(objectives: Sequence[str], tables: Tables) -> bool:
     """Whether it sees the whole fitness, and can change all that the fitness depends on."""
     features = tables.features - {Feature.CLOSED_PERIODS} if _pauses_as_one(tables) else tables.features
-    return weighted(settings) == ["makespan"] and features <= _EXACT_TABU_FEATURES
+    return list(objectives) == ["makespan"] and features <= _EXACT_TABU_FEATURES
 
 
 def _pauses_as_one(tables: Tables) -> bool:
@@ -55,19 +63,20 @@ def _pauses_as_one(tables: Tables) -> bool:
     )
 
 
-def tabu_dues(settings: Settings, tables: Tables) -> list[float] | None:
+def tabu_dues(objectives: Sequence[str], tables: Tables) -> list[float] | None:
     """Per job, the time after which it costs something; None if the tabu search minimises the makespan."""
     jobs = tables.arrays["jobs"]
-    counts = jobs["has_due"] * jobs["tardiness_weight"] > 0
-    if _TARDINESS.isdisjoint(weighted(settings)) or not counts.any():
+    named = _TARDINESS.intersection(objectives)
+    counts = jobs["has_due"] * (jobs["tardiness_weight"] if named <= _WEIGHTED_TARDINESS else 1) > 0
+    if not named or not counts.any():
         return None
     dues: list[float] = np.where(counts, jobs["due"], np.inf).tolist()
     return dues
 
 
-def suits_list_annealing(settings: Settings, tables: Tables) -> bool:
+def suits_list_annealing(objectives: Sequence[str], tables: Tables) -> bool:
     """Provided that the shop is a flow line, which the kernel finds out."""
-    counts = not _FLOW_LINE_OBJECTIVES.isdisjoint(weighted(settings))
+    counts = not _FLOW_LINE_OBJECTIVES.isdisjoint(objectives)
     return counts and tables.features <= _FLOW_LINE_FEATURES
 
 

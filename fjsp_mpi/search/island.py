@@ -56,12 +56,12 @@ class Island:
         elapsed: Callable[[], float],
         lower_bound: float = 0.0,
     ) -> None:
-        self.settings = settings
+        self.tables, self.settings = tables, settings
         self.generation = 0
         self._elapsed = elapsed
         engine = HybridEngine if settings.algorithm == "hybrid" else GeneticEngine
         self._engine: Engine = engine(tables, settings, rank)
-        self._lower_bound = lower_bound
+        self._engine.lower_bound = lower_bound
         self._scales = np.ones(tables.objective_count)
         self._is_upgraded = False
 
@@ -222,4 +222,4 @@ class Island:
         """The fitness that cannot be beaten, or -1 if none is known."""
         if not (self.settings.stop_at_bound and self._engine.makespan_only):
             return -1.0
-        return (self.settings.objectives or {})["makespan"] * self._lower_bound * (1 + 1e-12)
+        return (self.settings.objectives or {})["makespan"] * self._engine.lower_bound * (1 + 1e-12)

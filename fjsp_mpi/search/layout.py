@@ -10,10 +10,11 @@ def _struct(doubles: str, **fields: str) -> np.dtype[Any]:
 
 
 OPTION = _struct("time", row="u4", column="u2", machine="u2")
+EXTRA = _struct("fixed setup")
 GENE = _struct("lag attached", first_option="u4", lot="u2", job="u2", options="u1", flags="u1")
 LOT = _struct("kept_size", first_gene="i4", end_gene="i4", job="i4", number="i4")
 JOB = _struct(
-    "quantity smallest release due earliness_weight tardiness_weight",
+    "quantity smallest release due earliness_weight tardiness_weight priority",
     **dict.fromkeys(["first_lot", "end_lot", "first_part", "end_part", "first_parent", "end_parent"], "i4"),
     genes="i4",
     has_due="u1",
@@ -22,6 +23,7 @@ JOB = _struct(
 MACHINE = _struct(
     "release load period period_worked longest buckets_per_time last_bucket",
     initial_row="u4",
+    initial_operation="u4",
     first_window="i4",
     window_count="i4",
     cycle_first="i4",
@@ -33,6 +35,7 @@ PLANNED = _struct("start", machine="i4", counts="u1")
 CONSTANTS = _struct("setup stability machine_change", fractional="u1", whole_times="u1")
 
 FIRST, LAST, OUTSOURCED, FIXED, INTERRUPTIBLE = 1, 2, 4, 8, 16  # the bits of a gene's `flags`
+NO_OPERATION = 2**32 - 1  # on a fresh machine
 GREEDY = 255  # the choice that leaves the machine to the decoder
 UNFIT = 1e30  # every objective is at least this where some operation fits no open period
 

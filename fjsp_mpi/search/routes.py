@@ -35,6 +35,9 @@ class Routes:
 
     def __init__(self, shop: Shop, bases: list[int]) -> None:
         self.options: Rows = []
+        self.extras: Rows = []
+        self.operations: dict[tuple[str, int], int] = {}
+        """By job and number, an operation's first option, which its sublots share and which identifies it."""
         self.genes: Rows = []
         self.lots: Rows = []
         self.jobs: Rows = []
@@ -59,6 +62,7 @@ class Routes:
             [release, *(self._fixed_ends.get(shop.jobs[part].name, 0.0) for part in job.subassemblies)]
         )
         route = [self._add_options(operation) for operation in job.operations]
+        self.operations.update({(job.name, at): step[0] for at, step in enumerate(route, start=1)})
         for number, kept_size in lots_of(shop, job):
             lot = len(self.lots)
             self.lots.append((kept_size, len(self.genes), len(self.genes) + len(route), index, number))
@@ -76,6 +80,7 @@ class Routes:
                         OUTSOURCED | FIXED,
                     )
                     self.options.append((max(0.0, row.end - entry), 0, 0, len(shop.machines)))
+                    self.extras.append((0, 0))
                 flags |= FIRST * (position == 0) | LAST * (position == len(route) - 1)
                 self.genes.append((lag, not operation.detached, first, lot, index, count, flags))
                 before = row
@@ -83,14 +88,15 @@ class Routes:
         self.links += [*job.subassemblies, *parents]
         amounts = (job.quantity, shop.smallest_sublot(job), release, job.due or 0.0)
         spans = (first_lot, len(self.lots), ends[0], ends[1], ends[1], ends[2], len(self.genes) - first_gene)
-        weights = (job.earliness_weight, job.tardiness_weight)
+        weights = (job.earliness_weight, job.tardiness_weight, 0 if parents else job.priority)
         self.jobs.append((*amounts, *weights, *spans, job.due is not None, shop.is_asap(index)))
 
     def _add_options(self, operation: Operation) -> tuple[int, int, int]:
-        """Resequence the first option, their count, and the bits of the genes' `flags`."""
+        """Returns the first option, their count, and the bits of the genes' `flags`."""
         shop, first = self._shop, len(self.options)
         if operation.outsourced is not None:
             self.options.append((operation.outsourced, 0, 0, len(shop.machines)))
+            self.extras.append((0, 0))
             return first, 1, OUTSOURCED
         for machine, per_unit in operation.machines:
             table = shop.setups[machine]
@@ -98,4 +104,9 @@ class Routes:
             self.options.append(
                 (per_unit, setup_row(shop, self._bases, machine, operation.family), column, machine)
             )
+        if operation.modes:
+            machines = (machine for machine, _ in operation.machines)
+            self.extras += [(operation.fixed_time_on(at), operation.setup_time_on(at)) for at in machines]
+        else:
+            self.extras += [(operation.fixed_time, operation.setup_time)] * len(operation.machines)
         return first, len(operation.machines), INTERRUPTIBLE * operation.interruptible

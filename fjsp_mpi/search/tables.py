@@ -19,8 +19,9 @@ from fjsp_mpi.model.machine_sequence import fixed_sequences
 from fjsp_mpi.model.objectives import OBJECTIVES, machine_time
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.search.earlier_plan import plan_arrays
-from fjsp_mpi.search.layout import CONSTANTS, GENE, JOB, LOT, MACHINE, OPTION
+from fjsp_mpi.search.layout import CONSTANTS, EXTRA, GENE, JOB, LOT, MACHINE, NO_OPERATION, OPTION
 from fjsp_mpi.search.routes import Routes, setup_row
+from fjsp_mpi.search.twins import twins_of
 from fjsp_mpi.search.windows import hours_arrays
 
 _PLAIN_FEATURES = {
@@ -43,7 +44,8 @@ Chromosomes = NDArray[Any]
 class Tables:
     """All that an island knows of its shop. The arrays are only read, so ranks may share them.
 
-    The setup before an option is `setups[row of the machine's previous option + its own column]`.
+    The setup before an option is `setups[row of the machine's previous option + its own column]`,
+    plus its `setup` in `extras`. That array has a row per option, or none if the shop needs none.
     Outsourced work has one option, on an extra last machine that is always free.
     """
 
@@ -83,7 +85,7 @@ class Tables:
 
     @property
     def has_setups(self) -> bool:
-        return bool(self.arrays["machines"]["initial_row"].any())
+        return bool(self.arrays["machines"]["initial_row"].any() or self.arrays["extras"]["setup"].any())
 
     @property
     def is_plain(self) -> bool:
@@ -125,11 +127,14 @@ def build_tables(shop: Shop) -> Tables:
     """Raises InputError for a shop that the kernels' index types cannot hold."""
     _check_size(shop)
     setups, bases = _pack_setups(shop)
-    machines, past_setup = _machines(shop, bases)
     live = shop.without_cancelled()
     routes = Routes(live, bases)
+    machines, past_setup = _machines(shop, bases, routes)
+    features = features_of(shop)
+    has_extras = not features.isdisjoint({Feature.SETUP_TIMES, Feature.FIXED_TIMES})
     arrays = {
         "options": np.array(routes.options, OPTION),
+        "extras": np.array(routes.extras if has_extras else [], EXTRA),
         "genes": np.array(routes.genes, GENE),
         "lots": np.array(routes.lots, LOT),
         "jobs": np.array(routes.jobs, JOB),
@@ -138,7 +143,7 @@ def build_tables(shop: Shop) -> Tables:
         **hours_arrays(shop, machines),
         "machines": machines,
         "setups": setups,
-        "features": np.array(sorted(feature.value for feature in features_of(shop)), np.int32),
+        "features": np.array(sorted(feature.value for feature in features), np.int32),
     }
     machine_change, unmatched = 0.0, 0
     if shop.replan is not None:
@@ -147,10 +152,10 @@ def build_tables(shop: Shop) -> Tables:
         machine_change = shop.replan.machine_change
     whole_times = has_whole_times(live) and all(float(job.due or 0).is_integer() for job in live.jobs)
     constants = (past_setup, unmatched * machine_change, machine_change, shop.fractional_sublots, whole_times)
-    return Tables({**arrays, "constants": np.array([constants], CONSTANTS)})
+    return Tables({**arrays, "twins": twins_of(arrays), "constants": np.array([constants], CONSTANTS)})
 
 
-def _machines(shop: Shop, bases: list[int]) -> tuple[NDArray[Any], float]:
+def _machines(shop: Shop, bases: list[int], routes: Routes) -> tuple[NDArray[Any], float]:
     """Each machine as its fixed work leaves it, and the setup time in that work."""
     machines, past = np.zeros(len(shop.machines) + 1, MACHINE), fixed_sequences(shop)
     now, fixed = (shop.replan.now, shop.replan.fixed) if shop.replan else (0.0, ())
@@ -159,6 +164,8 @@ def _machines(shop: Shop, bases: list[int]) -> tuple[NDArray[Any], float]:
         sequence = past.get(machine.name, [])
         machines["release"][index] = max([machine.release, now, *(row.end for row, _ in sequence)])
         machines["initial_row"][index] = setup_row(shop, bases, index, sequence[-1][1] if sequence else None)
+        last = (sequence[-1][0].job, sequence[-1][0].operation) if sequence else ("", 0)
+        machines["initial_operation"][index] = routes.operations.get(last, NO_OPERATION)
     return machines, past_setup
 
 

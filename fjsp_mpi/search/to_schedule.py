@@ -27,7 +27,8 @@ def schedule_of(tables: Tables, shop: Shop, chromosome: Chromosomes | np.void) -
     cancelled = {job.name for job in shop.jobs if job.cancelled}
     listed = list(rows)
     # Times cannot tell the order of rows that take no time, so such a schedule is listed in running order.
-    if any(shop.setups) and any(row.machine and row.end - row.setup_start < 1e-5 for row in rows.values()):
+    has_setups = any(shop.setups) or tables.has_setups
+    if has_setups and any(row.machine and row.end - row.setup_start < 1e-5 for row in rows.values()):
         listed = [gene for gene in record["order"][0].tolist() if gene in rows]
     left_over = [row for row in shop.replan.fixed if row.job in cancelled] if shop.replan else []
     objectives = dict(zip(objective_names(shop), record["objectives"][0].tolist(), strict=True))

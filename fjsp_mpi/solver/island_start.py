@@ -15,6 +15,7 @@ from fjsp_mpi.results.logs import by_name
 from fjsp_mpi.search.fitness import scales
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.pareto_front import merge_fronts
+from fjsp_mpi.search.rank_scales import ranked_scales
 from fjsp_mpi.search.tables import Chromosomes, Tables
 from fjsp_mpi.solver.island_results import joined, pack_state, records_per_batch, state_dtype, unpack_state
 
@@ -28,9 +29,10 @@ def populate(world: World, island: Island, followup: "FollowupRun | None") -> di
     rank 0's `followup` knows better ones."""
     with world.sharing_errors():
         maxima = island.populate()
-    factors = scales(island.settings, world.maximum(np.ascontiguousarray(maxima)))
-    named = by_name(factors.tolist())
+    maxima = world.maximum(np.ascontiguousarray(maxima))
+    named = by_name(scales(island.settings, maxima).tolist())
     named = world.broadcast_object(followup.scales(island.settings, named) if followup else named)
+    named = ranked_scales(island.settings, island.tables, by_name(maxima.tolist()), named)
     with world.sharing_errors():
         island.set_scales(np.array(list(named.values())))
     return named

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import always_zero
+from fjsp_mpi.model.ranks import goal_of
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.parallel.world import World
@@ -44,7 +45,7 @@ class PreparedRun:
 def prepare(request: Request, world: World, until_the_end: ExitStack) -> PreparedRun:
     """The run file stays claimed until `until_the_end` closes."""
     check_every(request.checkpoint_every)
-    chosen = request.settings(Settings()).objectives or {}  # first, so that a bad setting need not wait
+    chosen = request.settings(Settings())  # first, so that a bad setting need not wait
     shop, followup, choose = split_followup(request.shop(), request.settings)
     path = checkpoint = None
     if request.output is not None:
@@ -71,8 +72,10 @@ def prepare(request: Request, world: World, until_the_end: ExitStack) -> Prepare
     request.on_start(RunStart(shop, settings, world.hosts, path, lower_bound, earlier, nothing_left))
     for name in checkpoint.unknown_settings if checkpoint and not nothing_left else ():
         request.on_warning(f"{path}: the run goes on without its setting {name}, which this fjsp-mpi lacks.")
+    # A goal's later ranks are not the user's own choice.
+    named = chosen.ranks[0] if goal_of(chosen.ranks) else chosen.weights
     for name, reason in always_zero(shop).items():
-        if chosen.get(name):
+        if named.get(name):
             request.on_warning(f"the objective {name} is always zero on this shop: {reason}.")
     for warning in followup.warnings(settings) if followup else ():
         request.on_warning(warning)

@@ -32,7 +32,7 @@ class Worker:
         self._signals = signals
         self._busy_seconds = 0.0
         self._front_size, self._count_again_at = 0, 0.0
-        self._archive_size = settings.archive_size if len(settings.objectives or ()) > 1 else 0
+        self._archive_size = settings.archive_size if len(settings.weights) > 1 else 0
         chromosome = island.champion().dtype
         self.layout = messages.ReportLayout(len(COLUMNS) + chromosome["objectives"].shape[0])
         self._no_migrants = np.zeros(settings.migration.migrants or 0, chromosome)

@@ -11,7 +11,7 @@ from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.kernels.searches import annealer, fitness_of, weights_of
-from tests.shops import FEATURES, random_shop, with_hours
+from tests.shops import FEATURES, mixed_shop, random_shop, with_hours
 
 
 @pytest.mark.parametrize("move", annealing.MOVES)
@@ -19,7 +19,7 @@ def test_each_move_keeps_schedules_valid_and_every_incremental_value_exact(move)
     accepted = improved = 0
     for seed in range(60):
         draw = random.Random(seed)
-        shop = random_shop(seed, jobs=8, features=FEATURES if seed % 2 else None)
+        shop = mixed_shop(seed, jobs=8, features=FEATURES if seed % 2 else None)
         shop = with_hours(shop, seed) if seed % 3 == 0 else shop
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed, holds=True)
         weights = [draw.choice([0, 0, 0, 1, 0.3]) or float(seed % 4 == 0) for _ in objective_names(shop)]
@@ -42,7 +42,7 @@ def test_each_move_keeps_schedules_valid_and_every_incremental_value_exact(move)
 def test_an_earlier_plan_with_fixed_work_keeps_every_incremental_value_exact():
     trials = 0
     for seed in range(80):
-        shop = random_shop(seed, jobs=7)
+        shop = mixed_shop(seed, jobs=7)
         shop = with_hours(shop, seed) if seed % 2 else shop
         tables, _, chromosomes = random_chromosomes(shop, 1, seed)
         rows = schedule_of(tables, shop, chromosomes).operations

@@ -13,7 +13,7 @@ from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
-from tests.shops import random_shop, with_hours
+from tests.shops import mixed_shop, random_shop, with_hours
 
 PLAIN_FEATURES = ("setups", "lags", "releases", "quantities", "zeros")
 
@@ -21,7 +21,7 @@ PLAIN_FEATURES = ("setups", "lags", "releases", "quantities", "zeros")
 @pytest.mark.parametrize("greedy", [False, True])
 def test_kernels_oracle_and_verifier_agree(greedy):
     for seed in range(300):
-        shop = random_shop(seed)
+        shop = mixed_shop(seed)
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 3, seed)
         expected = [oracle.decode(shop, chromosome, greedy) for chromosome in chromosomes]
         decoder.Decoder(kernel_tables).decode_all(chromosomes, greedy)
@@ -73,7 +73,7 @@ def test_every_timing_pass_gives_a_valid_schedule_and_no_worse_due_dates():
     guarded = ("earliness_tardiness", "total_tardiness", "asap_makespan", "asap_total_completion")
     improved = 0
     for seed in range(400):
-        shop = random_shop(seed)
+        shop = mixed_shop(seed)
         tables, _, chromosomes = random_chromosomes(shop, 1, seed)
         earliest = schedule_of(tables, shop, chromosomes).objectives
         flags = chromosomes["timing"][0] = 1 + seed % 31

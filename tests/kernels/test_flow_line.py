@@ -11,7 +11,7 @@ from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.kernels.searches import annealer, fitness_of, weighted_decoder, weights_of
-from tests.shops import FEATURES, random_shop, with_hours
+from tests.shops import FEATURES, mixed_shop, with_hours
 
 
 def shop_of(*routes):
@@ -62,7 +62,7 @@ def test_two_machines_in_line_reach_the_makespan_of_johnsons_rule():
 
 def random_line(seed):
     """A random shop whose every route keeps only operations that lead on through three stages."""
-    shop = random_shop(
+    shop = mixed_shop(
         seed, 8, 6, 6, set(FEATURES) - {"assemblies", "outsourcing", ["setups", "lags"][seed % 2]}
     )
 

@@ -14,13 +14,13 @@ from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import new_island, random_chromosomes
-from tests.shops import random_shop, with_hours
+from tests.shops import mixed_shop, with_hours
 
 WEEKDAYS = Calendar("days", tuple((1440.0 * day + 480, 1440.0 * day + 960) for day in range(5)))  # 08 to 16
 
 
 def closing_shop(seed):
-    return with_hours(random_shop(seed), seed, downtime=seed % 3 != 0, shifts=seed % 3 != 1)
+    return with_hours(mixed_shop(seed), seed, downtime=seed % 3 != 0, shifts=seed % 3 != 1)
 
 
 def solved(shop, algorithm="hybrid", generations=6):

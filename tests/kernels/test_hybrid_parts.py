@@ -11,7 +11,7 @@ from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.kernels.searches import weighted_decoder, weights_of
-from tests.shops import random_shop, with_hours
+from tests.shops import mixed_shop, with_hours
 
 
 def assert_valid(tables, shop, chromosome):
@@ -22,7 +22,7 @@ def assert_valid(tables, shop, chromosome):
 
 def test_any_dispatching_rule_builds_a_valid_schedule():
     for seed in range(200):
-        choose, shop = random.Random(seed), random_shop(seed, jobs=9)
+        choose, shop = random.Random(seed), mixed_shop(seed, jobs=9)
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed)
         kernel = dispatching.Dispatcher(kernel_tables, rng.Stream(seed, 0), 31)
         for _ in range(2):
@@ -33,7 +33,7 @@ def test_any_dispatching_rule_builds_a_valid_schedule():
 def test_relinking_keeps_what_both_parents_share_and_lies_between_them():
     from_start = to_guide = apart = 0
     for seed in range(100):
-        shop = random_shop(seed, jobs=8)
+        shop = mixed_shop(seed, jobs=8)
         tables, kernel_tables, pair = random_chromosomes(shop, 2, seed)
         kernel, parents = breeding.Breeder(kernel_tables, rng.Stream(seed, 0)), pair.copy()
         assert kernel.between(parents[[0, 0]]) == 0
@@ -54,7 +54,7 @@ def test_relinking_keeps_what_both_parents_share_and_lies_between_them():
 
 def test_dispatching_the_rest_keeps_the_beginning():
     for seed in range(200):
-        choose, shop = random.Random(seed), random_shop(seed, jobs=9)
+        choose, shop = random.Random(seed), mixed_shop(seed, jobs=9)
         shop = with_hours(shop, seed) if seed % 3 == 0 else shop
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed, delays=False)
         full = decoder.Decoder(kernel_tables)
@@ -92,7 +92,7 @@ def test_rollouts_beat_as_many_fresh_schedules_of_the_same_rule():
 def test_job_crossover_takes_each_job_whole_from_one_parent():
     from_guide = jobs = 0
     for seed in range(100):
-        shop = random_shop(seed, jobs=8)
+        shop = mixed_shop(seed, jobs=8)
         tables, kernel_tables, pair = random_chromosomes(shop, 2, seed)
         parents = pair.copy()
         breeding.Breeder(kernel_tables, rng.Stream(seed, 0)).apply_job_crossover(pair, 0.5, seed % 2)

@@ -10,7 +10,7 @@ from fjsp_mpi._kernels.genetic import crossovers, mutations, selection
 from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
 from tests import oracle
 from tests.islands import random_chromosomes
-from tests.shops import FEATURES, random_shop
+from tests.shops import FEATURES, mixed_shop, random_shop
 
 SEGMENTS = ("order", "choice", "shares", "delays", "delayed")
 ACTS_ON = {
@@ -48,7 +48,7 @@ def operator(kind, kernel_tables, seed):
 def test_operator_keeps_chromosomes_feasible_and_acts_only_on_its_segments(kind, name):
     changed = set()
     for seed in range(60):
-        shop = random_shop(seed, features=FEATURES if seed % 2 else None)
+        shop = mixed_shop(seed, features=FEATURES if seed % 2 else None)
         tables, kernel_tables, pair = random_chromosomes(shop, 2, seed)
         decoder.Decoder(kernel_tables).decode_all(pair)
         kernel, parents = operator(kind, kernel_tables, seed), pair.copy()

@@ -42,7 +42,8 @@ def assert_same(schedule, published):
 
     for ours, theirs in zip(rows(schedule), rows(published), strict=True):
         assert ours == pytest.approx(theirs, abs=1e-6)
-    assert schedule.objectives == pytest.approx(published.objectives, abs=1e-6)
+    values = {name: schedule.objectives[name] for name in published.objectives}
+    assert values == pytest.approx(published.objectives, abs=1e-6)
 
 
 @pytest.mark.parametrize(

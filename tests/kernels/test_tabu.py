@@ -9,13 +9,13 @@ from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import random_chromosomes
 from tests.kernels.searches import weighted_decoder, weights_of
-from tests.shops import FEATURES, random_shop, with_hours
+from tests.shops import FEATURES, mixed_shop, with_hours
 
 
 def test_every_incremental_value_equals_a_full_evaluation():
     moves = improved = 0
     for seed in range(400):
-        shop = random_shop(seed, jobs=7, machines=4, operations=5)
+        shop = mixed_shop(seed, jobs=7, machines=4, operations=5)
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed, delays=False)
         before = schedule_of(tables, shop, chromosomes).objectives["makespan"]
         full = weighted_decoder(kernel_tables, weights_of(shop, makespan=1))
@@ -50,7 +50,7 @@ def test_with_due_dates_it_minimises_the_largest_lateness():
 def test_deliveries_and_open_time_keep_every_incremental_value_exact():
     moves = 0
     for seed in range(150):
-        shop = random_shop(seed, jobs=7, features=FEATURES)
+        shop = mixed_shop(seed, jobs=7, features=FEATURES)
         shop = with_hours(shop, seed) if seed % 2 else shop
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed, delays=False)
         before = schedule_of(tables, shop, chromosomes).objectives["total_tardiness"]

@@ -5,20 +5,20 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.bounds import makespan_lower_bound
-from fjsp_mpi.model.objectives import OBJECTIVES
+from fjsp_mpi.model.objectives import OBJECTIVES, objective_names
 from fjsp_mpi.model.schedule import ScheduledOperation as Row
 from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests.islands import new_island, random_chromosomes
-from tests.shops import random_shop, with_hours
+from tests.shops import mixed_shop, random_shop, with_hours
 
 ALGORITHMS = ["hybrid", "2sga", "rga"]
 
 
 def planned_shop(seed):
     """A shop and some valid plan for it, with waits."""
-    shop = with_hours(random_shop(seed), seed) if seed % 2 else random_shop(seed)
+    shop = with_hours(mixed_shop(seed), seed) if seed % 2 else mixed_shop(seed)
     tables, _, chromosomes = random_chromosomes(shop, 1, seed)
     chromosomes["timing"] = seed % 32
     return shop, schedule_of(tables, shop, chromosomes)
@@ -63,7 +63,7 @@ def test_a_plan_for_another_shop_gives_a_valid_start():
         _, plan = planned_shop(seed + 1000)
         shop = replace(random_shop(seed), replan=Replan(plan.operations, machine_change=3))
         schedule = best(shop, seed % 3, objectives=["stability", "makespan"])
-        assert len(schedule.objectives) == 16
+        assert len(schedule.objectives) == len(objective_names(shop))
 
 
 def test_cancelled_job_keeps_only_its_fixed_work():

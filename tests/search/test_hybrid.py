@@ -59,9 +59,9 @@ def test_a_new_feature_is_left_to_the_annealing():
         tables = build_tables(
             replace(shop, jobs=(WithNewRule("J", shop.jobs[0].operations, max_wait=max_wait),))
         )
-        assert hybrid_methods.suits_tabu_search(MAKESPAN, tables) == is_supported
-        assert hybrid_methods.tabu_is_exact(MAKESPAN, tables) == is_supported
-        assert hybrid_methods.suits_list_annealing(MAKESPAN, tables) == is_supported
+        assert hybrid_methods.suits_tabu_search(["makespan"], tables) == is_supported
+        assert hybrid_methods.tabu_is_exact(["makespan"], tables) == is_supported
+        assert hybrid_methods.suits_list_annealing(["makespan"], tables) == is_supported
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_tabu_search_is_exact_in_a_shop_that_pauses_as_one(step, calendar, is_ex
     shop = Shop(
         "s", machines, (Job("J", (operation,)),), (None, None), time_unit="minutes", calendars=(days,)
     )
-    assert hybrid_methods.tabu_is_exact(MAKESPAN, build_tables(shop)) == is_exact
+    assert hybrid_methods.tabu_is_exact(["makespan"], build_tables(shop)) == is_exact
 
 
 def test_only_a_search_that_times_work_has_holds():

@@ -11,7 +11,7 @@ from fjsp_mpi.search.pareto_front import merge_fronts
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
 from tests.islands import new_island
-from tests.shops import FEATURES, random_shop
+from tests.shops import FEATURES, mixed_shop, random_shop
 
 ALGORITHMS = ["hybrid", "2sga", "rga"]
 MIX = {"makespan": 1, "total_job_flowtime": 2, "earliness_tardiness": 1}
@@ -31,7 +31,7 @@ def same_state(first, second):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_any_shop_and_any_objectives_give_valid_schedules(algorithm):
     for seed in range(120):
-        rng, shop = random.Random(seed), random_shop(seed)
+        rng, shop = random.Random(seed), mixed_shop(seed)
         names = ["makespan"] if seed % 2 else rng.sample(OBJECTIVES, rng.randint(1, 5))
         changes = {"objectives": {name: rng.randint(1, 3) for name in names}, "archive_size": 4}
         tables, island = new_island(

@@ -9,6 +9,7 @@ from fjsp_mpi._kernels.hybrid.dispatching import Dispatcher
 from fjsp_mpi._kernels.hybrid.elite import Elite
 from fjsp_mpi._kernels.hybrid.polishing import Polisher
 from fjsp_mpi._kernels.hybrid.portfolio import Portfolio
+from fjsp_mpi._kernels.hybrid.symmetry import Symmetry
 from fjsp_mpi.search.tables import Chromosomes
 
 class Memetic(Kernel):
@@ -25,6 +26,7 @@ class Memetic(Kernel):
         dispatcher: Dispatcher | None,
         polisher: Polisher,
         portfolio: Portfolio,
+        symmetry: Symmetry,
         population: int,
         quantum: int,
         diversity: bool,
@@ -32,4 +34,5 @@ class Memetic(Kernel):
     def generation(
         self, stage: int, budget: float, spent: float, good_enough: float, deadline: float
     ) -> None: ...
+    def start_again(self) -> None: ...
     def admit(self, migrant: Chromosomes, stage: int) -> bool: ...

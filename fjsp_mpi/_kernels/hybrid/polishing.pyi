@@ -16,9 +16,8 @@ class Polisher(Kernel):
         self,
         tables: ShopTables,
         annealer: Annealer,
-        tabu: Tabu | None,
         lister: ListAnnealer | None,
         rollouts: Rollouts | None,
         parts: Hybrid,
-        tabu_is_exact: bool,
     ) -> None: ...
+    def use_tabu(self, tabu: Tabu | None, is_exact: bool) -> None: ...

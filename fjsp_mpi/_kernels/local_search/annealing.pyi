@@ -19,6 +19,7 @@ class Annealer(Kernel):
     evaluations: int
     checking: bool
     mismatches: int
+    trades: int
     def __init__(
         self,
         tables: ShopTables,
@@ -28,5 +29,7 @@ class Annealer(Kernel):
         priors: Mapping[str, float],
         delays: bool,
     ) -> None: ...
-    def set_weights(self, weights: NDArray[np.float64]) -> None: ...
+    def set_weights(
+        self, weights: NDArray[np.float64], is_ranked: bool = False, guards_ranks: bool = False
+    ) -> None: ...
     def improve(self, chromosomes: Chromosomes, work: int, acceptance: float, guide: float = 0) -> None: ...
