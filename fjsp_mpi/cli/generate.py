@@ -1,7 +1,8 @@
 """Write a seeded random shop.
 
 Start from a preset or from a plain flexible job shop; options change either. A RANGE is LOW..HIGH, both
-included, or one number. The presets match the thesis's shops in size only: its data is not published.
+included, or one number. The `orders-` presets are planners' shops. The others match the thesis's shops in
+size only: its data is not published.
 """
 
 import argparse
@@ -61,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
     counts = {"job": len(shop.jobs), "machine": len(shop.machines), "operation": shop.operation_count}
     sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
     print(f"Wrote {arguments.output}: {sizes}, seed {arguments.seed}.")
-    if arguments.preset:
+    if arguments.preset and not PRESETS[arguments.preset].products:
         print("A preset's times and routes are drawn at random: the thesis does not publish its own.")
     return 0
 
@@ -93,4 +94,5 @@ def _list_presets() -> None:
         ranges = (options.operations, options.alternatives, options.max_sublots)
         rows.append([name, *map(_shown, (options.jobs, options.machines, *ranges, *options.assembly_shape))])
     print("Presets", *table_lines(rows, text_columns=(0, 3, 4, 5)), sep="\n  ")
-    print("These match the thesis's shops in size only: its data is not published.")
+    print("The `orders-` presets are planners' shops: orders of products, work centres and setup times.")
+    print("The others match the thesis's shops in size only: its data is not published.")

@@ -27,15 +27,18 @@ def with_hours(options: ShopOptions, seed: int, shop: Shop, horizon: float) -> S
     """Downtime begins before `horizon`, the estimated end of all work."""
     shop = _with_shifts(options, Draws(seed, "shifts"), shop)
     shop = _with_downtime(options, Draws(seed, "downtime"), shop, horizon)
-    inside = [(j, n) for j, job in enumerate(shop.jobs) for n, o in enumerate(job.operations) if o.machines]
+    # The jobs of one product keep one route, so they pause at the same operations.
+    owners = [job.product or job.name for job in shop.jobs]
+    routes = dict(zip(owners, (job.operations for job in shop.jobs), strict=True))
+    inside = [(owner, n) for owner, route in routes.items() for n, o in enumerate(route) if o.machines]
     drawn = Draws(seed, "interruptible").portion(len(inside), options.interruptible_share)
     # An operation that fits no shift would make the shop invalid.
-    pausing = {inside[index] for index in drawn} | {found[:2] for found in too_long_operations(shop)}
-    jobs = list(shop.jobs)
-    for index in {job for job, _ in pausing}:
-        route = enumerate(jobs[index].operations)
-        marked = tuple(replace(operation, interruptible=(index, n) in pausing) for n, operation in route)
-        jobs[index] = replace(jobs[index], operations=marked)
+    pausing = {(owners[job], position) for job, position, *_ in too_long_operations(shop)}
+    pausing |= {inside[index] for index in drawn}
+    for owner in {owner for owner, _ in pausing}:
+        route = enumerate(routes[owner])
+        routes[owner] = tuple(replace(step, interruptible=(owner, n) in pausing) for n, step in route)
+    jobs = (replace(job, operations=routes[owner]) for job, owner in zip(shop.jobs, owners, strict=True))
     shop = replace(shop, jobs=tuple(jobs))
     if any(endless_operations(shop)):
         raise InputError(

@@ -1,4 +1,4 @@
-"""What a generated shop looks like: the options, and presets with the sizes of the thesis's shops."""
+"""What a generated shop looks like: the options, and the presets."""
 
 # ruff: noqa: RUF009  (the calls in the defaults make dataclass fields)
 
@@ -9,6 +9,7 @@ from typing import Any
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import limits
 from fjsp_mpi.model.setting_fields import Section, SettingError, is_number, one_of, positive, share, whole
+from fjsp_mpi.plurals import counted
 
 Range = tuple[float, float]
 WholeRange = tuple[int, int]
@@ -73,15 +74,21 @@ class ShopOptions(Section):
     downtime_windows: WholeRange = _range((1, 3), least=1)
     downtime_length: WholeRange = _range((20, 200), least=1)
     interruptible_share: float = share(0.0)
+    setup_time: WholeRange = _range((0, 0))
+    setup_time_share: float = share(1.0)
+    fixed_time: WholeRange = _range((0, 0))
+    fixed_time_share: float = share(1.0)
+    mode_share: float = share(0.0)
+    products: int = whole(0, 0, 100_000)
+    work_centres: int = whole(0, 0, 65_000)
+    priority: WholeRange = _range((1, 1))
 
     def __post_init__(self) -> None:
         super().__post_init__()
         finals, levels = self.assembly_shape
-        if self.alternatives[0] > self.machines:
-            problem = f"at least {self.alternatives[0]} are asked for, but there are {self.machines} machines"
-            raise SettingError(("alternatives",), problem)
-        if min(self.alternatives[1], self.machines) > limits.ELIGIBLE_MACHINES:
-            raise SettingError(("alternatives",), f"must be at most {limits.ELIGIBLE_MACHINES}")
+        self._check_machines()
+        if self.products > self.jobs:
+            raise SettingError(("products",), f"must be at most the {self.jobs} jobs, not {self.products}")
         if finals > self.jobs:
             raise SettingError(("final_assemblies",), f"must be at most the {self.jobs} jobs, not {finals}")
         if levels - 1 > self.jobs - finals:
@@ -92,6 +99,28 @@ class ShopOptions(Section):
         for name in ("time_step", "min_sublot", "lead_time_factor"):
             if not 1e-5 <= (value := getattr(self, name)) <= 1e6:
                 raise SettingError((name,), f"must be from 1e-5 to 1e6, not {value:g}")
+
+    def _check_machines(self) -> None:
+        if self.work_centres > self.machines:
+            problem = f"must be at most the {self.machines} machines, not {self.work_centres}"
+            raise SettingError(("work_centres",), problem)
+        if self.alternatives[0] > self.stations:
+            there = counted(self.stations, "work centre" if self.work_centres else "machine")
+            problem = f"at least {self.alternatives[0]} are asked for, but the shop has {there}"
+            raise SettingError(("alternatives",), problem)
+        size, larger = divmod(self.machines, self.stations)
+        if size + bool(larger) > limits.ELIGIBLE_MACHINES:
+            problem = f"each may have at most {limits.ELIGIBLE_MACHINES} machines. Ask for more of them."
+            raise SettingError(("work_centres",), problem)
+        most = min(self.alternatives[1], self.stations)
+        if most * size + min(most, larger) > limits.ELIGIBLE_MACHINES:
+            problem = f"must be at most {limits.ELIGIBLE_MACHINES // (size + bool(larger))}"
+            raise SettingError(("alternatives",), problem)
+
+    @property
+    def stations(self) -> int:
+        """What an operation chooses from: the work centres, or else the machines."""
+        return self.work_centres or self.machines
 
     @property
     def assembly_shape(self) -> tuple[int, int]:
@@ -104,7 +133,7 @@ HELP = {
     "jobs": "number of jobs, subassemblies included",
     "machines": "number of machines",
     "operations": "operations per job",
-    "alternatives": "eligible machines per operation, capped by the machines",
+    "alternatives": "eligible machines or work centres per operation, capped by their number",
     "time": "an operation's typical time per unit",
     "time_spread": "how far a machine's time may lie from the typical one, as a share of it",
     "time_step": "times per unit and lead times are multiples of this",
@@ -141,6 +170,14 @@ HELP = {
     "downtime_windows": "windows of downtime on such a machine",
     "downtime_length": "the length of a window",
     "interruptible_share": "share of in-house operations that may pause; one that fits no shift always may",
+    "setup_time": "an operation's own setup time, on top of any table",
+    "setup_time_share": "share of in-house operations that have it",
+    "fixed_time": "an operation's processing time per sublot, whatever its size",
+    "fixed_time_share": "share of in-house operations that have it",
+    "mode_share": "share of in-house operations that draw those two times per machine or work centre",
+    "products": "number of routes that the jobs share; 0 gives each job its own",
+    "work_centres": "number of groups of identical machines, into which the machines divide evenly",
+    "priority": "the priority of a final assembly",
 }
 
 # The thesis does not publish its larger shops. Times follow each chapter's prototype shop in data/.
@@ -181,6 +218,20 @@ _CHAPTER_5 = ShopOptions(
     detached_share=0.15,
     outsourced_share=0.3,
     due_share=0.5,
+)
+# Orders of products, in minutes.
+_ORDERS = ShopOptions(
+    alternatives=(1, 2),
+    time=(1, 8),
+    time_step=0.5,
+    quantity=(5, 40),
+    setup_time=(10, 60),
+    fixed_time=(10, 60),
+    fixed_time_share=0.15,
+    due_share=1.0,
+    due_factor=(1.1, 1.8),
+    earliness_weight=(0, 0),
+    priority=(1, 3),
 )
 
 
@@ -244,6 +295,17 @@ PRESETS: dict[str, ShopOptions] = {
     # Section 5.4.4, and a deeper shop that is not in the thesis.
     "assembly-100x30": _assembly(100, 30, 5, 5, levels=6, alternatives=(5, 7)),
     "assembly-100x50": _assembly(100, 50, 3, 2, levels=10, alternatives=(5, 7)),
+    **{
+        f"orders-{jobs}x{machines}": replace(
+            _ORDERS, jobs=jobs, machines=machines, products=products, work_centres=centres
+        )
+        for jobs, machines, products, centres in (
+            (20, 8, 6, 4),
+            (50, 12, 12, 5),
+            (200, 24, 30, 9),
+            (1000, 60, 100, 16),
+        )
+    },
 }
 
 

@@ -12,7 +12,14 @@ from fjsp_mpi.formats import limits
 from fjsp_mpi.generator.draws import Draws
 from fjsp_mpi.generator.hours import calendar_factor, with_hours
 from fjsp_mpi.generator.options import PRESETS, ShopOptions, preset
-from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop, default_family
+from fjsp_mpi.generator.planner_keys import (
+    as_orders,
+    centre_members,
+    named_machines,
+    on_members,
+    with_setup_and_fixed_times,
+)
+from fjsp_mpi.model.shop import Job, Operation, Product, SetupTable, Shop, default_family
 
 __all__ = ["PRESETS", "ShopOptions", "generate", "generate_preset"]
 
@@ -26,21 +33,32 @@ def generate(options: ShopOptions, seed: int = 0, name: str = "generated") -> Sh
     if not 0 <= seed < 2**63:
         raise InputError(f"seed: must be a whole number from 0 to {2**63 - 1}, not {seed}")
     _check_size(options)
-    jobs = _plain_jobs(options, seed)
-    jobs = _with_operation_features(options, seed, jobs)
+    jobs, members = _plain_jobs(options, seed, "J", options.jobs), centre_members(options)
+    # A product is drawn as a job is, and its quantity serves only to size its lead times.
+    routes = _plain_jobs(options, seed, "P", options.products) or jobs
+    routes = with_setup_and_fixed_times(options, seed, _with_operation_features(options, seed, routes))
+    tables = _setups(options, Draws(seed, "setups"), routes)
+    setups = tuple(table for table, centre in zip(tables, members, strict=True) for _ in centre)
+    routes = [on_members(route, members) for route in routes]
+    jobs = as_orders(Draws(seed, "orders"), jobs, routes) if options.products else routes
+    draws = Draws(seed, "priorities")
+    for index in range(options.assembly_shape[0]):
+        jobs[index] = replace(jobs[index], priority=float(draws.whole(options.priority)))
     jobs = _with_assemblies(options, Draws(seed, "assemblies"), jobs)
     draws = Draws(seed, "job releases")
     for index in draws.portion(len(jobs), options.job_release_share):
         jobs[index] = replace(jobs[index], release=float(draws.whole(options.job_release)))
-    machines = [Machine(f"M{index + 1}") for index in range(options.machines)]
+    machines = named_machines(options)
     draws = Draws(seed, "machine releases")
     for index in draws.portion(len(machines), options.machine_release_share):
         machines[index] = replace(machines[index], release=float(draws.whole(options.machine_release)))
-    setups = _setups(options, Draws(seed, "setups"), jobs)
     shop = Shop(name, tuple(machines), tuple(jobs), setups, options.sublot_sizes == "fractional")
     ends, load = _estimates(options, shop)
     shop = _within_limits(_with_due_dates(options, Draws(seed, "due dates"), shop, ends, load))
-    return with_hours(options, seed, shop, max(load, *ends))
+    shop = with_hours(options, seed, shop, max(load, *ends))
+    by_product = {job.product: job.operations for job in shop.jobs}
+    products = (Product(route.name, by_product[route.name]) for route in routes[: options.products])
+    return replace(shop, products=tuple(products))
 
 
 def _within_limits(shop: Shop) -> Shop:
@@ -67,21 +85,21 @@ def _on_grid(time: float, step: float) -> float:
     return round(max(round(time / step), int(time > 0)) * step, 9)
 
 
-def _plain_jobs(options: ShopOptions, seed: int) -> list[Job]:
+def _plain_jobs(options: ShopOptions, seed: int, prefix: str, count: int) -> list[Job]:
     routes, quantities = Draws(seed, "routes"), Draws(seed, "quantities")
     sublots = Draws(seed, "sublots")
-    alternatives = (options.alternatives[0], min(options.alternatives[1], options.machines))
+    alternatives = (options.alternatives[0], min(options.alternatives[1], options.stations))
 
     def operation(job: str, position: int) -> Operation:
         typical = routes.real(*options.time)
-        eligible = routes.sample(options.machines, routes.whole(alternatives))
+        eligible = routes.sample(options.stations, routes.whole(alternatives))
         factors = routes.state.uniform(1 - options.time_spread, 1 + options.time_spread, len(eligible))
         times = [_on_grid(typical * factor, options.time_step) for factor in factors.tolist()]
         return Operation(default_family(job, position), tuple(zip(eligible, times, strict=True)))
 
     jobs = []
-    for index in range(options.jobs):
-        name = f"J{index + 1}"
+    for index in range(count):
+        name = f"{prefix}{index + 1}"
         route = tuple(operation(name, position + 1) for position in range(routes.whole(options.operations)))
         quantity = float(quantities.whole(options.quantity))
         smallest = min(options.min_sublot, quantity)
@@ -117,7 +135,8 @@ def _with_operation_features(options: ShopOptions, seed: int, jobs: list[Job]) -
 def _mean_length(job: Job, operation: Operation) -> float:
     if operation.outsourced is not None:
         return operation.outsourced
-    return job.quantity * fmean(time for _, time in operation.machines)
+    fixed = fmean(operation.fixed_time_on(machine) for machine, _ in operation.machines)
+    return fixed + job.quantity * fmean(time for _, time in operation.machines)
 
 
 def _with_assemblies(options: ShopOptions, draws: Draws, jobs: list[Job]) -> list[Job]:
@@ -139,13 +158,14 @@ def _with_assemblies(options: ShopOptions, draws: Draws, jobs: list[Job]) -> lis
 
 
 def _setups(options: ShopOptions, draws: Draws, jobs: list[Job]) -> tuple[SetupTable | None, ...]:
+    """One for each work centre, or for each machine where there are none."""
     if options.setups == "none":
-        return (None,) * options.machines
+        return (None,) * options.stations
     if options.setups == "families":
         names = [f"F{index + 1}" for index in range(options.families)]
-        return (_table(options, draws, names, list(range(len(names)))),) * options.machines
-    families: list[list[str]] = [[] for _ in range(options.machines)]
-    owners: list[list[int]] = [[] for _ in range(options.machines)]
+        return (_table(options, draws, names, list(range(len(names)))),) * options.stations
+    families: list[list[str]] = [[] for _ in range(options.stations)]
+    owners: list[list[int]] = [[] for _ in range(options.stations)]
     for index, job in enumerate(jobs):
         for operation in job.operations:
             for machine, _ in operation.machines:
@@ -184,6 +204,7 @@ def _estimates(options: ShopOptions, shop: Shop) -> tuple[list[float], float]:
         ends[index] = max([job.release, *(ends[part] for part in job.subassemblies)])
         for operation in job.operations:
             length = _mean_length(job, operation) + setup * bool(operation.machines)
+            length += fmean([operation.setup_time_on(machine) for machine, _ in operation.machines] or [0])
             length *= calendar_factor(options) if operation.machines else 1
             ends[index] += operation.lag + length
             load += length * bool(operation.machines) / len(shop.machines)

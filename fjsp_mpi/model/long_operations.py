@@ -3,7 +3,8 @@
 import math
 
 from fjsp_mpi.model.hours import machine_hours
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.machine_sequence import last_fixed_operations
+from fjsp_mpi.model.shop import Job, Shop
 from fjsp_mpi.model.timing import least_setup
 
 
@@ -16,19 +17,33 @@ def too_long_operations(shop: Shop) -> list[tuple[int, int, float, float]]:
     if not any(each.shifts for each in hours):
         return []
     fixed = {row.key for row in shop.replan.fixed} if shop.replan else set()
+    set_up_for = last_fixed_operations(shop)
     for index, job in enumerate(shop.jobs):
-        even = job.quantity / shop.most_sublots(job)
-        free_split = {1: even if shop.fractional_sublots else math.ceil(even - 1e-9)}
-        sizes = shop.kept_sizes.get(job.name, free_split)
+        kept = shop.kept_sizes.get(job.name, {})
         for position, operation in enumerate(job.operations):
-            left = [size for sublot, size in sizes.items() if (job.name, sublot, position + 1) not in fixed]
-            if job.cancelled or operation.interruptible or not operation.machines or not left:
+            left = [size for sublot, size in kept.items() if (job.name, sublot, position + 1) not in fixed]
+            if job.cancelled or operation.interruptible or not operation.machines or (kept and not left):
                 continue
-            offers = [
-                (least_setup(shop, machine, operation) + max(left) * per_unit, hours[machine].longest_open)
-                for machine, per_unit in operation.machines
-            ]
+            smallest, largest, units, count = (
+                (min(left), max(left), sum(left), len(left)) if kept else _free_split(shop, job)
+            )
+            offers = []
+            for machine, per_unit in operation.machines:
+                own = operation.setup_time_on(machine)
+                each = least_setup(shop, machine, operation) - own + operation.fixed_time_on(machine)
+                # Only one sublot has to pay the operation's own setup, and that may be a small one.
+                once = 0.0 if set_up_for.get(machine) == (job.name, position + 1) else own
+                rest = max(once + smallest * per_unit, largest * per_unit, (once + units * per_unit) / count)
+                offers.append((each + rest, hours[machine].longest_open))
             needed, longest = min(offers, key=lambda offer: offer[0] - offer[1])
             if needed > longest + 1e-9:
                 found.append((index, position, needed, longest))
     return found
+
+
+def _free_split(shop: Shop, job: Job) -> tuple[float, float, float, int]:
+    """The least sizes of the smallest sublot and of the largest, the units in all, and the most sublots."""
+    count = shop.most_sublots(job)
+    even = job.quantity / count
+    largest = even if shop.fractional_sublots else math.ceil(even - 1e-9)
+    return shop.smallest_sublot(job) if count > 1 else largest, largest, job.quantity, count

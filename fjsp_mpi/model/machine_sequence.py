@@ -57,6 +57,13 @@ def fixed_sequences(shop: Shop) -> dict[str, list[FamilyRow]]:
     return sequences
 
 
+def last_fixed_operations(shop: Shop) -> dict[int, tuple[str, int]]:
+    """By machine index, the job and the operation's number that its fixed work leaves it set up for."""
+    last = {name: sequence[-1][0] for name, sequence in fixed_sequences(shop).items()}
+    rows = ((index, last.get(machine.name)) for index, machine in enumerate(shop.machines))
+    return {index: (row.job, row.operation) for index, row in rows if row}
+
+
 def running_order(
     work: Sequence[FamilyRow],
     needed: SetupRule,
