@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fjsp_mpi.errors import InputError
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 SETTING_FLAGS = (
     "algorithm",
+    "goal",
     "scaling",
     "seed",
     "time_limit",
@@ -24,18 +25,26 @@ SETTING_FLAGS = (
 def add_search_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="SHOP", help="the shop's file")
     parser.add_argument("--format", metavar="NAME", help="the shop's format; default: recognise it")
-    add_setting_flags(parser, "makespan, or three due-date objectives if a job has a due date")
+    default = "the shop's own, or else makespan, or three due-date objectives if a job has a due date"
+    add_setting_flags(parser, default)
 
 
 def add_setting_flags(parser: argparse.ArgumentParser, default_objectives: str) -> None:
     add = parser.add_argument_group("search", "Flags override the config file.").add_argument
     add("--config", type=Path, metavar="FILE.yaml", help="settings, as in configs/")
     add("--algorithm", metavar="hybrid|2sga|rga", help="default: hybrid")
+    add("--goal", metavar="on-time", help="least weighted tardiness, then early finishes and few setups")
     add(
         "--objective",
         action="append",
         metavar="NAME[=WEIGHT]",
-        help=f"what to minimize; may be repeated; default: {default_objectives}",
+        help=f"what to minimize; repeat it or use commas for a mix; default: {default_objectives}",
+    )
+    add(
+        "--then",
+        action="append",
+        metavar="NAME[=WEIGHT]",
+        help="what to minimize next, at no cost to what comes before; use commas for a mix; may be repeated",
     )
     add("--scaling", metavar="initial|none", help="how objectives are made comparable; default: initial")
     add("--seed", type=int, metavar="N", help="default: 0")
@@ -65,7 +74,10 @@ def chosen_settings(arguments: argparse.Namespace) -> "Callable[[Settings], Sett
         settings = load_config(arguments.config, base) if arguments.config else base
         flags = {name: value for name in SETTING_FLAGS if (value := getattr(arguments, name)) is not None}
         if arguments.objective:
-            flags["objectives"] = _weights(arguments.objective)
+            flags["objectives"] = _weights("--objective", arguments.objective)
+        if later := getattr(arguments, "then", None):
+            first, *others = (_weights("--then", [mix]) for mix in later)
+            flags["then"] = [first, *({"then": weights} for weights in others)]
         try:
             return settings.updated(flags)
         except SettingError as error:
@@ -81,19 +93,22 @@ def rank_count(text: str) -> int:
     return int(text)
 
 
-def _weights(entries: list[str]) -> dict[str, Any]:
-    weights: dict[str, Any] = {}
-    for entry in entries:
-        name, has_weight, weight = (part.strip() for part in entry.partition("="))
-        if len(name.replace(",", " ").split()) > 1:
-            raise InputError(f"--objective {entry}: takes one name. Repeat --objective for each objective.")
-        if name in weights:
-            raise InputError(f"--objective {name}: is given twice. Give it once, with the weight you want.")
-        try:
-            weights[name] = float(weight) if has_weight else 1.0
-        except ValueError:
-            raise InputError(
-                f"--objective {entry}: the weight must be a number, as in {name}=2. "
-                "Repeat --objective for each objective."
-            ) from None
+def _weights(flag: str, mixes: list[str]) -> dict[str, float]:
+    """The weights of one rank, from words such as "makespan=2,total_setup"."""
+    weights: dict[str, float] = {}
+    for mix in mixes:
+        for entry in mix.split(","):
+            name, has_weight, weight = (part.strip() for part in entry.partition("="))
+            if weights and name[:1].isdecimal():
+                raise InputError(f"{flag} {mix}: write a weight with a decimal point, as in makespan=0.5.")
+            if len(name.split()) != 1 or name == "then":
+                raise InputError(
+                    f"{flag} {mix}: write a mix as NAME=2,NAME, and give each later rank its own --then."
+                )
+            if name in weights:
+                raise InputError(f"{flag} {name}: is given twice. Give it once, with the weight you want.")
+            try:
+                weights[name] = float(weight) if has_weight else 1.0
+            except ValueError:
+                raise InputError(f"{flag} {mix}: the weight must be a number, as in {name}=2.") from None
     return weights

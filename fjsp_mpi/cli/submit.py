@@ -152,7 +152,7 @@ def _fit_time(
 def _search_words(arguments: argparse.Namespace) -> list[str]:
     names = ("format", "config", *SETTING_FLAGS, "start_from", "machine_change", "checkpoint_every")
     values = [(name, getattr(arguments, name)) for name in names]
-    values += [("objective", objective) for objective in arguments.objective or ()]
+    values += [(name, value) for name in ("objective", "then") for value in getattr(arguments, name) or ()]
     words = [f"--{name.replace('_', '-')}={value}" for name, value in values if value is not None]
     return [*words, ShellWord('--seed="$SLURM_ARRAY_TASK_ID"')] if arguments.seeds else words
 
