@@ -1,6 +1,8 @@
 """Shops and schedules: to and from files and plain data, and checked against each other."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,14 @@ from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Shop
 
 
-def load_shop(path: PathName, *, format: str | None = None) -> Shop:
+def load_shop(
+    path: PathName,
+    *,
+    format: str | None = None,
+    columns: Mapping[str, str] | PathName | None = None,
+    encoding: str | None = None,
+    instance: str | int | None = None,
+) -> Shop:
     """Reads and validates a shop.
 
     Parameters
@@ -20,6 +29,13 @@ def load_shop(path: PathName, *, format: str | None = None) -> Shop:
         A YAML, JSON, xlsx, CSV, HDF5 or benchmark file, a folder of CSV files, or a run file.
     format
         The format's name, as for `--format`. It is needed only where the content fits more than one format.
+    columns
+        For tables, the column that each of their headings stands for, as in `{"Work Order": "job"}`. Or a
+        file of such pairs, as for `--columns`.
+    encoding
+        The code page of text files, such as "cp1250". The default is UTF-8.
+    instance
+        In a benchmark file of several instances, the name of one or its number from 1.
 
     Returns
     -------
@@ -36,7 +52,10 @@ def load_shop(path: PathName, *, format: str | None = None) -> Shop:
     UserWarning
         For a doubtful part of the file, such as an ignored column.
     """
-    return formats.load_shop(Path(path), format)
+    options = formats.ReadOptions(encoding=encoding, instance=instance)
+    if isinstance(columns, str | PathLike):
+        columns = formats.load_columns(Path(columns), encoding)
+    return formats.load_shop(Path(path), format, replace(options, columns={} if columns is None else columns))
 
 
 def save_shop(shop: Shop, path: PathName, *, format: str | None = None) -> None:

@@ -16,6 +16,8 @@ from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.mapping import shop_to_mapping
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.problems import Diagnostics, Locate, unknown
+from fjsp_mpi.formats.reading import ReadOptions
+from fjsp_mpi.formats.sheets.table_reading import TableReading
 from fjsp_mpi.formats.text import read_bytes, read_text
 from fjsp_mpi.formats.values import as_name
 from fjsp_mpi.formats.yaml_text import yaml_lines
@@ -38,24 +40,28 @@ class ShopFile:
     format: str
     notes: tuple[str, ...]
     locate: Locate
+    tables: tuple[TableReading, ...] = ()
 
     def warnings(self, per_kind: int | None = 10) -> list[str]:
         """The notes and the likely mistakes, each with its location."""
         return [*self.notes, *shop_warnings(self.shop, self.locate, per_kind)]
 
 
-def load_shop(path: str | Path, format: str | None = None) -> Shop:
+def load_shop(path: str | Path, format: str | None = None, options: ReadOptions | None = None) -> Shop:
     """Reads and validates a shop. Notes on how it was read, such as an ignored column, are UserWarnings."""
-    opened = open_shop(path, format)
+    opened = open_shop(path, format, options=options)
     for note in opened.notes:
         warnings.warn(note, stacklevel=2)
     return opened.shop
 
 
 def open_shop(
-    path: str | Path, format: str | None = None, diagnostics: Diagnostics | None = None
+    path: str | Path,
+    format: str | None = None,
+    diagnostics: Diagnostics | None = None,
+    options: ReadOptions | None = None,
 ) -> ShopFile:
-    path, diagnostics = Path(path), diagnostics or Diagnostics()
+    path, diagnostics, options = Path(path), diagnostics or Diagnostics(), options or ReadOptions()
     if format is not None and format not in FORMATS:
         raise InputError(f"{path}: {unknown('format', format, FORMATS)}")
     format = format or _outer_format(path)
@@ -65,13 +71,16 @@ def open_shop(
         read_bytes(path, 1)
         return ShopFile(load_hdf5(path), format, (), lambda _: str(path))
     text = (
-        None if format == "xlsx" or (format == "csv" and _is_folder(path)) else read_text(path, diagnostics)
+        None
+        if format == "xlsx" or (format == "csv" and _is_folder(path))
+        else read_text(path, diagnostics, options.encoding)
     )
     format = format or _text_format(text or "")
+    tables: tuple[TableReading, ...] = ()
     if text is None or format == "csv":
         from fjsp_mpi.formats.sheets.reader import read_sheets
 
-        data, locate = read_sheets(path, text, diagnostics)
+        data, locate, tables = read_sheets(path, text, diagnostics, options)
     elif format in ("yaml", "json"):
         document = Document(text, str(path), diagnostics, format == "json")
         wrong_file_kind.refuse_mixup(document, wrong_file_kind.SHOP)
@@ -79,7 +88,7 @@ def open_shop(
     else:
         data, locate, format = read_dialect(text, str(path), format, diagnostics)
     shop = build_shop(data, locate, diagnostics, as_name(path.stem or path.resolve().stem))
-    return ShopFile(shop, format or "", tuple(diagnostics.notes), locate)
+    return ShopFile(shop, format or "", tuple(diagnostics.notes), locate, tables)
 
 
 def save_shop(shop: Shop, path: str | Path, format: str | None = None, *, drop_names: bool = False) -> None:

@@ -2,6 +2,7 @@
 
 import codecs
 import stat
+from contextlib import suppress
 from pathlib import Path
 
 from fjsp_mpi.errors import InputError
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_NAME_IT = "name its code page with --encoding, such as cp1250, cp1251 or shift_jis."
 
 
 def read_bytes(path: Path, count: int | None = None) -> bytes:
@@ -37,9 +39,9 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
     return data
 
 
-def read_text(path: Path, diagnostics: Diagnostics) -> str:
-    """The text of a file, with "\\n" for every kind of line end."""
-    text = _decode(read_bytes(path), path, diagnostics).lstrip("\ufeff").rstrip("\x1a\0")
+def read_text(path: Path, diagnostics: Diagnostics, encoding: str | None = None) -> str:
+    """The text of a file, with "\\n" for every kind of line end. A byte order mark overrules `encoding`."""
+    text = _decode(read_bytes(path), path, diagnostics, encoding).lstrip("\ufeff").rstrip("\x1a\0")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
@@ -53,22 +55,37 @@ def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
-def _decode(data: bytes, path: Path, diagnostics: Diagnostics) -> str:
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
+def _decode(data: bytes, path: Path, diagnostics: Diagnostics, encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    known = marked or encoding or _bare_utf16(data)
     try:
-        return data.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-    # Any real UTF-8 beside the bad bytes shows a damaged or mixed file, which no code page reads right.
-    if not marked and data.decode("utf-8", "ignore").isascii():
-        try:
+        text = data.decode(known or "utf-8")
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    else:
+        if encoding and not marked and not data.isascii() and _utf8(data) not in (None, text):
+            diagnostics.note(
+                str(path), f"read as {encoding}, but it looks like UTF-8. If so, leave out --encoding."
+            )
+        return text
+    # Any real UTF-8 beside the bad bytes shows a damaged or mixed file, or a code page of Asia.
+    if not known and data.decode("utf-8", "ignore").isascii():
+        with suppress(UnicodeDecodeError):
             text = data.decode("cp1252")
-        except UnicodeDecodeError:
-            pass
-        else:
-            diagnostics.note(f"{path}:{line}", "not UTF-8, so read as Windows-1252. Check accented names.")
+            guess = "not UTF-8, so read as Windows-1252. Check accented names."
+            diagnostics.note(f"{path}:{line}", f"{guess} If they are wrong, {_NAME_IT}")
             return text
-    raise InputError(f"{path}:{line}: this is not valid {(marked or 'utf-8').upper()}. Save it as UTF-8.")
+    remedy = "Save it as UTF-8." if marked else f"Save it as UTF-8, or {_NAME_IT}"
+    if encoding and not marked:
+        remedy = "Name another code page with --encoding, or save it as UTF-8 and leave that out."
+    raise InputError(f"{path}:{line}: this is not valid {(known or 'utf-8').upper()}. {remedy}")
+
+
+def _utf8(data: bytes) -> str | None:
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return None
 
 
 def _bare_utf16(data: bytes) -> str | None:
