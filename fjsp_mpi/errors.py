@@ -14,9 +14,10 @@ class InputError(FjspError):
     """Bad input or usage. The message says where, what and how to fix it."""
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
+def suggestion(name: str, known: Iterable[str], taken: Iterable[str] = ()) -> str:
     """The sentence that follows "unknown NAME.": the nearest known name, or else the choices."""
-    choices = list(known)
+    refused = set(taken)
+    choices = [choice for choice in known if choice not in refused]
     folded = {choice.casefold(): choice for choice in choices}
     if nearest := difflib.get_close_matches(name.casefold(), folded, n=1):
         return f'Did you mean "{folded[nearest[0]]}"?'

@@ -4,33 +4,53 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
-from fjsp_mpi.formats.checker import Checker, Spot, yaml_typo
+from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.closed_hours import HoursReader, check_lengths
 from fjsp_mpi.formats.earlier_plan import check_cancelled, check_fixed, read_replan
+from fjsp_mpi.formats.machine_list import MachineReader
 from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
+from fjsp_mpi.formats.routes import RouteReader
 from fjsp_mpi.formats.setup_tables import SetupReader
+from fjsp_mpi.formats.shop_objectives import read_objectives
 from fjsp_mpi.formats.values import is_blank
-from fjsp_mpi.model.shop import Job, Machine, Operation, Shop, default_family, topological_order
+from fjsp_mpi.model.shop import Job, Operation, Shop, topological_order
 
 _SHOP_KEYS = [
     *(key.name for key in keys.SHOP),
+    "objectives",
     "calendars",
     "machines",
+    "products",
     "jobs",
     "setups",
     "replan",
     keys.DATE_ORDER.name,
     "$schema",
 ]
-_MACHINE_KEYS = [*(key.name for key in keys.MACHINE), "downtime"]
 _JOB_KEYS = [*(key.name for key in keys.JOB), "subassemblies", "operations"]
-_OPERATION_KEYS = ["machines", *(key.name for key in keys.OPERATION)]
-_MACHINE_DETAILS, _JOB_DETAILS = keys.without_name(keys.MACHINE), keys.without_name(keys.JOB)
+_JOB_DETAILS = keys.without_name(keys.JOB)
 
 
 def build_shop(data: object, locate: Locate, diagnostics: Diagnostics, name: str = "shop") -> Shop:
     """Raises InvalidInputError with all the problems, those already in `diagnostics` included."""
     return _Builder(locate, diagnostics).shop(data, name)
+
+
+def build_located_shop(
+    data: object, locate: Locate, diagnostics: Diagnostics, name: str = "shop"
+) -> tuple[Shop, Locate]:
+    """As `build_shop`. It also gives the locations of the shop's own parts, which is what advice needs."""
+    builder = _Builder(locate, diagnostics)
+    shop = builder.shop(data, name)
+    entry_of = builder.machines.entry_of
+
+    def locate_part(path: KeyPath) -> str:
+        match path:
+            case ("machines", int(machine), *rest):
+                return locate(("machines", entry_of[machine], *rest))
+        return locate(path)
+
+    return shop, locate_part
 
 
 def dotted(path: KeyPath) -> str:
@@ -47,12 +67,16 @@ class _Builder(Checker):
         head = self._head(entry)
         self.fractional = head["fractional_sublots"]
         self.hours = HoursReader(self, entry.get("calendars"))
-        machines = self._machines(entry.get("machines"))
-        self.setups = SetupReader(self, self.machine_index, entry.get("setups"))
+        head["objectives"] = read_objectives(self, entry)
+        self.machines = MachineReader(self, self.hours, entry.get("machines"))
+        machines = tuple(self.machines.machines)
+        setups = SetupReader(self, self.machines, entry.get("setups"))
+        self.routes = RouteReader(self, self.machines, setups, entry.get("products"))
+        head["products"] = tuple(self.routes.products.values())
         jobs = self._jobs(entry.get("jobs"))
         self._check_cycles(jobs)
         check_cancelled(self, jobs)
-        tables = tuple(self.setups.tables.get(index) for index in range(len(machines)))
+        tables = tuple(setups.tables.get(index) for index in range(len(machines)))
         head["name"] = head["name"] or name
         calendars, replan = tuple(self.hours.calendars.values()), read_replan(self, entry.get("replan"))
         shop = Shop(**head, machines=machines, jobs=jobs, setups=tables, calendars=calendars, replan=replan)
@@ -81,41 +105,6 @@ class _Builder(Checker):
     def _fields(self, entry: Mapping[str, Any], spot: Spot, wanted: Sequence[keys.Key]) -> dict[str, Any]:
         return keys.model_fields(wanted, self.values(entry, spot, wanted))
 
-    def _names(self, entries: Sequence[Any], kind: str) -> tuple[list[str], dict[str, int]]:
-        """The name of each machine or job, and the index of each name."""
-        names: list[str] = []
-        index: dict[str, int] = {}
-        for position, entry in enumerate(entries):
-            spot = Spot((f"{kind}s", position, "name"), f"{kind} {position + 1}")
-            given = entry if kind == "machine" else None
-            name = default = f"{kind[0].upper()}{position + 1}"
-            if isinstance(entry, Mapping):
-                given = entry.get("name")
-            if given is not None or entry is None:
-                name = self.name(given, spot, "name") or default
-            if index.setdefault(name, position) != position:
-                first = self.locate((f"{kind}s", index[name], "name"))
-                self.problem(spot, f"the name {shown(name)} is already used at {first}. Rename one.")
-            names.append(name)
-        return names, index
-
-    def _machines(self, given: object) -> tuple[Machine, ...]:
-        spot = Spot(("machines",))
-        entries = self.sequence(given, spot, "machines")
-        if given is None:
-            self.problem(spot, 'the shop has no "machines". List them, as in machines: [Saw, Mill].')
-        self.machines_failed = given is None or entries is None
-        self.limit(spot, "machines", len(entries or ()), limits.MACHINES)
-        names, self.machine_index = self._names(entries or (), "machine")
-        machines = []
-        for index, (name, entry) in enumerate(zip(names, entries or (), strict=True)):
-            here = spot.at(index).called(f"machine {shown(name)}")
-            entry = self.mapping(entry, here, _MACHINE_KEYS) if isinstance(entry, Mapping) else {}
-            values = self._fields(entry or {}, here, _MACHINE_DETAILS)
-            downtime = self.hours.downtime((entry or {}).get("downtime"), here, values["calendar"])
-            machines.append(Machine(name, downtime=downtime, **values))
-        return tuple(machines)
-
     def _jobs(self, given: object) -> tuple[Job, ...]:
         spot = Spot(("jobs",))
         entries = self.sequence(given, spot, "jobs")
@@ -124,10 +113,9 @@ class _Builder(Checker):
                 self.problem(spot, 'the shop has no jobs. List at least one under "jobs".')
             return ()
         self.limit(spot, "jobs", len(entries), limits.JOBS)
-        routes = (entry.get("operations") for entry in entries if isinstance(entry, Mapping))
-        count = sum(len(route) for route in routes if isinstance(route, list | tuple))
+        count = sum(self.routes.length(entry) for entry in entries if isinstance(entry, Mapping))
         self.limit(spot, "operations", count, limits.OPERATIONS)
-        names, self.job_index = self._names(entries, "job")
+        names, self.job_index = self.names(entries, "job")
         return tuple(
             self._job(entry, spot.at(index).called(f"job {shown(name)}"), name)
             for index, (name, entry) in enumerate(zip(names, entries, strict=True))
@@ -141,19 +129,20 @@ class _Builder(Checker):
         if not self.fractional and not values["quantity"].is_integer():
             text = f"quantity {shown(values['quantity'])} is not whole."
             self.problem(spot.at("quantity"), f"{text} Round it, or set sublot_sizes to fractional.")
-        route = self.sequence(entry.get("operations"), spot.at("operations"), "operations")
-        if route is not None and not route:
-            self.problem(spot.at("operations"), "has no operations. Give it at least one, or remove the job.")
-        operations = tuple(
-            self._operation(
-                step,
-                spot.at("operations", index).called(f"{spot.owner}, operation {index + 1}"),
-                default_family(name, index + 1),
-            )
-            for index, step in enumerate(route or ())
-        )
+        operations = self._route(entry, spot, name, values["product"])
         parts = self._subassemblies(entry.get("subassemblies"), spot.at("subassemblies"))
         return Job(name, operations, subassemblies=parts, **values)
+
+    def _route(
+        self, entry: Mapping[str, Any], spot: Spot, name: str, product: str | None
+    ) -> tuple[Operation, ...]:
+        given = entry.get("operations")
+        if is_blank(entry.get("product")):
+            return self.routes.route(given, spot, name, "job")
+        if not is_blank(given) and not (isinstance(given, list | tuple) and not given):
+            self.problem(spot.at("product"), "has both a product and operations. Keep one of the two.")
+            return ()
+        return () if product is None else self.routes.of_product(product, spot.at("product"))
 
     def _subassemblies(self, given: object, spot: Spot) -> tuple[int, ...]:
         parts: dict[int, None] = {}
@@ -168,54 +157,6 @@ class _Builder(Checker):
             else:
                 parts[self.job_index[name]] = None
         return tuple(parts)
-
-    def _operation(self, given: object, spot: Spot, family: str) -> Operation:
-        entry = self.mapping(given, spot, _OPERATION_KEYS)
-        if entry is None:
-            return Operation(family)
-        values = self._fields(entry, spot, keys.OPERATION)
-        values["family"] = values["family"] or family
-        times = entry.get("machines")
-        in_house = bool(times) if isinstance(times, Mapping) else not is_blank(times)
-        outsourced = not is_blank(entry.get("outsourced"))
-        if in_house and outsourced:
-            self.problem(spot.at("outsourced"), "is both outsourced and on machines. Keep one of the two.")
-        elif not in_house and not outsourced:
-            self.problem(spot, "has no machines. Give it a machine and a time, or an outsourced lead time.")
-        options = self._options(times, spot.at("machines")) if in_house else ()
-        self.setups.check_family(options, values["family"], spot, named=values["family"] != family)
-        return Operation(machines=options, **values)
-
-    def _options(self, times: object, spot: Spot) -> tuple[tuple[int, float], ...]:
-        if not isinstance(times, Mapping):
-            self.problem(spot, f"machines must map names to times, such as {{Saw: 2}}, not {shown(times)}.")
-            return ()
-        self.limit(spot, "eligible machines", len(times), limits.ELIGIBLE_MACHINES)
-        options: dict[int, float] = {}
-        for given, time in times.items():
-            machine = self.machine_index.get(given)
-            if machine is None:
-                machine = self._machine_named(given, time, spot.at(given))
-            if machine in options:
-                self.problem(spot.at(given), f"machine {shown(given)} is listed twice. Remove one.")
-            # Most of a large shop is these times, so a good number takes the short way.
-            if type(time) not in (float, int) or not 0 < time <= limits.TIME:
-                if machine is None and time is None:
-                    continue
-                try:
-                    time = self.convert(time, spot, keys.TIME)
-                except ValueError as error:
-                    self.problem(spot.at(given, "time"), f"the time on {shown(given)} {error}")
-                    time = 0.0
-            if machine is not None:
-                options[machine] = float(time)
-        return tuple(options.items())
-
-    def _machine_named(self, given: object, time: object, spot: Spot) -> int | None:
-        name = self.name(given, spot, "a machine's name")
-        if name is not None and name not in self.machine_index and not self.machines_failed:
-            self.problem(spot, yaml_typo(name, time) or unknown("machine", name, self.machine_index))
-        return self.machine_index.get(name or "")
 
     def _check_cycles(self, jobs: Sequence[Job]) -> None:
         stuck = set(range(len(jobs))).difference(topological_order([job.subassemblies for job in jobs]))

@@ -90,6 +90,24 @@ class Checker:
             self.problem(spot, f"{what} {error}")
             return None
 
+    def names(self, entries: Sequence[Any], kind: str) -> tuple[list[str], dict[str, int]]:
+        """The name of each machine or job, and the index of each name."""
+        names: list[str] = []
+        index: dict[str, int] = {}
+        for position, entry in enumerate(entries):
+            spot = Spot((f"{kind}s", position, "name"), f"{kind} {position + 1}")
+            given = entry if kind == "machine" else None
+            name = default = f"{kind[0].upper()}{position + 1}"
+            if isinstance(entry, Mapping):
+                given = entry.get("name")
+            if given is not None or entry is None:
+                name = self.name(given, spot, "name") or default
+            if index.setdefault(name, position) != position:
+                first = self.locate((f"{kind}s", index[name], "name"))
+                self.problem(spot, f"the name {shown(name)} is already used at {first}. Rename one.")
+            names.append(name)
+        return names, index
+
     def values(self, entry: Mapping[str, Any], spot: Spot, keys: Sequence[Key]) -> dict[str, Any]:
         found = {}
         for key in keys:
@@ -150,7 +168,8 @@ def _choice(given: object, key: Key) -> str:
     for choice in key.choices:
         if _folded(choice) == word:
             return choice
-    raise ValueError(f"must be {', '.join(key.choices[:-1])} or {key.choices[-1]}, not {shown(given)}.")
+    choices = " or ".join(filter(None, [", ".join(key.choices[:-1]), key.choices[-1]]))
+    raise ValueError(f"must be {choices}, not {shown(given)}.")
 
 
 def _folded(choice: str) -> str:

@@ -35,14 +35,14 @@ class HoursReader:
             for label, entry in given.items():
                 self._calendar(label, entry, spot.at(label))
 
-    def downtime(self, given: object, spot: Spot, calendar: str | None) -> tuple[Span, ...]:
-        """Of the machine at `spot`, whose calendar must exist."""
+    def downtime(self, given: object, spot: Spot, calendar: str | None, count: int = 1) -> tuple[Span, ...]:
+        """Of each of the `count` machines at `spot`, whose calendar must exist."""
         if calendar is not None and calendar not in self.calendars and not self._failed:
             text = f"unknown calendar {shown(calendar)}. The shop has none, so give this one its shifts."
             self.checker.problem(
                 spot.at("calendar"), unknown("calendar", calendar, self.calendars) if self.calendars else text
             )
-        return self._windows(given, spot.at("downtime"), "downtime", calendar in self._with_shifts)
+        return self._windows(given, spot.at("downtime"), "downtime", calendar in self._with_shifts, count)
 
     def _calendar(self, label: object, given: object, spot: Spot) -> None:
         name = self.checker.name(label, spot, "a calendar's name")
@@ -97,9 +97,11 @@ class HoursReader:
             self.checker.problem(spot.at(key), f'"{key}" {error}')
             return None
 
-    def _windows(self, given: object, spot: Spot, what: str, has_shifts: bool) -> tuple[Span, ...]:
+    def _windows(
+        self, given: object, spot: Spot, what: str, has_shifts: bool, count: int = 1
+    ) -> tuple[Span, ...]:
         entries = self._listed(given, spot, what)
-        self._window_count += len(entries)
+        self._window_count += count * len(entries)
         self.checker.limit(spot, "downtime windows and holidays", self._window_count, limits.WINDOWS)
         noun = "a holiday" if what == "holidays" else what
         unit = self.checker.time_unit
@@ -174,7 +176,10 @@ def endless_operations(shop: Shop) -> Iterator[tuple[int, int, str]]:
                 machine = shop.machines[number]
                 if machine.calendar in most:
                     setup = least_setup(shop, number, operation)
-                    if setup + job.quantity * per_unit > most[machine.calendar]:
+                    if (
+                        setup + operation.fixed_time_on(number) + job.quantity * per_unit
+                        > most[machine.calendar]
+                    ):
                         yield index, position, machine.name
 
 
@@ -183,10 +188,10 @@ def check_lengths(checker: Checker, shop: Shop) -> None:
     for index, position, machine in endless_operations(shop):
         text = f"would take more than {limits.SHIFT_YEARS} years of shifts on {shown(machine)},"
         text += " which is the limit. Check its time and the time_unit."
-        checker.problem(_operation_spot(shop, index, position), text)
+        checker.problem(operation_spot(shop, index, position), text)
     for index, position, needed, longest in too_long_operations(shop):
         job = shop.jobs[index]
-        spot = _operation_spot(shop, index, position)
+        spot = operation_spot(shop, index, position)
         remedies = ["Mark it interruptible"]
         if job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots):
             remedies.append("allow smaller sublots (max_sublots, min_sublot)")
@@ -197,6 +202,8 @@ def check_lengths(checker: Checker, shop: Shop) -> None:
         checker.problem(spot, f"{text} {', '.join(remedies)}, or lengthen the shifts.")
 
 
-def _operation_spot(shop: Shop, job: int, position: int) -> Spot:
-    owner = f"job {shown(shop.jobs[job].name)}, operation {position + 1}"
-    return Spot(("jobs", job, "operations", position), owner)
+def operation_spot(shop: Shop, job: int, position: int) -> Spot:
+    """Where a job's operation is written, which may be under its product."""
+    name, product = shop.jobs[job].name, shop.jobs[job].product
+    route = ("jobs", job) if product is None else ("products", product)
+    return Spot((*route, "operations", position), f"job {shown(name)}, operation {position + 1}")

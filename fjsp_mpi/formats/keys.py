@@ -11,7 +11,7 @@ from typing import Any, Literal
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dates import UNITS
 from fjsp_mpi.model.ranks import GOALS
-from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, Shop
+from fjsp_mpi.model.shop import Job, Machine, Mode, Operation, Replan, Shop
 
 Kind = Literal["name", "choice", "switch", "date", "duration", "moment", "amount", "count", "number"]
 """A name is one line of text, and a switch is true or false. A moment is a time or, in a shop with a start,
@@ -33,6 +33,7 @@ _ALWAYS_WRITTEN = {
     Machine: "name release calendar",
     Job: "name quantity max_sublots min_sublot release due earliness_weight tardiness_weight cancelled",
     Operation: "outsourced family lag setup interruptible",
+    Mode: "",
     Replan: "now machine_change",
 }
 
@@ -237,6 +238,12 @@ OPERATION = _declare(
         "Setup before each sublot, unless it follows another of this operation. It adds to a setup table's.",
     ),
     Key("fixed_time", "duration", "Processing time per sublot, on top of size x time per unit."),
+)
+
+MODE = _declare(
+    Mode,
+    Key("setup_time", "duration", "In place of the operation's setup_time, on this machine."),
+    Key("fixed_time", "duration", "In place of the operation's fixed_time, on this machine."),
 )
 
 REPLAN = _declare(

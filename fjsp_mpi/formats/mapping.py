@@ -10,13 +10,24 @@ from typing import Any
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import dates, keys
+from fjsp_mpi.formats import compact, dates, keys
 from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.problems import Diagnostics
 from fjsp_mpi.formats.schedule_rows import row_mapping
 from fjsp_mpi.formats.shifts import shift_texts
 from fjsp_mpi.formats.values import tidy
-from fjsp_mpi.model.shop import Calendar, Job, Operation, SetupTable, Shop, Span, default_family
+from fjsp_mpi.model.ranks import written_ranks
+from fjsp_mpi.model.shop import (
+    Calendar,
+    Job,
+    Machine,
+    Mode,
+    Operation,
+    SetupTable,
+    Shop,
+    Span,
+    default_family,
+)
 
 
 def shop_from_mapping(data: Mapping[str, Any]) -> Shop:
@@ -31,20 +42,22 @@ def shop_from_mapping(data: Mapping[str, Any]) -> Shop:
 def shop_to_mapping(shop: Shop) -> dict[str, Any]:
     """Plain values, without those at their defaults. Machines that share a table share its mapping."""
     data = _entry(shop, shop, keys.SHOP)
+    if shop.objectives:
+        data["objectives"] = written_ranks([{n: tidy(weight) for n, weight in r} for r in shop.objectives])
     if shop.calendars:
         data["calendars"] = {calendar.name: _calendar(shop, calendar) for calendar in shop.calendars}
-    machines = [
-        _entry(shop, machine, keys.MACHINE) | _windows(shop, "downtime", machine.downtime)
-        for machine in shop.machines
-    ]
-    data["machines"] = [entry if len(entry) > 1 else entry["name"] for entry in machines]
-    data["jobs"] = [_job(shop, job) for job in shop.jobs]
+    data["machines"] = [_machine(shop, machine, count) for machine, count in compact.counted_machines(shop)]
+    if shop.products:
+        data["products"] = {
+            product.name: {"operations": _route(shop, product.name, product.operations)}
+            for product in shop.products
+        }
+    data["jobs"] = [_job(shop, job) for job in compact.jobs_to_write(shop)]
     tables: dict[int, dict[str, Any]] = {}
-    for machine, table in zip(shop.machines, shop.setups, strict=True):
-        if table is not None and table.families:
-            if id(table) not in tables:
-                tables[id(table)] = _table(table)
-            data.setdefault("setups", {})[machine.name] = tables[id(table)]
+    for name, table in compact.named_tables(shop).items():
+        if id(table) not in tables:
+            tables[id(table)] = _table(table)
+        data.setdefault("setups", {})[name] = tables[id(table)]
     if shop.replan is not None:
         plans = {"fixed": shop.replan.fixed, "earlier": shop.replan.earlier}
         data["replan"] = _entry(shop, shop.replan, keys.REPLAN)
@@ -112,23 +125,42 @@ def _entry(shop: Shop, item: object, wanted: Sequence[keys.Key]) -> dict[str, An
     return {name: dates.date_text(v) if isinstance(v, datetime) else v for name, v in values.items()}
 
 
+def _machine(shop: Shop, machine: Machine, count: int) -> dict[str, Any] | str:
+    entry: dict[str, Any] = {"name": machine.name} | ({"count": count} if count > 1 else {})
+    entry |= _entry(shop, machine, keys.MACHINE) | _windows(shop, "downtime", machine.downtime)
+    return entry if len(entry) > 1 else machine.name
+
+
 def _job(shop: Shop, job: Job) -> dict[str, Any]:
-    entry = _entry(shop, job, keys.JOB)
+    entry: dict[str, Any] = {"name": job.name} | ({"product": job.product} if job.product else {})
+    entry |= _entry(shop, job, keys.JOB)
     if job.subassemblies:
         entry["subassemblies"] = [shop.jobs[part].name for part in job.subassemblies]
-    entry["operations"] = [
-        _operation(shop, operation, default_family(job.name, position))
-        for position, operation in enumerate(job.operations, start=1)
+    return entry if job.product else entry | {"operations": _route(shop, job.name, job.operations)}
+
+
+def _route(shop: Shop, owner: str, operations: Sequence[Operation]) -> list[dict[str, Any]]:
+    return [
+        _operation(shop, operation, default_family(owner, position))
+        for position, operation in enumerate(operations, start=1)
     ]
-    return entry
 
 
 def _operation(shop: Shop, operation: Operation, family: str) -> dict[str, Any]:
-    times = {shop.machines[machine].name: tidy(time) for machine, time in operation.machines}
-    entry = ({"machines": times} if times else {}) | _entry(shop, operation, keys.OPERATION)
+    options = compact.named_options(shop, operation)
+    entry: dict[str, Any] = {}
+    if operation.modes:
+        entry["modes"] = [_mode(shop, *option) for option in options]
+    elif options:
+        entry["machines"] = {name: tidy(time) for name, time, _ in options}
+    entry |= _entry(shop, operation, keys.OPERATION)
     if operation.family == family:
         del entry["family"]
     return entry
+
+
+def _mode(shop: Shop, machine: str, time: float, mode: Mode) -> dict[str, Any]:
+    return {"machine": machine, "time": tidy(time)} | _entry(shop, mode, keys.MODE)
 
 
 def _table(table: SetupTable) -> dict[str, Any]:

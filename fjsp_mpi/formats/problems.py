@@ -68,6 +68,7 @@ def shown(value: object) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
-def unknown(what: str, name: object, known: Iterable[str]) -> str:
+def unknown(what: str, name: object, known: Iterable[str], taken: Iterable[str] = ()) -> str:
+    """`taken` are the known names that would be refused here, such as those given already."""
     # Looking for the nearest name is slow, so a huge shop offers only its first ones.
-    return f"unknown {what} {shown(name)}. {suggestion(str(name)[:80], islice(known, 1000))}"
+    return f"unknown {what} {shown(name)}. {suggestion(str(name)[:80], islice(known, 1000), taken)}"

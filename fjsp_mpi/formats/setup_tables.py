@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.checker import Checker, Spot
-from fjsp_mpi.formats.problems import shown, unknown
+from fjsp_mpi.formats.machine_list import MachineReader
+from fjsp_mpi.formats.problems import shown
 from fjsp_mpi.formats.values import is_blank, to_name, to_number
 from fjsp_mpi.model.shop import SetupTable
 
@@ -19,7 +20,7 @@ from fjsp_mpi.model.shop import SetupTable
 class SetupReader:
     """`tables` holds each machine's table by its index. Equal tables become one object, stored once."""
 
-    def __init__(self, checker: Checker, machines: Mapping[str, int], given: object) -> None:
+    def __init__(self, checker: Checker, machines: MachineReader, given: object) -> None:
         self.checker = checker
         self.tables: dict[int, SetupTable] = {}
         self._names: dict[int, str] = {}
@@ -52,19 +53,24 @@ class SetupReader:
             text += " Give it one of their families, or add that one."
         self.checker.problem(spot.at("family"), text)
 
-    def _read(self, given: Mapping[Any, Any], machines: Mapping[str, int]) -> None:
+    def _read(self, given: Mapping[Any, Any], machines: MachineReader) -> None:
         read: dict[int, SetupTable | None] = {}
         for key, entry in given.items():
             spot = Spot(("setups", key), "setups")
-            name = self.checker.name(key, spot, "a machine's name")
-            if name is not None and name not in machines:
-                self.checker.problem(spot, unknown("machine", name, machines))
+            indices = machines.named(key, spot, given)
             if id(entry) not in read:
                 read[id(entry)] = self._table(entry, spot.called(f"setups of {shown(key)}"))
-            if name and name in machines and (table := read[id(entry)]) is not None:
-                if machines[name] in self.tables:
-                    self.checker.problem(spot, f"machine {shown(name)} has two tables. Remove one.")
-                self.tables[machines[name]], self._names[machines[name]] = table, name
+            if not indices or (table := read[id(entry)]) is None:
+                continue
+            name = to_name(key)
+            twice = next((index for index in indices if index in self.tables), None)
+            if twice is not None and not machines.has_clashes:
+                text = f"machine {shown(name)} has two tables. Remove one."
+                if overlap := machines.overlap(self._names[twice], name, twice):
+                    text = f"{overlap} Give one table to the work centre, or one to each of its machines."
+                self.checker.problem(spot, text)
+            self.tables |= dict.fromkeys(indices, table)
+            self._names |= dict.fromkeys(indices, name)
 
     def _table(self, given: object, spot: Spot) -> SetupTable | None:
         entry = self.checker.mapping(given, spot, ("families", "initial", "matrix"))

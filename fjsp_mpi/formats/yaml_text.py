@@ -183,11 +183,11 @@ def yaml_lines(data: Mapping[str, Any]) -> Iterator[str]:
     for key, value in data.items():
         if key == "setups":
             yield from _setup_lines(value)
-        elif key == "calendars":
-            yield "calendars:"
-            for name, calendar in value.items():
+        elif key in ("calendars", "products"):
+            yield f"{key}:"
+            for name, parts in value.items():
                 yield f"  {_flow(name)}:"
-                for part, entries in calendar.items():
+                for part, entries in parts.items():
                     yield from _block("    ", part, entries, True)
         elif key == "replan":
             yield "replan:"
@@ -196,6 +196,9 @@ def yaml_lines(data: Mapping[str, Any]) -> Iterator[str]:
         elif key == "jobs":
             yield "jobs:"
             for job in value:
+                if "product" in job:
+                    yield f"  - {_flow(job)}"
+                    continue
                 for position, (name, item) in enumerate(job.items()):
                     yield from _block("    " if position else "  - ", name, item, name == "operations")
         else:
