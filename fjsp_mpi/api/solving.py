@@ -21,8 +21,13 @@ if TYPE_CHECKING:
     from fjsp_mpi.replanning.followup_run import FollowupRun
 
 
+_Objectives = Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | str
+
+
 class _Options(TypedDict, total=False):
-    objectives: Mapping[str, float] | Sequence[str] | str | None
+    objectives: _Objectives | None
+    then: _Objectives | None
+    goal: Literal["on-time"] | None
     algorithm: Literal["hybrid", "2sga", "rga"] | None
     seed: int | None
     time_limit: float | None
@@ -61,7 +66,7 @@ def solve(
     shop: Shop | PathName,
     *,
     mpi: bool | None = None,
-    objectives: Mapping[str, float] | Sequence[str] | str | None = None,
+    objectives: _Objectives | None = None,
     algorithm: Literal["hybrid", "2sga", "rga"] | None = None,
     seed: int | None = None,
     time_limit: float | None = None,
@@ -74,6 +79,8 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     start_from: Schedule | Run | PathName | None = None,
     machine_change: float | str | timedelta | None = None,
+    then: _Objectives | None = None,
+    goal: Literal["on-time"] | None = None,
 ) -> Run | None:
     """Searches for a schedule. Ctrl-C stops the search and returns the best so far.
 
@@ -85,8 +92,9 @@ def solve(
         Required under a launcher such as mpiexec. True makes each rank an island of one run: all ranks must
         make the call, and only rank 0's arguments are used. False lets each rank solve by itself.
     objectives
-        What to minimize: a name, a list of names, or weights by name. The default is the makespan, or three
-        due-date objectives if a job has a due date.
+        What to minimize: a name, a list of names, or weights by name. In a list, `{"then": ...}` opens a
+        later rank. The default is the shop's own goal or objectives, or else the makespan, or three due-date
+        objectives if a job has a due date.
     algorithm
         The search method. The default is "hybrid".
     seed
@@ -96,7 +104,7 @@ def solve(
     generations
         The number of generations to run. Unlike a time limit, this budget gives reproducible results.
     config
-        A config file, or a mapping in its shape, with any settings. The five arguments above override it.
+        A config file, or a mapping in its shape, with any settings. The other arguments override it.
     output
         A run file to write and to keep checkpoints in. Without it, nothing is written. If it exists, `resume`
         or `overwrite` is required.
@@ -113,6 +121,12 @@ def solve(
     machine_change
         For the objective `stability`, a change of machine counts as moving the start by this duration. The
         default is the mean length of the earlier plan's operations.
+    then
+        What to minimize next, at no cost to `objectives` or `goal`. It takes the same forms as `objectives`,
+        so a list of names is one rank, and `["late_jobs", {"then": "makespan"}]` is two.
+    goal
+        In place of `objectives`. "on-time" is the least weighted tardiness, then early finishes and few
+        setups.
 
     Returns
     -------
@@ -137,10 +151,11 @@ def solve(
 
         return followup_run.start_from(_shop(shop), start_from, machine_change)
 
-    settings: _Options = {"objectives": objectives, "algorithm": algorithm, "seed": seed, "config": config}
+    ranks: _Options = {"objectives": objectives, "then": then, "goal": goal}
+    settings: _Options = {"algorithm": algorithm, "seed": seed, "config": config}
     budget: _Options = {"time_limit": time_limit, "generations": generations, "progress": progress}
     saving: _Options = {"resume": resume, "overwrite": overwrite, "checkpoint_every": checkpoint_every}
-    return _search(load, mpi, {**settings, **budget, **saving, "output": output})
+    return _search(load, mpi, {**ranks, **settings, **budget, **saving, "output": output})
 
 
 @overload
@@ -245,7 +260,7 @@ def _search(load: "Callable[[], Shop | FollowupRun]", mpi: bool | None, options:
             f"this program was started by {launch.launcher}. Give mpi=True to make the ranks"
             " the islands of one run, or mpi=False to let each solve by itself."
         )
-    names = ("objectives", "algorithm", "seed", "time_limit", "generations")
+    names = ("objectives", "then", "goal", "algorithm", "seed", "time_limit", "generations")
     changes = {name: value for name, value in options.items() if name in names and value is not None}
     progress = options.get("progress")
     return solver.solve(

@@ -3,12 +3,15 @@
 import argparse
 import os
 import shlex
+import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fjsp_mpi.cli._search_flags import chosen_settings, rank_count
-from fjsp_mpi.cluster.launcher import program_start, run_on_ranks
+from fjsp_mpi.cli._search_flags import AUTO, chosen_settings, rank_count_or_auto
+from fjsp_mpi.cli._shop_arguments import reading_words
+from fjsp_mpi.cluster.cores import core_count
+from fjsp_mpi.cluster.launcher import find_launcher, program_start, run_on_ranks
 from fjsp_mpi.cluster.signals import StopSignals
 from fjsp_mpi.errors import FjspError, InputError
 from fjsp_mpi.parallel.environment import detect_launch, use_one_thread
@@ -50,7 +53,8 @@ def started_shop(arguments: argparse.Namespace, shop: "Shop") -> "Shop | Followu
 
 
 def add_run_flags(parser: argparse.ArgumentParser, default_output: str) -> None:
-    parser.add_argument("-n", "--ranks", type=rank_count, metavar="RANKS", help="start this many islands")
+    text = "start this many islands; auto: one for each core that this process may use"
+    parser.add_argument("-n", "--ranks", type=rank_count_or_auto, metavar="RANKS|auto", help=text)
     add = parser.add_argument_group("output").add_argument
     add(
         "-o",
@@ -75,9 +79,8 @@ def add_run_flags(parser: argparse.ArgumentParser, default_output: str) -> None:
 
 def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) -> int:
     use_one_thread()
-    launch = detect_launch()
-    if (arguments.ranks or 1) > 1 and (launch is None or (launch.size == 1 and launch.launcher == "srun")):
-        return run_on_ranks(arguments.ranks, arguments.argv, arguments.started)
+    if (ranks := _ranks_to_start(arguments.ranks)) > 1:
+        return run_on_ranks(ranks, arguments.argv, arguments.started)
     with StopSignals() as signals:
         from fjsp_mpi.cli._solve_console import Console
         from fjsp_mpi.parallel.startup import join_world
@@ -85,7 +88,7 @@ def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) 
         from fjsp_mpi.solver.solve import solve_request
 
         world = join_world()
-        if arguments.ranks not in (None, world.size):
+        if arguments.ranks not in (None, AUTO, world.size):
             raise InputError(
                 f"-n {arguments.ranks}: the launcher has already started {world.size}. Leave -n out."
             )
@@ -105,6 +108,23 @@ def run_search(arguments: argparse.Namespace, load: Load, default_output: Path) 
         if result is not None:
             _finish(result, arguments, console, world.size)
     return 0
+
+
+def _ranks_to_start(asked: int | str | None) -> int:
+    """1 if this process is to search, alone or as one of a launcher's ranks."""
+    launch = detect_launch()
+    if asked is None or (launch and not (launch.size == 1 and launch.launcher == "srun")):
+        return 1
+    if asked != AUTO:
+        return int(asked)
+    if (cores := core_count()) > 1 and find_launcher() is None:
+        print(
+            f"warning: -n auto: the run takes 1 of {cores} cores, as there is no mpiexec on the PATH. "
+            "`fjsp-mpi doctor` shows how to install MPI.",
+            file=sys.stderr,
+        )
+        return 1
+    return cores
 
 
 def _request(
@@ -190,7 +210,7 @@ def _resume_command(result: "Run", arguments: argparse.Namespace, ranks: int) ->
     for flag, value in (("--format", format), ("--schedule", arguments.schedule), ("-n", ranks)):
         if value not in (None, 1):
             words += [flag, str(value)]
-    return words
+    return words if result.shop.replan else [*words, *reading_words(arguments)]
 
 
 def _save_schedule_elsewhere(result: "Run", wanted: Path | None) -> str:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fjsp_mpi.cli._shop_arguments import add_reading_arguments
 from fjsp_mpi.errors import InputError
 
 if TYPE_CHECKING:
     from fjsp_mpi.model.settings import Settings
 
+AUTO = "auto"
 SETTING_FLAGS = (
     "algorithm",
     "goal",
@@ -25,6 +27,7 @@ SETTING_FLAGS = (
 def add_search_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="SHOP", help="the shop's file")
     parser.add_argument("--format", metavar="NAME", help="the shop's format; default: recognise it")
+    add_reading_arguments(parser)
     default = "the shop's own, or else makespan, or three due-date objectives if a job has a due date"
     add_setting_flags(parser, default)
 
@@ -91,6 +94,12 @@ def rank_count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
     return int(text)
+
+
+def rank_count_or_auto(text: str) -> int | str:
+    if text != AUTO and (not text.isdecimal() or int(text) < 1):
+        raise argparse.ArgumentTypeError(f"must be auto or a whole number of at least 1, not {text!r}")
+    return AUTO if text == AUTO else int(text)
 
 
 def _weights(flag: str, mixes: list[str]) -> dict[str, float]:

@@ -17,6 +17,7 @@ from fjsp_mpi.cli._search_command import (
     started_shop,
 )
 from fjsp_mpi.cli._search_flags import add_search_flags
+from fjsp_mpi.cli._shop_arguments import read_options
 
 if TYPE_CHECKING:
     from fjsp_mpi.model.shop import Shop
@@ -39,9 +40,9 @@ def _checked_shop(
 ) -> "Shop | FollowupRun":
     from fjsp_mpi.formats import open_shop
 
-    opened = open_shop(arguments.instance, arguments.format)
+    opened = open_shop(arguments.instance, arguments.format, options=read_options(arguments))
     output = arguments.output or (default_output if arguments.overwrite else None)
-    inputs = {"--start-from": arguments.start_from}
+    inputs = {"--start-from": arguments.start_from, "--columns": arguments.columns}
     check_outputs(arguments, output, {"--status-file": arguments.status_file}, inputs)
     for warning in opened.warnings():
         warn(warning)

@@ -13,7 +13,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from fjsp_mpi.cli._search_command import add_start_flags, check_outputs, started_shop
-from fjsp_mpi.cli._search_flags import SETTING_FLAGS, add_search_flags, chosen_settings, rank_count
+from fjsp_mpi.cli._search_flags import AUTO, SETTING_FLAGS, add_search_flags, chosen_settings, rank_count
+from fjsp_mpi.cli._shop_arguments import reading_words, shop_of
 from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
 from fjsp_mpi.cluster.allocation import safety_margin
 from fjsp_mpi.cluster.slurm import (
@@ -33,7 +34,7 @@ _START_UP_MINUTES = 5
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search_flags(parser)
     add_start_flags(parser)
-    parser.add_argument("-n", "--ranks", type=rank_count, default=1, metavar="RANKS", help="default: 1")
+    parser.add_argument("-n", "--ranks", type=_job_ranks, default=1, metavar="RANKS", help="default: 1")
     add_resource_flags(parser)
     add = parser.add_argument_group("job").add_argument
     add("--name", help="the name of the job and its log; default: the shop's file name")
@@ -82,9 +83,16 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _job_ranks(text: str) -> int:
+    if text == AUTO:
+        raise argparse.ArgumentTypeError(
+            "auto would count the cores of this machine, not those of the job. Give the number to ask for"
+        )
+    return rank_count(text)
+
+
 def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, int | None]:
     """Refuses now what `solve` would refuse later. Returns the time limit and the generations asked for."""
-    from fjsp_mpi.cli._shop_arguments import shop_of
     from fjsp_mpi.model.settings import Settings
     from fjsp_mpi.search.tables import build_tables
     from fjsp_mpi.solver.checkpoint_timer import check_every
@@ -95,12 +103,11 @@ def _check(arguments: argparse.Namespace, output: Path) -> tuple[float | None, i
     if arguments.resume and arguments.output is None:
         raise InputError("--resume: name the run file to go on with, with -o.")
     shop, _, choose = split_followup(started_shop(arguments, shop_of(arguments)), chosen_settings(arguments))
-    settings = choose(Settings())
+    settings = choose(Settings()).with_default_ranks(shop)
     build_tables(shop)
     seeds = _seeds(arguments)
-    check_outputs(
-        arguments, arguments.output, {"--script": arguments.script}, {"--start-from": arguments.start_from}
-    )
+    inputs = {"--start-from": arguments.start_from, "--columns": arguments.columns}
+    check_outputs(arguments, arguments.output, {"--script": arguments.script}, inputs)
     check_writable(output)
     for path in ([_tagged(output, f"-seed{seed}") for seed in seeds] or [output]) if arguments.output else []:
         if path.exists() and not arguments.resume:
@@ -154,6 +161,7 @@ def _search_words(arguments: argparse.Namespace) -> list[str]:
     values = [(name, getattr(arguments, name)) for name in names]
     values += [(name, value) for name in ("objective", "then") for value in getattr(arguments, name) or ()]
     words = [f"--{name.replace('_', '-')}={value}" for name, value in values if value is not None]
+    words += reading_words(arguments)
     return [*words, ShellWord('--seed="$SLURM_ARRAY_TASK_ID"')] if arguments.seeds else words
 
 

@@ -8,7 +8,7 @@ from fjsp_mpi.formats.document import Document, read_document
 from fjsp_mpi.formats.problems import Diagnostics, KeyPath
 from fjsp_mpi.formats.wrong_file_kind import CONFIG, refuse_mixup
 from fjsp_mpi.model.setting_fields import Section, SettingError
-from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.model.settings import RANK_KEYS, Settings
 
 _SWITCH_WORDS = {"yes": True, "on": True, "no": False, "off": False}
 
@@ -41,9 +41,13 @@ def _single_changes(section: Section, changes: Any) -> Iterator[Any]:
     if not isinstance(changes, dict):
         yield from () if changes is None else [changes]
         return
+    ranks = {key: changes[key] for key in RANK_KEYS if key in changes and isinstance(section, Settings)}
     for key, value in changes.items():
         current = vars(section).get(key)
-        if isinstance(current, Section):
+        if key in ranks:
+            # They mean something only together, in whatever order they are written.
+            yield from [ranks] if key == next(iter(ranks)) else ()
+        elif isinstance(current, Section):
             yield from ({key: change} for change in _single_changes(current, value))
         elif isinstance(current, bool) and isinstance(value, str):
             yield {key: _SWITCH_WORDS.get(value.lower(), value)}

@@ -47,6 +47,9 @@ def check_ranks(ranks: Sequence[Mapping[str, float]], key: str) -> None:
 
 
 def goal_ranks(goal: object) -> Ranks:
+    if isinstance(goal, str) and goal in DEFINITIONS:
+        problem = f'"{goal}" is an objective, not a goal. Give it as --objective {goal}, or in `objectives`.'
+        raise SettingError(("goal",), problem)
     if not isinstance(goal, str) or goal not in GOALS:
         raise SettingError(("goal",), f'unknown goal "{goal}". {suggestion(str(goal), GOALS)}')
     return tuple(map(dict, GOALS[goal]))
@@ -105,6 +108,8 @@ def _entries(given: object, key: str, depth: int) -> Iterator[tuple[str | None, 
 
 
 def _weight(name: object, weight: Any, key: str) -> float:
+    if name in GOALS:
+        raise SettingError((key, str(name)), f"is a goal. Give it as --goal {name}, or as `goal`.")
     if name not in DEFINITIONS:
         raise SettingError((key, str(name)), f"unknown objective. {suggestion(str(name), DEFINITIONS)}")
     if not is_number(weight) or not 0 <= weight <= 1e12:

@@ -8,6 +8,9 @@ from fjsp_mpi.model.ranks import Ranks, check_ranks, default_ranks, goal_ranks, 
 from fjsp_mpi.model.setting_fields import Section, SettingError, one_of, positive, share, switch, whole
 from fjsp_mpi.model.shop import Shop
 
+RANK_KEYS = ("objectives", "goal", "then", "later_ranks")
+"""The keys of `Settings.updated` that say what to minimize."""
+
 
 @dataclass(frozen=True)
 class Selection(Section):
@@ -153,4 +156,9 @@ class Settings(Section):
         if self.objectives is not None:
             return self
         first, *later = default_ranks(shop)
+        for name in (name for name in first if name in self.weights):
+            whose = "the shop's own" if shop.goal or shop.objectives else "the default"
+            raise SettingError(
+                ("then", name), f"is in the first rank already, which is {whose}. Name another to come first."
+            )
         return replace(self, objectives=first, later_ranks=self.later_ranks or tuple(later))

@@ -97,11 +97,13 @@ class Run:
     best
         The schedule with the lowest fitness.
     fitness
-        Its sum of weight x scale x value over the objectives.
+        Its sum of weight x scale x value over the objectives. Under ranked objectives it only orders
+        schedules: read `best.objectives` for the names in `settings.ranks`.
     scales
         Each objective's scale in that sum, by name.
     archive
-        The Pareto front, best fitness first. It is empty for a run with one objective.
+        The Pareto front, best fitness first. It is empty for a run with one objective. Under ranked
+        objectives it is the front of the last rank, among the schedules that equal `best` in the others.
     lower_bound
         No schedule of the shop has a shorter makespan.
     stop_reason
@@ -159,4 +161,8 @@ class Run:
         return int(self.history.evaluations[-1].sum())
 
     def __repr__(self) -> str:
-        return f"<Run of {self.shop.name!r}: {self.status}, fitness {self.fitness:.10g}>"
+        values = {"fitness": self.fitness}
+        if self.settings.later_ranks:
+            values = {name: self.best.objectives[name] for name, on in self.settings.weights.items() if on}
+        result = ", ".join(f"{name} {value:.10g}" for name, value in values.items())
+        return f"<Run of {self.shop.name!r}: {self.status}, {result}>"

@@ -1,6 +1,7 @@
 """From the islands' results to verified schedules, on rank 0."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.results.run import Archive
 from fjsp_mpi.results.schedule_table import schedule_to_table, table_dtype
+from fjsp_mpi.search.layout import UNFIT
 from fjsp_mpi.search.pareto_front import merge_fronts
 from fjsp_mpi.search.tables import Chromosomes
 from fjsp_mpi.search.to_schedule import schedule_of
 from fjsp_mpi.solver.island_results import joined
 from fjsp_mpi.solver.preflight import PreparedRun
+from fjsp_mpi.solver.rank_order import RankOrder
 
 
 class IslandFailed(Exception):
@@ -24,10 +27,14 @@ class IslandFailed(Exception):
 
 
 class ResultCollector:
-    """The best chromosome and the Pareto front over all islands. Ties go to the lowest rank."""
+    """The best chromosome and the Pareto front over all islands. Ties go to the first island.
 
-    def __init__(self, prepared: PreparedRun, inherited: Chromosomes) -> None:
+    Under ranked objectives the front is that of the last rank, among the schedules that are best before it.
+    """
+
+    def __init__(self, prepared: PreparedRun, scales: Mapping[str, float], inherited: Chromosomes) -> None:
         self._prepared = prepared
+        self._order = RankOrder(prepared.settings, scales.values())
         self.champion = inherited[:1]
         self._front = inherited[1:]
         self.moves: list[NDArray[Any]] = []
@@ -39,10 +46,10 @@ class ResultCollector:
         for batch in batches:
             for rows, count in zip(batch["rows"], batch["count"], strict=True):
                 self._failed |= count == 0
-                if count and not (self.champion["fitness"] <= rows["fitness"][0]).any():
-                    self.champion = rows[:1].copy()
-                if len(rows) > 1 and count:
-                    self._front = self._merged(joined(self._front, rows[1:count]))
+                if count and self._prepared.settings.later_ranks:
+                    self._take_ranked(rows[:count])
+                elif count:
+                    self._take(rows[:count])
             self.moves.extend(batch["moves"].copy())
             yield batch["state"]
 
@@ -62,8 +69,23 @@ class ResultCollector:
             front["fitness"].copy(), objectives, tables
         )
 
-    def _merged(self, rows: Chromosomes) -> Chromosomes:
-        return merge_fronts(self._prepared.tables, self._prepared.settings, rows)
+    def _take(self, rows: Chromosomes) -> None:
+        """`rows` are an island's best chromosome and then its front."""
+        if not (self.champion["fitness"] <= rows["fitness"][0]).any():
+            self.champion = rows[:1].copy()
+        if len(rows) > 1:
+            tables, settings = self._prepared.tables, self._prepared.settings
+            self._front = merge_fronts(tables, settings, joined(self._front, rows[1:]))
+
+    def _take_ranked(self, rows: Chromosomes) -> None:
+        """The fronts compete too: they may hold a better schedule that the fitness could not tell apart."""
+        rows = joined(self.champion, self._front, rows)
+        rows = rows[np.argsort(rows["fitness"], kind="stable")]
+        finalists = self._order.finalists(rows[rows["objectives"][:, 0] < UNFIT])
+        self.champion = self._order.best(finalists) if len(finalists) else rows[:1]
+        settings = self._prepared.settings
+        last_rank = replace(settings, objectives=settings.ranks[-1], later_ranks=())
+        self._front = merge_fronts(self._prepared.tables, last_rank, finalists)
 
 
 def verified_schedule(prepared: PreparedRun, chromosome: Chromosomes) -> Schedule:

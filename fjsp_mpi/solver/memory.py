@@ -3,8 +3,8 @@
 import math
 import os
 import resource
-from pathlib import Path
 
+from fjsp_mpi.cluster.control_groups import memory_limit
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.tables import Tables
@@ -17,7 +17,7 @@ def check_memory(settings: Settings, tables: Tables, islands_on_host: int = 1) -
     limits = (
         (islands_on_host, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), "this machine has"),
         # SLURM and containers set this one. It may be one rank's or all ranks', so only one is counted.
-        (1, control_group_limit(), "this job may use"),
+        (1, memory_limit(), "this job may use"),
         (1, math.inf if address_space == resource.RLIM_INFINITY else address_space, "ulimit -v allows"),
     )
     for islands, limit, whose in limits:
@@ -27,24 +27,3 @@ def check_memory(settings: Settings, tables: Tables, islands_on_host: int = 1) -
                 f"{islands * island / 2**30:,.1f} GiB, but {whose} {limit / 2**30:,.1f} GiB. "
                 "Lower --population or the ranks per machine."
             )
-
-
-def control_group_limit(root: Path = Path("/")) -> float:
-    """The tightest limit of this process's control groups and their parents, in version 1 or 2."""
-    limit = math.inf
-    for line in _read(root / "proc/self/cgroup").splitlines():
-        _, controllers, group = line.split(":", 2)
-        if controllers in ("", "memory"):
-            name = "memory.limit_in_bytes" if controllers else "memory.max"
-            own = Path(group.lstrip("/"))
-            for folder in (own, *own.parents):
-                text = _read(root / "sys/fs/cgroup" / controllers / folder / name).strip()
-                limit = min(limit, int(text)) if text.isdigit() else limit
-    return limit
-
-
-def _read(path: Path) -> str:
-    try:
-        return path.read_text()
-    except OSError:
-        return ""

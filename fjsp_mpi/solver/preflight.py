@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.objectives import always_zero
-from fjsp_mpi.model.ranks import goal_of
+from fjsp_mpi.model.ranks import GOALS, Ranks, default_ranks
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.parallel.world import World
@@ -72,14 +72,20 @@ def prepare(request: Request, world: World, until_the_end: ExitStack) -> Prepare
     request.on_start(RunStart(shop, settings, world.hosts, path, lower_bound, earlier, nothing_left))
     for name in checkpoint.unknown_settings if checkpoint and not nothing_left else ():
         request.on_warning(f"{path}: the run goes on without its setting {name}, which this fjsp-mpi lacks.")
-    # A goal's later ranks are not the user's own choice.
-    named = chosen.ranks[0] if goal_of(chosen.ranks) else chosen.weights
+    is_shops_own = shop.objectives and settings.ranks == default_ranks(shop)
+    named = _named_objectives(settings.ranks if is_shops_own else chosen.ranks)
     for name, reason in always_zero(shop).items():
-        if named.get(name):
+        if name in named:
             request.on_warning(f"the objective {name} is always zero on this shop: {reason}.")
     for warning in followup.warnings(settings) if followup else ():
         request.on_warning(warning)
     return PreparedRun(request, shop, tables, settings, lower_bound, path, checkpoint, nothing_left, followup)
+
+
+def _named_objectives(ranks: Ranks) -> set[str]:
+    """All but those of a goal's later ranks, which the user has not picked one by one."""
+    implied = next((goal[1:] for goal in GOALS.values() if ranks[: len(goal)] == goal), ())
+    return {name for rank in ranks if rank not in implied for name, weight in rank.items() if weight}
 
 
 def split_followup(given: "Shop | FollowupRun", choose: Choose) -> "tuple[Shop, FollowupRun | None, Choose]":

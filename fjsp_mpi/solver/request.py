@@ -47,7 +47,7 @@ class Progress:
     stage
         1 while any island is in the first stage of its algorithm, and then 2.
     fitness
-        The fitness of the best schedule so far; lower is better.
+        The fitness of the best schedule so far; lower is better. Under ranked objectives, read `objectives`.
     objectives
         That schedule's value of each objective, by name.
     done

@@ -9,7 +9,8 @@ import numpy as np
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.objectives import objective_names
-from fjsp_mpi.model.settings import Settings
+from fjsp_mpi.model.ranks import ranks_text
+from fjsp_mpi.model.settings import RANK_KEYS, Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.checkpoint import CHECKPOINT_VERSION, LeaderState, read_leader_state, read_state
 from fjsp_mpi.results.reader import check_version, opened, read_run, unknown_settings
@@ -66,10 +67,10 @@ class Checkpoint:
         # Resolved, because it is no conflict to ask again for what the first run had to adjust.
         same_budget = replace(asked, time_limit=stored.time_limit, generations=stored.generations)
         resolved = resolve(same_budget, self.run.shop, tables, self.run.islands)
-        for name, old, new in _differences(stored.to_mapping(), resolved.to_mapping()):
+        for name, old, new in _setting_differences(stored, resolved):
             raise InputError(
                 f"{self.path}: the run began with {name} = {old}, and cannot go on with {new}. "
-                f"Only its budget and its ranks can change. Leave that setting out, {_AFRESH}"
+                f"Only its budget and its number of islands can change. Leave that setting out, {_AFRESH}"
             )
         settings = replace(stored, time_limit=budget.time_limit, generations=budget.generations)
         # A density that suited the old number of islands by default is chosen again for the new one.
@@ -99,13 +100,18 @@ class Checkpoint:
             raise InputError(f"{self.path}: the run kept no checkpoint, so it cannot go on. Either {_AFRESH}")
 
 
+def _setting_differences(old: Settings, new: Settings) -> Iterator[tuple[str, Any, Any]]:
+    # The first objective of a rank sets its scales, so it must stay first.
+    before, now = ([(next(iter(rank)), rank) for rank in each.ranks] for each in (old, new))
+    if before != now:
+        yield "objectives", f'"{ranks_text(old.ranks)}"', f'"{ranks_text(new.ranks)}"'
+    others = {name: value for name, value in old.to_mapping().items() if name not in RANK_KEYS}
+    yield from _differences(others, new.to_mapping())
+
+
 def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tuple[str, Any, Any]]:
     for name, value in old.items():
-        if name == "objectives":
-            # The first objective sets the scales, so it must stay first.
-            if value != new[name] or next(iter(value)) != next(iter(new[name])):
-                yield name, value, new[name]
-        elif isinstance(value, Mapping):
+        if isinstance(value, Mapping):
             yield from ((f"{name}.{key}", *values) for key, *values in _differences(value, new[name]))  # type: ignore[misc]
         elif value != new[name]:
             yield name, "its default" if value is None else value, new[name]

@@ -39,7 +39,7 @@ class RunRecorder:
         self, batches: Iterator[NDArray[Any]], reason: str | None, migrated_at: int, with_front: bool
     ) -> Run:
         """Receives every batch, whatever happens. If the file cannot be written, the old one stays."""
-        collector = ResultCollector(self._prepared, self._inherited)
+        collector = ResultCollector(self._prepared, self._scales, self._inherited)
         states = collector.states(batches)
         run = None
         try:

@@ -17,6 +17,7 @@ from fjsp_mpi.parallel.world import World
 from fjsp_mpi.results.logs import COLUMNS
 from fjsp_mpi.search.island import Island
 from fjsp_mpi.solver.island_results import pack_results, results_dtype
+from fjsp_mpi.solver.rank_order import RankOrder
 from fjsp_mpi.solver.run_clock import RunClock
 
 
@@ -37,9 +38,9 @@ class Worker:
         self.layout = messages.ReportLayout(len(COLUMNS) + chromosome["objectives"].shape[0])
         self._no_migrants = np.zeros(settings.migration.migrants or 0, chromosome)
         self._moves_at_start = island.move_statistics()
-        self._results_dtype = results_dtype(
-            chromosome, self._archive_size, self._moves_at_start, island.state()
-        )
+        state = island.state()
+        self._results_dtype = results_dtype(chromosome, self._archive_size, self._moves_at_start, state)
+        self._order = RankOrder(settings, state["scales"])
 
     def follow(self) -> None:
         """What every rank but 0 does until the run ends."""
@@ -127,7 +128,7 @@ class Worker:
         """For rank 0's estimate of the closing work. Counting is too slow to do in every short round."""
         if self._archive_size and self.clock.now() >= self._count_again_at:
             began = self.clock.now()
-            self._front_size = len(self.island.front())
+            self._front_size = len(self._order.finalists(self.island.front()))
             self._count_again_at = began + 200 * (self.clock.now() - began)
         return self._front_size
 

@@ -40,7 +40,8 @@ def refusal(tmp_path, monkeypatch, capsys):
         ("show run.h5 --jsno", "unknown flag --jsno. Did you mean --json?"),
         ("solve shop.yaml --time-limit 5m", "--time-limit: must be a plain number of seconds, not '5m'."),
         ("generate -o a.yaml --seed 1.5", "--seed: must be a whole number, not '1.5'."),
-        ("solve shop.yaml -n two", "-n/--ranks: must be a whole number of at least 1, not 'two'."),
+        ("solve shop.yaml -n two", "-n/--ranks: must be auto or a whole number of at least 1, not 'two'."),
+        ("submit shop.yaml -n auto", "-n/--ranks: auto would count the cores of this machine"),
         ("reschedule run.h5 --at 2027-03-23 10:00", "too many arguments: 10:00. Quote a value"),
         ("verify shop.yaml", "the following arguments are required: SCHEDULE."),
     ],
@@ -58,7 +59,8 @@ def test_no_command_lists_them(refusal):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("solve shop.yaml --objective makespan,total_setup", "Repeat --objective for each objective."),
+        ("solve shop.yaml --objective 'makespan total_setup'", "write a mix as NAME=2,NAME"),
+        ("solve shop.yaml --goal makespan", "--objective makespan"),
         ("solve shop.yaml --schedule plan.xlsx", "fjsp-mpi export RUN.h5 -o FILE.xlsx"),
         ("solve configs/quick.yaml", "a config, not a shop. Use it as in `fjsp-mpi solve SHOP --config"),
         ("solve configs/studies/delays.yaml", "a study, not a shop"),

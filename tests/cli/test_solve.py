@@ -1,18 +1,23 @@
 import os
 import pty
+import shlex
 import shutil
 import subprocess
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
-from fjsp_mpi.cli import main
+from fjsp_mpi.cli import _search_command, main
+from fjsp_mpi.cluster import allocation
 from fjsp_mpi.formats import load_schedule
 from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.results.reader import open_run
 from tests.ranks import ASSEMBLY, SETUPS, command, fjsp
 
 SHORT = ["--generations", "3"]
+EXPORT = "Číslo zakázky,operation,machine,time\nHřídel,1,Saw,3\n"
+READING = ["--column", "Číslo zakázky=job", "--encoding", "cp1250"]
 
 
 @pytest.fixture(autouse=True)
@@ -105,6 +110,33 @@ def test_one_rank_needs_no_mpi_and_two_say_what_is_missing(tmp_path):
     assert fjsp("solve", "shop.yaml", *SHORT, "-n", 1, env=no_mpi, cwd=tmp_path).returncode == 0
     two = fjsp("solve", "shop.yaml", "-n", 2, env=no_mpi, cwd=tmp_path)
     assert two.returncode == 2 and ".[mpich]" in two.stderr
+
+
+def test_auto_without_mpi_takes_one_core_and_says_so(monkeypatch, capsys):
+    monkeypatch.setattr(_search_command, "core_count", lambda: 4)
+    monkeypatch.setattr(_search_command, "find_launcher", lambda: None)
+    assert main(["solve", "shop.yaml", *SHORT, "-n", "auto"]) == 0
+    assert "takes 1 of 4 cores" in capsys.readouterr().err
+    assert open_run("shop.run.h5").islands == 1
+
+
+@pytest.mark.mpi
+def test_auto_starts_a_rank_per_core_and_they_read_the_shop_as_told(monkeypatch):
+    monkeypatch.setattr(_search_command, "core_count", lambda: 3)
+    Path("export.csv").write_text(EXPORT, "cp1250")
+    assert main(["solve", "export.csv", *READING, *SHORT, "-n", "auto"]) == 0
+    run = open_run("export.run.h5")
+    assert (run.islands, run.shop.jobs[0].name) == (3, "Hřídel")
+
+
+def test_the_command_that_resumes_reads_the_shop_alike(monkeypatch, capsys):
+    Path("export.csv").write_text(EXPORT, "cp1250")
+    with monkeypatch.context() as patch:
+        patch.setattr(allocation, "seconds_left", lambda: 0.0)
+        assert main(["solve", "export.csv", *READING, *SHORT, "--goal", "on-time"]) == 0
+    assert open_run("export.run.h5").status == "stopped"
+    assert main(shlex.split(capsys.readouterr().out.rpartition("fjsp-mpi ")[2])) == 0
+    assert open_run("export.run.h5").status == "finished"
 
 
 def test_the_launching_process_loads_no_numerical_library(tmp_path):

@@ -7,6 +7,7 @@ import pytest
 
 from fjsp_mpi.cli import main
 from fjsp_mpi.cluster.slurm import Resources, batch_script, wall_seconds
+from fjsp_mpi.model.ranks import GOALS
 from fjsp_mpi.results.reader import open_run
 from tests.ranks import SETUPS
 
@@ -38,6 +39,17 @@ def test_the_printed_script(words, expected, capsys):
     assert subprocess.run(["bash", "-n"], input=script, text=True).returncode == 0
 
 
+def test_the_job_reads_the_shop_and_ranks_the_objectives_as_asked(capsys, tmp_path):
+    (tmp_path / "export.csv").write_text("Číslo $zakázky,operation,machine,time\nHřídel,1,Saw,3\n", "cp1250")
+    reading = ["--column", "Číslo $zakázky=job", "--encoding", "cp1250"]
+    ranks = ["--goal", "on-time", "--then", "makespan=2,late_jobs", "--then", "max_workload"]
+    assert main(["submit", "export.csv", "--print", "--generations=1", "-o", "r.h5", *reading, *ranks]) == 0
+    subprocess.run(["bash"], input='srun() { "$@"; }\n' + capsys.readouterr().out, text=True, check=True)
+    run = open_run("r.h5")
+    assert run.shop.jobs[0].name == "Hřídel"
+    assert run.settings.ranks == (*GOALS["on-time"], {"makespan": 2, "late_jobs": 1}, {"max_workload": 1})
+
+
 def test_odd_words_reach_the_program_as_they_are(tmp_path):
     odd = """a 'b' "c" $HOME $(touch x) `touch y` \\ ;*.h5"""
     words = ["solve", "shop.yaml", "--generations=1", "-o", odd]
@@ -58,6 +70,7 @@ def test_odd_words_reach_the_program_as_they_are(tmp_path):
         (["--time=5", "--seeds=1-2", "--seed=1"], "exclude each other"),
         (["--time=5", "--name=a\ntouch x"], "line break"),
         (["--time=5", "--objective=speed"], "unknown objective"),
+        (["--time=5", "--then=makespan"], "in the first rank already"),
         (["--time=5", "--resume"], "with -o"),
         (["--time=5", "-o", "old-seed2.h5"], "exists already"),
         (["--time=5", "-o", "old.h5", "--seeds=1-3"], "old-seed2.h5: exists already"),

@@ -1,4 +1,3 @@
-import math
 import resource
 
 import pytest
@@ -25,7 +24,7 @@ def test_population_beyond_a_jobs_limits_is_refused(monkeypatch):
     monkeypatch.setattr(resource, "getrlimit", lambda _: (10**6, 10**6))
     with pytest.raises(InputError, match="ulimit -v allows"):
         memory.check_memory(Settings(population=100_000), TABLES)
-    monkeypatch.setattr(memory, "control_group_limit", lambda: 10**6)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 10**6)
     with pytest.raises(InputError, match="this job may use"):
         memory.check_memory(Settings(population=100_000), TABLES)
 
@@ -33,23 +32,7 @@ def test_population_beyond_a_jobs_limits_is_refused(monkeypatch):
 def test_holds_count(monkeypatch):
     shop = load_shop(LOTS)
     settings = {"objectives": ["total_job_flowtime"], "population": 10, "archive_size": 0, "generations": 0}
-    monkeypatch.setattr(memory, "control_group_limit", lambda: 20 * build_tables(shop).chromosome.itemsize)
+    monkeypatch.setattr(memory, "memory_limit", lambda: 20 * build_tables(shop).chromosome.itemsize)
     assert solve(shop, {**settings, "delays": False}).status == "finished"
     with pytest.raises(InputError, match="this job may use"):
         solve(shop, settings)
-
-
-@pytest.mark.parametrize(
-    ("line", "files", "limit"),
-    [
-        ("0::/job/step", {"job/step/memory.max": "max", "job/memory.max": "5000\n"}, 5000),
-        ("4:memory:/job", {"memory/job/memory.limit_in_bytes": "700"}, 700),
-        ("3:cpu:/job", {"job/memory.max": "5000"}, math.inf),
-    ],
-)
-def test_control_group_limit(tmp_path, line, files, limit):
-    texts = {"proc/self/cgroup": line, **{f"sys/fs/cgroup/{name}": text for name, text in files.items()}}
-    for name, text in texts.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert memory.control_group_limit(tmp_path) == limit
