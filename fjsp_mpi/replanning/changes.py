@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fjsp_mpi.model.machine_sequence import close, earlier
+from fjsp_mpi.model.machine_sequence import close
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.shop import Job, Shop
 
 
@@ -72,8 +73,8 @@ def changes_of(shop: Shop, schedule: Schedule) -> Changes | None:
     moved = [move for move in pairs if move.shift or move.changed_machine]
     dated = [job for job in shop.jobs if job.due is not None and not job.cancelled]
     ends_before, ends = _job_ends(before.values()), _job_ends(after.values())
-    was_late, is_late = _late(dated, ends_before), _late(dated, ends)
-    late = [LateJob(name, due, ends[name], ends_before.get(name)) for name, due in is_late.items()]
+    was_late, now_late = _late(dated, ends_before), _late(dated, ends)
+    late = [LateJob(name, due, ends[name], ends_before.get(name)) for name, due in now_late.items()]
     late.sort(key=lambda job: -job.lateness)
     return Changes(
         moved=tuple(sorted(moved, key=lambda move: -abs(move.shift))),
@@ -82,7 +83,7 @@ def changes_of(shop: Shop, schedule: Schedule) -> Changes | None:
         unchanged=len(pairs) - len(moved),
         became_late=tuple(job for job in late if job.job not in was_late),
         still_late=tuple(job for job in late if job.job in was_late),
-        no_longer_late=tuple(name for name in was_late if name not in is_late),
+        no_longer_late=tuple(name for name in was_late if name not in now_late),
     )
 
 
@@ -96,5 +97,5 @@ def _job_ends(rows: Iterable[ScheduledOperation]) -> dict[str, float]:
 def _late(jobs: list[Job], ends: dict[str, float]) -> dict[str, float]:
     """The due date of each late job."""
     return {
-        job.name: job.due for job in jobs if job.due is not None and earlier(job.due, ends.get(job.name, 0.0))
+        job.name: job.due for job in jobs if job.due is not None and is_late(ends.get(job.name, 0.0), job.due)
     }

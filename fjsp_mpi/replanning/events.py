@@ -1,6 +1,8 @@
 """What happened since a plan was made. Each event has the `place` in its file that errors name."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from fjsp_mpi.model.shop import Job
 
@@ -33,12 +35,10 @@ class Cancellation:
 
 @dataclass(frozen=True, slots=True)
 class DueDateChange:
-    """A weight of None stays as it was."""
+    """`fields` are the job's new due date, weights and priority, as far as they are given."""
 
     job: str
-    due: float | None
-    earliness_weight: float | None = None
-    tardiness_weight: float | None = None
+    fields: Mapping[str, Any]
     place: str = ""
 
 
@@ -56,6 +56,7 @@ class NewFamily:
 
     family: str
     machine: str | None = None
+    """A machine or a work centre; None for all."""
     like: str | None = None
     setup_to: float | None = None
     setup_from: float | None = None

@@ -2,18 +2,19 @@
 
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fjsp_mpi.formats import keys, read_document
+from fjsp_mpi.formats import keys, read_document, shop_to_mapping
 from fjsp_mpi.formats.builder import build_shop, dotted
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
 from fjsp_mpi.formats.values import is_blank, to_name, to_whole
 from fjsp_mpi.formats.wrong_file_kind import EVENTS, refuse_mixup
 from fjsp_mpi.model.schedule import Schedule
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
 from fjsp_mpi.replanning.events import (
     ActualTime,
     Breakdown,
@@ -23,10 +24,11 @@ from fjsp_mpi.replanning.events import (
     NewFamily,
     NewJob,
 )
+from fjsp_mpi.replanning.machine_names import machines_by_name
 from fjsp_mpi.replanning.message_text import moment
 from fjsp_mpi.replanning.times import latest_time, to_length, to_moment
 
-_WEIGHTS = [keys.named(keys.JOB, name) for name in ("earliness_weight", "tardiness_weight")]
+_WEIGHTS = [keys.named(keys.JOB, name) for name in ("earliness_weight", "tardiness_weight", "priority")]
 _ENTRY_KEYS = {
     "breakdowns": ("machine", "from", "to", "duration"),
     "actual_times": ("job", "sublot", "operation", "end", "longer_by", "shorter_by"),
@@ -53,7 +55,7 @@ class _EventsReader(Checker):
         super().__init__(locate, Diagnostics())
         self._shop, self._at = shop, at
         self._jobs = {job.name: job for job in shop.jobs}
-        self._machines = {machine.name: index for index, machine in enumerate(shop.machines)}
+        self._machines = machines_by_name(shop)
         self._sublots: dict[str, set[int]] = {}
         for row in plan.operations:
             self._sublots.setdefault(row.job, set()).add(row.sublot)
@@ -69,7 +71,7 @@ class _EventsReader(Checker):
             return tuple(filter(None, (one(entry, spot) for entry, spot in self._entries(lists, kind))))
 
         events = Events(
-            read("breakdowns", self._breakdown),
+            tuple(each for members in read("breakdowns", self._breakdowns) for each in members),
             read("actual_times", self._actual_time),
             read("cancellations", self._cancellation),
             read("due_dates", self._due_date),
@@ -87,21 +89,23 @@ class _EventsReader(Checker):
             if (entry := self.mapping(given, spot, _ENTRY_KEYS[kind])) is not None:
                 yield entry, spot
 
-    def _breakdown(self, entry: Entry, spot: Spot) -> Breakdown | None:
+    def _breakdowns(self, entry: Entry, spot: Spot) -> list[Breakdown]:
+        """That of a work centre stops all its machines."""
         machine = self._known(entry, spot, "machine", self._machines)
         begin = self._get(entry, spot, "from", self._moment_of) if "from" in entry else self._at
         key = self._one_of(entry, spot, ("to", "duration"))
         convert = partial(self._moment_of, is_end=True) if key == "to" else self._length_of
         value = self._get(entry, spot, key, convert) if key else None
         if machine is None or begin is None or value is None:
-            return None
+            return []
         end = value if key == "to" else begin + value
         if end <= begin:
             times = f"ends at {moment(self._shop, end)}, not after it begins at {moment(self._shop, begin)}"
             self.problem(spot.at(key or ""), f'the breakdown {times}. Correct "from" or "{key}".')
         elif end > (latest := latest_time(self._shop)):
             self.problem(spot, f"the breakdown ends after {latest:g}, which is the limit. End it sooner.")
-        return Breakdown(machine, begin, end, self.locate(spot.path))
+        names = (self._shop.machines[index].name for index in self._machines[machine])
+        return [Breakdown(name, begin, end, self.locate(spot.path)) for name in names]
 
     def _actual_time(self, entry: Entry, spot: Spot) -> ActualTime | None:
         job = self._known(entry, spot, "job", self._jobs)
@@ -131,24 +135,22 @@ class _EventsReader(Checker):
         return None if job is None else Cancellation(job, self._only(spot, job, f"job {shown(job)}"))
 
     def _due_date(self, entry: Entry, spot: Spot) -> DueDateChange | None:
-        """An empty `due` takes the due date away. Without the key, only the weights change."""
+        """An empty `due` takes the due date away. Without the key, only weights and priority change."""
         job = self._live_job(entry, spot)
-        weights = [
-            self.value(entry[key.name], spot.at(key.name), key) if key.name in entry else None
-            for key in _WEIGHTS
-        ]
+        given = (key for key in _WEIGHTS if key.name in entry)
+        fields = {key.name: self.value(entry[key.name], spot.at(key.name), key) for key in given}
         if job is None:
             return None
-        due = self._jobs[job].due
-        if "due" in entry or due is None or weights == [None, None]:
+        weighs_no_date = self._jobs[job].due is None and fields.keys() != {"priority"}
+        if "due" in entry or weighs_no_date or not fields:
             removed = "due" in entry and is_blank(entry["due"])
-            due = None if removed else self._get(entry, spot, "due", self._moment_of)
-        return DueDateChange(job, due, weights[0], weights[1], self._only(spot, job, f"job {shown(job)}"))
+            fields["due"] = None if removed else self._get(entry, spot, "due", self._moment_of)
+        return DueDateChange(job, fields, self._only(spot, job, f"job {shown(job)}"))
 
     def _new_family(self, entry: Entry, spot: Spot) -> NewFamily | None:
         family = self._get(entry, spot, "family", to_name)
         machine = self._known(entry, spot, "machine", self._machines) if "machine" in entry else None
-        tables = [self._shop.setups[self._machines[machine]]] if machine else self._shop.setups
+        tables = [self._shop.setups[at] for at in self._machines[machine]] if machine else self._shop.setups
         listed = dict.fromkeys(name for table in tables if table for name in table.families)
         like = self._known(entry, spot, "like", listed, "family") if "like" in entry else None
         setup_to, setup_from = (
@@ -168,15 +170,12 @@ class _EventsReader(Checker):
         known = len(shop.jobs)
 
         def locate(path: KeyPath) -> str:
-            if len(path) < 2 or not isinstance(path[1], int):
+            if len(path) < 2 or path[0] != "jobs" or not isinstance(path[1], int):
                 return self.locate(("new_jobs",))
             return self.locate(("new_jobs", path[1] - known, *path[2:])) if path[1] >= known else "the run"
 
-        data = {key.name: key.of(shop) for key in keys.SHOP} | {
-            "date_order": self.date_order,
-            "machines": list(self._machines),
-            "jobs": [*({"name": name, "operations": [{"outsourced": 0}]} for name in self._jobs), *entries],
-        }
+        data = shop_to_mapping(_names_and_products(shop)) | {"date_order": self.date_order}
+        data["jobs"] = [*data["jobs"], *entries]
         jobs = build_shop(data, locate, self.diagnostics).jobs
         for index in (index for index in range(known, len(jobs)) if jobs[index].cancelled):
             text = f"job {shown(jobs[index].name)} is new, so it cannot be cancelled. Remove it."
@@ -225,3 +224,15 @@ class _EventsReader(Checker):
 
     def _length_of(self, given: object) -> float:
         return to_length(self._shop, given)
+
+
+def _names_and_products(shop: Shop) -> Shop:
+    """All of a shop that a new job can refer to. Its setups and hours are checked once the job is in it."""
+    return replace(
+        shop,
+        machines=tuple(Machine(machine.name, member_of=machine.member_of) for machine in shop.machines),
+        jobs=tuple(Job(job.name, (Operation(job.name, outsourced=0.0),)) for job in shop.jobs),
+        setups=(None,) * len(shop.machines),
+        calendars=(),
+        replan=None,
+    )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fjsp_mpi.formats.problems import Diagnostics, shown
-from fjsp_mpi.model.shop import SetupTable, Shop
+from fjsp_mpi.model.shop import Machine, SetupTable, Shop
 from fjsp_mpi.replanning.events import Events, NewFamily
 from fjsp_mpi.replanning.message_text import some_names
 
@@ -21,7 +21,7 @@ def tables_with_new_families(
             for machine, _ in operation.machines:
                 table = shop.setups[machine]
                 if table and table.families and operation.family not in table.index:
-                    given = _given(events, operation.family, shop.machines[machine].name, table)
+                    given = _given(events, operation.family, shop.machines[machine], table)
                     missing[machine][operation.family] = given or NewFamily(operation.family)
                     if given is None:
                         guessed[new.place][operation.family] = None
@@ -45,14 +45,15 @@ def tables_with_new_families(
     return tuple(tables)
 
 
-def _given(events: Events, family: str, machine: str, table: SetupTable) -> NewFamily | None:
-    """An entry that names the machine goes before one for all machines."""
+def _given(events: Events, family: str, machine: Machine, table: SetupTable) -> NewFamily | None:
+    """An entry that names the machine goes before one for its work centre, and that before one for all."""
+    scopes = (machine.name, machine.member_of, None)
     fitting = [
         entry
         for entry in events.new_families
-        if entry.family == family and entry.machine in (None, machine) and entry.like in (None, *table.index)
+        if entry.family == family and entry.machine in scopes and entry.like in (None, *table.index)
     ]
-    return min(fitting, key=lambda entry: entry.machine is None, default=None)
+    return min(fitting, key=lambda entry: scopes.index(entry.machine), default=None)
 
 
 def _widened(table: SetupTable, families: Sequence[NewFamily]) -> SetupTable:

@@ -8,7 +8,7 @@ from typing import Any
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits, load_schedule, validated
-from fjsp_mpi.model.objectives import STABILITY, default_objectives
+from fjsp_mpi.model.objectives import STABILITY
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.setting_fields import is_number
 from fjsp_mpi.model.settings import Settings
@@ -40,17 +40,18 @@ class FollowupRun:
     """The weight that was asked for, apart from the objectives."""
 
     def settings(self, choose: Callable[[Settings], Settings], base: Settings) -> Settings:
-        """The earlier run's objectives, under the caller's choices."""
-        settings = choose(
-            inherited_objectives.inherited(base, self.earlier.settings) if self.earlier else base
-        )
-        if self.is_rescheduled and base.objectives is None:
-            settings = self._with_generations(settings)
-        is_weighted = STABILITY in (settings.objectives or {})
-        if not self.is_rescheduled or (self.stability is None and is_weighted):
+        """The earlier run's ranks, or else the shop's, under the caller's choices."""
+        is_resumed, start = base.objectives is not None, base
+        if self.earlier and not inherited_objectives.has_new_aims(self.shop, self.earlier.shop):
+            start = inherited_objectives.inherited(base, self.earlier.settings, self.is_rescheduled)
+        settings = choose(start)
+        if not self.is_rescheduled:
             return settings
-        if self.stability is None and settings.objectives == base.objectives:
-            return settings  # resumed, and begun without stability
+        if not is_resumed:
+            settings = self._with_generations(settings)
+        begun_without = is_resumed and settings.ranks == base.ranks
+        if self.stability is None and (STABILITY in settings.weights or begun_without):
+            return settings
         weight = inherited_objectives.DEFAULT_STABILITY if self.stability is None else self.stability
         return inherited_objectives.with_stability(settings, self.shop, weight)
 
@@ -59,7 +60,7 @@ class FollowupRun:
         scales = dict(found)
         if self.earlier:
             scales |= inherited_objectives.kept_scales(settings, self.earlier.settings, self.earlier.scales)
-        if settings.scaling == "initial" and (settings.objectives or {}).get(STABILITY):
+        if settings.scaling == "initial" and settings.weights.get(STABILITY):
             scales[STABILITY] = inherited_objectives.stability_scale(settings, self.shop, scales)
         return scales
 
@@ -71,15 +72,21 @@ class FollowupRun:
             yield f"nothing is left to plan: all work is finished, running or frozen, and ends at {end}."
         if self.earlier and self.earlier.status == "running":
             yield f"{self.earlier.path}: the run has not finished. The plan is that of its last checkpoint."
-        before = {(job.name, job.due) for job in self.earlier.shop.jobs} if self.earlier else None
-        dated = {(job.name, job.due) for job in self.shop.jobs if job.due is not None}
-        if before is not None and dated - before and inherited_objectives.ignores_due_dates(settings):
-            names = [
-                *(inherited_objectives.own_weights(settings) or default_objectives(self.shop)),
-                "total_tardiness",
-            ]
-            flags = " ".join(f"--objective {name}" for name in names)
-            yield f"no objective counts the new due dates. To meet them, give {flags}."
+        if self.earlier:
+            yield from self._uncounted_changes(self.earlier.shop, settings)
+
+    def _uncounted_changes(self, before: Shop, settings: Settings) -> Iterator[str]:
+        dates = {job.name: job.due for job in before.jobs}
+        priorities = {job.name: job.priority for job in before.jobs}
+        new_dates = any(job.due not in (None, dates.get(job.name)) for job in self.shop.jobs)
+        new_priorities = any(job.priority != priorities.get(job.name, 1) for job in self.shop.jobs)
+        if new_dates and inherited_objectives.ignores_due_dates(settings):
+            yield "no objective counts the new due dates. To meet them, give --goal on-time."
+        elif new_priorities and not settings.weights.get("weighted_completion"):
+            yield (
+                "no objective counts the new priorities. Only weighted_completion does, "
+                "which is part of --goal on-time."
+            )
 
     def _with_generations(self, settings: Settings) -> Settings:
         """No search if nothing is left to plan, and no stage 1 if little of the work is new.

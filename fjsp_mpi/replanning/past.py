@@ -70,7 +70,8 @@ class FixedWork:
         if not replay.is_supplied(row):
             self._remark(_NOT_BEGUN, row)
             return None
-        held_up, breakdown = replay.is_held_up(row), self._breakdown_of(row)
+        setup, breakdown = replay.begun_setup(row), self._breakdown_of(row)
+        held_up = replay.is_held_up(row) or earlier(replay.planned_setup(row), setup)
         if (row.key in self._on_record and breakdown is None) or not (held_up or breakdown):
             if held_up:
                 self._contradiction(self._cause(row), "it would hold up", row)
@@ -82,7 +83,7 @@ class FixedWork:
         if interrupted and not replay.operation(row).interruptible:
             self._remark(_CUT, row)
             return None
-        pushed = replay.pushed(row, replay.planned_setup(row), row.setup_start)
+        pushed = replay.pushed(row, setup, row.setup_start)
         if pushed is None or not self._has_begun(pushed):
             self._remark(_NOT_BEGUN, row)
             return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fjsp_mpi.model.hours import Hours, machine_hours
-from fjsp_mpi.model.machine_sequence import close, earlier
+from fjsp_mpi.model.machine_sequence import FamilyRow, close, earlier, setup_rule
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Operation, Shop
 from fjsp_mpi.model.timing import earliest_setup_start, entry_time, ready_time
@@ -20,7 +20,8 @@ class PlanReplay:
         self.placed: dict[RowKey, ScheduledOperation] = {}
         self._jobs = {job.name: job for job in before.jobs}
         names = [machine.name for machine in before.machines]
-        self._tables = dict(zip(names, before.setups, strict=True))
+        routes = {job.name: job.operations for job in before.jobs}
+        self._setup_rules = {name: setup_rule(before, index, routes) for index, name in enumerate(names)}
         self._old_hours = dict(zip(names, machine_hours(before), strict=True))
         self._hours = dict(zip(names, machine_hours(after), strict=True))
         self._releases: dict[str | None, float] = {each.name: each.release for each in before.machines}
@@ -67,9 +68,20 @@ class PlanReplay:
 
     def needed_setup(self, row: ScheduledOperation) -> float:
         """After the row that its machine was given last."""
-        table, last = self._tables.get(row.machine or ""), self._last.get(row.machine)
-        family = self.operation(row).family
-        return table.time(self.operation(last).family if last else None, family) if table else 0.0
+        if row.machine is None:
+            return 0.0
+        last = self._last.get(row.machine)
+        return self._setup_rules[row.machine](
+            self._with_family(last) if last else None, self._with_family(row)
+        )
+
+    def begun_setup(self, row: ScheduledOperation) -> float:
+        """As planned, or longer if the work before it on its machine has dropped out. A later sublot then
+        pays the `setup_time` that it was to save."""
+        last, planned = self._last.get(row.machine), self.planned_setup(row)
+        if (last.key if last else None) == self.precedence.previous_on_machine.get(row.key):
+            return planned
+        return max(planned, self.needed_setup(row))
 
     def after_working(self, row: ScheduledOperation, begin: float, amount: float) -> float:
         if row.machine is None or not self.operation(row).interruptible:
@@ -87,6 +99,9 @@ class PlanReplay:
             begin = _first_opening(hours, begin, unbroken or min(setup + length, 1e-4))
         start = self.after_working(row, begin, setup)
         return replace(row, setup_start=begin, start=start, end=self.after_working(row, start, length))
+
+    def _with_family(self, row: ScheduledOperation) -> FamilyRow:
+        return row, self.operation(row).family
 
     def _worked(self, row: ScheduledOperation, begin: float, end: float) -> float:
         if row.machine is None or not self.operation(row).interruptible:

@@ -13,10 +13,13 @@ class Precedence:
         self.supplies = _supplies(shop, rows)
         """The rows whose output each row needs: the one before it, or the last of every subassembly."""
         self._before = {key: list(keys) for key, keys in self.supplies.items()}
+        self.previous_on_machine: dict[RowKey, RowKey] = {}
         last_on: dict[str, RowKey] = {}
         for row in (ordered := _in_running_order(shop, rows)):
             if row.machine is not None:
-                self._before[row.key] += [last_on[row.machine]] if row.machine in last_on else []
+                if previous := last_on.get(row.machine):
+                    self.previous_on_machine[row.key] = previous
+                    self._before[row.key].append(previous)
                 last_on[row.machine] = row.key
         number = {row.key: index for index, row in enumerate(ordered)}
         order = topological_order([[number[key] for key in self._before[row.key]] for row in ordered])

@@ -61,14 +61,7 @@ def _with_breakdowns(machine: Machine, events: Events) -> Machine:
 def _with_due_dates(jobs: list[Job], events: Events) -> list[Job]:
     index = {job.name: position for position, job in enumerate(jobs)}
     for change in events.due_dates:
-        job = jobs[index[change.job]]
-        earliness, tardiness = change.earliness_weight, change.tardiness_weight
-        jobs[index[change.job]] = replace(
-            job,
-            due=change.due,
-            earliness_weight=job.earliness_weight if earliness is None else earliness,
-            tardiness_weight=job.tardiness_weight if tardiness is None else tardiness,
-        )
+        jobs[index[change.job]] = replace(jobs[index[change.job]], **change.fields)
     return jobs
 
 

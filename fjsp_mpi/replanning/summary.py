@@ -28,17 +28,20 @@ def past_line(shop: Shop) -> str | None:
 
 
 def change_lines(shop: Shop, schedule: Schedule) -> Iterator[tuple[str, str]]:
-    """Labels and texts; none without an earlier plan."""
+    """Labels and texts, the late jobs first; none without an earlier plan."""
     changes = changes_of(shop, schedule)
     if changes is None:
         return
+    if any(job.due is not None for job in shop.without_cancelled().jobs):
+        yield from _late_lines(shop, changes)
     yield "moved", _totals(shop, changes)
     for move in changes.moved[:_MOST_MOVES]:
         yield "", _move(shop, move)
     if len(changes.moved) > _MOST_MOVES:
         yield "", f"and {len(changes.moved) - _MOST_MOVES:,} more"
-    if not any(job.due is not None for job in shop.without_cancelled().jobs):
-        return
+
+
+def _late_lines(shop: Shop, changes: Changes) -> Iterator[tuple[str, str]]:
     count = counted(len(changes.became_late), "job") if changes.became_late else "no job"
     yield "now late", f"{count} became late"
     for job in changes.became_late[:_MOST_LATE_JOBS]:

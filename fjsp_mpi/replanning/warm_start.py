@@ -28,7 +28,7 @@ def warm_started(
     shop: Shop, plan: Schedule, source: str, machine_change: float | None = None
 ) -> PreparedShop:
     """`source` names the plan in messages. A shop that is itself rescheduled keeps its fixed work."""
-    rows = _usable_rows(shop, plan, source)
+    rows = _on_first_members(shop, _usable_rows(shop, plan, source))
     if {row.job for row in rows}.isdisjoint(job.name for job in shop.jobs):
         raise InputError(f"{source}: has none of the shop's jobs. Name a plan of this shop.")
     notes = list(_differences(shop, rows))
@@ -76,6 +76,14 @@ def _usable_rows(shop: Shop, plan: Schedule, source: str) -> tuple[ScheduledOper
             raise InputError(f"{source}: {row.label} {problem}. Correct that row, or remove it.")
         seen.add(row.key)
     return plan.operations
+
+
+def _on_first_members(shop: Shop, rows: Sequence[ScheduledOperation]) -> tuple[ScheduledOperation, ...]:
+    """A machine that has since been given a `count` is now the first of its work centre."""
+    firsts: dict[str | None, str] = {
+        centre: shop.machines[members[0]].name for centre, members in shop.work_centres.items()
+    }
+    return tuple(replace(row, machine=firsts[row.machine]) if row.machine in firsts else row for row in rows)
 
 
 def _differences(shop: Shop, rows: Sequence[ScheduledOperation]) -> Iterator[str]:

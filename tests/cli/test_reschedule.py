@@ -144,7 +144,7 @@ def test_a_due_date_that_no_objective_counts_is_pointed_out(old, tmp_path, capsy
     new_run(
         "reschedule", "old.h5", *AT, "--events", "due.yaml", "--objective", "makespan", "--generations", 0
     )
-    assert "--objective makespan --objective total_tardiness" in capsys.readouterr().err
+    assert "new due dates. To meet them, give --goal on-time" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("source", ["old.h5", "old.csv"])
@@ -163,7 +163,9 @@ def test_a_warm_start_resumes_exactly(old, capsys):
     assert_same_run(whole, new_run("solve", ASSEMBLY, "--generations", 12, "--resume"))
 
 
-@pytest.mark.parametrize("flags", [(), ("--stability", 0), ("--objective", "makespan", "--scaling", "none")])
+@pytest.mark.parametrize(
+    "flags", [(), ("--stability", 0), ("--objective", "makespan", "--scaling", "none"), ("--goal", "on-time")]
+)
 def test_a_rescheduling_resumes_only_as_itself(old, flags, capsys):
     words = (
         "reschedule",
