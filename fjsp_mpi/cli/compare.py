@@ -1,7 +1,7 @@
 """Compare runs: best, mean, gap, hits and wins, a paired test, and an analysis of variance.
 
 Name the folder of a study, or run files, whose differing settings then become the factors. Objectives
-are compared as they are, never as fitnesses with different scales.
+are compared as they are, never as fitnesses with different scales, and ranked objectives rank by rank.
 """
 
 import argparse
@@ -20,12 +20,15 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("runs", nargs="+", type=Path, metavar="RUN", help="run files, a folder of them, or a study's folder")
-    add(
+    measures = parser.add_mutually_exclusive_group()
+    measures.add_argument(
         "--measure",
         metavar="NAME",
-        help="an objective, earliness, weighted_sum, first_population, seconds or evaluations "
+        help="an objective, earliness, weighted_sum, ranked, first_population, seconds or evaluations "
         "(default: what the runs minimized)",
     )
+    measures.add_argument("--goal", metavar="NAME", help="judge the runs by the ranks of this goal: on-time")
+    add("--then", action="append", metavar="NAME", help="a measure that breaks the ties of those before it")
     add("--by", action="append", metavar="FACTOR", help="a factor that tells variants apart (default: all)")
     add(
         "--baseline", action="append", metavar="FACTOR=LEVEL", help="the variant to beat (default: the first)"
@@ -46,15 +49,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from fjsp_mpi.formats import write_csv
+    from fjsp_mpi.model.ranks import goal_ranks
     from fjsp_mpi.studies.collect_runs import collect_runs
     from fjsp_mpi.studies.comparison_report import compare, filter_runs, runs_table
     from fjsp_mpi.studies.study_shops import read_best_known
 
+    if arguments.goal is not None:
+        goal_ranks(arguments.goal)  # refuses an unknown one
     collected = collect_runs(arguments.runs, arguments.unfinished)
     for note in collected.notes:
         print(f"warning: {note}", file=sys.stderr)
     observations = filter_runs(collected.observations, _levels("--where", arguments.where))
-    given: dict[str, Any] = {name: getattr(arguments, name) for name in ("measure", "by", "anova")}
+    given: dict[str, Any] = {name: getattr(arguments, name) for name in ("then", "by", "anova")}
+    given["measure"] = arguments.measure or arguments.goal
     given["baseline"] = dict(_levels("--baseline", arguments.baseline))
     best_known = read_best_known(arguments.bounds) if arguments.bounds else collected.best_known
     report = compare(observations, collected.options, {k: v for k, v in given.items() if v}, best_known)

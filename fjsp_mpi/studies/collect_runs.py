@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.model.ranks import goal_of
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import Run
 from fjsp_mpi.studies.manifest import MANIFEST_FILE, Manifest, read_manifest
@@ -63,7 +64,7 @@ def collect_study(manifest: Manifest, unfinished: bool = False) -> CollectedRuns
 
 
 def _collect_files(paths: Sequence[Path], unfinished: bool) -> CollectedRuns:
-    """Runs on equal shops belong together, whatever their names. Settings that differ are the factors."""
+    """Runs on equal shops belong together, whatever their names and goals. Differing settings are factors."""
     files = [file for path in paths for file in (_run_files(path) if path.is_dir() else [path])]
     labels: dict[str, str] = {}
     observations, early = [], 0
@@ -71,7 +72,7 @@ def _collect_files(paths: Sequence[Path], unfinished: bool) -> CollectedRuns:
         run = open_run(file)
         early += run.status != "finished"
         if unfinished or run.status == "finished":
-            name, mark = run.shop.name, fingerprint(run.shop)
+            name, mark = run.shop.name, fingerprint(replace(run.shop, goal=None, objectives=()))
             label = labels.setdefault(mark, f"{name} ({mark[:6]})" if name in labels.values() else name)
             observations.append(_observation(run, label, _flat_settings(run)))
     factors = _varying_settings(observations)
@@ -96,18 +97,31 @@ def _observation(run: Run, shop: str, levels: Mapping[str, str]) -> Observation:
     values = dict(run.best.objectives)
     values["earliness"] = max(0.0, values["earliness_tardiness"] - values["total_tardiness"])
     values |= {"seconds": run.seconds, "evaluations": float(run.evaluations)}
-    weights = {name: weight for name, weight in (run.settings.objectives or {}).items() if weight}
+    weights, *later = (
+        {name: weight for name, weight in rank.items() if weight} for rank in run.settings.ranks
+    )
     first_fitness = float(run.history.mean[0].mean())
     return Observation(
-        shop, levels, run.settings.seed, values, weights, run.scales, first_fitness, str(run.path)
+        shop,
+        levels,
+        run.settings.seed,
+        values,
+        weights,
+        run.scales,
+        first_fitness,
+        str(run.path),
+        tuple(later),
     )
 
 
 def _flat_settings(run: Run) -> dict[str, str]:
     settings: dict[str, Any] = run.settings.to_mapping() | {"ranks": run.islands}
-    weights = settings.pop("objectives") or {}
-    flat = {"objectives": "+".join(name if w == 1 else f"{name}={w:g}" for name, w in weights.items())}
+    ranks = run.settings.ranks
+    mixes = ("+".join(name if w == 1 else f"{name}={w:g}" for name, w in rank.items()) for rank in ranks)
+    flat = {"objectives": goal_of(ranks) or " then ".join(mixes)}
     for key, value in settings.items():
+        if key in ("objectives", "later_ranks"):
+            continue
         inner = (
             {f"{key}.{name}": own for name, own in value.items()} if isinstance(value, dict) else {key: value}
         )

@@ -8,7 +8,7 @@ from typing import Any
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.studies.anova import Anova, analyse, anova_table
 from fjsp_mpi.studies.comparison import Comparison, check_levels, factor_levels
-from fjsp_mpi.studies.observations import Observation, default_measure
+from fjsp_mpi.studies.observations import Observation, default_measure, first_rank_measure, leading_measure
 from fjsp_mpi.studies.statistics_table import StatisticsTable, Value
 
 
@@ -32,12 +32,13 @@ def compare(
     """An option that the user `asked` for raises if it cannot be met. One of a study's `defaults` is
     skipped then, as runs may still be missing."""
     options, levels = {**defaults, **asked}, factor_levels(observations)
+    then = (asked if "measure" in asked else options).get("then", ())
     baseline = {n: level for n, level in defaults.get("baseline", {}).items() if level in levels.get(n, ())}
-    measure = options.get("measure") or default_measure(observations)
+    measure = options.get("measure") or (first_rank_measure if then else default_measure)(observations)
     comparison = Comparison(
-        observations, measure, options.get("by"), baseline | asked.get("baseline", {}), best_known
+        observations, measure, options.get("by"), baseline | asked.get("baseline", {}), best_known, then
     )
-    report = ComparisonReport(measure, [comparison.by_shop()])
+    report = ComparisonReport(comparison.measure, [comparison.by_shop()])
     if objectives := comparison.objectives():
         report.tables.append(objectives)
     if len(comparison.variants) > 1:
@@ -48,7 +49,7 @@ def compare(
             report.notes.append(str(missing_extra))
     if "anova" in options:
         try:
-            report.analyses = analyse(observations, measure, options["anova"])
+            report.analyses = analyse(observations, leading_measure(observations, measure), options["anova"])
             report.tables.append(anova_table(report.analyses))
         except InputError as error:
             if "anova" in asked:

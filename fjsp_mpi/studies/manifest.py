@@ -103,6 +103,9 @@ def make_manifest(study: StudyFile, folder: Path, benchmarks: Path | None, write
     if write:
         _check_owner(folder, study.name)
     for label, base in study_shops(study, benchmarks):
+        with study.at((), f'shop "{label}": '):
+            for variant in variants:
+                variant.settings.with_default_ranks(base)  # `then` must fit the shop's own first rank
         for scenario, shop in study.scenarios(label, base).items():
             study.check_size(len(cells) + len(variants) * len(seeds))
             shop_file = f"shops/{slug(label)}-{fingerprint(shop)}.h5"

@@ -12,18 +12,21 @@ from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import Document, load_config, read_document, settings_at
 from fjsp_mpi.formats.problems import KeyPath
 from fjsp_mpi.formats.wrong_file_kind import STUDY, refuse_mixup
+from fjsp_mpi.model.ranks import GOALS
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.studies.comparison import SCENARIO
-from fjsp_mpi.studies.observations import MEASURES
+from fjsp_mpi.studies.comparison import RANK_COLUMN, SCENARIO
+from fjsp_mpi.studies.observations import MEASURES, PLAIN_MEASURES
 from fjsp_mpi.studies.scenarios import apply_changes
 
 MOST_CELLS = 100_000
+_AIMS = ("goal", "objectives", "then")
 _BUDGET_KEYS = (
     "shops",
     "scenarios",
     "config",
+    *_AIMS,
     "settings",
     "algorithms",
     "ranks",
@@ -38,8 +41,8 @@ _RESERVED = {
     "ranks": "ranks",
     "seed": "seeds",
 }
-_COLUMNS = ("runs", "best", "mean", "deviation", "hits", "wins", "ties", "losses", "p", "file")
-_NAME_KEYS = ("name", "like", "jobs", "operations", "remove_machine")
+_COLUMNS = ("runs", "best", "mean", "deviation", "hits", "wins", "ties", "losses", "p", "file", RANK_COLUMN)
+_NAME_KEYS = ("name", "like", "jobs", "operations", "machines", "remove_machine")
 
 SettingsChange = Callable[[Settings], Settings]
 
@@ -87,7 +90,7 @@ class DocumentReader:
             raise self.error(path, f"{_key(path)}: must be a mapping{wanted}.")
         for key in value:
             if allowed is not None and key not in allowed:
-                raise self.error((*path, key), f'unknown key "{key}". {suggestion(key, allowed)}')
+                raise self.error((*path, key), f'unknown key "{key}". {suggestion(key, allowed, value)}')
         return list(value)
 
     def items(self, path: KeyPath) -> list[KeyPath]:
@@ -193,10 +196,14 @@ class StudyFile(DocumentReader):
         if (path := self.key_path("compare")) is None:
             return {}
         options: dict[str, Any] = {}
-        for key in self.keys(path, ("measure", "by", "baseline", "anova")):
+        for key in self.keys(path, ("measure", "goal", "then", "by", "baseline", "anova")):
             key_path = (*path, key)
-            if key == "measure":
-                options[key] = self._choice(key_path, "measure", MEASURES)
+            if key in ("measure", "goal"):
+                if "measure" in options:
+                    raise self.error(key_path, "a goal sets the measure. Give one of the two.")
+                options["measure"] = self._choice(key_path, key, list(GOALS) if key == "goal" else MEASURES)
+            elif key == "then":
+                options[key] = [self._choice(item, "measure", MEASURES) for item in self.items(key_path)]
             elif key == "baseline":
                 names = self.keys(key_path, list(levels))
                 options[key] = {
@@ -206,6 +213,10 @@ class StudyFile(DocumentReader):
                 options[key] = [self._choice(item, "factor", list(levels)) for item in self.items(key_path)]
                 if key == "anova" and len(options[key]) != 2:
                     raise self.error(key_path, "anova: must list two factors.")
+        if options.get("measure") in options.get("then", ()):
+            raise self.error(
+                (*path, "then"), f"then: {options['measure']} is the measure already. Remove it here."
+            )
         return options
 
     def _choice(self, path: KeyPath, what: str, known: Sequence[str]) -> str:
@@ -219,8 +230,12 @@ class StudyFile(DocumentReader):
             config = self.folder / self.text(path)
             with self.at(path):
                 settings = load_config(config).updated({"seed": settings.seed})
-        for path in self.key_paths("settings"):
-            settings = settings_at(self.document, path, settings)
+        for layer in self._layers:
+            given = self.value(layer)
+            with self.at(layer):
+                settings = settings.updated({key: given[key] for key in _AIMS if key in given})
+            if "settings" in given:
+                settings = settings_at(self.document, (*layer, "settings"), settings)
         return settings
 
     def _ranks(self) -> list[int]:
@@ -238,7 +253,7 @@ class StudyFile(DocumentReader):
                     raise self.error(
                         key_path, f'"{name}" cannot name a factor. Use the key `{_RESERVED[name]}`.'
                     )
-                if name in (*MEASURES, *_COLUMNS):
+                if name in (*PLAIN_MEASURES, *_COLUMNS):
                     raise self.error(key_path, f'"{name}" names a column of the results. Rename the factor.')
                 if isinstance(self.value(key_path), dict):
                     factors[name] = {

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import open_shop, shop_to_mapping
+from fjsp_mpi.formats import ReadOptions, load_columns, open_shop, shop_to_mapping
 from fjsp_mpi.formats.problems import Diagnostics, KeyPath
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import to_name, to_number
@@ -19,9 +19,10 @@ from fjsp_mpi.generator.random_shop import generate
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.studies.study_file import StudyFile
 
+_READING_KEYS = ("format", "columns", "encoding", "instance")
 _SOURCES = {
-    "file": ("format",),
-    "benchmark": ("format",),
+    "file": _READING_KEYS,
+    "benchmark": _READING_KEYS,
     "preset": ("seed", "options"),
     "options": ("seed",),
 }
@@ -69,30 +70,46 @@ def read_best_known(path: Path) -> dict[str, float]:
 
 def _entry_shops(study: StudyFile, path: KeyPath, benchmarks: Path | None) -> Iterator[tuple[str, Shop]]:
     if not isinstance(study.value(path), dict):
-        yield from _file_shops(study, path, _matching(study, path, [study.folder], ""), None)
+        yield from _file_shops(study, path, _matching(study, path, [study.folder], ""), None, ReadOptions())
         return
-    keys = study.keys(path, (*_SOURCES, "format", "seed", "name"))
+    keys = study.keys(path, (*_SOURCES, *_READING_KEYS, "seed", "name"))
     if (source := next((key for key in _SOURCES if key in keys), None)) is None:
         raise study.error(path, f"a shop needs one of the keys {', '.join(_SOURCES)}.")
     study.keys(path, (source, *_SOURCES[source], "name"))
     name = _name(study, (*path, "name")) if "name" in keys else None
     source_path, format = (*path, source), study.text((*path, "format")) if "format" in keys else None
     if source == "file":
-        shops = _file_shops(study, source_path, _matching(study, source_path, [study.folder], ""), format)
+        files = _matching(study, source_path, [study.folder], "")
     elif source == "benchmark":
         if benchmarks is None:
             raise study.error(
                 source_path, "public benchmark files are not included. Name their folder with --benchmarks."
             )
-        shops = _file_shops(
-            study,
-            source_path,
-            _matching(study, source_path, [benchmarks, benchmarks / "fjsp"], ".fjs"),
-            format,
-        )
+        files = _matching(study, source_path, [benchmarks, benchmarks / "fjsp"], ".fjs")
     else:
-        shops = iter([_generated(study, path, keys)])
+        label, shop = _generated(study, path, keys)
+        yield name or label, shop
+        return
+    shops = _file_shops(study, source_path, files, format, _read_options(study, path, keys))
     yield from ((name or label, shop) for label, shop in shops)
+
+
+def _read_options(study: StudyFile, path: KeyPath, keys: list[str]) -> ReadOptions:
+    """`columns` is a mapping, or a file of one."""
+    encoding, instance = (
+        study.text((*path, key)) if key in keys else None for key in ("encoding", "instance")
+    )
+    with study.at((*path, "encoding")):
+        options = ReadOptions(encoding=encoding, instance=instance)
+    if "columns" not in keys:
+        return options
+    path = (*path, "columns")
+    if isinstance(study.value(path), dict):
+        columns, file = {theirs: study.text((*path, theirs)) for theirs in study.keys(path)}, None
+    else:
+        columns, file = {}, study.folder / study.text(path)
+    with study.at(path):
+        return replace(options, columns=load_columns(file, encoding) if file else columns)
 
 
 def _name(study: StudyFile, path: KeyPath) -> str:
@@ -114,14 +131,14 @@ def _matching(study: StudyFile, path: KeyPath, folders: list[Path], ending: str)
 
 
 def _file_shops(
-    study: StudyFile, path: KeyPath, files: list[Path], format: str | None
+    study: StudyFile, path: KeyPath, files: list[Path], format: str | None, options: ReadOptions
 ) -> Iterator[tuple[str, Shop]]:
     for file in files:
         with study.at(path):
-            opened = open_shop(file, format)
+            opened = open_shop(file, format, options=options)
         for warning in opened.warnings():
             print(f"warning: {warning}", file=sys.stderr)
-        yield file.stem or opened.shop.name, opened.shop
+        yield file.stem if file.stem and options.instance is None else opened.shop.name, opened.shop
 
 
 def _generated(study: StudyFile, path: KeyPath, keys: list[str]) -> tuple[str, Shop]:

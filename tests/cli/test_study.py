@@ -68,6 +68,26 @@ def test_only_missing_runs_are_run_and_a_failure_stops_no_other(copy, tmp_path, 
     assert stamps == [path.stat().st_mtime_ns for path in others]
 
 
+def test_an_extra_shift_is_judged_by_the_shops_goal(tmp_path, capsys):
+    (tmp_path / "shop.yaml").write_text(
+        """
+        time_unit: hours
+        goal: on-time
+        calendars: {days: {shifts: mon-fri 06:00 to 14:00}}
+        machines: [{name: Lathe, calendar: days}]
+        jobs: [{due: 24, operations: [{machines: {Lathe: 12}, interruptible: true}]}]
+        """
+    )
+    scenario = "{late shift: {add_shift: {shift: mon-fri 14:00 to 22:00}}}"
+    assert study(tmp_path, f"shops: [shop.yaml]\nsettings: {{generations: 1}}\nscenarios: {scenario}") == 0
+    result = compare(capsys, tmp_path / "out")
+    assert (result["measure"], [row["best"] for row in result["shops"]]) == ("on-time", [10, 0, 34, 18])
+    assert [row["late_jobs"] for row in result["objectives"]] == [1, 0]
+    result = compare(capsys, tmp_path / "out", "--measure", "late_jobs", "--then", "makespan")
+    assert [row["best"] for row in result["shops"]] == [1, 0, 34, 18]
+    assert main(["compare", str(tmp_path / "out"), "--goal", "makespan"]) == 2
+
+
 def test_a_stopped_study_keeps_its_runs_and_goes_on(tmp_path, capsys):
     text = "shops: [{preset: setups-20x10}]\nsettings: {algorithm: rga, time_limit: 3}\nseeds: 2"
     (tmp_path / "study.yaml").write_text(text)

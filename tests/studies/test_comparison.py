@@ -4,7 +4,7 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.studies.comparison import Comparison
-from fjsp_mpi.studies.comparison_report import runs_table
+from fjsp_mpi.studies.comparison_report import compare, runs_table
 from fjsp_mpi.studies.observations import Observation, default_measure, measure_values
 from tests.studies.observations import observation
 
@@ -101,7 +101,67 @@ def test_stability_is_compared_where_runs_have_it():
     moved = replace(observation(12), values={"makespan": 12.0, "stability": 3.0}, weights={"stability": 1.0})
     assert Comparison([moved], "stability").by_shop().records()[0]["best"] == 3
     assert Comparison([moved], "makespan").objectives().records() == [{"shop": "shop", "stability": 3}]
-    assert "stability" not in Comparison([plain, moved], "makespan").objectives().columns
+    assert Comparison([plain, moved], "makespan").objectives() is None
     assert [row["stability"] for row in runs_table([plain, moved]).records()] == [None, 3]
     with pytest.raises(InputError, match='shop "plain" has no earlier plan'):
         Comparison([plain, moved], "stability")
+
+
+def ranked(tardiness, makespan, seed=0, then=({"makespan": 1.0},), **levels):
+    values = {"total_tardiness": tardiness, "makespan": makespan, "weighted_completion": 10 * makespan}
+    values |= {"late_jobs": float(tardiness > 0), "total_setup": 3}
+    scales = {"total_tardiness": 1, "makespan": 1e-9, "weighted_completion": 1e-9, "total_setup": 5e-9}
+    return Observation("shop", levels, seed, values, {"total_tardiness": 1.0}, scales, later_ranks=then)
+
+
+def test_ranked_runs_are_compared_rank_by_rank():
+    scores = {"a": [(0, 100), (0, 100), (4, 50)], "b": [(0, 90), (1, 10), (4, 50)]}
+    observations = [
+        ranked(*score, seed, side=side) for side in scores for seed, score in enumerate(scores[side])
+    ]
+    report = compare(observations, {}, {}, {})
+    shops, objectives, overall = (table.records() for table in report.tables)
+    assert report.measure == "ranked"
+    assert [(row["ranked by"], row["side"], row["best"], row["hits"], row["wins"]) for row in shops] == [
+        ("total_tardiness", "a", 0, 2, None),
+        ("total_tardiness", "b", 0, 1, 0),
+        ("makespan", "a", 100, 0, None),
+        ("makespan", "b", 90, 1, 1),
+    ]
+    assert list(objectives[0]) == ["shop", "side", "late_jobs", "total_tardiness", "makespan"]
+    assert [overall[1][key] for key in ("wins", "ties", "losses")] == [1, 1, 1]
+
+
+def test_in_the_paired_test_any_loss_in_the_first_rank_outweighs_a_gain_in_the_next():
+    better = [(100, 10), (100, 20), (100, 30), (100, 40), (101, 10)]
+    observations = [ranked(100, 100, seed, side="a") for seed in range(5)]
+    observations += [ranked(*score, seed, side="b") for seed, score in enumerate(better)]
+    # The loss takes place 5; ten of the 32 sign patterns have a sum of at most 5.
+    assert Comparison(observations, "ranked").overall().rows[1][-1] == pytest.approx(2 * 10 / 32)
+
+
+def test_a_later_rank_is_summed_in_the_unit_of_its_first_objective():
+    run = ranked(2, 7, then=({"weighted_completion": 1.0, "total_setup": 1.0},))
+    assert default_measure([run]) == "on-time"
+    assert [row["best"] for row in Comparison([run], "on-time").by_shop().records()] == [
+        2,
+        pytest.approx(70 + 5 * 3),
+    ]
+    assert [row["best"] for row in Comparison([ranked(2, 7)], "on-time").by_shop().records()] == [2, 70 + 3]
+
+
+def test_runs_with_other_ranks_are_compared_by_the_ranks_asked_for():
+    plain = replace(ranked(9, 5, side="b"), weights={"makespan": 1.0}, later_ranks=())
+    observations = [plain, ranked(0, 8, side="a")]
+    assert default_measure(observations) == "total_tardiness"
+    study = {"measure": "late_jobs", "then": ["makespan"]}
+    assert compare(observations, study, {}, {}).measure == "late_jobs, then makespan"
+    assert compare(observations, study, {"measure": "makespan"}, {}).measure == "makespan"
+    for asked, message in [
+        ({"measure": "ranked"}, "differ in their ranks"),
+        ({"then": ["total_tardiness"]}, "in two ranks"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            compare(observations, {}, asked, {})
+    with pytest.raises(InputError, match="same single objective"):
+        measure_values(observations[1:], "first_population")

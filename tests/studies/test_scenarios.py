@@ -3,11 +3,12 @@ from dataclasses import replace
 import pytest
 
 from fjsp_mpi.formats import load_shop, shop_from_mapping, shop_to_mapping
+from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.shop import Replan
 from fjsp_mpi.studies.scenarios import apply_changes
-from tests.shops import DATA
+from tests.shops import DATA, mixed_shop
 
 
 @pytest.fixture(scope="module")
@@ -95,3 +96,105 @@ def test_changes_leave_fixed_work_alone():
     for change in ({"remove_machine": "Mill 1"}, {"outsource": {"operations": "Housings/1", "lead_time": 5}}):
         with pytest.raises(SettingError, match="has fixed work"):
             changed(shop, **change)
+
+
+TURN = {
+    "modes": [{"machine": "Lathe", "time": 2, "fixed_time": 6}, {"machine": "Mill", "time": 3}],
+    "setup_time": 9,
+}
+ORDERS = shop_from_mapping(
+    {
+        "time_unit": "hours",
+        "calendars": {"days": {"shifts": "mon-fri 00:00 to 24:00"}},
+        "machines": [
+            {"name": "Lathe", "count": 2, "calendar": "days"},
+            {"name": "Mill", "calendar": "days"},
+            "Oven",
+        ],
+        "products": {
+            "Shaft": {"operations": [TURN, {"outsourced": 8}]},
+            "Spare": {"operations": [{"machines": {"Lathe 1": 1}}]},
+        },
+        "jobs": [{"name": "A", "product": "Shaft", "quantity": 2}, {"name": "B", "product": "Shaft"}],
+    }
+)
+
+
+def turning(shop):
+    """By machine: the time per unit, the fixed time and the setup time. Both jobs keep their product."""
+    assert [job.product for job in shop.jobs] == ["Shaft", "Shaft"]
+    step = shop.products[0].operations[0]
+    return {
+        shop.machines[at].name: (time, step.fixed_time_on(at), step.setup_time_on(at))
+        for at, time in step.machines
+    }
+
+
+def test_a_machine_like_a_work_centre_joins_it():
+    shop = changed(
+        ORDERS, add_machine=[{"like": "Lathe"}, {"like": "Lathe", "name": "Fast", "time_factor": 0.5}]
+    )
+    assert shop.work_centres == {"Lathe": (0, 1, 4, 5)}
+    assert turning(shop) == turning(ORDERS) | {"Lathe 3": (2, 6, 9), "Fast": (1, 3, 9)}
+    assert shop.products[1] == ORDERS.products[1]
+
+
+def test_a_machine_like_one_member_stands_alone_and_outlasts_the_centre():
+    shop = changed(ORDERS, add_machine={"like": "Lathe 1", "name": "New"}, remove_machine="Lathe")
+    assert (shop.work_centres, turning(shop)) == ({}, {"Mill": (3, 0, 9), "New": (2, 6, 9)})
+    assert shop.products[1].operations[0].machines == ((2, 1),)
+
+
+def test_a_product_without_jobs_goes_with_its_only_machine():
+    shop = changed(ORDERS, remove_machine="Lathe 1")
+    assert (turning(shop), len(shop.products)) == ({"Lathe 2": (2, 6, 9), "Mill": (3, 0, 9)}, 1)
+
+
+def test_only_a_job_whose_route_departs_from_its_product_drops_it():
+    assert [job.product for job in changed(ORDERS, scale_lead_times=2).jobs] == ["Shaft", "Shaft"]
+    one = changed(ORDERS, outsource={"operations": "A/1", "lead_time": 5})
+    assert [job.product for job in one.jobs] == [None, "Shaft"]
+    both = changed(ORDERS, outsource={"operations": "Shaft/1", "lead_time_factor": 3})
+    assert [job.operations[0].outsourced for job in both.jobs] == [10 + 10 + 6, 8 + 8 + 3]
+
+
+@pytest.mark.parametrize(
+    ("named", "hours"),
+    [
+        ({}, [128, 128, 128]),
+        ({"machines": "Lathe"}, [128, 128, 120]),
+        ({"machines": ["Lathe 2"]}, [120, 128, 120]),
+    ],
+)
+def test_an_extra_shift_opens_only_the_named_machines(named, hours):
+    shop = changed(ORDERS, add_shift={"shift": "sat 06:00 to 14:00", **named})
+    assert [each.worked(0, 168) for each in machine_hours(shop)] == [*hours, 168]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"add_shift": {}}, "needs `shift`"),
+        ({"add_shift": {"shift": "saturday"}}, "add_shift.shift: must be days and times"),
+        ({"add_shift": {"shift": "sat 06:00 to 14:00", "machines": "Oven"}}, '"Oven" has no calendar'),
+        ({"add_machine": {"like": "Mill", "name": "Lathe"}}, "no machine has yet"),
+        ({"remove_machine": ["Mill", "Lathe"]}, 'only "Lathe" can run "A/1"'),
+    ],
+)
+def test_impossible_changes_to_centres_and_shifts_are_refused(changes, message):
+    with pytest.raises(SettingError, match=message):
+        apply_changes(ORDERS, changes)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_copy_that_replaces_a_machine_runs_its_work_alike(seed):
+    def runs_on(shop, at):
+        steps = (step for job in shop.jobs for step in job.operations if at in dict(step.machines))
+        return [(dict(step.machines)[at], step.setup_time_on(at), step.fixed_time_on(at)) for step in steps]
+
+    shop = mixed_shop(seed)
+    name, last = shop.machines[0].name, len(shop.machines) - 1
+    new = changed(shop, add_machine={"like": name}, remove_machine=name)
+    assert [runs_on(new, at) for at in range(last + 1)] == [
+        runs_on(shop, at) for at in (*range(1, last + 1), 0)
+    ]

@@ -5,6 +5,7 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_config, load_shop
+from fjsp_mpi.model.ranks import ranks_text
 from fjsp_mpi.studies.manifest import make_manifest, read_manifest
 from fjsp_mpi.studies.study_file import StudyFile
 from tests.shops import DATA
@@ -87,6 +88,38 @@ def test_benchmarks_come_from_the_users_folder_with_their_bounds(tmp_path):
     assert ([cell.shop for cell in plan.cells], plan.best_known) == (["a1", "a2"], {"a1": 5})
 
 
+@pytest.mark.parametrize(
+    ("text", "ranks"),
+    [
+        ("goal: on-time", ["total_tardiness, then weighted_completion + total_setup"]),
+        ("then: makespan\nobjectives: late_jobs", ["late_jobs, then makespan"]),
+        ("settings: {then: total_setup}", [", then total_setup"]),
+        ("goal: on-time\nbudgets: {short: {objectives: makespan}}", ["makespan"]),
+        (
+            "goal: on-time\nfactors: {then: [makespan, late_jobs]}",
+            ["total_tardiness, then makespan", "total_tardiness, then late_jobs"],
+        ),
+    ],
+)
+def test_goals_and_ranks_reach_the_runs(tmp_path, text, ranks):
+    plan = plan_of(tmp_path, SHOPS + text)
+    assert [ranks_text(load_config(plan.folder / cell.config_file).ranks) for cell in plan.cells] == ranks
+
+
+@pytest.mark.parametrize("columns", ["{Zlecenie: job}", "columns.txt"])
+def test_a_file_is_read_with_its_columns_and_encoding(tmp_path, columns):
+    (tmp_path / "erp.csv").write_text("Zlecenie,operation,machine,time\nWa\u0142,1,M,5\n", "cp1250")
+    (tmp_path / "columns.txt").write_text("Zlecenie=job")
+    plan = plan_of(tmp_path, f"shops: [{{file: erp.csv, encoding: cp1250, columns: {columns}}}]")
+    assert load_shop(plan.folder / plan.cells[0].shop_file).jobs[0].name == "Wa\u0142"
+
+
+def test_two_instances_of_one_file_are_two_shops(tmp_path):
+    (tmp_path / "both.txt").write_text("instance a\n1 1\n0 5\ninstance b\n1 1\n0 7\n")
+    plan = plan_of(tmp_path, "shops: [{file: both.txt, instance: a}, {file: both.txt, instance: 2}]")
+    assert [cell.shop for cell in plan.cells] == ["a", "b"]
+
+
 def test_a_scenario_keeps_names_that_look_like_numbers(tmp_path):
     (tmp_path / "shop.yaml").write_text(
         "machines: [010, B]\njobs: [{name: J, operations: [{machines: {010: 1, B: 2}}]}]"
@@ -121,6 +154,11 @@ def test_a_scenario_keeps_names_that_look_like_numbers(tmp_path):
         (SHOPS + "factors: {seed: [1]}", "2: .*Use the key `seeds`"),
         (SHOPS + "scenarios:\n  down:\n    remove_machine: M9", '4: scenario "down", .*unknown machine "M9"'),
         (SHOPS + "algorithms: [rga]\ncompare: {by: algoritm}", '3: unknown factor "algoritm"'),
+        (SHOPS + "goal: ontime", '2: goal: unknown goal "ontime". Did you mean "on-time"'),
+        (SHOPS + "then: makespan", '2: shop "setups-5x4": then.makespan: is in the first rank already'),
+        (SHOPS + "compare: {measure: makespan, goal: on-time}", "2: a goal sets the measure"),
+        (SHOPS + "compare: {measure: makespan, then: makespan}", "2: then: makespan is the measure already"),
+        ("shops:\n- file: study.yaml\n  encoding: klingon", '3: unknown encoding "klingon"'),
         (SHOPS + "seeds: 100000\nranks: [1, 2]", "1: the study has 200,000 runs"),
     ],
 )

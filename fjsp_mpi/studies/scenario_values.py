@@ -1,0 +1,40 @@
+"""Reads the details of a scenario's change. A SettingError's path leads to the bad value."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fjsp_mpi.errors import suggestion
+from fjsp_mpi.model.setting_fields import SettingError, is_number
+
+LARGEST = 1e9
+
+
+def check_keys(details: Any, *keys: str) -> None:
+    if not isinstance(details, Mapping):
+        raise SettingError((), f"must be a mapping with some of the keys {', '.join(keys)}")
+    for key in details:
+        if key not in keys:
+            raise SettingError((key,), f"unknown key. {suggestion(key, keys, details)}")
+
+
+def either(details: Mapping[str, Any], first: str, second: str) -> str:
+    if (first in details) == (second in details):
+        raise SettingError((), f"needs one of `{first}` and `{second}`, and not both.")
+    return first if first in details else second
+
+
+def number(
+    details: Mapping[str, Any], key: str, default: float = 0, low: float = 0, high: float = LARGEST
+) -> float:
+    value = details.get(key, default)
+    if not is_number(value) or not low <= value <= high:
+        raise SettingError((key,), f"must be a number from {low:g} to {high:g}, not {value!r}")
+    return float(value)
+
+
+def names(details: Mapping[str, Any], key: str, known: list[str], what: str) -> list[str]:
+    names = details[key] if isinstance(details[key], list) else [details[key]]
+    for name in names:
+        if name not in known:
+            raise SettingError((key,), f'"{name}" is no {what} of this shop. {suggestion(str(name), known)}')
+    return names
