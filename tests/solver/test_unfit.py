@@ -40,3 +40,14 @@ def test_a_run_that_finds_none_says_so_and_writes_nothing(tmp_path):
     with pytest.raises(InputError, match="fits an open period"):
         solve(shop_with_one_order(3, fits=False), SETTINGS, output=tmp_path / "run.h5", alone=True)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.filterwarnings("ignore:the objective .* is always zero")
+@pytest.mark.parametrize("first", ["late_jobs", "total_setup"])
+def test_a_ranked_run_prefers_any_schedule_that_fits(first):
+    settings = {**SETTINGS, "objectives": [first, {"then": "weighted_completion"}]}
+    run = solve(shop_with_one_order(6), settings, alone=True)
+    assert run.history.objectives["makespan"][0, 0] >= UNFIT
+    assert verify(run.shop, run.best) == []
+    with pytest.raises(InputError, match="fits an open period"):
+        solve(shop_with_one_order(3, fits=False), settings, alone=True)
