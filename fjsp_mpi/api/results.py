@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _TableName = Literal[
     "schedule", "dispatch", "jobs", "machines", "changes", "objectives", "archive", "history", "migrations",
-    "moves",
+    "moves", "late_jobs", "causes",
 ]  # fmt: skip
 
 

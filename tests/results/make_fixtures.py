@@ -20,6 +20,7 @@ from tests.shops import DATA
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 WEEK, RESCHEDULED, HOLDS = DATA / "week_plan.yaml", "checkpoint-rescheduled", "checkpoint-holds"
+RANKED = "checkpoint-ranked"
 EVENTS = {"breakdowns": [{"machine": "Mill 1", "duration": "6h"}], "cancellations": ["Rollers"]}
 RUNS = {
     "run": (SETUPS, "--no-checkpoint"),
@@ -28,10 +29,11 @@ RUNS = {
     "checkpoint-shifts": (WEEK,),
     RESCHEDULED: (WEEK, "--at", "2027-03-23 10:00", "--events", "events.json"),
     HOLDS: (LOTS, "--objective", "makespan", "--objective", "total_job_flowtime", "--population", 4),
+    RANKED: (LOTS, "--goal", "on-time", "--population", 4),
 }
 NAMES_BY_FORMAT = {
     1: ("run", "checkpoint-2sga", "checkpoint-hybrid", "checkpoint-shifts", RESCHEDULED),
-    2: ("run", HOLDS),
+    2: ("run", HOLDS, RANKED),
 }
 
 

@@ -13,7 +13,7 @@ from fjsp_mpi.results.checkpoint import CHECKPOINT_VERSION
 from fjsp_mpi.results.reader import open_run
 from fjsp_mpi.results.run import FORMAT_VERSION
 from fjsp_mpi.solver.solve import solve
-from tests.results.make_fixtures import FIXTURES, NAMES_BY_FORMAT, RESCHEDULED, RUNS
+from tests.results.make_fixtures import FIXTURES, NAMES_BY_FORMAT, RANKED, RESCHEDULED, RUNS
 
 
 @pytest.mark.parametrize(
@@ -38,6 +38,8 @@ def test_a_file_of_each_format(version, name, tmp_path):
         assert "stability" in run.best.objectives
     else:
         assert run.shop == example
+    later = ({"weighted_completion": 1, "total_setup": 1},) if name == RANKED else ()
+    assert run.settings.ranks[1:] == later
     assert run.history.best.shape == (36, 2)
     assert not any(verify(run.shop, schedule) for schedule in (run.best, *run.archive))
     if name.startswith("checkpoint"):

@@ -18,6 +18,7 @@ from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.solver.solve import solve
 from tests.ranks import ALGORITHMS, ASSEMBLY, LOTS, SETUPS, assert_same_run
+from tests.shops import mixed_shop
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +69,14 @@ def test_an_island_restored_just_before_a_migration_goes_on_alike(algorithm):
             island.immigrate(abroad.emigrants())
             island.evolve(generation)
         np.testing.assert_equal(restored.state(), home.state())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_run_file_knows_its_shop_again(seed, tmp_path):
+    shop = fjsp_mpi.shop_from_mapping(fjsp_mpi.shop_to_mapping(mixed_shop(seed)))
+    settings = {"algorithm": "rga", "population": 4, "stop_at_bound": False}
+    solve(shop, {**settings, "generations": 1}, output=tmp_path / "run.h5")
+    assert solve(shop, {"generations": 2}, output=tmp_path / "run.h5", resume=True).generations == 2
 
 
 def test_a_larger_budget_keeps_the_stored_settings(finished, path):
