@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING
 from fjsp_mpi.cli import main
 from fjsp_mpi.cli._search_flags import rank_count
 from fjsp_mpi.cli._slurm_flags import add_resource_flags, resources_of
+from fjsp_mpi.cluster.cores import core_count
 from fjsp_mpi.cluster.slurm import Resources, submit_script
 from fjsp_mpi.errors import FjspError, InputError
-from fjsp_mpi.parallel.environment import detect_launch, usable_cores, use_one_thread
+from fjsp_mpi.parallel.environment import detect_launch, use_one_thread
 from fjsp_mpi.plurals import counted
 
 if TYPE_CHECKING:
@@ -108,7 +109,7 @@ def _run_here(manifest: "Manifest", pending: list["Cell"], arguments: argparse.N
     from fjsp_mpi.studies.collect_runs import collect_study
     from fjsp_mpi.studies.comparison_report import compare
 
-    cores = arguments.cores or len(usable_cores())
+    cores = arguments.cores or core_count()
     campaign = Campaign(manifest, pending, cores, arguments.quiet, main, _PRELOADED)
     campaign.run()
     if campaign.stopped:

@@ -174,8 +174,8 @@ class _EventsReader(Checker):
                 return self.locate(("new_jobs",))
             return self.locate(("new_jobs", path[1] - known, *path[2:])) if path[1] >= known else "the run"
 
-        data = shop_to_mapping(_names_and_products(shop)) | {"date_order": self.date_order}
-        data["jobs"] = [*data["jobs"], *entries]
+        data = shop_to_mapping(_names_and_products(shop))
+        data |= {"date_order": self.date_order, "jobs": [*data["jobs"], *entries]}
         jobs = build_shop(data, locate, self.diagnostics).jobs
         for index in (index for index in range(known, len(jobs)) if jobs[index].cancelled):
             text = f"job {shown(jobs[index].name)} is new, so it cannot be cancelled. Remove it."

@@ -120,7 +120,8 @@ def start_from(shop: Shop, source: Schedule | Run | PathName, machine_change: ob
     if not isinstance(source, Schedule | Run):
         name, source = os.fspath(source), _load_plan(Path(source))
     run, plan = (source, source.best) if isinstance(source, Run) else (None, source)
-    prepared = warm_started(shop, plan, name, flag_length(shop, "--machine-change", machine_change))
+    change = flag_length(shop, "--machine-change", machine_change)
+    prepared = warm_started(shop, plan, name, change, run.shop if run else None)
     return FollowupRun(validated(prepared.shop), prepared.notes, run)
 
 

@@ -56,7 +56,8 @@ def _late_lines(shop: Shop, changes: Changes) -> Iterator[tuple[str, str]]:
 
 def _totals(shop: Shop, changes: Changes) -> str:
     if not (changes.moved or changes.added or changes.dropped):
-        return "nothing: the plan stays as it was"
+        only_ends = changes.became_late or changes.no_longer_late
+        return "no start and no machine" if only_ends else "nothing: the plan stays as it was"
     parts = [f"{len(changes.moved):,} of {counted(len(changes.moved) + changes.unchanged, 'operation')}"]
     if shifts := [abs(move.shift) for move in changes.shifted]:
         parts.append(f"{len(shifts):,} in time, by {length(shop, round(fmean(shifts), 1))} on average")

@@ -25,14 +25,18 @@ class PreparedShop:
 
 
 def warm_started(
-    shop: Shop, plan: Schedule, source: str, machine_change: float | None = None
+    shop: Shop, plan: Schedule, source: str, machine_change: float | None = None, before: Shop | None = None
 ) -> PreparedShop:
-    """`source` names the plan in messages. A shop that is itself rescheduled keeps its fixed work."""
+    """`source` names the plan in messages, and `before` is the shop that it was made for, if that is known.
+
+    A shop that is itself rescheduled keeps its fixed work.
+    """
     rows = _on_first_members(shop, _usable_rows(shop, plan, source))
     if {row.job for row in rows}.isdisjoint(job.name for job in shop.jobs):
         raise InputError(f"{source}: has none of the shop's jobs. Name a plan of this shop.")
     notes = list(_differences(shop, rows))
-    if not notes and (violations := verify(shop, Schedule(rows))):
+    violations = [] if notes else verify(shop, Schedule(rows))
+    if violations and not (before and _only_opens_longer(shop, before, rows)):
         notes.append(
             f"its times do not hold in this shop ({violations[0]}), so the search starts from its order "
             "and its machines, and may end worse than it."
@@ -76,6 +80,19 @@ def _usable_rows(shop: Shop, plan: Schedule, source: str) -> tuple[ScheduledOper
             raise InputError(f"{source}: {row.label} {problem}. Correct that row, or remove it.")
         seen.add(row.key)
     return plan.operations
+
+
+def _only_opens_longer(shop: Shop, before: Shop, rows: tuple[ScheduledOperation, ...]) -> bool:
+    """Whether the plan holds with the old hours, and these are all still open. Paused work then ends sooner,
+    and nothing of the plan is lost."""
+    old, new = ([(machine.name, machine.release) for machine in each.machines] for each in (before, shop))
+    if old != new or before.time_unit != shop.time_unit:
+        return False
+    old_shop = replace(shop, machines=before.machines, calendars=before.calendars)
+    end = min(max(row.end for row in rows), latest_time(shop))
+    pairs = set(zip(machine_hours(old_shop), machine_hours(shop), strict=True))
+    lost = (then.worked(since, min(to, end)) for then, now in pairs for since, to in now.closed(0.0, end))
+    return not any(earlier(0.0, time) for time in lost) and not verify(old_shop, Schedule(rows))
 
 
 def _on_first_members(shop: Shop, rows: Sequence[ScheduledOperation]) -> tuple[ScheduledOperation, ...]:

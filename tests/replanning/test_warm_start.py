@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import load_schedule, load_shop
+from fjsp_mpi.formats import load_schedule, load_shop, shop_from_mapping
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Operation
 from fjsp_mpi.replanning.followup_run import start_from
@@ -40,6 +40,24 @@ def test_times_that_no_longer_hold_are_noted():
     shop = replace(SHOP, jobs=(replace(SHOP.jobs[0], release=3.0), *SHOP.jobs[1:]))
     (note,) = warm_started(shop, PLAN, "p").notes
     assert "job release" in note and "may end worse" in note
+
+
+def test_an_extra_shift_needs_no_note_and_a_lost_one_does():
+    def shop_with(*shifts):
+        return shop_from_mapping(
+            {
+                "time_unit": "hours",
+                "calendars": {"week": {"shifts": shifts}},
+                "machines": [{"name": "M", "calendar": "week"}],
+                "jobs": [{"operations": [{"machines": {"M": 12}, "interruptible": True}]}],
+            }
+        )
+
+    settings = {"generations": 0, "population": 2}
+    run = solve(shop_with("daily 06:00 to 14:00"), settings, alone=True)
+    longer = start_from(shop_with("daily 06:00 to 14:00", "mon 14:00 to 22:00"), run)
+    assert (longer.notes, solve(longer, settings, alone=True).best.objectives["makespan"]) == ((), 18)
+    assert "may end worse" in start_from(shop_with("daily 07:00 to 22:00"), run).notes[0]
 
 
 def test_a_rescheduled_shop_keeps_its_past():
