@@ -11,7 +11,7 @@ import numpy as np
 import fjsp_mpi
 from fjsp_mpi.cli import main
 from fjsp_mpi.model.objectives import objective_names
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, Replan, Shop
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Operation, Product, Replan, Shop
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.run import History, Migrations
 from fjsp_mpi.results.writer import RunWriter, write_run
@@ -98,6 +98,27 @@ def command(capsys, *words, code=0):
     out, err = capsys.readouterr()
     assert actual == code, err
     return err if code else out
+
+
+@cache
+def planned():
+    """A run for the goal on-time, in minutes. "Huge" cannot be on time, and "Next" waits for "Rush"."""
+    gear = Product("Gear", (Operation("Gear/1", ((1, 60.0), (2, 60.0)), setup_time=30.0),))
+    cut = (Operation("cut", ((0, 50.0),), fixed_time=10.0),)
+    jobs = (
+        Job("Huge", gear.operations, quantity=30.0, due=600.0, product="Gear"),
+        Job("Rush", cut, due=60.0, priority=3.0),
+        Job("Next", cut, due=90.0),
+    )
+    machines = (Machine("Saw"), Machine("Old", member_of="Lathe"), Machine("Lathe 2", member_of="Lathe"))
+    shop = Shop("planned", machines, jobs, (None,) * 3, False, datetime(2027, 3, 15, 6), "minutes")
+    shop = replace(shop, products=(gear,), goal="on-time")
+    rows = (
+        fjsp_mpi.ScheduledOperation("Huge", 1, 1, 30.0, "Old", 0.0, 30.0, 1830.0),
+        fjsp_mpi.ScheduledOperation("Rush", 1, 1, 1.0, "Saw", 0.0, 0.0, 60.0),
+        fjsp_mpi.ScheduledOperation("Next", 1, 1, 1.0, "Saw", 60.0, 60.0, 120.0),
+    )
+    return replace(quick(shop, 2), best=Plan.checked(shop, fjsp_mpi.Schedule(rows)).schedule)
 
 
 @cache

@@ -1,12 +1,13 @@
 """What `solve` prints: an echo of its input, progress, and a summary."""
 
 import os
+import shlex
 import sys
-from collections.abc import Mapping
 from contextlib import suppress
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from fjsp_mpi.cluster.terminal import terminal_width
+from fjsp_mpi.model.ranks import Ranks, goal_of, ranks_text
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.plurals import counted
@@ -14,6 +15,10 @@ from fjsp_mpi.results.run import Run
 from fjsp_mpi.search.layout import UNFIT
 from fjsp_mpi.solver.request import Progress, RunStart
 
+if TYPE_CHECKING:
+    from fjsp_mpi.report.plan import Plan
+
+_MOST_LATE_JOBS = 10
 _REASONS = {
     "generations": "finished its generations",
     "time_limit": "reached the time limit",
@@ -28,7 +33,7 @@ class Console:
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
         self._width: int | None = None
-        self._weights: Mapping[str, float] = {}
+        self._ranks: Ranks = ()
         self._first_seconds: float | None = None
         self._next_at = 0.0
         self._line_is_open = False
@@ -37,7 +42,7 @@ class Console:
         from fjsp_mpi.replanning.summary import past_line
 
         settings, shop = start.settings, start.shop
-        self._width, self._weights = terminal_width(), settings.objectives or {}
+        self._width, self._ranks = terminal_width(), settings.ranks
         islands, hosts = sum(start.hosts.values()), len(start.hosts)
         spread = f" on {hosts} hosts" if hosts > 1 else ""
         self.field("shop", f"{_printable(shop.name)}: {_sizes(shop)}")
@@ -59,12 +64,7 @@ class Console:
             self._first_seconds = progress.seconds
         if progress.seconds < self._next_at:
             return
-        names = [name for name, weight in self._weights.items() if weight]
-        best = f"{names[0]} {_number(progress.objectives[names[0]])}"
-        if len(names) > 1:
-            best = f"fitness {_number(progress.fitness)}"
-        if progress.objectives["makespan"] >= UNFIT:
-            best = "no schedule fits the open hours yet"
+        best = _best(self._ranks, progress)
         line = (
             f"{progress.done:4.0%} {_duration(progress.seconds):>8}  {best}  stage {progress.stage}"
             f"  generation {progress.generation:,}  {progress.evaluations:,} evaluations"
@@ -90,15 +90,47 @@ class Console:
         work = f"{counted(run.generations, 'generation')}, {counted(run.evaluations, 'evaluation')}"
         self.field("result", f"{reason} after {_duration(run.seconds)}: {work}")
         self.field("verified", f"{counted(len(run.best.operations), 'operation')} scheduled, no rule broken")
-        for name, value in run.best.objectives.items():
-            marker = "*" if (run.settings.objectives or {}).get(name) else " "
-            self.field("", f"{marker} {name:<24}{_number(value):>14}")
-        if len(run.settings.objectives or ()) > 1:
-            self.field("fitness", f"{_number(run.fitness)}, from the objectives marked *")
+        if not self._quiet:
+            self._answer(run)
+
+    def _answer(self, run: Run) -> None:
+        from fjsp_mpi.report.formatting import duration, moment
+        from fjsp_mpi.report.objective_rows import is_ranked, rows_in_use
+        from fjsp_mpi.report.plan import Plan
+
+        shop, plan = run.shop, Plan(run.shop, run.best)  # the solver has verified it
+        if plan.dated_jobs:
+            self._late_jobs(run, plan)
+        if shop.start:
+            self.field("ends", f"{moment(shop, plan.makespan)}, after {duration(shop, plan.makespan)}")
+        rows = rows_in_use(run, plan)
+        for before, row in zip([None, *rows], rows, strict=False):
+            label = "reached" if before is None else "then" if row.rank != before.rank else ""
+            self.field(label, f"{row.name:<24}{_number(row.value):>14}  {row.time}".rstrip())
+        if len(rows) > 1 and not is_ranked(run):
+            self.field("fitness", f"{_number(run.fitness)}, their scaled sum")
+        if len(run.archive) > 1:
             self.field("front", f"{counted(len(run.archive), 'non-dominated schedule')} in the run file")
-        if (run.settings.objectives or {}).get("makespan") and run.gap is not None:
+        if run.settings.weights.get("makespan") and run.gap is not None:
             verdict = "this one is optimal" if run.gap < 1e-9 else f"this one is {run.gap:.2%} above"
             self.field("bound", f"no makespan is below {_number(run.lower_bound)}; {verdict}")
+
+    def _late_jobs(self, run: Run, plan: "Plan") -> None:
+        from fjsp_mpi.report.lateness.wording import outcome_sentence
+        from fjsp_mpi.report.objective_rows import goal_advice
+
+        late = plan.late_jobs
+        count = f"{len(late):,}" if late else "none"
+        self.field("late", f"{count} of {counted(plan.dated_jobs, 'job')} with a due date")
+        if run.shop.replan is None:  # else `changes` names them
+            for outcome in late[:_MOST_LATE_JOBS]:
+                self.field("", outcome_sentence(run.shop, outcome))
+            if len(late) > _MOST_LATE_JOBS:
+                self.field("", f"and {len(late) - _MOST_LATE_JOBS:,} more")
+        if advice := goal_advice(run, plan):
+            self.field("hint", advice)
+        if late and run.path:
+            self.field("see why", shlex.join(["fjsp-mpi", "show", str(run.path)]))
 
     def changes(self, run: Run) -> None:
         from fjsp_mpi.replanning.summary import change_lines
@@ -138,6 +170,8 @@ def _sizes(shop: Shop) -> str:
     ]
     sublots = sum(map(shop.most_sublots, shop.jobs))
     features = (
+        (len(shop.work_centres), "{}", "work centre"),
+        (len({job.product for job in shop.jobs} - {None}), "{}", "product"),
         (sum(table is not None for table in shop.setups), "setups on {}", "machine"),
         (sublots if sublots > len(shop.jobs) else 0, "up to {}", "sublot"),
         (sum(job.due is not None for job in shop.jobs), "{}", "due date"),
@@ -150,9 +184,23 @@ def _sizes(shop: Shop) -> str:
 
 
 def _objective(settings: Settings) -> str:
-    weights = settings.objectives or {}
-    terms = " + ".join(name if weight == 1 else f"{weight:g} x {name}" for name, weight in weights.items())
-    return terms if len(weights) == 1 else f"{terms} (scaling: {settings.scaling})"
+    ranks = settings.ranks
+    if goal := goal_of(ranks):
+        return f"{ranks_text(ranks)} (the goal {goal})"
+    return ranks_text(ranks) + f" (scaling: {settings.scaling})" * any(len(rank) > 1 for rank in ranks)
+
+
+def _best(ranks: Ranks, progress: Progress) -> str:
+    """The fitness stands for a mix, but not for ranks: all but the first would vanish in its digits."""
+    values = progress.objectives
+    if values["makespan"] >= UNFIT:
+        return "no schedule fits the open hours yet"
+    names = [[name for name, weight in rank.items() if weight] for rank in ranks]
+    text = ", then ".join(", ".join(f"{name} {_number(values[name])}" for name in rank) for rank in names)
+    if len(names) == 1 and len(names[0]) > 1:
+        text = f"fitness {_number(progress.fitness)}"
+    is_news = values["late_jobs"] > 0 and "late_jobs" not in text
+    return f"{values['late_jobs']:,.0f} late  {text}" if is_news else text
 
 
 def _budget(settings: Settings) -> str:

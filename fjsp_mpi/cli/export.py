@@ -19,9 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="schedule, dispatch, jobs, machines, changes, objectives, archive, history, migrations, moves"
-        " or all; may be repeated (default: schedule, and in a workbook all except history, migrations and"
-        " moves)",
+        help="schedule, dispatch, jobs, machines, late_jobs, causes, changes, objectives, archive, history,"
+        " migrations, moves or all; may be repeated (default: schedule, and in a workbook all except"
+        " history, migrations and moves)",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
 

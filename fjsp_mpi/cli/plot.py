@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fjsp_mpi.cli._run_arguments import add_pick_argument, note_if_unfinished
+from fjsp_mpi.cli._shop_arguments import add_reading_arguments, read_options, reading_words
 from fjsp_mpi.errors import InputError
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="one to plot; may be repeated; convergence also takes fitness and all",
     )
     add("--label", action="append", metavar="TEXT", help="one per run file; equal labels form a group")
+    add_reading_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -92,6 +94,9 @@ def _check_options(arguments: argparse.Namespace, kind: str) -> None:
         raise InputError(
             "--format is that of the shop for --schedule. The extension of -o sets a plot's format."
         )
+    if (words := reading_words(arguments)) and not arguments.schedule:
+        flag = words[0].partition("=")[0]
+        raise InputError(f"{flag} is for the shop of --schedule. A run file holds its own, so leave it out.")
     if not 20 <= arguments.dpi <= 1200:
         raise InputError(f"--dpi must be from 20 to 1200, not {arguments.dpi}.")
 
@@ -140,7 +145,8 @@ def _plan(arguments: argparse.Namespace, runs: "list[Run] | None" = None) -> "Pl
     from fjsp_mpi.report.plan import Plan
 
     if arguments.schedule:
-        shop, schedule = load_shop(arguments.runs[0], arguments.format), load_schedule(arguments.schedule)
+        shop = load_shop(arguments.runs[0], arguments.format, read_options(arguments))
+        schedule = load_schedule(arguments.schedule)
         return Plan.checked(shop, schedule, f"{arguments.schedule}: the schedule")
     return Plan.of((runs or _runs(arguments))[0], arguments.pick)
 

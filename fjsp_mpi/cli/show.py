@@ -1,24 +1,33 @@
-"""Summarise a run: objectives, gap to the bound, late jobs, busiest machines and the Pareto front."""
+"""Summarise a run: the late jobs and why they are late, the objectives, and the busiest machines."""
 
 import argparse
 import json
 
-from fjsp_mpi.cli._run_arguments import add_run_arguments, run_and_plan
+from fjsp_mpi.cli._run_arguments import add_run_arguments, note_if_unfinished, run_and_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_arguments(parser)
-    parser.add_argument(
-        "--all", action="store_true", help="list every late job, machine and archived schedule"
-    )
+    text = "list every late job with its causes, and every machine, objective and archived schedule"
+    parser.add_argument("--all", action="store_true", help=text)
+    text = "show only where this job's time goes, and whether it could be on time alone; may be repeated"
+    parser.add_argument("--why", action="append", metavar="JOB", help=text)
     parser.add_argument("--json", action="store_true", help="print JSON, with the settings and provenance")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from fjsp_mpi.report.lateness.text import explain_named, why_lines, why_records
     from fjsp_mpi.report.summary import summary_data, summary_text
 
     result, plan = run_and_plan(arguments)
-    if arguments.json:
+    if arguments.why:
+        whys = explain_named(plan, arguments.why)
+        note_if_unfinished(result)
+        if arguments.json:
+            print(json.dumps(why_records(plan, whys), indent=1))
+        else:
+            print("\n\n".join("\n".join(why_lines(plan, why)) for why in whys))
+    elif arguments.json:
         print(json.dumps(summary_data(result, plan), indent=1))
     else:
         print(summary_text(result, plan, arguments.all))

@@ -2,7 +2,7 @@
 
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes
-from fjsp_mpi.report.formatting import duration, moment, number
+from fjsp_mpi.report.formatting import duration, moment
 from fjsp_mpi.report.plan import Plan
 
 MOVE_HEADER = ("Moved", "Machine", "Old start", "New start", "Shift")
@@ -40,7 +40,7 @@ def move_rows(plan: Plan, changes: Changes) -> list[list[str]]:
         old, new = move.before, move.after
         name = f"{new.job}{f', sublot {new.sublot}' if new.job in split else ''}, operation {new.operation}"
         machines = dict.fromkeys(row.machine or "outsourced" for row in (old, new))
-        shift = "+" * (move.shift > 0) + number(move.shift)
+        shift = "+" * (move.shift > 0) + duration(plan.shop, move.shift)
         rows.append(
             [name, " to ".join(machines), *(moment(plan.shop, row.start) for row in (old, new)), shift]
         )

@@ -57,11 +57,6 @@ class Switch:
     last: float
 
 
-def weights_of(run: Run) -> dict[str, float]:
-    """The objectives that steered the search."""
-    return {name: weight for name, weight in (run.settings.objectives or {}).items() if weight > 0}
-
-
 def island_curves(run: Run, axis: str, quantity: str) -> list[Curve]:
     """The fitness, or an objective, of each island's best schedule so far."""
     x, history = _positions(run, axis), run.history

@@ -58,6 +58,7 @@ def json_records(table: ExportTable) -> list[dict[str, Any]]:
 def _tables(run: Run, plan: Plan, names: Sequence[str], suffix: str) -> dict[str, ExportTable]:
     if not names and suffix == ".xlsx":
         present = {"archive": len(run.archive) > 0, "changes": plan.changes is not None}
+        present |= dict.fromkeys(("late_jobs", "causes"), bool(plan.late_jobs))
         names = [name for name in TABLES if name not in _ON_REQUEST and present.get(name, True)]
     names = [each for name in names or ["schedule"] for each in (TABLES if name == "all" else [name])]
     if suffix == ".csv" and len(set(names)) > 1:

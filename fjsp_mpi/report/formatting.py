@@ -1,14 +1,16 @@
 """Names, numbers and times as people read them."""
 
+import math
 import re
 from pathlib import Path
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats.dates import date_text, to_date
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.formats.dates import UNITS, date_text, to_date
+from fjsp_mpi.model.shop import Job, Machine, Shop
 
 # Control characters, changes of writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_SECONDS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
 
 
 def printable(text: str, longest: int | None = None) -> str:
@@ -32,13 +34,41 @@ def percent(share: float) -> str:
 
 
 def moment(shop: Shop, time: float) -> str:
-    date = to_date(shop, time)
+    try:
+        date = to_date(shop, time)
+    except InputError:  # past the year 9999
+        date = None
     return number(time) if date is None else date_text(date)
 
 
 def duration(shop: Shop, length: float) -> str:
-    text, unit = number(length), shop.time_unit or ""
-    return f"{text} {unit[:-1] if text == '1' else unit}".rstrip()
+    """Such as "2 d 3 h 20 min", with days of 24 hours. Without a time unit, the number.
+
+    From an hour on, seconds are rounded away. The page's `duration` does the same.
+    """
+    if shop.time_unit is None or abs(length) < 1e-9:
+        return number(length)
+    seconds = abs(length) * UNITS[shop.time_unit].total_seconds()
+    if seconds < 60:
+        parts = [f"{number(seconds)} s"]
+    else:
+        step = 1 if seconds < 3600 else 60
+        rest, parts = step * math.floor(seconds / step + 0.5), []
+        for symbol, size in _SECONDS.items():
+            count, rest = divmod(rest, size)
+            parts += [f"{count:,} {symbol}"] * bool(count)
+    return "-" * (length < 0) + " ".join(parts)
+
+
+def machine_label(machine: Machine) -> str:
+    """With its work centre, unless its name tells that already."""
+    centre = machine.member_of
+    is_told = centre is None or machine.name.startswith(centre)
+    return machine.name if is_told else f"{machine.name} ({centre})"
+
+
+def job_label(job: Job) -> str:
+    return job.name if job.product in (None, job.name) else f"{job.name} ({job.product})"
 
 
 def with_unit(shop: Shop, label: str) -> str:

@@ -14,6 +14,7 @@ from fjsp_mpi.model.hours import merged
 from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Span
+from fjsp_mpi.report.formatting import job_label, machine_label
 from fjsp_mpi.report.plan import JobOutcome, Plan
 
 VIEWS = ("machine", "job")
@@ -155,15 +156,16 @@ def _by_machine(plan: Plan) -> Layout:
         if chosen := [mark for mark in marks if mark[0] in kinds]:
             lane = layout.add_lane(label, 0.8)
             layout.marks += [Mark(kind, time, lane, outcome) for kind, time, outcome in chosen]
-    first_lane = len(layout.lanes)
+    lane_hours = {}
     for machine in plan.shop.machines:
-        lane = layout.add_lane(machine.name)
+        lane = layout.add_lane(machine_label(machine))
+        lane_hours[lane] = plan.hours[machine.name]
         if machine.release > 0:
             layout.busy.append((lane, machine.release))
         for row, _ in plan.sequences[machine.name]:
             add_bar(row, lane)
     span = _shaded_span(plan)
-    for hours, alike in groupby(layout.lanes[first_lane:], key=lambda lane: plan.hours[lane.label]):
+    for hours, alike in groupby(lane_hours, key=lane_hours.__getitem__):
         tops = [lane.top for lane in alike]
         layout.shades["closed"] += [
             Shade(*_within(at, span), tops[0], len(tops)) for at in hours.closed(*span)
@@ -185,7 +187,7 @@ def _by_job(plan: Plan) -> Layout:
         sublots[row.job][row.sublot].append(row)
     outcomes = {outcome.job.name: outcome for outcome in plan.outcomes}
     for job, routes in sublots.items():
-        label = job if job in outcomes else f"{job} (cancelled)"
+        label = job_label(outcomes[job].job) if job in outcomes else f"{job} (cancelled)"
         lane = layout.add_lane(label, max(1.0, min(0.7 * len(routes), _MOST_SHARED_LANES)))
         if job in outcomes:
             layout.marks += [Mark(kind, time, lane, outcomes[job]) for kind, time in _moments(outcomes[job])]

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
 from fjsp_mpi.model.hours import Hours, machine_hours
 from fjsp_mpi.model.machine_sequence import (
     FamilyRow,
-    close,
     earlier,
     fixed_sequences,
     running_order,
@@ -18,12 +18,14 @@ from fjsp_mpi.model.machine_sequence import (
 )
 from fjsp_mpi.model.objectives import objective_names, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
+from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.shop import Job, Machine, Shop, Span
 from fjsp_mpi.model.timing import entry_time
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes, changes_of
 from fjsp_mpi.report.formatting import printable
+from fjsp_mpi.report.machine_loads import CentreLoad, MachineLoad
 from fjsp_mpi.results.run import Run
 
 
@@ -41,24 +43,17 @@ class JobOutcome:
         """Negative for an early job, and None without a due date."""
         if self.job.due is None:
             return None
-        return 0.0 if close(self.end, self.job.due) else self.end - self.job.due
+        differs = is_late(self.end, self.job.due) or is_late(self.job.due, self.end)
+        return self.end - self.job.due if differs else 0.0
+
+    @property
+    def released(self) -> float:
+        """Fixed work is a fact, even if it began before the job's release."""
+        return self.start if earlier(self.start, self.job.release) else self.job.release
 
     @property
     def is_late(self) -> bool:
         return (self.lateness or 0) > 0
-
-
-@dataclass(frozen=True, slots=True)
-class MachineLoad:
-    """`utilisation` is setups and processing, as a share of the open time from release to makespan."""
-
-    machine: Machine
-    operations: int
-    setup: float
-    processing: float
-    closed: float
-    idle: float
-    utilisation: float
 
 
 @dataclass(frozen=True)
@@ -117,6 +112,14 @@ class Plan:
         return sum(outcome.job.due is not None for outcome in self.outcomes)
 
     @cached_property
+    def has_products(self) -> bool:
+        return any(job.product for job in self.shop.jobs)
+
+    @cached_property
+    def has_priorities(self) -> bool:
+        return any(job.priority != 1 for job in self.shop.jobs)
+
+    @cached_property
     def job_index(self) -> dict[str, int]:
         return {job.name: index for index, job in enumerate(self.shop.jobs)}
 
@@ -147,12 +150,17 @@ class Plan:
         return sequences
 
     @cached_property
+    def job_rows(self) -> dict[str, list[ScheduledOperation]]:
+        return {job: list(rows) for job, rows in groupby(self.rows, key=lambda row: row.job)}
+
+    @cached_property
     def outcomes(self) -> list[JobOutcome]:
         """Of the jobs that are not cancelled."""
-        rows: dict[str, list[ScheduledOperation]] = defaultdict(list)
-        for row in self.rows:
-            rows[row.job].append(row)
-        return [_outcome(job, rows[job.name]) for job in self.shop.jobs if not job.cancelled]
+        return [_outcome(job, self.job_rows[job.name]) for job in self.shop.jobs if not job.cancelled]
+
+    @cached_property
+    def outcome_of(self) -> dict[str, JobOutcome]:
+        return {outcome.job.name: outcome for outcome in self.outcomes}
 
     @cached_property
     def late_jobs(self) -> list[JobOutcome]:
@@ -167,6 +175,14 @@ class Plan:
     def bottlenecks(self) -> list[MachineLoad]:
         """The machines that work, the busiest first."""
         return sorted((load for load in self.loads if load.operations), key=lambda load: -load.utilisation)
+
+    @cached_property
+    def centre_loads(self) -> list[CentreLoad | MachineLoad]:
+        """The work centres and the machines outside them, the busiest first. Empty without work centres."""
+        centres = self.shop.work_centres.items()
+        loads = [CentreLoad(name, tuple(self.loads[at] for at in members)) for name, members in centres]
+        single = (load for load in self.bottlenecks if load.machine.member_of is None)
+        return sorted([*loads, *single], key=lambda load: -load.utilisation) if loads else []
 
     def pauses(self, row: ScheduledOperation, begin: float, end: float) -> list[Span]:
         """The pauses of an interruptible row from `begin` to `end`."""
@@ -207,7 +223,7 @@ def place_of(run: Run) -> str:
 def require_archive(run: Run) -> None:
     if len(run.archive):
         return
-    if run.status == "running" and run.settings.archive_size and len(run.settings.objectives or ()) > 1:
+    if run.status == "running" and run.settings.archive_size and len(run.settings.weights) > 1:
         raise InputError(f"{place_of(run)}the run has saved no Pareto front yet. It does when it stops.")
     raise InputError(
         f"{place_of(run)}the run kept no Pareto front. Solve with two or more objectives"

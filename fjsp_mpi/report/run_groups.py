@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fjsp_mpi.model.ranks import ranks_text
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report.curves import weights_of
+from fjsp_mpi.report.objective_rows import is_ranked, ranks_of, weights_of
 from fjsp_mpi.results.run import Run
 
 _MOST_NAMED = 3
@@ -22,7 +23,7 @@ def grouped(runs: Sequence[Run]) -> dict[str, list[Run]]:
     groups: dict[tuple[tuple[str, str], ...], list[Run]] = {}
     for run in runs:
         traits = {"shop": names[shops.index(run.shop)], "algorithm": run.settings.algorithm}
-        traits |= {"islands": str(run.islands), **flat_settings(run.settings.to_mapping())}
+        traits |= {"islands": str(run.islands), **settings_of(run)}
         del traits["seed"]
         groups.setdefault(tuple(traits.items()), []).append(run)
     labels = _labels([dict(traits) for traits in groups])
@@ -33,6 +34,13 @@ def share_fitness(runs: Sequence[Run]) -> bool:
     """Whether a fitness means the same in all of them."""
     factors = [{name: weight * run.scales[name] for name, weight in weights_of(run).items()} for run in runs]
     return all(factor == factors[0] for factor in factors)
+
+
+def settings_of(run: Run) -> dict[str, str]:
+    """As text, with all ranks under "objectives"."""
+    settings = run.settings.to_mapping()
+    settings.pop("later_ranks", None)
+    return flat_settings(settings | ({"objectives": ranks_text(ranks_of(run))} if is_ranked(run) else {}))
 
 
 def flat_settings(settings: Mapping[str, Any], prefix: str = "") -> dict[str, str]:

@@ -4,15 +4,27 @@ from collections.abc import Sequence
 from typing import Any
 
 from fjsp_mpi.model.machine_sequence import close
-from fjsp_mpi.model.objectives import always_zero, objective_names
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import changes
-from fjsp_mpi.report.curves import weights_of
 from fjsp_mpi.report.export import json_records
 from fjsp_mpi.report.formatting import duration, moment, number, percent, printable
+from fjsp_mpi.report.lateness.explanation import explain_late_jobs
+from fjsp_mpi.report.lateness.text import late_parts, why_records
+from fjsp_mpi.report.lateness.wording import late_sentence
+from fjsp_mpi.report.machine_loads import CentreLoad, MachineLoad
+from fjsp_mpi.report.objective_rows import (
+    ObjectiveRow,
+    goal_advice,
+    is_ranked,
+    objectives_text,
+    other_rows,
+    ranks_of,
+    rows_in_use,
+    weights_of,
+)
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.tables import table_of
-from fjsp_mpi.report.text_table import table_lines
+from fjsp_mpi.report.text_table import listed_lines
 from fjsp_mpi.results.run import Run
 
 _LISTED = 5
@@ -48,9 +60,10 @@ def summary_data(run: Run, plan: Plan) -> dict[str, Any]:
         "pick": plan.entry,
         "fitness": fitness_of(run, plan),
         "objectives": dict(plan.schedule.objectives),
+        "ranks": ranks_of(run),
         "lower_bound": run.lower_bound,
         "gap": gap_of(run, plan),
-        "late_jobs": [by_job[late.job.name] for late in plan.late_jobs],
+        "late_jobs": [why | by_job[why["job"]] for why in why_records(plan, explain_late_jobs(plan))],
         "changes": _change_data(run, plan),
         "bottlenecks": [by_name[load.machine.name] for load in plan.bottlenecks[:_LISTED]],
         "archive": json_records(table_of(run, plan, "archive")),
@@ -62,16 +75,25 @@ def summary_data(run: Run, plan: Plan) -> dict[str, Any]:
 def summary_text(run: Run, plan: Plan, everything: bool = False) -> str:
     """Long lists are cut to their first entries, unless `everything` is asked for."""
     most = None if everything else _LISTED
-    head = [f"{printable(run.shop.name)}: {shop_sentence(run)}", search_sentence(run), status_sentence(run)]
+    head = [f"{printable(run.shop.name)}: {shop_sentence(run)}"]
+    search = [search_sentence(run)]
+    (search if run.status == "finished" else head).append(status_sentence(run))
     if plan.entry is not None:
         head.append(f"This is schedule {plan.entry} of the archive.")
+    answer = [late_sentence(plan) if plan.dated_jobs else None, end_sentence(plan), goal_advice(run, plan)]
+    late, *whys = late_parts(plan, most) or [[]]
     parts = [
         head,
+        list(filter(None, answer)),
+        late,
         _objective_lines(run, plan),
-        _late_lines(plan, most),
+        *whys,
         *_change_parts(plan, most),
-        _machine_lines(plan, most),
+        _load_lines(plan, "Work centres", plan.centre_loads, most),
+        _load_lines(plan, "Busiest machines", plan.bottlenecks, most),
         _archive_lines(run, most),
+        _other_lines(run, plan) if everything else [],
+        search if everything else [*search, "--all adds the objectives that were not in use."],
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
@@ -86,11 +108,11 @@ def gap_of(run: Run, plan: Plan) -> float | None:
     return plan.makespan / run.lower_bound - 1 if run.lower_bound > 0 else None
 
 
-def shown_objectives(run: Run) -> list[str]:
-    """The run's own first. Those that are zero in every schedule of the shop say nothing."""
-    idle = always_zero(run.shop)
-    others = (name for name in objective_names(run.shop) if name not in idle)
-    return list(dict.fromkeys([*weights_of(run), *others]))
+def end_sentence(plan: Plan) -> str:
+    shop, length = plan.shop, duration(plan.shop, plan.makespan)
+    if shop.start:
+        return f"The last operation ends at {moment(shop, plan.makespan)}, after {length}."
+    return f"The last operation ends {'after' if shop.time_unit else 'at'} {length}."
 
 
 def shop_sentence(run: Run) -> str:
@@ -120,41 +142,33 @@ def bound_sentence(run: Run, plan: Plan) -> str:
         return "The makespan equals its lower bound, so no schedule ends sooner."
     if gap is None:
         return "The makespan has no lower bound above zero."
-    text = f"The makespan is {percent(gap)} above its lower bound, {number(run.lower_bound)}"
-    if "makespan" not in weights_of(run):
-        return f"{text}, but was not an objective of this run."
-    return f"{text}. The optimum lies between the two, and may be this makespan."
+    return (
+        f"The makespan is {percent(gap)} above its lower bound, {duration(plan.shop, run.lower_bound)}."
+        " The optimum lies between the two, and may be this makespan."
+    )
 
 
 def _objective_lines(run: Run, plan: Plan) -> list[str]:
-    weights, values = weights_of(run), plan.schedule.objectives
-    rows = [
-        [name, number(values[name]), number(weights[name]) if name in weights else ""]
-        for name in shown_objectives(run)
-    ]
-    if len(weights) > 1:
-        rows.insert(len(weights), ["(fitness)", number(fitness_of(run, plan)), ""])
-    lines = [*_table(["Objective", "Value", "Weight"], rows), "", bound_sentence(run, plan)]
-    if plan.shop.start:
-        lines.append(f"The last operation ends at {moment(plan.shop, plan.makespan)}.")
+    rows = rows_in_use(run, plan)
+    lines = [f"Minimised: {objectives_text(run)}.", *_value_lines("Objective", rows)]
+    if len(rows) > 1 and not is_ranked(run):
+        lines.append(f"Scaled and added up, they make a fitness of {number(fitness_of(run, plan))}.")
+    if "makespan" in weights_of(run):
+        lines.append(bound_sentence(run, plan))
     return lines
 
 
-def _late_lines(plan: Plan, most: int | None) -> list[str]:
-    shop = plan.shop
-    if not (dated := plan.dated_jobs):
-        return []
-    rows = [
-        [
-            late.job.name,
-            moment(shop, late.job.due or 0),
-            moment(shop, late.end),
-            duration(shop, late.lateness or 0),
-        ]
-        for late in plan.late_jobs
-    ]
-    title = f"Late: {len(rows)} of {counted(dated, 'job')} with a due date."
-    return [title, *(_table(["Job", "Due", "End", "Late by"], rows, most) if rows else ())]
+def _other_lines(run: Run, plan: Plan) -> list[str]:
+    return _value_lines("Not in use", other_rows(run, plan))
+
+
+def _value_lines(title: str, rows: Sequence[ObjectiveRow]) -> list[str]:
+    columns = {title: [row.name for row in rows], "Value": [number(row.value) for row in rows]}
+    if any(row.time for row in rows):
+        columns["As a time"] = [row.time for row in rows]
+    if len({row.rank for row in rows}) > 1:
+        columns["Rank"] = [str(row.rank) for row in rows]
+    return listed_lines(list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def _change_data(run: Run, plan: Plan) -> dict[str, Any] | None:
@@ -178,16 +192,21 @@ def _change_parts(plan: Plan, most: int | None) -> list[list[str]]:
         changes.LATE_HEADER: changes.late_rows(plan, found),
         changes.MOVE_HEADER: changes.move_rows(plan, found),
     }
-    listed = (_table(header, rows, most) for header, rows in tables.items() if rows)
+    listed = (listed_lines(header, rows, most) for header, rows in tables.items() if rows)
     return [changes.change_sentences(plan, found), *listed]
 
 
-def _machine_lines(plan: Plan, most: int | None) -> list[str]:
+def _load_lines(
+    plan: Plan, title: str, loads: Sequence[MachineLoad | CentreLoad], most: int | None
+) -> list[str]:
     rows = [
-        [load.machine.name, percent(load.utilisation), *map(number, (load.processing, load.setup, load.idle))]
-        for load in plan.bottlenecks
+        [
+            *(load.label, percent(load.utilisation)),
+            *(duration(plan.shop, time) for time in (load.processing, load.setup, load.idle)),
+        ]
+        for load in loads
     ]
-    return _table(["Busiest machines", "Busy", "Processing", "Setup", "Idle"], rows, most) if rows else []
+    return listed_lines([title, "Busy", "Processing", "Setup", "Idle"], rows, most)
 
 
 def _archive_lines(run: Run, most: int | None) -> list[str]:
@@ -199,13 +218,4 @@ def _archive_lines(run: Run, most: int | None) -> list[str]:
         for entry in range(len(archive))
     ]
     title = f"Pareto front: {counted(len(rows), 'schedule')}. Choose one with --pick."
-    return [title, *_table(["Pick", *names], rows, most)]
-
-
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]], most: int | None = None) -> list[str]:
-    """The first column holds names, and the others figures. Rows beyond `most` are only counted."""
-    cells = [[printable(cell, 60) for cell in row] for row in [header, *rows[:most]]]
-    lines = table_lines(cells)
-    if left_out := len(rows) - len(rows[:most]):
-        lines.append(f"... and {left_out:,} more (--all)")
-    return lines
+    return [title, *listed_lines(["Pick", *names], rows, most)]

@@ -10,6 +10,8 @@ import numpy as np
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
 from fjsp_mpi.model.objectives import objective_names
+from fjsp_mpi.report.lateness.explanation import Explanation, explain_late_jobs
+from fjsp_mpi.report.objective_rows import is_ranked
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.results.moves import COUNTS
 from fjsp_mpi.results.run import Run
@@ -54,7 +56,7 @@ def _dispatch(_: Run, plan: Plan) -> ExportTable:
         for position, (work, family) in enumerate(sequence, start=1)
     )
     columns = ["machine", "position", *fields, "family", *_TIMES, "comes_from", "goes_to"]
-    return _with_dates(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES)
+    return _with_labels(plan, _with_dates(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES))
 
 
 def _jobs(_: Run, plan: Plan) -> ExportTable:
@@ -67,7 +69,30 @@ def _jobs(_: Run, plan: Plan) -> ExportTable:
         ]
         for outcome in plan.outcomes
     )
-    return _with_dates(plan, columns, rows, ("release", "start", "end", "due"))
+    return _with_labels(plan, _with_dates(plan, columns, rows, ("release", "start", "end", "due")))
+
+
+def late_table(plan: Plan, whys: Sequence[Explanation]) -> ExportTable:
+    columns = ("job", "release", "due", "end", "lateness", "on_time_alone", "end_alone")
+    rows = (
+        [
+            *(outcome.job.name, outcome.released, outcome.job.due, outcome.end),
+            None if outcome.lateness is None else _rounded(outcome.lateness),
+            alone and alone.verdict,
+            None if alone is None or alone.end is None else _rounded(alone.end),
+        ]
+        for outcome, alone in ((why.outcome, why.alone) for why in whys)
+    )
+    return _with_labels(plan, _with_dates(plan, columns, rows, ("release", "due", "end", "end_alone")))
+
+
+def cause_table(whys: Sequence[Explanation]) -> ExportTable:
+    rows: list[list[CellValue]] = [
+        [why.outcome.job.name, part.cause, part.machine, part.other_job, _rounded(part.time)]
+        for why in whys
+        for part in why.parts
+    ]
+    return ExportTable(("job", "cause", "machine", "other_job", "time"), rows)
 
 
 def _machines(_: Run, plan: Plan) -> ExportTable:
@@ -90,7 +115,7 @@ def _machines(_: Run, plan: Plan) -> ExportTable:
         ]
         for load in plan.loads
     )
-    return _with_dates(plan, columns, rows, ("release",))
+    return _with_labels(plan, _with_dates(plan, columns, rows, ("release",)))
 
 
 def _changes(_: Run, plan: Plan) -> ExportTable:
@@ -119,17 +144,19 @@ def _changes(_: Run, plan: Plan) -> ExportTable:
 
 
 def _objectives(run: Run, plan: Plan) -> ExportTable:
-    weights = run.settings.objectives or {}
+    weights = run.settings.weights
+    ranks = {name: number for number, rank in enumerate(run.settings.ranks, start=1) for name in rank}
     rows: list[list[CellValue]] = [
         [
             name,
             plan.schedule.objectives[name],
             weights.get(name),
             run.scales[name] if name in weights else None,
+            *[ranks.get(name)] * is_ranked(run),
         ]
         for name in dict.fromkeys([*weights, *objective_names(run.shop)])
     ]
-    return ExportTable(("objective", "value", "weight", "scale"), rows)
+    return ExportTable(("objective", "value", "weight", "scale", *["rank"] * is_ranked(run)), rows)
 
 
 def _history(run: Run, _: Plan) -> ExportTable:
@@ -142,8 +169,7 @@ def _history(run: Run, _: Plan) -> ExportTable:
 def _archive(run: Run, _: Plan) -> ExportTable:
     archive = run.archive
     objectives = {
-        name: archive.objectives[name]
-        for name in [*(run.settings.objectives or {}), *objective_names(run.shop)]
+        name: archive.objectives[name] for name in [*run.settings.weights, *objective_names(run.shop)]
     }
     return _from_arrays({"pick": np.arange(len(archive)), "fitness": archive.fitness, **objectives})
 
@@ -184,6 +210,23 @@ def _with_dates(
     )
 
 
+def _with_labels(plan: Plan, table: ExportTable) -> ExportTable:
+    """Adds what the shop says about each row's job and machine. It comes last, so no other column moves."""
+    shop = plan.shop
+    labels: dict[str, tuple[str, dict[Any, CellValue]]] = {}
+    if plan.has_products:
+        labels["product"] = "job", {job.name: job.product for job in shop.jobs}
+    if plan.has_priorities:
+        labels["priority"] = "job", {job.name: job.priority for job in shop.jobs}
+    if shop.work_centres:
+        labels["work_centre"] = "machine", {machine.name: machine.member_of for machine in shop.machines}
+    added = {
+        name: (table.columns.index(key), by) for name, (key, by) in labels.items() if key in table.columns
+    }
+    rows = [[*row, *(by.get(row[at]) for at, by in added.values())] for row in table.rows]
+    return ExportTable([*table.columns, *added], rows)
+
+
 def _rounded(value: float) -> float:
     """A sum or difference without the noise of binary fractions."""
     return round(value, 9) + 0.0
@@ -200,4 +243,6 @@ TABLES: dict[str, Callable[[Run, Plan], ExportTable]] = {
     "history": _history,
     "migrations": _migrations,
     "moves": _moves,
+    "late_jobs": lambda _, plan: late_table(plan, explain_late_jobs(plan)),
+    "causes": lambda _, plan: cause_table(explain_late_jobs(plan)),
 }

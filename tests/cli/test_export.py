@@ -10,7 +10,17 @@ import pytest
 import fjsp_mpi
 from fjsp_mpi.report import export
 from fjsp_mpi.report.tables import TABLES
-from tests.runs import AWKWARD_JOBS, awkward, command, published, quick, saved, trade_offs, with_islands
+from tests.runs import (
+    AWKWARD_JOBS,
+    awkward,
+    command,
+    planned,
+    published,
+    quick,
+    saved,
+    trade_offs,
+    with_islands,
+)
 from tests.shops import random_shop
 
 
@@ -48,6 +58,36 @@ def test_machine_workloads_are_the_published_ones():
     assert sum(workloads) == pytest.approx(12488.4, abs=0.1)
 
 
+def test_products_priorities_work_centres_and_ranks_come_last_where_the_shop_has_them():
+    def tails(name, count):
+        return [list(row.items())[-count:] for row in fjsp_mpi.table(planned(), name)]
+
+    assert tails("jobs", 2)[:2] == [
+        [("product", "Gear"), ("priority", 1)],
+        [("product", None), ("priority", 3)],
+    ]
+    assert tails("dispatch", 3)[2] == [("product", "Gear"), ("priority", 1), ("work_centre", "Lathe")]
+    assert [tail[0][1] for tail in tails("machines", 1)] == [None, "Lathe", "Lathe"]
+    assert tails("objectives", 1)[:4] == [[("rank", rank)] for rank in (1, 2, 2, None)]
+    plain = {
+        name: list(fjsp_mpi.table(published("assembly"), name)[0])[-1] for name in ("jobs", "objectives")
+    }
+    assert plain == {"jobs": "lateness", "objectives": "scale"}
+
+
+def test_the_tables_of_late_jobs_and_their_causes():
+    late = [
+        (row["job"], row["on_time_alone"], row["end_alone"]) for row in fjsp_mpi.table(planned(), "late_jobs")
+    ]
+    assert late == [("Huge", "no", 1830), ("Next", "yes", 60)]
+    assert [tuple(row.values()) for row in fjsp_mpi.table(planned(), "causes")] == [
+        ("Huge", "processing", "Old", None, 1800),
+        ("Huge", "setup", "Old", None, 30),
+        ("Next", "processing", "Saw", None, 60),
+        ("Next", "queue", "Saw", "Rush", 60),
+    ]
+
+
 def test_the_history_has_a_row_per_island_and_record(tmp_path, capsys):
     run = with_islands(trade_offs(), 3)
     text = command(capsys, "export", saved(run, tmp_path / "r.h5"), "--table", "history")
@@ -65,7 +105,16 @@ def test_a_workbook_has_text_as_text_and_dates_as_dates(tmp_path, capsys):
     command(capsys, "export", saved(awkward(), tmp_path / "r.h5"), "-o", tmp_path / "plan.XLSX")
     with (tmp_path / "plan.XLSX").open("rb") as file:
         book = openpyxl.load_workbook(file)
-    assert book.sheetnames == ["schedule", "dispatch", "jobs", "machines", "objectives", "archive"]
+    assert book.sheetnames == [
+        "schedule",
+        "dispatch",
+        "jobs",
+        "machines",
+        "objectives",
+        "archive",
+        "late_jobs",
+        "causes",
+    ]
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     header, *rows = book["jobs"].values
     assert [row[0] for row in rows] == AWKWARD_JOBS

@@ -71,6 +71,7 @@ def test_letters_that_no_font_has_draw_one_warning(capsys):
         ("plot r.h5 --pick 0 --schedule s.json", "exclude each other"),
         ("plot r.h5 --format svg", "The extension of -o"),
         ("plot r.h5 --format yml --schedule s.json", 'Did you mean "yaml"'),
+        ("plot r.h5 --encoding cp1250", "--encoding is for the shop of --schedule"),
         ("plot r.h5 --dpi 0", "--dpi must be"),
         ("plot r.h5 --window 0 soon", "--window must be a number"),
         ("plot r.h5 --window 0 2027-03-15", "the shop has no start"),

@@ -6,24 +6,71 @@ from dataclasses import replace
 import h5py
 import pytest
 
+from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.summary import summary_data, summary_text
 from tests.ranks import ASSEMBLY, started, wait_for_generation
-from tests.runs import awkward, command, published, replanned, saved, trade_offs
+from tests.runs import awkward, command, planned, published, quick, replanned, saved, trade_offs
 
 COMMANDS = ["show", "export", "plot", "report"]
 
 
+def shown(capsys, path, *words):
+    return [" ".join(line.split()) for line in command(capsys, "show", path, *words).splitlines()]
+
+
 def test_the_summary(tmp_path, capsys):
-    lines = [
-        " ".join(line.split())
-        for line in command(capsys, "show", saved(awkward(), tmp_path / "r.h5")).split("\n")
-    ]
+    lines = shown(capsys, saved(awkward(), tmp_path / "r.h5"))
     assert lines[0] == "</title>$y^$: 6 jobs, 19 operations, 4 machines; times in minutes."
-    assert {"asap_makespan 533 1", "earliness_tardiness 100 1", "makespan 800"} <= set(lines)
-    assert "Late: 1 of 1 job with a due date." in lines
-    assert "<b> 2027-03-15 17:40 2027-03-15 19:20 100 minutes" in lines
-    assert any("was not an objective of this run" in line for line in lines)
+    assert lines[2] == "Late: 1 of 1 job with a due date."
+    assert lines[4].endswith("use --goal on-time.")
+    assert "<b> 2027-03-15 17:40 2027-03-15 19:20 1 h 40 min yes" in lines
+    assert {"asap_makespan 533 8 h 53 min", "earliness_tardiness 100 1 h 40 min"} <= set(lines)
+    assert not any("lower bound" in line or line.startswith("makespan") for line in lines)
+    assert "makespan 800 13 h 20 min" in shown(capsys, tmp_path / "r.h5", "--all")
+
+
+def test_a_ranked_run_shows_its_ranks_and_no_fitness():
+    text = summary_text(planned(), Plan.of(planned()))
+    assert {" ".join(line.split()) for line in text.splitlines()} >= {
+        "The last operation ends at 2027-03-16 12:30, after 1 d 6 h 30 min.",
+        "Huge (Gear) 1 2027-03-15 16:00 2027-03-16 12:30 20 h 30 min no",
+        "Alone in the shop, 1 could be on time and 1 could not be.",
+        "Minimised: total_tardiness, then weighted_completion + total_setup (the goal on-time).",
+        "total_tardiness 1,260 21 h 1",
+        "weighted_completion 2,130 2",
+        "1 h 50% waits for Saw, behind Rush",
+        "Lathe (2 machines) 50.0% 1 d 6 h 30 min 1 d 6 h 30 min",
+        "Old (Lathe) 100.0% 1 d 6 h 30 min 0",
+    }
+    assert "fitness" not in text and "--goal" not in text
+
+
+def test_why_for_one_job(tmp_path, capsys):
+    path = saved(planned(), tmp_path / "r.h5")
+    assert shown(capsys, path, "--why", "Rush") == [
+        "Rush is on time: due 2027-03-15 07:00, ends 2027-03-15 07:00.",
+        "From its release at 2027-03-15 06:00 it takes 1 h:",
+        "1 h 100% processing",
+    ]
+    (why,) = json.loads(command(capsys, "show", path, "--why", "Next", "--json"))
+    assert (why["on_time_alone"], why["end_alone"], why["lateness"]) == ("yes", 60, 30)
+    assert why["causes"][1] == {"cause": "queue", "machine": "Saw", "other_job": "Rush", "time": 60}
+    late = json.loads(command(capsys, "show", path, "--json"))["late_jobs"][1]
+    assert late.items() > why.items()
+    assert 'Did you mean "Next"' in command(capsys, "show", path, "--why", "Nxt", code=2)
+    assert "cancelled" in command(
+        capsys, "show", saved(replanned(), tmp_path / "c.h5"), "--why", "Gone", code=2
+    )
+
+
+def test_hundreds_of_late_jobs_fit_two_screens():
+    jobs = tuple(Job(f"J{n}", (Operation("a", ((0, 1.0),)),), due=0.5) for n in range(300))
+    run = quick(Shop("queue", (Machine("Saw"),), jobs, (None,)), 0)
+    brief, whole = (summary_text(run, Plan.of(run), everything) for everything in (False, True))
+    assert len(brief.splitlines()) < 80
+    assert "... and 295 more late jobs (--why JOB for one, or --all)" in brief
+    assert whole.count("It cannot be on time") == 300
 
 
 def test_json_and_a_pick(tmp_path, capsys):
@@ -41,12 +88,12 @@ def test_what_changed():
     run = replanned()
     lines = {" ".join(line.split()) for line in summary_text(run, Plan.of(run)).splitlines()}
     assert lines >= {
-        "stability 4",
         "Rescheduled at 2027-03-15 12:00, with 2 operations fixed.",
         "Operations against the earlier plan: 2 unchanged, 1 moved in time, 1 new, 1 dropped.",
-        "Long 2027-03-16 10:00 2027-03-15 15:00 2027-03-16 11:00 1 hour",
-        "Long, operation 2 Mill 2027-03-15 10:00 2027-03-15 14:00 +4",
+        "Long 2027-03-16 10:00 2027-03-15 15:00 2027-03-16 11:00 1 h",
+        "Long, operation 2 Mill 2027-03-15 10:00 2027-03-15 14:00 +4 h",
     }
+    assert "stability 4 4 h" in " ".join(summary_text(run, Plan.of(run), everything=True).split())
     changes = json.loads(json.dumps(summary_data(run, Plan.of(run))))["changes"]
     assert (changes["now"], changes["became_late"]) == (6, ["Long"])
     rows = [(row["job"], row["change"], row["shift"]) for row in changes["operations"]]

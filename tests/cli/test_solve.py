@@ -11,7 +11,6 @@ import pytest
 from fjsp_mpi.cli import _search_command, main
 from fjsp_mpi.cluster import allocation
 from fjsp_mpi.formats import load_schedule
-from fjsp_mpi.model.objectives import OBJECTIVES
 from fjsp_mpi.results.reader import open_run
 from tests.ranks import ASSEMBLY, SETUPS, command, fjsp
 
@@ -32,8 +31,9 @@ def test_the_echo_and_the_summary(capsys):
     assert "6 jobs, 19 operations, 4 machines" in out
     assert "asap_makespan + asap_total_completion + earliness_tardiness" in out
     run = open_run("assembly.run.h5")
-    table = dict(line.split()[-2:] for line in out.splitlines() if line.startswith(" " * 11))
-    assert {name: float(table[name]) for name in OBJECTIVES} == pytest.approx(run.best.objectives, abs=1e-4)
+    table = {words[-2]: words[-1] for words in map(str.split, out.splitlines()) if len(words) > 1}
+    for name in run.settings.objectives:
+        assert float(table[name]) == pytest.approx(run.best.objectives[name], abs=1e-4)
     assert load_schedule("new/best.csv").operations == run.best.operations
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from fjsp_mpi.report.formatting import number, percent, printable
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.report.formatting import duration, number, percent, printable
 
 
 @pytest.mark.parametrize(
@@ -16,6 +17,23 @@ from fjsp_mpi.report.formatting import number, percent, printable
 )
 def test_numbers(value, text):
     assert number(value) == text
+
+
+@pytest.mark.parametrize(
+    ("length", "unit", "text"),
+    [
+        (3080, "minutes", "2 d 3 h 20 min"),
+        (1439.9, "minutes", "1 d"),
+        (-2.5, "hours", "-2 h 30 min"),
+        (1.5, "minutes", "1 min 30 s"),
+        (0.25, "seconds", "0.25 s"),
+        (1200, "days", "1,200 d"),
+        (0, "days", "0"),
+        (3080, None, "3,080"),
+    ],
+)
+def test_durations(length, unit, text):
+    assert duration(Shop("any", (), (), (), time_unit=unit), length) == text
 
 
 def test_a_small_gap_does_not_read_as_none():

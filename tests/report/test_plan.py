@@ -6,12 +6,12 @@ import pytest
 from fjsp_mpi import InputError
 from fjsp_mpi.report.plan import Plan
 from tests.runs import awkward, published, quick, replanned, trade_offs
-from tests.shops import FEATURES, HOURS, random_shop
+from tests.shops import FEATURES, mixed_shop, with_hours
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_jobs_and_machines_add_up_to_the_kernels_objectives(seed):
-    run = quick(random_shop(seed, features=(*FEATURES, *HOURS) if seed % 2 else None), 2)
+    run = quick(with_hours(mixed_shop(seed, features=FEATURES), seed) if seed % 2 else mixed_shop(seed), 2)
     plan, values = Plan.of(run), run.best.objectives
     close = {"abs": 1e-6, "rel": 1e-9}
     workloads = [load.machine.release + load.setup + load.processing for load in plan.loads]

@@ -10,10 +10,10 @@ import numpy as np
 from fjsp_mpi.formats.dates import UNITS
 from fjsp_mpi.formats.values import tidy
 from fjsp_mpi.report import curves, gantt_layout, migration_counts
-from fjsp_mpi.report.curves import Curve, weights_of
+from fjsp_mpi.report.curves import Curve
 from fjsp_mpi.report.formatting import printable
+from fjsp_mpi.report.objective_rows import is_ranked, other_objectives, weights_of
 from fjsp_mpi.report.plan import Plan
-from fjsp_mpi.report.summary import shown_objectives
 from fjsp_mpi.results.run import Run
 
 _MILLISECOND = timedelta(milliseconds=1)
@@ -50,12 +50,16 @@ def _gantt(plan: Plan) -> dict[str, Any]:
     return {
         "calendar": calendar,
         "unit": shop.time_unit,
+        "unitSeconds": UNITS[shop.time_unit].total_seconds() if shop.time_unit else None,
         "now": plan.now,
         "span": gantt_layout.time_span(plan),
         "machines": [printable(machine.name) for machine in shop.machines],
+        "centres": [machine.member_of and printable(machine.member_of) for machine in shop.machines],
         "families": [printable(family) for family in family_index],
         "jobs": {
             "name": [printable(job.name) for job in shop.jobs],
+            "product": [job.product and printable(job.product) for job in shop.jobs],
+            "priority": [job.priority for job in shop.jobs] if plan.has_priorities else None,
             "steps": [len(job.operations) for job in shop.jobs],
             "parts": [job.subassemblies for job in shop.jobs],
             "cancelled": [int(job.cancelled) for job in shop.jobs],
@@ -128,7 +132,7 @@ def _view(plan: Plan, layout: gantt_layout.Layout) -> dict[str, Any]:
 
 def _convergence(run: Run) -> dict[str, Any]:
     weights = list(weights_of(run))
-    quantities = ["fitness", *weights] if len(weights) > 1 else weights
+    quantities = ["fitness", *weights] if len(weights) > 1 and not is_ranked(run) else weights
     axes = {
         axis: {
             "title": curves.AXES[axis],
@@ -165,7 +169,8 @@ def _migration(run: Run) -> dict[str, Any]:
 
 
 def _front(run: Run, plan: Plan) -> dict[str, Any]:
-    values = {name: _short(run.archive.objectives[name], 10) for name in shown_objectives(run)}
+    names = [*weights_of(run), *other_objectives(run)]
+    values = {name: _short(run.archive.objectives[name], 10) for name in names}
     # The chart opens on the two objectives that disagree most, as two that agree make a line, not a front.
     ranks = {name: run.archive.objectives[name].argsort(kind="stable").argsort() for name in weights_of(run)}
     pairs = combinations(ranks, 2)

@@ -86,7 +86,24 @@ function moment(time) {
   return dateText(1000 * Math.round(milliseconds(time) / 1000)).slice(0, 19).replace(/:00$/, "");
 }
 
-const duration = (length) => `${number(length)} ${data.gantt.unit ?? ""}`.trim();
+// As `duration` in formatting.py, for lengths from zero.
+function duration(length) {
+  if (data.gantt.unitSeconds === null || length < 1e-9) return number(length);
+  const seconds = length * data.gantt.unitSeconds;
+  if (seconds < 60) return `${number(seconds)} s`;
+  const step = seconds < 3600 ? 1 : 60;
+  let rest = step * Math.round(seconds / step);
+  return Object.entries({ d: 86400, h: 3600, min: 60, s: 1 }).flatMap(([symbol, size]) => {
+    const count = Math.floor(rest / size);
+    rest %= size;
+    return count ? [`${number(count)} ${symbol}`] : [];
+  }).join(" ");
+}
+
+function productLines(job) {
+  const facts = [jobs.product[job] && `Product ${jobs.product[job]}`, jobs.priority && `Priority ${number(jobs.priority[job])}`];
+  return facts.some(Boolean) ? [facts.filter(Boolean).join(". ")] : [];
+}
 
 function dueLines(job) {
   if (jobs.cancelled[job]) return ["The job is cancelled"];
@@ -103,11 +120,13 @@ function rowLines(row) {
   const span = (from, to, worked = to - from) =>
     `${moment(from)} to ${moment(to)} (${duration(worked)}${to - from - worked > 1e-6 ? ", and pauses" : ""})`;
   const sublot = jobs.sublots[job] > 1 ? `, sublot ${rows.sublot[row]}` : "";
-  const place = rows.machine[row] === null ? "Outsourced" : `On ${data.gantt.machines[rows.machine[row]]}`;
+  const [machine, centre] = [data.gantt.machines, data.gantt.centres].map((names) => names[rows.machine[row]]);
+  const place = machine === undefined ? "Outsourced" : `On ${machine}${centre && !machine.startsWith(centre) ? ` (${centre})` : ""}`;
   const parts = jobs.parts[job].map((part) => jobs.name[part]);
   const setup = `Setup for ${data.gantt.families[rows.family[row]]}: ${span(rows.setup_start[row], rows.start[row], setupTime)}`;
   return [
     `${jobs.name[job]}${sublot}, operation ${rows.operation[row]} of ${jobs.steps[job]}`,
+    ...productLines(job),
     `${place}, quantity ${number(rows.size[row])}`,
     ...(rows.start[row] > rows.setup_start[row] ? [setup] : []),
     `Runs ${span(rows.start[row], rows.end[row], workTime)}`,

@@ -12,13 +12,14 @@ import numpy as np
 from fjsp_mpi._version import __version__
 from fjsp_mpi.errors import require
 from fjsp_mpi.formats.output import writing
-from fjsp_mpi.model.objectives import DEFINITIONS
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report import changes, formatting, migration_counts, summary
-from fjsp_mpi.report.curves import weights_of
+from fjsp_mpi.report import changes, formatting, migration_counts, objective_rows, summary
+from fjsp_mpi.report.lateness import wording
+from fjsp_mpi.report.lateness.explanation import explain_late_jobs
+from fjsp_mpi.report.objective_rows import is_ranked, weights_of
 from fjsp_mpi.report.page.data import page_data
 from fjsp_mpi.report.plan import Plan
-from fjsp_mpi.report.run_groups import flat_settings
+from fjsp_mpi.report.run_groups import flat_settings, settings_of
 from fjsp_mpi.results.run import Run
 
 _OPERATORS = ("selection.", "crossover.", "mutation.", "hybrid.")
@@ -66,7 +67,7 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
     shop = plan.shop
     provenance = {key: value for key, value in run.provenance.items() if value is not None}
     provenance["sessions"] = len(provenance.pop("earlier_sessions", ())) + 1
-    settings = flat_settings(run.settings.to_mapping())
+    settings = settings_of(run)
     operators = {key: value for key, value in settings.items() if key.startswith(_OPERATORS)}
     return {
         "run": run,
@@ -74,7 +75,10 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
         "shop": shop,
         "summary": summary,
         "changes": changes,
-        "meanings": {name: each.meaning for name, each in DEFINITIONS.items()},
+        "wording": wording,
+        "whys": explain_late_jobs(plan),
+        "objective_rows": objective_rows,
+        "is_ranked": is_ranked(run),
         "weights": weights_of(run),
         "moment": lambda time: formatting.moment(shop, time),
         "duration": lambda length: formatting.duration(shop, length),
@@ -91,6 +95,10 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
 def _islands(run: Run) -> list[dict[str, Any]]:
     history, log = run.history, run.migrations
     count = history.best.shape[1]
-    columns = {name: getattr(history, name)[-1] for name in ("generation", "evaluations", "best", "mean")}
-    columns["accepted"] = np.bincount(log.destination, log.accepted, minlength=count)
+    if is_ranked(run):
+        best = {f"Best schedule's {name}": history.objectives[name][-1] for name in weights_of(run)}
+    else:
+        best = {"Best fitness": history.best[-1], "Mean fitness": history.mean[-1]}
+    columns: dict[str, Any] = {"Generations": history.generation[-1], "Evaluations": history.evaluations[-1]}
+    columns |= best | {"Migrants taken in": np.bincount(log.destination, log.accepted, minlength=count)}
     return [{name: column[island].item() for name, column in columns.items()} for island in range(count)]

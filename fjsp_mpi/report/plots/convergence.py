@@ -12,9 +12,10 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import curves
-from fjsp_mpi.report.curves import Curve, Spread, weights_of
+from fjsp_mpi.report.curves import Curve, Spread
 from fjsp_mpi.report.formatting import number
 from fjsp_mpi.report.gantt_layout import INK
+from fjsp_mpi.report.objective_rows import is_ranked, weights_of
 from fjsp_mpi.report.plan import check_objective
 from fjsp_mpi.report.plots import style
 from fjsp_mpi.report.run_groups import grouped, share_fitness
@@ -63,7 +64,7 @@ def _quantities(runs: Sequence[Run], asked: Sequence[str]) -> list[str]:
             "these runs weigh or scale their objectives differently, so their fitness cannot be compared."
             f" Plot an objective instead, such as {own[0]}, or solve with --scaling none."
         )
-    overall = ["fitness"] if comparable and len(own) > 1 else []
+    overall = ["fitness"] if comparable and len(own) > 1 and not any(map(is_ranked, runs)) else []
     chosen = [each for name in asked for each in (overall + own if name == "all" else [name])]
     return list(dict.fromkeys(chosen)) or overall or own
 

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report.curves import Floats, weights_of
+from fjsp_mpi.report.curves import Floats
 from fjsp_mpi.report.formatting import number
+from fjsp_mpi.report.objective_rows import is_ranked, weights_of
 from fjsp_mpi.report.plan import check_objective, require_archive
 from fjsp_mpi.report.plots import style
 from fjsp_mpi.results.run import Run
@@ -31,7 +32,9 @@ def front_figure(run: Run, objectives: Sequence[str] = (), entry: int | None = N
         )
     values = np.array([run.archive.objectives[name] for name in names]).T
     chosen = entry or 0
-    label = f"Schedule {chosen}" + " (best fitness)" * (chosen == 0)
+    label = f"Schedule {chosen}" + (" (best by rank)" if is_ranked(run) else " (best fitness)") * (
+        chosen == 0
+    )
     with style.styled():
         width = max(6.5, 1.05 * len(names))
         subject = f"Pareto front of {counted(len(values), 'schedule')}"

@@ -44,7 +44,7 @@ def gantt_figure(
     begin, end = gantt_layout.time_span(plan) if window is None else _checked(window, plan)
     subject = f"makespan {duration(plan.shop, plan.makespan)}"
     if plan.late_jobs:
-        subject += f", {counted(len(plan.late_jobs), 'late job')}"
+        subject = f"{counted(len(plan.late_jobs), 'late job')}, {subject}"
     if plan.entry is not None:
         subject += f" (archived schedule {plan.entry})"
     with style.styled():

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.report.formatting import number, with_unit
+from fjsp_mpi.report.formatting import duration, with_unit
 from fjsp_mpi.report.gantt_layout import BUSY, CLOSED, INK, PALETTE, SETUP
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.plots import style
@@ -49,7 +49,7 @@ def loads_figure(plan: Plan) -> Figure:
         right.set_ylabel("Busy, as a share of the open time" if height > 2.2 else "Busy")
         points = 72 * height / len(loads)
         style.label_lanes(right, middles.tolist(), [f"{load.utilisation:.0%}" for load in loads], points)
-        if not style.label_lanes(axes, middles.tolist(), [load.machine.name for load in loads], points):
+        if not style.label_lanes(axes, middles.tolist(), [load.label for load in loads], points):
             style.add_note(axes, "Not every machine is named.")
-        style.add_legend(figure, [*legend, (line, f"Makespan {number(plan.makespan)}")])
+        style.add_legend(figure, [*legend, (line, f"Makespan {duration(plan.shop, plan.makespan)}")])
     return figure

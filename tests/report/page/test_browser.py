@@ -13,6 +13,7 @@ from tests.runs import (
     AWKWARD_JOBS,
     AWKWARD_MACHINES,
     awkward,
+    planned,
     published,
     quick,
     replanned,
@@ -141,14 +142,20 @@ def test_names_stay_text_and_times_are_dates(show):
     page = show(replace(run, stop_reason=None))
     assert page.title() == "</title>$y^$: schedule report"
     assert "Not finished" in page.inner_text("#status")
-    assert texts(page, "#late tbody tr > *") == ["<b>", "2027-03-15 17:40", "2027-03-15 19:20", "100"]
+    assert texts(page, "#late .facts > *")[:4] == [
+        "<b>",
+        "2027-03-15 17:40",
+        "2027-03-15 19:20",
+        "1 h 40 min",
+    ]
+    assert "subassemblies, last for </script>" in page.inner_text("#late details")
     assert texts(page, "#gantt .ytick text") == ["Due", *AWKWARD_MACHINES, "Outsourced"]
     assert texts(page, "#legend li")[:6] == texts(page, "#highlight option")[1:] == AWKWARD_JOBS
     assert {"<b>", "=1+1", "_a &amp; %{x}"} <= set(texts(page, "#gantt .textpoint"))
     assert (page.locator("b, img").count(), page.locator("script").count()) == (0, 3)
     for axis in (".xtick", ".x2tick"):
         assert texts(page, f"#gantt {axis} text")[1].strip() == "08:00"
-    assert hover(page, 700 / 812, "Due").endswith("due 2027-03-15 17:40: 100 minutes late")
+    assert hover(page, 700 / 812, "Due").endswith("due 2027-03-15 17:40: 1 h 40 min late")
 
     page.select_option("#view", "job")
     shapes = page.evaluate("() => document.getElementById('gantt').layout.shapes.length")
@@ -190,12 +197,30 @@ def test_shifts_and_fixed_work(show):
     page, hours = show(replanned()), 29 * 1.015
     keys = {"Closed", "Paused", "Cancelled job", "Fixed work (dark top)", "New plan from 2027-03-15 12:00"}
     assert keys <= {text.lstrip("|") for text in texts(page, "#legend li")}
-    assert "2027-03-15 14:00 to 2027-03-16 11:00 (5 hours, and pauses)" in hover(page, 9 / hours, "Mill")
+    assert "2027-03-15 14:00 to 2027-03-16 11:00 (5 h, and pauses)" in hover(page, 9 / hours, "Mill")
     assert "Moved from 2027-03-15 10:00 on Mill" in hover(page, 9 / hours, "Mill")
     assert texts(page, "#became-late tbody th, #moved tbody th") == ["Long", "Long, operation 2"]
     assert hover(page, 5 / hours, "Saw").endswith("Fixed: kept from the earlier plan\nThe job is cancelled")
     page.select_option("#view", "job")
     assert texts(page, "#gantt .ytick text") == ["Gone (cancelled)", "Long", "Rush"]
+
+
+def test_a_run_for_due_dates_leads_with_its_late_jobs(show):
+    page = show(planned())
+    assert texts(page, ".card h3") == ["Late jobs", "The last operation ends", "Busiest machine"]
+    assert texts(page, "#objectives td:nth-child(2)") == ["1", "2", "2"]
+    assert not page.locator("#other-objectives").is_visible()
+    assert texts(page, "#centres tbody th") == ["Lathe (2 machines)", "Saw"]
+    assert texts(page, "#quantity option") == ["total_tardiness", "weighted_completion", "total_setup"]
+    assert "fitness" not in page.inner_text("main").lower()
+    facts = ["Huge", "Gear", "1", "2027-03-15 16:00", "2027-03-16 12:30", "20 h 30 min", "no"]
+    assert texts(page, "#late .facts > *")[:7] == facts
+    assert "waits for Saw, behind Rush" in page.locator("#late details").last.inner_text()
+    assert hover(page, 0.5, "Old (Lathe)").splitlines()[1:4] == [
+        "Product Gear. Priority 1",
+        "On Old (Lathe), quantity 30",
+        "Setup for Gear/1: 2027-03-15 06:00 to 2027-03-15 06:30 (30 min)",
+    ]
 
 
 def test_5000_operations_stay_usable(show):

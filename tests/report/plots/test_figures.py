@@ -17,6 +17,7 @@ from tests.runs import (
     AWKWARD_JOBS,
     AWKWARD_MACHINES,
     awkward,
+    planned,
     published,
     quick,
     replanned,
@@ -103,7 +104,7 @@ def test_bars_stand_at_their_times(by):
 def test_names_stay_text_and_times_become_dates():
     texts = svg_texts(gantt(awkward()))
     assert {*AWKWARD_JOBS, *AWKWARD_MACHINES, "08:00", "15 Mar 2027", "Due date, missed"} <= set(texts)
-    assert "</title>$y^$: makespan 800 minutes, 1 late job" in texts
+    assert "</title>$y^$: 1 late job, makespan 13 h 20 min" in texts
     assert set(AWKWARD_MACHINES) <= set(svg_texts(loads(awkward())))
     assert {"_$a^$", "<b>"} <= set(svg_texts(plot_convergence({"_$a^$": awkward(), "<b>": awkward()})))
 
@@ -154,6 +155,11 @@ def test_runs_with_different_scales_are_compared_on_raw_objectives():
     assert [axes.get_title("left") for axes in plot_convergence(runs).axes] == list(run.settings.objectives)
     with pytest.raises(InputError, match="cannot be compared"):
         plot_convergence(runs, objectives="fitness")
+
+
+def test_a_ranked_run_is_drawn_by_its_objectives():
+    titles = [axes.get_title("left") for axes in plot_convergence(planned()).axes]
+    assert titles == ["total_tardiness", "weighted_completion", "total_setup"]
 
 
 def test_the_users_own_style_is_neither_used_nor_changed():
