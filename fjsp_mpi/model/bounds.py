@@ -9,7 +9,7 @@ import numpy as np
 
 from fjsp_mpi.model.features import Feature, features_of
 from fjsp_mpi.model.shop import Job, Operation, Replan, SetupTable, Shop
-from fjsp_mpi.model.timing import earliest_start, ready_time, setup_after_ready
+from fjsp_mpi.model.timing import earliest_start, processing_time, ready_time, setup_after_ready
 
 # A run stops at its bound, so a bound that is too high would pass off a schedule as optimal. List a feature
 # once the bounds and `has_whole_times` allow for it, or if it can only delay work. Any other gives zero.
@@ -28,11 +28,16 @@ VALID_FOR = frozenset(
         Feature.INTERRUPTIBLE,
         Feature.EARLIER_PLAN,
         Feature.CANCELLED_JOBS,
+        Feature.SETUP_TIMES,
+        Feature.FIXED_TIMES,
     }
 )
 
 # Each machine group costs a pass over the operations; this caps passes x operations.
 _GROUP_WORK = 300_000
+
+_Option = tuple[float, float, float]
+"""On one eligible machine: its release, the least setup, and the processing time."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,13 +104,21 @@ def _remaining_work(shop: Shop, replan: Replan) -> Shop:
         for job in (shop.jobs[index] for index in unstarted)
     ]
     for job in shop.jobs:
-        for sublot, size in shop.kept_sizes.get(job.name, {}).items():
+        sizes = shop.kept_sizes.get(job.name, {})
+        # As jobs of their own, the sublots could no longer save a setup by following each other.
+        route = tuple(map(_without_setup_time, job.operations)) if len(sizes) > 1 else job.operations
+        for sublot, size in sizes.items():
             keys = ((job.name, sublot, position + 1) for position in range(len(job.operations)))
             ends = [fixed[key].end for key in keys if key in fixed]
-            if rest := job.operations[len(ends) :]:
+            if rest := route[len(ends) :]:
                 jobs.append(Job(job.name, rest, quantity=size, release=max(ends, default=job.release)))
     machines = tuple(replace(machine, release=free_at[machine.name]) for machine in shop.machines)
     return replace(shop, machines=machines, jobs=tuple(jobs), replan=None)
+
+
+def _without_setup_time(operation: Operation) -> Operation:
+    modes = tuple(replace(mode, setup_time=None) for mode in operation.modes)
+    return replace(operation, setup_time=0.0, modes=modes)
 
 
 def _least_setups(table: SetupTable, runs: Counter[str]) -> list[float]:
@@ -139,39 +152,59 @@ class _RouteTimes:
             # The largest sublot is at least an even share.
             self.ends[index] = self.walk(index, job.quantity / shop.most_sublots(job))[-1]
 
-    def options(self, operation: Operation, size: float) -> list[tuple[float, float, float]]:
-        """(machine release, least setup, processing time) on each eligible machine."""
+    def options(self, operation: Operation, size: float, may_follow: bool = False) -> list[_Option]:
+        """`may_follow`: the sublot may run right after another, and then saves the operation's own setup."""
         if operation.outsourced is not None:
             return [(0.0, 0.0, operation.outsourced)]
         found = []
-        for machine, per_unit in operation.machines:
-            table = self.shop.setups[machine]
+        for option in operation.machines:
+            table = self.shop.setups[machine := option[0]]
             setup = self.least[id(table)][table.index[operation.family]] if table else 0.0
-            found.append((self.shop.machines[machine].release, setup, size * per_unit))
+            setup += 0.0 if may_follow else operation.setup_time_on(machine)
+            found.append(
+                (self.shop.machines[machine].release, setup, processing_time(operation, option, size))
+            )
         return found
 
+    def least_size(self, job: Job) -> float:
+        return self.shop.smallest_sublot(job) if self.shop.most_sublots(job) > 1 else job.quantity
+
     def walk(self, job: int, size: float) -> list[float]:
-        """The job's start, then the earliest end of each operation of a sublot of `size`."""
-        if (job, size) not in self._walks:
-            moments = self._walks[job, size] = [self.starts[job]]
-            for operation in self.shop.jobs[job].operations:
-                ready, options = ready_time(operation, moments[-1:]), self.options(operation, size)
-                moments.append(min([earliest_start(operation, ready, free, s) + p for free, s, p in options]))
-        return self._walks[job, size]
+        """The job's start, then the earliest end of each operation of a sublot of `size`.
+
+        The first sublot on a machine pays the operation's own setup, and no other starts there before it.
+        That first one may be the smallest, and so be ready sooner than this one.
+        """
+        if (job, size) in self._walks:
+            return self._walks[job, size]
+        least = self.least_size(self.shop.jobs[job])
+        smallest = self.walk(job, least) if size > least else None
+        moments = self._walks[job, size] = [self.starts[job]]
+        for position, operation in enumerate(self.shop.jobs[job].operations):
+            first_ready = ready_time(operation, [(smallest or moments)[position]])
+            options = self.options(operation, size)
+            ends = [earliest_start(operation, first_ready, free, s) + p for free, s, p in options]
+            if smallest:
+                ready, options = ready_time(operation, moments[-1:]), self.options(operation, size, True)
+                following = [earliest_start(operation, ready, free, s) + p for free, s, p in options]
+                ends = list(map(max, ends, following))
+            moments.append(min(ends))
+        return moments
 
     def demands(self) -> list[_Demand]:
         found = []
         after_job = [0.0] * len(self.shop.jobs)
         for index in reversed(self.shop.assembly_order):
             job = self.shop.jobs[index]
-            size = self.shop.smallest_sublot(job) if self.shop.most_sublots(job) > 1 else job.quantity
+            size, is_split = self.least_size(job), self.shop.most_sublots(job) > 1
             moments = self.walk(index, size)
             tail = after_job[index]
             for operation, moment in zip(reversed(job.operations), reversed(moments[:-1]), strict=True):
-                options = self.options(operation, size)
+                options = self.options(operation, size, may_follow=is_split)
                 length = _least_length(operation, options)
                 if operation.outsourced is None:
-                    whole = options if size == job.quantity else self.options(operation, job.quantity)
+                    # No split needs less in all than the whole job on the fastest of the machines it uses.
+                    whole = self.options(operation, job.quantity) if is_split else options
                     head = max(ready_time(operation, [moment]), min(options)[0])
                     work = length if whole is options else _least_length(operation, whole)
                     load = min([setup + p for _, setup, p in whole])
@@ -184,7 +217,7 @@ class _RouteTimes:
         return found
 
 
-def _least_length(operation: Operation, options: list[tuple[float, float, float]]) -> float:
+def _least_length(operation: Operation, options: list[_Option]) -> float:
     """From being ready to the end."""
     return min([setup_after_ready(operation, setup) + p for _, setup, p in options])
 

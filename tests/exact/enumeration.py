@@ -5,7 +5,7 @@ shared with the model under test.
 """
 
 import math
-from itertools import combinations_with_replacement, permutations, product
+from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 
 import numpy as np
 from scipy.optimize import linprog
@@ -24,8 +24,28 @@ def combinations_to_try(shop):
 
 
 def enumerated_optimum(shop, weights):
-    """Sublots are whole here, even where the shop allows fractions."""
-    best = math.inf
+    return enumerated_ranks(shop, [weights])[0]
+
+
+def enumerated_ranks(shop, ranks):
+    """The best value of each rank in turn. Sublots are whole here, even where the shop allows fractions."""
+    programs, best = list(_programs(shop, set().union(*ranks))), []
+    for weights in ranks:
+        costs = [sum(weight * values[name] for name, weight in weights.items()) for _, values in programs]
+        minima = [lp.minimum(cost) for (lp, _), cost in zip(programs, costs, strict=True)]
+        best.append(min(minima))
+        for (lp, _), cost in zip(programs, costs, strict=True):
+            lp.rows.append(cost - (best[-1] + 1e-9) * lp.one)
+        programs = [each for each, least in zip(programs, minima, strict=True) if least <= best[-1] + 1e-7]
+    return best
+
+
+def _programs(shop, names):
+    """A linear program and its objectives, for each way to make the discrete choices."""
+    dated = [j for j, job in enumerate(shop.jobs) if job.due is not None]
+    may_be_early = dated if "earliness_tardiness" in names else []
+    counted = dated if "late_jobs" in names else []
+    punctual_sets = [jobs for count in range(len(counted) + 1) for jobs in combinations(counted, count)]
     for split in product(*map(_splits, shop.jobs)):
         tasks = [
             (job, lot, position)
@@ -34,19 +54,16 @@ def enumerated_optimum(shop, weights):
             for position in range(len(shop.jobs[job].operations))
         ]
         eligible = [[m for m, _ in shop.jobs[j].operations[p].machines] or [None] for j, _, p in tasks]
-        dated = [
-            j for j, job in enumerate(shop.jobs) if job.due is not None and "earliness_tardiness" in weights
-        ]
         for machines in product(*eligible):
             work = [
                 [t for t, on in zip(tasks, machines, strict=True) if on == m]
                 for m in range(len(shop.machines))
             ]
             for orders in product(*map(permutations, work)):
-                for lasts in product(*(range(len(split[job])) for job in dated)):
-                    last_lots = dict(zip(dated, lasts, strict=True))
-                    best = min(best, _best_timing(shop, weights, split, tasks, orders, last_lots))
-    return best
+                for lasts in product(*(range(len(split[job])) for job in may_be_early)):
+                    last_lots = dict(zip(may_be_early, lasts, strict=True))
+                    for punctual in punctual_sets:
+                        yield _timing(shop, split, tasks, orders, last_lots, punctual)
 
 
 def _splits(job):
@@ -81,7 +98,15 @@ class _Program:
         return result.fun + cost[0] if result.success else math.inf
 
 
-def _best_timing(shop, weights, split, tasks, orders, last_lots):
+def _own_time(operation, machine, key):
+    """`setup_time` or `fixed_time`: the mode's, or else the operation's."""
+    modes = dict(zip(dict(operation.machines), operation.modes, strict=False))
+    own = getattr(modes.get(machine), key, None)
+    return getattr(operation, key) if own is None else own
+
+
+def _timing(shop, split, tasks, orders, last_lots, punctual):
+    """The jobs in `punctual` must end by their due dates, and the others count as late."""
     lp = _Program()
     one, zero = lp.one, 0 * lp.one
     operation = {task: shop.jobs[task[0]].operations[task[2]] for task in tasks}
@@ -90,9 +115,12 @@ def _best_timing(shop, weights, split, tasks, orders, last_lots):
     setup, loads = dict.fromkeys(tasks, 0), []
     for index, (machine, table, order) in enumerate(zip(shop.machines, shop.setups, orders, strict=True)):
         free, family, load = machine.release * one, None, machine.release
-        for task in order:
+        for before, task in pairwise([None, *order]):
             length = split[task[0]][task[1]] * dict(operation[task].machines)[index]
+            length += _own_time(operation[task], index, "fixed_time")
             setup[task] = table.time(family, operation[task].family) if table else 0
+            if before is None or (before[0], before[2]) != (task[0], task[2]):
+                setup[task] += _own_time(operation[task], index, "setup_time")
             lp.rows.append(free + setup[task] * one - start[task])
             end[task] = free = start[task] + length * one
             family, load = operation[task].family, load + setup[task] + length
@@ -124,7 +152,9 @@ def _best_timing(shop, weights, split, tasks, orders, last_lots):
         dated[j].earliness_weight * lp.at_least(dated[j].due * one - exits[j][lot])
         for j, lot in last_lots.items()
     ]
-    values = {
+    lp.rows += [ends[j] - dated[j].due * one for j in punctual]
+    parts = {part for job in shop.jobs for part in job.subassemblies}
+    return lp, {
         "makespan": lp.at_least(*ends),
         "max_sublot_flowtime": lp.at_least(*sublot_flows),
         "total_sublot_flowtime": sum(sublot_flows),
@@ -140,5 +170,9 @@ def _best_timing(shop, weights, split, tasks, orders, last_lots):
         "earliness_tardiness": sum(early, late),
         "total_tardiness": late,
         "total_setup": sum(setup.values()) * one,
+        "late_jobs": (len(dated) - len(punctual)) * one,
+        "max_tardiness": lp.at_least(*(ends[j] - job.due * one for j, job in dated.items())),
+        "weighted_completion": sum(
+            job.priority * ends[j] for j, job in enumerate(shop.jobs) if j not in parts
+        ),
     }
-    return lp.minimum(sum(weight * values[name] for name, weight in weights.items()))

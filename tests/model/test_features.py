@@ -4,7 +4,7 @@ import pytest
 
 from fjsp_mpi.model.features import FIELD_FEATURES, Feature, features_of, unsupported_fields
 from fjsp_mpi.model.hours import MINUTES_PER_WEEK
-from fjsp_mpi.model.shop import Calendar, Machine, Replan, SetupTable
+from fjsp_mpi.model.shop import Calendar, Machine, Mode, Replan, SetupTable
 from tests.model.new_feature import PLAIN, extended, with_job, with_new_operation_field, with_operation
 
 TABLE = SetupTable(("a",), [1], [[1]])
@@ -24,6 +24,10 @@ CASES = [
     (with_operation(PLAIN, machines=(), outsourced=0.0), {Feature.OUTSOURCING}),
     (with_operation(PLAIN, lag=1), {Feature.LAGS}),
     (with_operation(PLAIN, detached=True), {Feature.DETACHED_SETUPS}),
+    (with_operation(PLAIN, setup_time=1), {Feature.SETUP_TIMES}),
+    (with_operation(PLAIN, fixed_time=1), {Feature.FIXED_TIMES}),
+    (with_operation(PLAIN, modes=(Mode(setup_time=1),)), {Feature.SETUP_TIMES}),
+    (with_operation(PLAIN, modes=(Mode(fixed_time=1),)), {Feature.FIXED_TIMES}),
     (with_operation(PLAIN, interruptible=True), {Feature.INTERRUPTIBLE}),
     (replace(PLAIN, jobs=(*PLAIN.jobs, replace(PLAIN.jobs[0], subassemblies=(0,)))), {Feature.ASSEMBLIES}),
     (replace(PLAIN, setups=(TABLE,)), {Feature.SETUPS}),
@@ -49,6 +53,7 @@ def test_every_feature_has_a_case():
         PLAIN,
         with_job(PLAIN, max_sublots=3),  # one unit cannot be split
         replace(PLAIN, calendars=(DAYS,)),
+        with_operation(PLAIN, modes=(Mode(),)),
         on_calendar(Calendar("always", ((0, MINUTES_PER_WEEK),))),
     ],
 )
@@ -68,6 +73,7 @@ def test_every_field_is_classified(kind):
         lambda extend: replace(PLAIN, machines=(Machine("N"), extend(Machine("M"))), setups=(None, None)),
         lambda extend: replace(PLAIN, jobs=(extend(PLAIN.jobs[0]),)),
         lambda extend: with_job(PLAIN, operations=(extend(PLAIN.jobs[0].operations[0]),)),
+        lambda extend: with_operation(PLAIN, modes=(extend(Mode()),)),
         lambda extend: replace(PLAIN, setups=(extend(TABLE),)),
         lambda extend: on_calendar(extend(DAYS)),
         lambda extend: replace(PLAIN, replan=extend(Replan(()))),

@@ -6,7 +6,7 @@ import pytest
 
 from fjsp_mpi.model import timing
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import Machine, Operation, SetupTable, Shop
+from fjsp_mpi.model.shop import Machine, Mode, Operation, SetupTable, Shop
 
 ATTACHED, DETACHED = Operation("a", lag=2), Operation("a", lag=2, detached=True)
 
@@ -31,6 +31,14 @@ def test_the_least_setup_is_after_any_family_or_none():
     shop = Shop("shop", (Machine("M"), Machine("N")), (), (table, None))
     assert [timing.least_setup(shop, 0, Operation(family)) for family in "ab"] == [4, 1]
     assert timing.least_setup(shop, 1, ATTACHED) == 0
+
+
+def test_a_mode_overrides_the_operations_own_times():
+    shop = Shop("shop", (Machine("M"), Machine("N")), (), (SetupTable(("a",), [9], [[4]]), None))
+    modes = (Mode(setup_time=0, fixed_time=1), Mode())
+    operation = Operation("a", ((1, 3), (0, 2)), setup_time=20, fixed_time=5, modes=modes)
+    assert [timing.least_setup(shop, machine, operation) for machine in (0, 1)] == [4 + 20, 0]
+    assert [timing.processing_time(operation, option, 10) for option in operation.machines] == [31, 25]
 
 
 def model_imports(module):

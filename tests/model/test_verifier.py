@@ -10,7 +10,7 @@ from fjsp_mpi.model.shop import Job, Machine, Operation, Replan, SetupTable, Sho
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests.islands import random_chromosomes
-from tests.shops import FEATURES, random_shop, with_hours
+from tests.shops import EXTRAS, FEATURES, random_shop, with_hours
 
 PLATE = Job("Plate", (Operation("a", ((0, 5.0),)),), release=12)
 ROUTE = (Operation("b", ((0, 2.0), (1, 3.0))), Operation("c", outsourced=10, lag=4))
@@ -122,7 +122,7 @@ def test_rows_of_zero_length_may_be_listed_in_any_order():
 def test_no_operation_of_an_earliest_schedule_can_start_sooner():
     features = [name for name in FEATURES if name != "zeros"]
     for seed in range(150):
-        shop = random_shop(seed, features=features)
+        shop = random_shop(seed, features=[*features, *EXTRAS] if seed % 2 else features)
         shop = with_hours(shop, seed) if seed % 3 == 0 else shop
         tables, _, chromosomes = random_chromosomes(shop, 1, seed, delays=False)
         rows = list(schedule_of(tables, shop, chromosomes).operations)
