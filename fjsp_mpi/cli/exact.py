@@ -10,7 +10,7 @@ import os
 import sys
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fjsp_mpi.cli._search_flags import SETTING_FLAGS, chosen_settings
 from fjsp_mpi.cli._shop_arguments import add_shop_arguments, shop_of
@@ -19,6 +19,7 @@ from fjsp_mpi.plurals import counted
 
 if TYPE_CHECKING:
     from fjsp_mpi.exact.solver import ExactResult
+    from fjsp_mpi.model.ranks import Ranks
     from fjsp_mpi.model.settings import Settings
     from fjsp_mpi.model.shop import Shop
 
@@ -36,7 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.yaml",
         help="objectives, scaling, seed and time limit, as in solve",
     )
+    add("--goal", metavar="on-time", help="a named set of ranked objectives, as in solve")
     add("--objective", action="append", metavar="NAME[=WEIGHT]", help="may be repeated; default: as in solve")
+    add(
+        "--then",
+        action="append",
+        metavar="NAME[=WEIGHT]",
+        help="what to minimize next, at no cost to what comes before; may be repeated",
+    )
     add(
         "--scaling",
         metavar="none|initial",
@@ -64,26 +72,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from fjsp_mpi.exact.solver import export_model
     from fjsp_mpi.formats import save_schedule
+    from fjsp_mpi.model.ranks import ranks_text
     from fjsp_mpi.model.settings import Settings
 
     settings = chosen_settings(arguments)(Settings(scaling="none"))
     _check_outputs(arguments)
     shop = shop_of(arguments)
-    weights = _weights(shop, settings, arguments.max_variables)
-    terms = " + ".join(name if weight == 1 else f"{weight:.6g} x {name}" for name, weight in weights.items())
+    ranks = _ranks(shop, settings, arguments.max_variables)
     if not arguments.json:
-        print(f"minimizing  {terms} (scaling: {settings.scaling})", flush=True)
+        print(f"minimizing  {ranks_text(ranks)} (scaling: {settings.scaling})", flush=True)
     if arguments.export:
-        export_model(shop, weights, arguments.export)
-        print(f"model       {arguments.export}")
+        export_model(shop, ranks[0], arguments.export)
+        remark = " (the first rank only: a model has one objective)" if len(ranks) > 1 else ""
+        print(f"model       {arguments.export}{remark}")
         return 0
-    result, stopped = _solve(shop, weights, settings, arguments)
-    if result.doubt:
-        print(f"warning: HiGHS's answer is set aside: {result.doubt}.", file=sys.stderr)
-    if result.schedule is not None and arguments.schedule:
-        save_schedule(result.schedule, arguments.schedule, shop)
-    _report(result, stopped, weights, arguments)
-    if result.schedule is None and not stopped:
+    results, stopped = _solve(shop, ranks, settings, arguments)
+    for number, result in enumerate(results, start=1):
+        if result.doubt:
+            which = f" for rank {number}" if len(ranks) > 1 else ""
+            print(f"warning: HiGHS's answer{which} is set aside: {result.doubt}.", file=sys.stderr)
+    if (schedule := results[0].schedule) is not None and arguments.schedule:
+        save_schedule(schedule, arguments.schedule, shop)
+    (_print_json if arguments.json else _print_text)(results, stopped, ranks, arguments)
+    if schedule is None and not stopped:
         raise FjspError("no schedule was found. Raise --time-limit, or leave out --cold.")
     return 0
 
@@ -96,7 +107,9 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         raise InputError("--export only writes the model. Leave out --schedule, --start and --json.")
     if arguments.log and arguments.json:
         raise InputError("--log and --json exclude each other. Give one of them.")
-    inputs = [os.path.realpath(path) for path in (arguments.instance, arguments.config) if path]
+    inputs = [
+        os.path.realpath(path) for path in (arguments.instance, arguments.config, arguments.columns) if path
+    ]
     for flag, endings in (("schedule", SCHEDULE_SUFFIXES), ("export", (".lp", ".mps"))):
         if path := getattr(arguments, flag):
             if path.suffix.lower() not in endings:
@@ -106,32 +119,34 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             check_writable(path)
 
 
-def _weights(shop: "Shop", settings: "Settings", most_variables: int) -> dict[str, float]:
-    from fjsp_mpi.exact.first_search import scaled_weights
+def _ranks(shop: "Shop", chosen: "Settings", most_variables: int) -> "Ranks":
+    from fjsp_mpi.exact.first_search import scaled_ranks
     from fjsp_mpi.exact.scope import check_scope
-    from fjsp_mpi.model.objectives import always_zero, default_objectives
+    from fjsp_mpi.model.objectives import always_zero
+    from fjsp_mpi.model.ranks import goal_of
 
-    weights = dict(settings.objectives or default_objectives(shop))
-    check_scope(shop, weights, most_variables)
+    settings = chosen.with_default_ranks(shop)
+    check_scope(shop, settings.weights, most_variables)
     if not settings.delays:
         raise InputError(
             "delays: the exact model always lets work wait. Remove `delays: false` from the config."
         )
     require("highspy", "exact", "The exact model")
+    # A goal's later ranks are not the user's own choice.
+    named = chosen.ranks[0] if goal_of(chosen.ranks) else chosen.weights
     for name, reason in always_zero(shop).items():
-        if (settings.objectives or {}).get(name):
+        if named.get(name):
             print(f"warning: {name} is always zero on this shop: {reason}.", file=sys.stderr)
-    if settings.scaling == "initial":
-        weights = scaled_weights(shop, settings)
-    return {name: weight for name, weight in weights.items() if weight}
+    ranks = scaled_ranks(shop, settings) if settings.scaling == "initial" else settings.ranks
+    return tuple({name: weight for name, weight in rank.items() if weight} for rank in ranks)
 
 
 def _solve(
-    shop: "Shop", weights: dict[str, float], settings: "Settings", arguments: argparse.Namespace
-) -> tuple["ExactResult", bool]:
+    shop: "Shop", ranks: "Ranks", settings: "Settings", arguments: argparse.Namespace
+) -> tuple[list["ExactResult"], bool]:
     from fjsp_mpi.cluster.signals import StopSignals
     from fjsp_mpi.exact.first_search import first_schedule
-    from fjsp_mpi.exact.solver import solve_exact
+    from fjsp_mpi.exact.solver import solve_ranks
     from fjsp_mpi.formats import load_schedule
     from fjsp_mpi.model.verifier import verify
 
@@ -141,32 +156,61 @@ def _solve(
             start = load_schedule(arguments.start)
         elif not arguments.cold:
             seconds = min(_FIRST_SEARCH, limit / 5)
-            start = first_schedule(shop, weights, settings.seed, seconds, lambda: bool(signals.caught))
+            start = first_schedule(shop, ranks, settings.seed, seconds, lambda: bool(signals.caught))
         if start is not None and (violations := verify(shop, start)):
             source = f"--start {arguments.start}" if arguments.start else "the first search"
             kind = InputError if arguments.start else FjspError
             raise kind(f"{source}: the schedule is not valid ({violations[0]}). Try --cold in its place.")
         left = limit - (time.monotonic() - arguments.started)
-        return solve_exact(shop, weights, left, start, lambda: bool(signals.caught), arguments.log), bool(
-            signals.caught
-        )
+        results = solve_ranks(shop, ranks, left, start, lambda: bool(signals.caught), arguments.log)
+        return results, bool(signals.caught)
 
 
-def _report(
-    result: "ExactResult", stopped: bool, weights: dict[str, float], arguments: argparse.Namespace
+def _status(results: list["ExactResult"], stopped: bool) -> str:
+    return "optimal" if all(result.optimal for result in results) else "stopped" if stopped else "not proven"
+
+
+def _print_json(
+    results: list["ExactResult"], stopped: bool, ranks: "Ranks", arguments: argparse.Namespace
 ) -> None:
-    status = "optimal" if result.optimal else "stopped" if stopped else "not proven"
-    seconds, schedule = time.monotonic() - arguments.started, result.schedule
-    if arguments.json:
-        found = {"value": result.value, "gap": result.gap, "objectives": schedule and schedule.objectives}
-        facts = {"status": status, "bound": result.bound, "seconds": seconds, "weights": weights}
-        print(json.dumps(facts | (found if schedule else dict.fromkeys(found)), indent=1))
-        return
-    print(f"status      {status}, after {seconds:.1f} s and {counted(result.nodes, 'node')}")
-    print(f"bound       {result.bound:.10g}")
+    """The first rank's figures also stand at the top, beside the status of the whole."""
+    schedule = results[0].schedule
+    each: list[dict[str, Any]] = [
+        {
+            "status": _status([result], stopped),
+            "weights": weights,
+            "bound": result.bound,
+            "value": result.value if schedule else None,
+            "gap": result.gap if schedule else None,
+        }
+        for result, weights in zip(results, ranks, strict=True)
+    ]
+    whole = {
+        "status": _status(results, stopped),
+        "seconds": time.monotonic() - arguments.started,
+        "objectives": schedule and schedule.objectives,
+        "ranks": each,
+    }
+    print(json.dumps(each[0] | whole, indent=1))
+
+
+def _print_text(
+    results: list["ExactResult"], stopped: bool, ranks: "Ranks", arguments: argparse.Namespace
+) -> None:
+    seconds, schedule = time.monotonic() - arguments.started, results[0].schedule
+    nodes = counted(sum(result.nodes for result in results), "node")
+    print(f"status      {_status(results, stopped)}, after {seconds:.1f} s and {nodes}")
+    for number, result in enumerate(results, start=1):
+        if len(ranks) > 1:
+            print(f"rank {number}      {_status([result], stopped)}")
+        label = "  {:<10}" if len(ranks) > 1 else "{:<12}"
+        print(f"{label.format('bound')}{result.bound:.10g}")
+        if schedule is not None:
+            print(f"{label.format('value')}{result.value:.10g} (verified)")
+            print(f"{label.format('gap')}{100 * result.gap:.3g}%")
     if schedule is not None:
-        print(f"value       {result.value:.10g} (verified)\ngap         {100 * result.gap:.3g}%")
         for name, value in schedule.objectives.items():
-            print(f"  {'*' if name in weights else ' '} {name:<24}{round(value, 6):>14.10g}")
+            mark = "*" if any(name in rank for rank in ranks) else " "
+            print(f"  {mark} {name:<24}{round(value, 6):>14.10g}")
         if arguments.schedule:
             print(f"schedule    {arguments.schedule}")

@@ -12,9 +12,10 @@ from itertools import combinations, pairwise, permutations
 from typing import Any
 
 from fjsp_mpi.errors import require
+from fjsp_mpi.exact.machines import chained_machines, identical_machines, setup_between
 from fjsp_mpi.exact.windows import TimeWindow
-from fjsp_mpi.model.shop import Operation, SetupTable, Shop
-from fjsp_mpi.model.timing import earliest_setup_start, entry_time
+from fjsp_mpi.model.shop import Operation, Shop
+from fjsp_mpi.model.timing import earliest_setup_start, entry_time, processing_time
 
 Variable = Any
 """A HiGHS variable or linear expression."""
@@ -37,11 +38,15 @@ class TaskVariables:
     setup: dict[int, Variable] = field(default_factory=dict)
 
     @property
+    def step(self) -> tuple[int, int]:
+        return self.lot.job, self.position
+
+    @property
     def earliest_setup(self) -> float:
         return _earliest_setup(self.operation, self.window)
 
     def is_instant_on(self, machine: int) -> bool:
-        return dict(self.operation.machines)[machine] == 0
+        return processing_time(self.operation, (machine, dict(self.operation.machines)[machine]), 1) == 0
 
 
 @dataclass(eq=False)
@@ -74,17 +79,24 @@ def sequencing_variables(shop: Shop) -> int:
         for operation in job.operations:
             for machine, _ in operation.machines:
                 counts[machine] += shop.most_sublots(job)
-    return sum(n * n if table else n * (n + 1) // 2 for n, table in zip(counts, shop.setups, strict=True))
+    chained = chained_machines(shop)
+    return sum(n * n if machine in chained else n * (n + 1) // 2 for machine, n in enumerate(counts))
 
 
 class Formulation:
-    """The variables and constraints of one shop, without an objective."""
+    """The variables and constraints of one shop, without an objective.
 
-    def __init__(self, shop: Shop, windows: list[list[TimeWindow]]) -> None:
+    The times of `shop` and `windows` count in `unit`s of the user's time unit.
+    """
+
+    def __init__(self, shop: Shop, windows: list[list[TimeWindow]], unit: float = 1.0) -> None:
         self.highspy = require("highspy", "exact", "The exact model")
         self.highs = self.highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
-        self.shop = shop
+        self.shop, self.unit = shop, unit
+        self.chained, self.identical = chained_machines(shop), identical_machines(shop)
+        self.allowances: list[Variable] = []
+        """Variables that allow for rounding. A schedule's times are chosen with them at zero, if possible."""
         self.horizon = max(route[-1].latest_end for route in windows)
         self.lots = [self._job_lots(index, route) for index, route in enumerate(windows)]
         self.tasks = [task for lots in self.lots for lot in lots for task in lot.tasks]
@@ -93,16 +105,16 @@ class Formulation:
             for machine in task.runs_on:
                 self.candidates[machine].append(task)
         self.follows: dict[tuple[int, TaskVariables | None, TaskVariables], Variable] = {}
-        """1 where, on a machine with setups, the second task runs right after the first (None: none)."""
+        """1 where, on a chained machine, the second task runs right after the first (None: none)."""
         self.precedes: dict[tuple[TaskVariables, TaskVariables], Variable] = {}
         """1 where the first task runs at some time before the second, should they share a machine."""
         self._parts = self._all_parts()
         self._add_assemblies()
-        for machine, table in enumerate(shop.setups):
-            if table is not None:
-                self._add_chain(machine, table)
+        for machine in sorted(self.chained):
+            self._add_chain(machine)
         self._add_chain_times()
         self._add_disjunctions()
+        self._break_symmetry()
 
     def real(self, name: str, low: float = 0.0, high: float = float("inf")) -> Variable:
         return self.highs.addVariable(lb=low, ub=high, name=name)
@@ -154,7 +166,7 @@ class Formulation:
         return TaskVariables(name, lot, position, operation, window, setup_start, start, end)
 
     def _add_work(self, task: TaskVariables, sizes: tuple[float, float] | None) -> None:
-        """end = start + size x time per unit, on one machine. `sizes` is None where the job stays whole."""
+        """end = start + fixed time + size x time per unit, on one machine. A whole job has no `sizes`."""
         if task.operation.outsourced is not None:
             self.require(task.end == task.start + task.operation.outsourced)
             return
@@ -167,7 +179,9 @@ class Formulation:
                 units[machine] = self.real(f"units_{task.name}_m{machine + 1}")
                 self.require(units[machine] >= sizes[0] * chosen)
                 self.require(units[machine] <= sizes[1] * chosen)
-            task.processing[machine] = time * units[machine]
+            task.processing[machine] = task.operation.fixed_time_on(machine) * chosen + time * units[machine]
+            if machine not in self.chained:
+                task.setup[machine] = task.operation.setup_time_on(machine) * chosen
         self.require(self.total(task.runs_on.values()) == task.lot.used)
         if sizes is not None:
             self.require(self.total(units.values()) == task.lot.size)
@@ -204,7 +218,7 @@ class Formulation:
             return first.is_instant_on(machine) and second.is_instant_on(machine)
         return first.window.ready + first.window.length <= second.window.latest_end - second.window.length
 
-    def _add_chain(self, machine: int, table: SetupTable) -> None:
+    def _add_chain(self, machine: int) -> None:
         """A machine's tasks form one chain, and only neighbours in it have a setup between them.
 
         So the table need not obey the triangle inequality.
@@ -217,7 +231,7 @@ class Formulation:
         for before, task in arcs:
             name = f"follows_m{machine + 1}_{before.name if before else 'nothing'}_{task.name}"
             arc = self.follows[machine, before, task] = self.integer(name)
-            setup = table.time(before.operation.family if before else None, task.operation.family)
+            setup = setup_between(self.shop, machine, before.step if before else None, task.step)
             into[task].append(arc)
             out_of[before].append(arc)
             setups[task].append(setup * arc)
@@ -255,10 +269,10 @@ class Formulation:
             self.require(task.setup_start >= before.end - overlap * excused)
 
     def _add_disjunctions(self) -> None:
-        """On a machine without setups, of any two tasks one ends before the other begins."""
+        """On a machine that is not chained, of any two tasks one ends before the other's setup begins."""
         for machine, tasks in enumerate(self.candidates):
-            for first, second in combinations(tasks if self.shop.setups[machine] is None else [], 2):
-                if self._feeds(first, second) or self._feeds(second, first):
+            for first, second in combinations([] if machine in self.chained else tasks, 2):
+                if self._route_parts(first, second, machine) or self._route_parts(second, first, machine):
                     continue
                 if (first, second) not in self.precedes:
                     self.precedes[first, second] = self.integer(f"precedes_{first.name}_{second.name}")
@@ -266,3 +280,16 @@ class Formulation:
                 apart = 2 - first.runs_on[machine] - second.runs_on[machine]
                 self._add_no_overlap(first, second, apart + 1 - order)
                 self._add_no_overlap(second, first, apart + order)
+
+    def _route_parts(self, first: TaskVariables, second: TaskVariables, machine: int) -> bool:
+        """Whether the route alone keeps `second` off the machine until `first` has ended."""
+        sets_up_ahead = second.operation.detached and second.operation.setup_time_on(machine) > 0
+        return self._feeds(first, second) and not sets_up_ahead
+
+    def _break_symmetry(self) -> None:
+        """Of identical machines, one takes a task only if the one before it takes a task listed earlier."""
+        for before, machine in (pair for group in self.identical for pair in pairwise(group)):
+            tasks = self.candidates[machine]
+            for index, task in enumerate(tasks):
+                earlier = self.total(other.runs_on[before] for other in tasks[:index])
+                self.require(task.runs_on[machine] <= earlier)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from fjsp_mpi.exact.formulation import Formulation, Variable
-from fjsp_mpi.exact.windows import objective_bounds
+from fjsp_mpi.exact.windows import late_allowance, objective_bounds
 from fjsp_mpi.model.bounds import earliest_ends
 from fjsp_mpi.model.objectives import OBJECTIVES
 
@@ -88,6 +88,25 @@ class ObjectiveExpressions:
     def total_setup(self) -> Variable:
         return self.model.total(setup for task in self.model.tasks for setup in task.setup.values())
 
+    def late_jobs(self) -> Variable:
+        model, flags = self.model, []
+        for index, job in enumerate(self.shop.jobs):
+            latest = model.lots[index][0].tasks[-1].window.latest_end
+            if job.due is not None and latest > job.due:
+                most = late_allowance(job.due * model.unit) / model.unit
+                model.allowances.append(allowance := model.real(f"rounding_j{index + 1}", 0, most))
+                flags.append(late := model.integer(f"late_j{index + 1}"))
+                model.require(self._job_ends[index] <= job.due + allowance + (latest - job.due) * late)
+        return model.total(flags)
+
+    def max_tardiness(self) -> Variable:
+        jobs = zip(self.shop.jobs, self._job_ends, strict=True)
+        return self._largest("max_tardiness", (end - job.due for job, end in jobs if job.due is not None))
+
+    def weighted_completion(self) -> Variable:
+        finals = (index for index in range(len(self.shop.jobs)) if index not in self.shop.subassemblies)
+        return self.model.total(self.shop.jobs[index].priority * self._job_ends[index] for index in finals)
+
     def _largest(self, name: str, values: Iterable[Variable], lower_bound: float = 0.0) -> Variable:
         largest = self.model.real(name, lower_bound)
         for value in values:
@@ -153,13 +172,13 @@ class ObjectiveExpressions:
 
     def _busy_time(self, machine: int) -> Variable:
         tasks = self.model.candidates[machine]
-        return self.model.total(task.processing[machine] + task.setup.get(machine, 0.0) for task in tasks)
+        return self.model.total(task.processing[machine] + task.setup[machine] for task in tasks)
 
     def _machine_span(self, machine: int) -> Variable:
         """A cut: the machine's wait for its first task, its work, and what must follow its last task."""
         model, release = self.model, self.shop.machines[machine].release
         tasks = model.candidates[machine]
-        if self.shop.setups[machine] is None:
+        if machine not in model.chained:
             # The machine may stay unused, and then its release holds nothing back.
             wait = min((max(release, task.earliest_setup) for task in tasks), default=0.0)
             idle = wait + min((task.window.tail for task in tasks), default=0.0)

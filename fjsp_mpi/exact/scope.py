@@ -22,6 +22,8 @@ MODELLED = frozenset(
         Feature.ASSEMBLIES,
         Feature.OUTSOURCING,
         Feature.DUE_DATES,
+        Feature.SETUP_TIMES,
+        Feature.FIXED_TIMES,
         Feature.INTERRUPTIBLE,  # it matters only in closed periods, which are refused
     }
 )

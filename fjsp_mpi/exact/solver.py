@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,12 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.exact.formulation import Formulation
 from fjsp_mpi.exact.objectives import ObjectiveExpressions
 from fjsp_mpi.exact.translate import NumericalError, decisions_of, schedule_from
-from fjsp_mpi.exact.windows import horizon, objective_bounds, time_windows
+from fjsp_mpi.exact.units import in_units, model_weights, time_unit
+from fjsp_mpi.exact.windows import Ceiling, horizon, objective_bounds, time_windows
 from fjsp_mpi.files import atomic_path
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.schedule import Schedule
-from fjsp_mpi.model.shop import Operation, SetupTable, Shop
+from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.model.verifier import verify
 
 OPTIMAL_GAP = 1e-6
@@ -52,8 +53,8 @@ def weighted_sum(values: Mapping[str, float], weights: Mapping[str, float]) -> f
 
 def export_model(shop: Shop, weights: Mapping[str, float], path: Path) -> None:
     """Writes the model in the shop's own units, narrowed by no known schedule."""
-    model = Formulation(shop, time_windows(shop, weights, None))
-    _set_objective(model, weights)
+    model = Formulation(shop, time_windows(shop, horizon(shop, weights)))
+    _minimize(model, ObjectiveExpressions(model).weighted_sum(weights))
     with atomic_path(path) as temporary:
         # HiGHS takes the format from the name.
         named = temporary.with_suffix(path.suffix.lower())
@@ -65,6 +66,37 @@ def export_model(shop: Shop, weights: Mapping[str, float], path: Path) -> None:
             named.unlink(missing_ok=True)
 
 
+def solve_ranks(
+    shop: Shop,
+    ranks: Sequence[Mapping[str, float]],
+    time_limit: float,
+    start: Schedule | None = None,
+    should_stop: Callable[[], bool] = lambda: False,
+    log: bool = False,
+) -> list[ExactResult]:
+    """Minimizes rank after rank, each with all the time that is left. The results share one schedule.
+
+    A rank's bound holds for the schedules that are no worse in the ranks before it.
+    """
+    deadline, results = time.monotonic() + time_limit, list[ExactResult]()
+    for number, weights in enumerate(ranks):
+        left = deadline - time.monotonic()
+        if number and (start is None or left <= 0 or should_stop()):
+            results.append(_without_search(shop, weights, start))
+        else:
+            results.append(solve_exact(shop, weights, left, start, should_stop, log, ranks[:number]))
+        start = results[-1].schedule
+    if start is None:
+        return results
+    values = [weighted_sum(start.objectives, weights) for weights in ranks]
+    return [
+        replace(
+            result, schedule=start, value=value, bound=value if result.optimal else min(result.bound, value)
+        )
+        for result, value in zip(results, values, strict=True)
+    ]
+
+
 def solve_exact(
     shop: Shop,
     weights: Mapping[str, float],
@@ -72,46 +104,78 @@ def solve_exact(
     start: Schedule | None = None,
     should_stop: Callable[[], bool] = lambda: False,
     log: bool = False,
+    held: Sequence[Mapping[str, float]] = (),
 ) -> ExactResult:
-    """Minimizes the weighted sum. A valid `start` narrows the search, and the result is never worse."""
-    deadline = time.monotonic() + time_limit
-    if start is not None:
-        start = replace(start, objectives=objective_values(shop, start.operations))
-    known = math.inf if start is None else weighted_sum(start.objectives, weights)
-    simple_bound = min(known, weighted_sum(objective_bounds(shop), weights))
+    """Minimizes the weighted sum. A valid `start` narrows the search, and the result is never worse.
 
-    # HiGHS's tolerances are absolute, so times and weights are brought near the sizes that it expects.
-    unit, top = _time_unit(horizon(shop, weights)), max(weights.values())
-    scaled, shares = _in_units(shop, unit), {name: weight / top for name, weight in weights.items()}
-    model = Formulation(scaled, time_windows(scaled, shares, None if start is None else known / unit / top))
-    objective = _set_objective(model, shares)
-    _search(model, start, max(0.0, deadline - time.monotonic()), should_stop, log)
+    Nor is it worse than `start` in any of the weighted sums `held`.
+    """
+    deadline = time.monotonic() + time_limit
+    known = _without_search(shop, weights, start)
+    if known.optimal:
+        return known
+    start = known.schedule
+    ceilings = [(rank, weighted_sum(start.objectives, rank)) for rank in held] if start else []
+    model, objective = _model(shop, weights, known.value, ceilings)
+    decisions = decisions_of(model, shop, start) if start else {}
+    _search(model, decisions, max(0.0, deadline - time.monotonic()), should_stop, log)
 
     info, status = model.highs.getInfo(), model.highs.getModelStatus().name
     # In a large unit even HiGHS's tolerance can be a length that matters, so the bound gives it up.
-    bound = (info.mip_dual_bound - _TOLERANCE * (unit > 1)) * unit * top
-    result = ExactResult(start, known, max(simple_bound, bound), info.mip_node_count)
+    bound = (info.mip_dual_bound - _TOLERANCE * (model.unit > 1)) * model_weights(weights, model.unit)[1]
+    result = replace(known, bound=max(known.bound, bound), nodes=info.mip_node_count)
+    tolerance = _tolerance(weights, model.unit)
     try:
         if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
             raise NumericalError(f'it ended with the status "{status.removeprefix("k")}"')
         if model.highs.getSolution().value_valid:
-            found = schedule_from(model, _polished(model, objective), shop, unit)
-            if violations := verify(shop, found):
-                raise NumericalError(f"its schedule breaks a rule ({violations[0]})")
-            if (value := weighted_sum(found.objectives, weights)) < known:
+            found = schedule_from(model, _polished(model, objective), shop)
+            _check(shop, found, ceilings, model.unit)
+            if (value := weighted_sum(found.objectives, weights)) < known.value:
                 result = replace(result, schedule=found, value=value)
-        if result.bound > result.value * (1 + OPTIMAL_GAP) + _TOLERANCE * top * min(unit, 1.0):
+        if result.bound > result.value * (1 + OPTIMAL_GAP) + tolerance:
             raise NumericalError("its bound lies above a valid schedule")
     except NumericalError as error:
-        return replace(result, bound=min(simple_bound, result.value), doubt=str(error))
-    closed = result.value * (1 - OPTIMAL_GAP) <= result.bound + _TOLERANCE * top * min(unit, 1.0)
+        return replace(result, bound=min(known.bound, result.value), doubt=str(error))
+    closed = result.value * (1 - OPTIMAL_GAP) <= result.bound + tolerance
     return replace(result, bound=result.value) if closed else result
 
 
-def _set_objective(model: Formulation, weights: Mapping[str, float]) -> Any:
-    objective = ObjectiveExpressions(model).weighted_sum(weights)
+def _without_search(shop: Shop, weights: Mapping[str, float], start: Schedule | None) -> ExactResult:
+    if start is not None:
+        start = replace(start, objectives=objective_values(shop, start.operations))
+    value = math.inf if start is None else weighted_sum(start.objectives, weights)
+    return ExactResult(start, value, min(value, weighted_sum(objective_bounds(shop), weights)))
+
+
+def _model(
+    shop: Shop, weights: Mapping[str, float], known_value: float, ceilings: Sequence[Ceiling]
+) -> tuple[Formulation, Any]:
+    """The model and its objective. `known_value` narrows its windows, and `ceilings` are constraints too."""
+    latest = max(horizon(shop, rank) for rank in (weights, *(rank for rank, _ in ceilings)))
+    unit = time_unit(latest)
+    windows = time_windows(shop, latest, [*ceilings, (weights, known_value)], unit)
+    model = Formulation(in_units(shop, unit), windows, unit)
+    expressions = ObjectiveExpressions(model)
+    for rank, value in ceilings:
+        shares, scale = model_weights(rank, unit)
+        model.require(expressions.weighted_sum(shares) <= value / scale)
+    objective = expressions.weighted_sum(model_weights(weights, unit)[0])
     _minimize(model, objective)
-    return objective
+    return model, objective
+
+
+def _tolerance(weights: Mapping[str, float], unit: float) -> float:
+    """Two weighted sums that differ by less are the same."""
+    return _TOLERANCE * model_weights(weights, min(unit, 1.0))[1]
+
+
+def _check(shop: Shop, found: Schedule, ceilings: Sequence[Ceiling], unit: float) -> None:
+    if violations := verify(shop, found):
+        raise NumericalError(f"its schedule breaks a rule ({violations[0]})")
+    for rank, value in ceilings:
+        if weighted_sum(found.objectives, rank) > value * (1 + 1e-12) + _tolerance(rank, unit) / 10:
+            raise NumericalError("its schedule is worse in an earlier rank")
 
 
 def _minimize(model: Formulation, expression: Any) -> None:
@@ -123,14 +187,17 @@ def _minimize(model: Formulation, expression: Any) -> None:
 
 
 def _search(
-    model: Formulation, start: Schedule | None, seconds: float, should_stop: Callable[[], bool], log: bool
+    model: Formulation,
+    decisions: dict[int, float],
+    seconds: float,
+    should_stop: Callable[[], bool],
+    log: bool,
 ) -> None:
     highs = model.highs
     options = {"time_limit": seconds, "mip_rel_gap": OPTIMAL_GAP / 10, "output_flag": log}
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    if start is not None:
-        decisions = decisions_of(model, start)
+    if decisions:
         columns = np.fromiter(decisions, np.int32)
         highs.setSolution(len(columns), columns, np.fromiter(decisions.values(), np.float64))
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
@@ -150,6 +217,7 @@ def _polished(model: Formulation, objective: Any) -> list[float]:
             highs.changeColBounds(column, round(values[column]), round(values[column]))
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", math.inf)
+    _close_allowances(model)
     for following in (model.total(task.start for task in model.tasks), None):
         highs.run()
         if highs.getModelStatus() != model.highspy.HighsModelStatus.kOptimal:
@@ -161,28 +229,11 @@ def _polished(model: Formulation, objective: Any) -> list[float]:
     return values
 
 
-def _time_unit(span: float) -> float:
-    """A power of two, so that dividing by it rounds nothing."""
-    return 1.0 if span == 0 or 2**4 <= span <= 2**16 else 2.0 ** (math.ceil(math.log2(span)) - 13)
-
-
-def _in_units(shop: Shop, unit: float) -> Shop:
-    def operation(old: Operation) -> Operation:
-        lead_time = None if old.outsourced is None else old.outsourced / unit
-        machines = tuple((machine, per_unit / unit) for machine, per_unit in old.machines)
-        return replace(old, machines=machines, outsourced=lead_time, lag=old.lag / unit)
-
-    def table(old: SetupTable) -> SetupTable:
-        return SetupTable(old.families, old.initial.astype(float) / unit, old.matrix.astype(float) / unit)
-
-    jobs = tuple(
-        replace(
-            job,
-            operations=tuple(map(operation, job.operations)),
-            release=job.release / unit,
-            due=None if job.due is None else job.due / unit,
-        )
-        for job in shop.jobs
-    )
-    machines = tuple(replace(machine, release=machine.release / unit) for machine in shop.machines)
-    return replace(shop, machines=machines, jobs=jobs, setups=tuple(t and table(t) for t in shop.setups))
+def _close_allowances(model: Formulation) -> None:
+    """Sets them to zero unless the solution needs them, so that no time leans on the margin for rounding."""
+    highs, widths = model.highs, model.highs.getLp().col_upper_
+    for allowance in model.allowances:
+        highs.changeColBounds(allowance.index, 0, 0)
+        highs.run()
+        if highs.getModelStatus() != model.highspy.HighsModelStatus.kOptimal:
+            highs.changeColBounds(allowance.index, 0, widths[allowance.index])

@@ -7,30 +7,27 @@ from itertools import pairwise
 
 from fjsp_mpi.errors import FjspError
 from fjsp_mpi.exact.formulation import Formulation, SublotVariables, TaskVariables
+from fjsp_mpi.exact.machines import setup_between
 from fjsp_mpi.model.machine_sequence import running_order, setup_rule
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.model.timing import earliest_start, ready_time
+from fjsp_mpi.model.timing import earliest_start, processing_time, ready_time
 
 
 class NumericalError(FjspError):
     """The solver's answer holds only within its tolerances, not in fact."""
 
 
-def decisions_of(model: Formulation, schedule: Schedule) -> dict[int, float]:
-    """The sizes, machines and orders of a valid schedule, by column. HiGHS completes the rest."""
+def decisions_of(model: Formulation, shop: Shop, schedule: Schedule) -> dict[int, float]:
+    """The sizes, machines and orders of a valid schedule of `shop`, by column. HiGHS completes the rest."""
     rows = _rows_by_task(model, schedule)
     values: dict[int, float] = {}
     for lot in (lot for lots in model.lots for lot in lots):
         values[lot.used.index] = lot.tasks[0] in rows
         values[lot.size.index] = rows[lot.tasks[0]].size if lot.tasks[0] in rows else 0.0
     neighbours = set()
-    routes = {job.name: job.operations for job in model.shop.jobs}
-    tasks = {row: task for task, row in rows.items()}
-    for index, machine in enumerate(model.shop.machines):
-        work = [(row, task.operation.family) for task, row in rows.items() if row.machine == machine.name]
-        order = [tasks[row] for row, _ in running_order(work, setup_rule(model.shop, index, routes))]
+    for index, order in enumerate(_machine_orders(model, shop, rows)):
         neighbours |= {(index, before, task) for before, task in pairwise([None, *order])}
         values |= {task.runs_on[index].index: task in order for task in model.candidates[index]}
     values |= {arc.index: key in neighbours for key, arc in model.follows.items()}
@@ -38,6 +35,25 @@ def decisions_of(model: Formulation, schedule: Schedule) -> dict[int, float]:
         both_run = first in rows and second in rows
         values[before.index] = both_run and rows[first].end <= rows[second].setup_start + 1e-9
     return values
+
+
+def _machine_orders(
+    model: Formulation, shop: Shop, rows: dict[TaskVariables, ScheduledOperation]
+) -> list[list[TaskVariables]]:
+    """Each machine's tasks in running order. Identical machines swap theirs as the model demands."""
+    routes = {job.name: job.operations for job in shop.jobs}
+    tasks = {row: task for task, row in rows.items()}
+    orders = []
+    for index, machine in enumerate(shop.machines):
+        work = [(row, task.operation.family) for task, row in rows.items() if row.machine == machine.name]
+        orders.append([tasks[row] for row, _ in running_order(work, setup_rule(shop, index, routes))])
+    listed = {task: number for number, task in enumerate(model.tasks)}
+    for group in model.identical:
+        shares = [orders[machine] for machine in group]
+        shares.sort(key=lambda order: min((listed[task] for task in order), default=len(listed)))
+        for machine, order in zip(group, shares, strict=True):
+            orders[machine] = order
+    return orders
 
 
 def _rows_by_task(model: Formulation, schedule: Schedule) -> dict[TaskVariables, ScheduledOperation]:
@@ -67,8 +83,8 @@ class _TaskTimes:
         return self.start + self.length
 
 
-def schedule_from(model: Formulation, values: Sequence[float], shop: Shop, unit: float) -> Schedule:
-    """The schedule of a solution. The model counts the times of `shop` in `unit`s.
+def schedule_from(model: Formulation, values: Sequence[float], shop: Shop) -> Schedule:
+    """The schedule of a solution. Unlike the model's, the times of `shop` are in the user's unit.
 
     Lengths and setups come from the shop, and starts move right where the solver's tolerance left an overlap.
     """
@@ -77,17 +93,17 @@ def schedule_from(model: Formulation, values: Sequence[float], shop: Shop, unit:
         for lot, size in _sizes(shop, job, lots, values).items():
             for task in lot.tasks:
                 operation = shop.jobs[job].operations[task.position]
-                times = placed[task] = _TaskTimes(size, round(values[task.start.index], 8) * unit)
+                times = placed[task] = _TaskTimes(size, round(values[task.start.index], 8) * model.unit)
                 times.machine = next((m for m, on in task.runs_on.items() if values[on.index] > 0.5), None)
                 times.length = operation.outsourced or 0.0
                 if times.machine is not None:
-                    times.length = size * dict(operation.machines)[times.machine]
+                    option = (times.machine, dict(operation.machines)[times.machine])
+                    times.length = processing_time(operation, option, size)
     positions = {}
-    for machine, table in enumerate(shop.setups):
+    for machine in range(len(shop.machines)):
         before: TaskVariables | None = None
         for position, task in enumerate(_machine_order(model, machine, placed, values)):
-            family = before.operation.family if before else None
-            placed[task].setup = table.time(family, task.operation.family) if table else 0.0
+            placed[task].setup = setup_between(shop, machine, before.step if before else None, task.step)
             placed[task].after, positions[task], before = before, position, task
     _push_right(model, shop, placed)
     # The verifier takes operations that share an instant in the order listed, if that order fits.
@@ -111,8 +127,8 @@ def _machine_order(
     model: Formulation, machine: int, placed: dict[TaskVariables, _TaskTimes], values: Sequence[float]
 ) -> list[TaskVariables]:
     tasks = [task for task, times in placed.items() if times.machine == machine]
-    if model.shop.setups[machine] is None:
-        return sorted(tasks, key=lambda task: placed[task].start + placed[task].end)
+    if machine not in model.chained:
+        return sorted(tasks, key=lambda task: values[task.setup_start.index] + values[task.end.index])
     arcs = model.follows.items()
     successor = {
         before: task for (on, before, task), arc in arcs if on == machine and values[arc.index] > 0.5

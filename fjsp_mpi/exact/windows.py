@@ -1,12 +1,16 @@
 """Time windows that hold at least one optimal schedule. They size the model's big-M constants."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fjsp_mpi.model.bounds import earliest_ends, makespan_lower_bound
+from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.shop import Job, Operation, Shop
-from fjsp_mpi.model.timing import least_setup, setup_after_ready
+from fjsp_mpi.model.timing import least_setup, processing_time, setup_after_ready
+
+Ceiling = tuple[Mapping[str, float], float]
+"""Weights, and a value that their weighted sum must not exceed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,43 +38,53 @@ def horizon(shop: Shop, weights: Mapping[str, float]) -> float:
     work = 0.0
     for job in shop.jobs:
         for operation in job.operations:
-            setup = max((_longest_setup(shop, m, operation) for m, _ in operation.machines), default=0.0)
-            work += shop.most_sublots(job) * (operation.lag + setup + (operation.outsourced or 0.0))
+            fixed = (
+                _longest_setup(shop, m, operation) + operation.fixed_time_on(m) for m, _ in operation.machines
+            )
+            work += shop.most_sublots(job) * (operation.lag + max(fixed, default=operation.outsourced or 0.0))
             work += job.quantity * max((time for _, time in operation.machines), default=0.0)
     return max(moments) + work
 
 
 def _longest_setup(shop: Shop, machine: int, operation: Operation) -> float:
     if (table := shop.setups[machine]) is None:
-        return 0.0
+        return operation.setup_time_on(machine)
     column = table.index[operation.family]
-    return float(max(table.initial[column], table.matrix[:, column].max()))
+    return operation.setup_time_on(machine) + float(max(table.initial[column], table.matrix[:, column].max()))
+
+
+def late_allowance(due: float) -> float:
+    """A job that ends this long after its due date is late, whatever `is_late` forgives as rounding."""
+    return 1.5e-6 + 2e-12 * due
 
 
 def objective_bounds(shop: Shop) -> dict[str, float]:
     """Lower bounds on the objectives that grow with the jobs' ends."""
     ends = earliest_ends(shop)
     asap = [end for index, end in enumerate(ends) if shop.is_asap(index)]
-    tardiness = sum(
-        job.tardiness_weight * max(0.0, end - job.due)
-        for job, end in zip(shop.jobs, ends, strict=True)
-        if job.due is not None
-    )
+    dated = [(job, job.due, end) for job, end in zip(shop.jobs, ends, strict=True) if job.due is not None]
+    tardiness = sum(job.tardiness_weight * max(0.0, end - due) for job, due, end in dated)
+    finals = (index for index in range(len(ends)) if index not in shop.subassemblies)
     return {
         "makespan": makespan_lower_bound(shop),
         "asap_makespan": max(asap, default=0.0),
         "asap_total_completion": sum(asap),
         "earliness_tardiness": tardiness,
         "total_tardiness": tardiness,
+        "late_jobs": sum(is_late(end, due) for _, due, end in dated),
+        "max_tardiness": max([0.0, *(end - due for _, due, end in dated)]),
+        "weighted_completion": sum(shop.jobs[index].priority * ends[index] for index in finals),
     }
 
 
 def time_windows(
-    shop: Shop, weights: Mapping[str, float], known_value: float | None
+    shop: Shop, latest: float, ceilings: Sequence[Ceiling] = (), unit: float = 1.0
 ) -> list[list[TimeWindow]]:
-    """Windows by job and operation. `known_value` is the weighted sum of some valid schedule."""
+    """Windows by job and operation, in `unit`s, for schedules that end by `latest` and meet `ceilings`."""
     ends = earliest_ends(shop)
-    deadlines = _deadlines(shop, weights, known_value)
+    limits = zip([latest] * len(shop.jobs), *(_deadlines(shop, *each) for each in ceilings), strict=True)
+    # The margin keeps rounding from closing a window.
+    deadlines = [math.ceil(min(own) / unit + 0.5) * unit for own in limits]
     tails = [0.0] * len(shop.jobs)
     windows: list[list[TimeWindow]] = [[] for _ in shop.jobs]
     for index in reversed(shop.assembly_order):
@@ -83,7 +97,8 @@ def time_windows(
             ready = gate + done + operation.lag
             done += operation.lag + length
             rest = max(0.0, route - done)
-            windows[index].append(TimeWindow(ready, length, tails[index] + rest, deadlines[index] - rest))
+            times = (ready, length, tails[index] + rest, deadlines[index] - rest)
+            windows[index].append(TimeWindow(*(time / unit for time in times)))
         for part in job.subassemblies:
             deadlines[part] = min(deadlines[part], deadlines[index] - route)
             tails[part] = max(tails[part], tails[index] + route)
@@ -93,28 +108,34 @@ def time_windows(
 def _least_length(shop: Shop, job: Job, operation: Operation) -> float:
     if operation.outsourced is not None:
         return operation.outsourced
-    size = shop.smallest_sublot(job) if shop.most_sublots(job) > 1 else job.quantity
-    return min(
-        size * time + setup_after_ready(operation, least_setup(shop, machine, operation))
-        for machine, time in operation.machines
-    )
+    is_split, lengths = shop.most_sublots(job) > 1, []
+    size = shop.smallest_sublot(job) if is_split else job.quantity
+    for machine, time in operation.machines:
+        setup = least_setup(shop, machine, operation) - is_split * operation.setup_time_on(machine)
+        lengths.append(
+            setup_after_ready(operation, setup) + processing_time(operation, (machine, time), size)
+        )
+    return min(lengths)
 
 
-def _deadlines(shop: Shop, weights: Mapping[str, float], known_value: float | None) -> list[float]:
-    """A job that ended later would alone cost more than the known schedule does in all."""
-    deadlines = [horizon(shop, weights)] * len(shop.jobs)
-    if known_value is not None:
-        bounds = objective_bounds(shop)
-        slack = max(0.0, known_value - sum(weights.get(name, 0.0) * bound for name, bound in bounds.items()))
-        lateness = weights.get("earliness_tardiness", 0.0) + weights.get("total_tardiness", 0.0)
-        for index, (job, end) in enumerate(zip(shop.jobs, earliest_ends(shop), strict=True)):
-            costs = [(bounds["makespan"], weights.get("makespan", 0.0))]
-            if shop.is_asap(index):
-                costs.append((bounds["asap_makespan"], weights.get("asap_makespan", 0.0)))
-                costs.append((end, weights.get("asap_total_completion", 0.0)))
-            if job.due is not None:
-                costs.append((max(end, job.due), lateness * job.tardiness_weight))
-            limits = [free_until + slack / rate for free_until, rate in costs if rate]
-            deadlines[index] = min([deadlines[index], *limits])
-    # The margin keeps rounding from closing a window.
-    return [math.ceil(deadline + 0.5) for deadline in deadlines]
+def _deadlines(shop: Shop, weights: Mapping[str, float], ceiling: float) -> list[float]:
+    """A job that ended later would alone take the weighted sum above `ceiling`."""
+    bounds, deadlines = objective_bounds(shop), []
+    slack = max(0.0, ceiling - sum(weights.get(name, 0.0) * bound for name, bound in bounds.items()))
+    lateness = weights.get("earliness_tardiness", 0.0) + weights.get("total_tardiness", 0.0)
+    for index, (job, end) in enumerate(zip(shop.jobs, earliest_ends(shop), strict=True)):
+        costs, limits = [(bounds["makespan"], weights.get("makespan", 0.0))], []
+        if shop.is_asap(index):
+            costs.append((bounds["asap_makespan"], weights.get("asap_makespan", 0.0)))
+            costs.append((end, weights.get("asap_total_completion", 0.0)))
+        if index not in shop.subassemblies:
+            costs.append((end, weights.get("weighted_completion", 0.0) * job.priority))
+        if job.due is not None:
+            costs.append((max(end, job.due), lateness * job.tardiness_weight))
+            costs.append((job.due + bounds["max_tardiness"], weights.get("max_tardiness", 0.0)))
+            # Half a job's weight, so that rounding in `slack` cannot decide.
+            if slack < weights.get("late_jobs", 0.0) / 2 and not is_late(end, job.due):
+                limits.append(job.due + late_allowance(job.due))
+        limits += [free_until + slack / rate for free_until, rate in costs if rate]
+        deadlines.append(min(limits, default=math.inf))
+    return deadlines

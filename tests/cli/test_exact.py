@@ -90,3 +90,56 @@ def test_the_shop_floor_is_refused_by_name(shop, capsys, tmp_path, text, flags, 
     (tmp_path / shop).write_text(text)
     assert main(["exact", shop, *flags]) == 2
     assert f"does not cover {names}." in capsys.readouterr().err
+
+
+ORDERS = """
+machines: [{name: Lathe, count: 2}]
+products:
+  Shaft: {operations: [{machines: {Lathe: 2}, setup_time: 3, fixed_time: 1}]}
+jobs:
+  - {name: Large, product: Shaft, quantity: 8, due: 20}
+  - {name: Medium, product: Shaft, quantity: 3, due: 10}
+  - {name: Small, product: Shaft, due: 40, priority: 5}
+"""
+# They take 20, 10 and 6. On time, Small follows Medium; else it goes first, and Medium is 6 late.
+ON_TIME, SMALL_FIRST = 20 + 10 + 5 * 16, 20 + 16 + 5 * 6
+
+
+@pytest.mark.parametrize(
+    ("own", "flags", "values"),
+    [
+        ("", ["--goal", "on-time"], [0, ON_TIME + 9]),
+        ("goal: on-time", [], [0, ON_TIME + 9]),
+        ("goal: on-time", ["--then", "makespan"], [0, 20]),
+        (
+            "goal: on-time",
+            ["--objective", "weighted_completion", "--then", "max_tardiness"],
+            [SMALL_FIRST, 6],
+        ),
+        ("objectives: [late_jobs, {then: weighted_completion}, {then: makespan}]", [], [0, ON_TIME, 20]),
+        ("", ["--objective", "late_jobs=2", "--then", "makespan", "--scaling", "initial"], [0, 20]),
+    ],
+)
+def test_ranks_come_from_the_flags_or_the_shop(shop, capsys, tmp_path, own, flags, values):
+    (tmp_path / shop).write_text(ORDERS + own)
+    result = exact(capsys, shop, "--cold", *flags)
+    assert [(rank["value"], rank["bound"]) for rank in result["ranks"]] == [
+        (value, value) for value in values
+    ]
+    assert (result["status"], result["value"]) == ("optimal", values[0])
+
+
+def test_the_text_gives_each_rank_and_an_export_the_first(shop, capsys, tmp_path):
+    (tmp_path / shop).write_text(ORDERS)
+    assert main(["exact", shop, "--goal", "on-time", "--cold"]) == 0
+    out = capsys.readouterr().out
+    assert "minimizing  total_tardiness, then weighted_completion + total_setup" in out
+    assert f"rank 2      optimal\n  bound     {ON_TIME + 9}\n" in out
+    assert main(["exact", shop, "--goal", "on-time", "--export", "model.lp"]) == 0
+    assert "the first rank only" in capsys.readouterr().out
+
+
+def test_one_open_rank_leaves_the_whole_not_proven(capsys):
+    flags = ["--objective", "late_jobs", "--then", "makespan", "--time-limit", 0.3]
+    result = exact(capsys, DATA / "lot_streaming.yaml", *flags)
+    assert [each["status"] for each in (result, *result["ranks"])] == ["not proven", "optimal", "not proven"]

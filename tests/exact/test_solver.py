@@ -5,11 +5,18 @@ from itertools import count, islice
 import numpy as np
 import pytest
 
+from fjsp_mpi.exact.formulation import Formulation
+from fjsp_mpi.exact.machines import identical_machines
 from fjsp_mpi.exact.solver import export_model, solve_exact, weighted_sum
+from fjsp_mpi.exact.translate import decisions_of
+from fjsp_mpi.exact.windows import late_allowance, time_windows
 from fjsp_mpi.formats import load_shop
 from fjsp_mpi.model.objectives import OBJECTIVES, default_objectives
+from fjsp_mpi.model.schedule import Schedule
+from fjsp_mpi.model.schedule import ScheduledOperation as Row
+from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.settings import Settings
-from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop
+from fjsp_mpi.model.shop import Job, Machine, Mode, Operation, SetupTable, Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.fitness import scales
@@ -17,13 +24,16 @@ from fjsp_mpi.search.island import Island
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests.exact.enumeration import combinations_to_try, enumerated_optimum
-from tests.shops import DATA, FEATURES, random_shop
+from tests.shops import DATA, FEATURES, mixed_shop
 
 highspy = pytest.importorskip("highspy")
 
 
 def tiny_shops(first_seed, features=None):
-    shops = (replace(random_shop(s, 3, 2, 2, features), fractional_sublots=False) for s in count(first_seed))
+    shops = (
+        replace(mixed_shop(s, 3, 2, 2, features=features), fractional_sublots=False)
+        for s in count(first_seed)
+    )
     return (shop for shop in shops if 6 <= combinations_to_try(shop) <= 50)
 
 
@@ -65,7 +75,7 @@ def test_any_mix_agrees_with_enumeration_from_any_start(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_algorithm_beats_the_bound(seed):
-    rng, shop = random.Random(seed), random_shop(seed, 3, 3, 2)
+    rng, shop = random.Random(seed), mixed_shop(seed, 3, 2, 2)
     weights = dict.fromkeys(rng.sample(OBJECTIVES, 3), 1.0) if seed % 3 else {"makespan": 1.0}
     bound, tables = optimum(shop, weights).bound, build_tables(shop)
     for algorithm in ("rga", "2sga", "hybrid"):
@@ -152,3 +162,69 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, ending):
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(optimum(shop, weights).value, rel=1e-4)
     assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_only_a_sublot_that_follows_its_own_operation_saves_the_setup_time():
+    route = (Operation("a", ((0, 1),), setup_time=10), Operation("out", outsourced=30))
+    lots = [Job(name, route, quantity=2, max_sublots=2) for name in "ab"]
+    assert optimum(one_machine(lots), {"total_setup": 1}).value == 20
+    # Alone, a second sublot is in the shop for 1 + 30, and the first for 10 more.
+    assert optimum(one_machine(lots[:1]), {"max_sublot_flowtime": 1}).value == 41
+
+
+def test_a_detached_setup_cannot_overlap_its_own_jobs_work_on_the_machine():
+    route = (Operation("a", ((0, 8),)), Operation("b", ((0, 1),), detached=True, setup_time=5))
+    assert optimum(one_machine([Job("a", route)]), {"total_job_flowtime": 1}).value == 8 + 5 + 1
+
+
+def lathes(*releases):
+    machines = tuple(Machine(f"Lathe {n}", release, member_of="Lathe") for n, release in enumerate(releases))
+    steps = (Operation("a", tuple((m, time) for m in range(len(machines)))) for time in (3, 3, 2, 2, 2))
+    jobs = tuple(Job(f"J{index}", (step,)) for index, step in enumerate(steps))
+    return Shop("lathes", machines, jobs, (None,) * len(machines))
+
+
+def test_machines_are_identical_only_if_nothing_tells_them_apart():
+    shop = lathes(0, 0, 0)
+    assert identical_machines(shop) == [[0, 1, 2]]
+    assert identical_machines(lathes(0, 4, 0)) == [[0, 2]]
+    assert identical_machines(replace(shop, setups=(SetupTable(("a",), [1], [[1]]), None, None))) == [[1, 2]]
+    for odd in (
+        Operation("a", ((0, 1), (1, 1))),
+        Operation("a", ((0, 1), (1, 1), (2, 5))),
+        Operation("a", ((2, 1), (0, 1), (1, 1)), modes=(Mode(fixed_time=4), Mode(), Mode())),
+    ):
+        assert identical_machines(replace(shop, jobs=(*shop.jobs, Job("odd", (odd,))))) == [[0, 1]]
+
+
+@pytest.mark.parametrize(("releases", "makespan"), [((0, 0), 6), ((0, 0, 0), 5), ((4, 0), 8), ((9, 0, 0), 6)])
+def test_breaking_the_symmetry_keeps_the_optimum(releases, makespan):
+    assert optimum(lathes(*releases), {"makespan": 1}).value == makespan
+
+
+def test_a_start_on_the_last_of_identical_machines_moves_to_the_first():
+    shop, ends = lathes(0, 0), (0, 3, 6, 8, 10, 12)
+    rows = tuple(Row(f"J{n}", 1, 1, 1, "Lathe 1", ends[n], ends[n], ends[n + 1]) for n in range(5))
+    model = Formulation(shop, time_windows(shop, 12))
+    decisions = decisions_of(model, shop, Schedule(rows))
+    assert all(
+        decisions[task.runs_on[0].index] and not decisions[task.runs_on[1].index] for task in model.tasks
+    )
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1, 1e7])
+def test_late_jobs_are_counted_whatever_the_unit_of_time(unit):
+    times = {"setup_time": unit, "modes": (Mode(fixed_time=unit),)}
+    jobs = [
+        Job(name, (Operation(name, ((0, time * unit),), **times),), due=due * unit)
+        for name, time, due in (("a", 4, 6), ("b", 1, 7), ("c", 2, 7))
+    ]
+    result = optimum(one_machine(jobs), {"late_jobs": 2})
+    assert (result.value, result.schedule.objectives["makespan"]) == (2, pytest.approx(13 * unit))
+
+
+def test_a_job_that_is_late_only_by_rounding_is_on_time():
+    assert (
+        optimum(one_machine([job("a", 5, due=5), job("b", 5, due=10 - 1.3e-6)]), {"late_jobs": 1}).value == 0
+    )
+    assert all(is_late(due + late_allowance(due), due) for due in (0, 1, 1e6, 1e12))

@@ -1,0 +1,39 @@
+"""What the exact model needs to know of the machines: their setups, and which are interchangeable."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import replace
+
+from fjsp_mpi.model.shop import Shop
+
+Step = tuple[int, int]
+"""An operation, as its job's index and its position in the route."""
+
+
+def setup_between(shop: Shop, machine: int, before: Step | None, step: Step) -> float:
+    """The setup for a sublot of `step` after one of `before`, which is None on a fresh machine."""
+    operation, table = shop.jobs[step[0]].operations[step[1]], shop.setups[machine]
+    family = None if before is None else shop.jobs[before[0]].operations[before[1]].family
+    changeover = table.time(family, operation.family) if table else 0.0
+    return changeover if before == step else changeover + operation.setup_time_on(machine)
+
+
+def chained_machines(shop: Shop) -> set[int]:
+    """Those on which a setup depends on what ran before: by a table, or since a sublot can save one."""
+    split = (operation for job in shop.jobs if shop.most_sublots(job) > 1 for operation in job.operations)
+    saving = {machine for each in split for machine, _ in each.machines if each.setup_time_on(machine)}
+    return saving | {machine for machine, table in enumerate(shop.setups) if table}
+
+
+def identical_machines(shop: Shop) -> list[list[int]]:
+    """Groups of machines that can swap all their work. A work centre's machines may differ."""
+    work: dict[int, list[Hashable]] = defaultdict(list)
+    for index, job in enumerate(shop.jobs):
+        for position, operation in enumerate(job.operations):
+            for at, (machine, time) in enumerate(operation.machines):
+                work[machine].append((index, position, time, operation.modes[at : at + 1]))
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for machine in sorted(work):
+        nameless = replace(shop.machines[machine], name="", member_of=None)
+        groups[nameless, shop.setups[machine], tuple(work[machine])].append(machine)
+    return [group for group in groups.values() if len(group) > 1]
