@@ -54,3 +54,11 @@ def test_an_existing_file_is_replaced_only_when_asked(tmp_path):
     assert (main(["generate", "-o", str(path)]), path.read_text()) == (2, "mine")
     assert main(["generate", "-o", str(path), "--overwrite"]) == 0
     assert len(load_shop(path).jobs) == 10
+
+
+@pytest.mark.parametrize("ending", ["yaml", "h5"])
+def test_a_planners_shop_is_written_whole(tmp_path, capsys, ending):
+    path = tmp_path / f"orders.{ending}"
+    assert main(["generate", "--preset", "orders-20x8", "--shifts", "2", "-o", str(path)]) == 0
+    assert "thesis" not in capsys.readouterr().out
+    assert load_shop(path) == generate(PRESETS["orders-20x8"].updated({"shifts": 2}), 0, "orders-20x8")

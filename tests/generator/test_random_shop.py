@@ -88,7 +88,8 @@ def test_presets_keep_to_their_sizes(name):
     assert (len(shop.jobs), len(shop.machines)) == (options.jobs, options.machines)
     assert "x" not in name or name.endswith(f"-{len(shop.jobs)}x{len(shop.machines)}")
     assert all(options.operations[0] <= len(job.operations) <= options.operations[1] for job in shop.jobs)
-    counts = {len(operation.machines) for operation in operations(shop)} - {0}
+    centres = [machine.member_of or machine.name for machine in shop.machines]
+    counts = {len({centres[m] for m, _ in operation.machines}) for operation in operations(shop)} - {0}
     assert options.alternatives[0] <= min(counts) <= max(counts) <= options.alternatives[1]
 
 
@@ -115,6 +116,11 @@ def test_setups_follow_the_relation_of_their_operations():
         ({"operations": [5, 2]}, "operations: needs 1 <= low <= high"),
         ({"operations": 2.5}, "operations: must be a whole number or a range"),
         ({"alternatives": 6}, "alternatives: at least 6 .* 5 machines"),
+        ({"work_centres": 6}, "work_centres: must be at most the 5 machines"),
+        ({"work_centres": 2, "alternatives": 3}, "alternatives: at least 3 .* 2 work centres"),
+        ({"work_centres": 1, "machines": 1000}, "work_centres: each may have at most"),
+        ({"work_centres": 5, "machines": 1000}, "alternatives: must be at most 1"),
+        ({"products": 11}, "products: must be at most the 10 jobs"),
         ({"levels": 11}, "levels: 11 levels need 10 subassemblies"),
         ({"levels": 1, "final_assemblies": 3}, "levels: must be at least 2"),
         ({"final_assemblies": 11}, "final_assemblies: must be at most the 10 jobs"),
