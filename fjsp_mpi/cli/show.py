@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from fjsp_mpi.report.lateness.text import explain_named, why_lines, why_records
+    from fjsp_mpi.report.late_summary import explain_named, why_lines, why_records
     from fjsp_mpi.report.summary import summary_data, summary_text
 
     result, plan = run_and_plan(arguments)

@@ -8,8 +8,8 @@ from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import changes
 from fjsp_mpi.report.export import json_records
 from fjsp_mpi.report.formatting import duration, moment, number, percent, printable
+from fjsp_mpi.report.late_summary import late_parts, why_records
 from fjsp_mpi.report.lateness.explanation import explain_late_jobs
-from fjsp_mpi.report.lateness.text import late_parts, why_records
 from fjsp_mpi.report.lateness.wording import late_sentence
 from fjsp_mpi.report.machine_loads import CentreLoad, MachineLoad
 from fjsp_mpi.report.objective_rows import (

@@ -7,9 +7,9 @@ import pytest
 
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Machine, Operation, SetupTable, Shop
+from fjsp_mpi.report.late_summary import why_lines
 from fjsp_mpi.report.lateness import explanation
 from fjsp_mpi.report.lateness.explanation import Alone, explain_late_jobs
-from fjsp_mpi.report.lateness.text import why_lines
 from fjsp_mpi.report.plan import Plan
 from tests.runs import replanned
 
