@@ -1,6 +1,7 @@
 """Validate a shop without solving it.
 
 Lists every problem with its line or cell, warns of likely mistakes, and prints sizes and bounds.
+For a spreadsheet, it shows how each column was understood.
 Exits with 0 if the shop is valid, and 2 if it is not.
 """
 
@@ -9,7 +10,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 
-from fjsp_mpi.cli._shop_arguments import add_format_argument
+from fjsp_mpi.cli._shop_arguments import add_format_argument, add_reading_arguments, read_options
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, open_shop
 from fjsp_mpi.formats.advice import late_jobs, time_text
@@ -18,13 +19,15 @@ from fjsp_mpi.formats.schema import schema_text
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.hours import weekly_shifts
 from fjsp_mpi.model.objectives import default_objectives
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.ranks import default_ranks, ranks_text
+from fjsp_mpi.model.shop import Operation, Shop
 from fjsp_mpi.plurals import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="SHOP", nargs="?", help="the shop, in any format")
     add_format_argument(parser)
+    add_reading_arguments(parser)
     parser.add_argument("--schema", action="store_true", help="print the JSON Schema of shop files instead")
 
 
@@ -36,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("name the shop to check, as in: fjsp-mpi check shop.yaml")
     diagnostics = Diagnostics()
     try:
-        opened = open_shop(arguments.instance, arguments.format, diagnostics)
+        opened = open_shop(arguments.instance, arguments.format, diagnostics, read_options(arguments))
     except InvalidInputError as error:
         lines = [f"warning: {note}" for note in diagnostics.notes] + [
             f"error: {text}" for text in error.problems
@@ -57,6 +60,11 @@ def run(arguments: argparse.Namespace) -> int:
     )
     for label, text in (("format", opened.format), *_facts(opened.shop)):
         print(f"  {label:<11} {text}")
+    for table in opened.tables:
+        print(f"{table.location}: read as {table.role}")
+        width = min(max(len(heading) for heading, _ in table.columns), 40)
+        for heading, meaning in table.columns:
+            print(f"  {heading:<{width}}  {meaning}")
     return 0
 
 
@@ -66,6 +74,12 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
     yield "name", shop.name
     counts = {"job": len(shop.jobs), "operation": len(operations), "machine": len(shop.machines)}
     yield "size", ", ".join(counted(count, noun) for noun, count in counts.items())
+    if shop.products:
+        orders = counted(sum(job.product is not None for job in shop.jobs), "job")
+        yield "products", f"{len(shop.products):,}, for {orders}"
+    if centres := shop.work_centres:
+        members = counted(sum(map(len, centres.values())), "machine")
+        yield "centres", f"{counted(len(centres), 'work centre')} of {members}"
     if options:
         yield "eligible", f"{sum(options) / len(options):.2f} machines per operation"
     if len(options) < len(operations):
@@ -77,6 +91,12 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
     if tables := [table for table in shop.setups if table]:
         entries = sum(table.matrix.size for table in {id(table): table for table in tables}.values())
         yield "setups", f"{counted(entries, 'changeover')} on {counted(len(tables), 'machine')}"
+    for label, time_on in (
+        ("setup times", Operation.setup_time_on),
+        ("fixed times", Operation.fixed_time_on),
+    ):
+        if count := sum(any(time_on(each, machine) for machine, _ in each.machines) for each in operations):
+            yield label, counted(count, "operation")
     if shop.subassemblies:
         yield "assemblies", f"{counted(len(shop.subassemblies), 'job')} used as parts"
     if dated := sum(job.due is not None for job in shop.jobs):
@@ -84,7 +104,11 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
     if shop.time_unit:
         yield "time", shop.time_unit + (f" from {dates.date_text(shop.start)}" if shop.start else "")
     yield from _calendar_and_replan_facts(shop)
-    yield "objectives", f"{', '.join(default_objectives(shop))} (by default)"
+    if shop.goal or shop.objectives:
+        source = f"goal {shop.goal}" if shop.goal else "the shop's own"
+        yield "objectives", f"{ranks_text(default_ranks(shop))} ({source})"
+    else:
+        yield "objectives", f"{', '.join(default_objectives(shop))} (by default)"
     yield "lower bound", f"makespan {time_text(shop, makespan_lower_bound(shop))}"
     if late := sum(shop.jobs[index].tardiness_weight * (end - due) for index, due, end in late_jobs(shop)):
         yield "lower bound", f"total_tardiness {late:.10g}"

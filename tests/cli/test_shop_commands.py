@@ -124,3 +124,25 @@ def test_check_gives_the_hours(run):
     lines = [" ".join(line.split()) for line in run("check", DATA / "week_plan.yaml")[1].splitlines()]
     assert 'calendar "two shifts": 80 hours a week, 2 holidays, 3 machines' in lines
     assert {"no calendar 1 machine, open round the clock", "downtime 1 window on 1 machine"} <= set(lines)
+
+
+def test_check_shows_how_each_column_was_understood(run, tmp_path):
+    write(tmp_path, "a.csv", "Order,Op No,Platz,Run Time,Deadline,Colour\nA,1,Saw,2,9,red")
+    code, text = run("check", "a.csv", "--column", "Platz=machine")
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    assert (code, lines[-7]) == (0, "a.csv: read as Routings")
+    assert lines[-6:] == [
+        '"Order" job',
+        '"Op No" operation',
+        '"Platz" machine',
+        '"Run Time" time',
+        '"Deadline" due: ending early costs nothing',
+        '"Colour" ignored',
+    ]
+
+
+def test_the_template_aims_to_be_on_time_and_shows_products_and_work_centres(run):
+    run("template", "tables")
+    lines = [" ".join(line.split()) for line in run("check", "tables")[1].splitlines()]
+    assert "objectives total_tardiness, then weighted_completion + total_setup (goal on-time)" in lines
+    assert {"products 1, for 2 jobs", "centres 1 work centre of 2 machines"} <= set(lines)

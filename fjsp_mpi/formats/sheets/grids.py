@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from fjsp_mpi.formats.sheets.headings import folded
 from fjsp_mpi.formats.sheets.layout import SETUP_LIST
 from fjsp_mpi.formats.sheets.sheet import Sheet, SheetRow
-from fjsp_mpi.formats.sheets.table import folded
 from fjsp_mpi.formats.values import tidy
 
 

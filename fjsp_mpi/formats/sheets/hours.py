@@ -8,26 +8,32 @@ from typing import Any
 
 from fjsp_mpi.formats import dates, limits
 from fjsp_mpi.formats.problems import KeyPath, shown, unknown
-from fjsp_mpi.formats.sheets.layout import split_names
+from fjsp_mpi.formats.sheets.layout import EXPORTED_ROUTINGS, split_names
 from fjsp_mpi.formats.sheets.locations import CellLocations
 from fjsp_mpi.formats.sheets.sheet import SheetRow
 from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
 from fjsp_mpi.formats.shifts import clock_text, parse_clock
 
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00)?|12:00(?::00)? ?am)$", re.IGNORECASE)
-_Owners = Mapping[str, tuple[KeyPath, dict[str, Any]]]
-"""The path and the entry of each calendar or machine, by name."""
+_ONLY_CALENDAR = "shifts"
+_Owners = dict[str, dict[KeyPath, dict[str, Any]]]
+"""The entries of the calendars or machines that each name stands for, by their paths."""
 
 
 def add_hours(
     data: dict[str, Any], tables: Mapping[str, SheetTable], marks: DecimalMarks, locations: CellLocations
 ) -> None:
     data["calendars"] = _calendars(tables["Shifts"], locations) if "Shifts" in tables else {}
+    if "Shifts" in tables and "calendar" not in tables["Shifts"].index:
+        _share_shifts(tables["Shifts"], data["machines"])
     if "Holidays" in tables:
-        owners: _Owners = {name: (("calendars", name), entry) for name, entry in data["calendars"].items()}
+        owners: _Owners = {name: {("calendars", name): entry} for name, entry in data["calendars"].items()}
         _attach_windows(tables["Holidays"], "calendar", owners, "holidays", marks, locations)
     if "Downtime" in tables:
-        owners = {entry["name"]: (("machines", n), entry) for n, entry in enumerate(data["machines"])}
+        owners = {}
+        for index, entry in enumerate(data["machines"]):
+            for name in filter(None, (entry["name"], entry.get("member_of"))):
+                owners.setdefault(name, {})["machines", index] = entry
         _attach_windows(tables["Downtime"], "machine", owners, "downtime", marks, locations)
 
 
@@ -47,7 +53,7 @@ def _calendars(table: SheetTable, locations: CellLocations) -> dict[str, dict[st
     locations.add(("calendars",), table.sheet.location())
     calendars: dict[str, dict[str, Any]] = {}
     for row in table.rows:
-        if name := table.required_name(row, "calendar"):
+        if name := table.required_name(row, "calendar") if "calendar" in table.index else _ONLY_CALENDAR:
             if name not in calendars:
                 locations.add_row(("calendars", name), table, row, "calendar")
             shifts = calendars.setdefault(name, {"shifts": []})["shifts"]
@@ -56,16 +62,29 @@ def _calendars(table: SheetTable, locations: CellLocations) -> dict[str, dict[st
     return calendars
 
 
+def _share_shifts(table: SheetTable, machines: list[dict[str, Any]]) -> None:
+    """Shifts that name no calendar are those of every machine."""
+    for heading in table.header.cells:
+        if (match := EXPORTED_ROUTINGS.match(heading)) and match.name == "machine":
+            text = (
+                f'shifts belong to calendars, so column {shown(heading)} cannot be read. Head it "calendar",'
+            )
+            remedy = 'and give each machine its calendar in a table "Machines".'
+            table.diagnostics.problem(table.location(table.header), f"{text} {remedy}")
+    for machine in machines:
+        machine["calendar"] = machine.get("calendar") or _ONLY_CALENDAR
+
+
 def _attach_windows(
     table: SheetTable, column: str, owners: _Owners, key: str, marks: DecimalMarks, locations: CellLocations
 ) -> None:
     count = 0
     for row in table.rows:
         window = _window(table, row, marks)
-        for name in _named_owners(table, row, column, owners):
+        names = _named_owners(table, row, column, owners)
+        for path, entry in {at: entry for name in names for at, entry in owners[name].items()}.items():
             count += 1
             limits.enforce(table.location(row), "downtime windows and holidays", count, limits.WINDOWS)
-            path, entry = owners[name]
             windows = entry.setdefault(key, [])
             locations.add_row(
                 (*path, key, len(windows)), table, row, "date" if "date" in table.index else "from"

@@ -2,10 +2,12 @@
 
 import csv
 import re
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 
 from fjsp_mpi.formats import keys
-from fjsp_mpi.formats.sheets.table import Columns, folded
+from fjsp_mpi.formats.sheets import export_headings as exported
+from fjsp_mpi.formats.sheets.headings import OPERATION_TABLES, ORDER_LINE_TABLES, Columns, folded
+from fjsp_mpi.formats.sheets.table import one_line
 from fjsp_mpi.formats.values import trimmed
 
 TITLES = {
@@ -13,6 +15,7 @@ TITLES = {
     "Machines": ("machines", "machine", "resources"),
     "Jobs": ("jobs", "job", "orders"),
     "Routings": ("routings", "routing", "routes", "operations"),
+    "Products": ("products",),
     "Shifts": ("shifts", "shift", "calendars", "calendar"),
     "Holidays": ("holidays", "holiday"),
     "Downtime": ("downtime", "downtimes", "maintenance"),
@@ -32,17 +35,69 @@ SHOP_KEYS = (*keys.SHOP, keys.DATE_ORDER)
 _MACHINE = {"machine": keys.named(keys.MACHINE, "name").headings}
 _JOB = {"job": keys.named(keys.JOB, "name").headings}
 _JOB_DETAILS = _headings(keys.JOB) | {"subassemblies": ("subassembly",)}
-_OPERATION = ("op", "operation no", "operation number", "operation id", "op no", "step", "sequence", "seq")
-
-MACHINES = Columns({"machine": (*_MACHINE["machine"], "name")} | _headings(keys.MACHINE), ["machine"])
-JOBS = Columns({"job": (*_JOB["job"], "name")} | _JOB_DETAILS, ["job"])
 _STEP = _JOB | {
-    "operation": _OPERATION,
+    "operation": ("operation no", "operation number", "op no", "op", "operation id"),
     "machine": (*_MACHINE["machine"], "machines"),
     "time": keys.TIME.headings,
 }
-ROUTINGS = Columns(_STEP | _headings(keys.OPERATION) | _JOB_DETAILS, list(_STEP))
+_STEP_DETAILS = {
+    "sequence": ("seq", "step", *exported.SEQUENCE),
+    "task": exported.TASK,
+    "description": exported.DESCRIPTION,
+    "work_centre": (),
+    "alternatives": (),
+    "units_per_run": (),
+    "time_is_fixed": (),
+}
+MODE_COLUMNS = {f"mode_{key.name}": key for key in keys.MODE}
+
+
+def _joined(*parts: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, ...]]:
+    """The headings of all parts. Each stays with the first column that has it, and a name with its own."""
+    joined: dict[str, list[str]] = {name: [] for part in parts for name in part}
+    seen = set(map(folded, joined))
+    for name, headings in (entry for part in parts for entry in part.items()):
+        joined[name] += [heading for heading in headings if folded(heading) not in seen]
+        seen.update(map(folded, headings))
+    return {name: tuple(headings) for name, headings in joined.items()}
+
+
+_MACHINES = _joined(
+    {"machine": ("machine id", *_MACHINE["machine"], "name"), "count": exported.COUNT},
+    _headings(keys.MACHINE),
+    {"member_of": exported.GROUP},
+)
+_JOBS = _joined({"job": ("job id", "job no", "job number", *_JOB["job"], "name")}, _JOB_DETAILS)
+_ROUTINGS = _joined(
+    {"job": _JOBS["job"][:-1], "operation": (), "machine": ("machine id",)},
+    _STEP,
+    _headings(keys.OPERATION),
+    dict.fromkeys(MODE_COLUMNS, ()),
+    _STEP_DETAILS,
+    _JOB_DETAILS,
+    {"setup_time": exported.SETUP_TIME},
+)
+_STAND_INS = {"job": ("product", "routing"), "operation": ("sequence", "task", "description")}
+_STAND_INS |= {"machine": ("work_centre",), "time": ("fixed_time",)}
+
+MACHINES = Columns(_MACHINES, ["machine"])
+JOBS = Columns(_JOBS, ["job"])
+ROUTINGS = Columns(_ROUTINGS, list(_STEP), {"operation": ("sequence",)})
 """A single table may carry the jobs' columns too."""
+PRODUCTS = Columns(_ROUTINGS, ["product", "operation", "machine", "time"], ROUTINGS.stand_ins)
+
+# The many headings of other programs count only where the above do not suffice. In a table with our own
+# headings, a column such as "Item" or "Delivery date" may be a mere remark.
+EXPORTED_MACHINES = Columns(_joined(_MACHINES, exported.MACHINES), ["machine"], children=())
+EXPORTED_JOBS = Columns(
+    _joined({"job": exported.ORDER}, _JOBS, exported.JOBS), ["job"], {"job": ("product",)}, ORDER_LINE_TABLES
+)
+EXPORTED_ROUTINGS = Columns(
+    _joined({"job": (), "work_centre": ()}, _ROUTINGS, exported.ROUTINGS),
+    list(_STEP),
+    _STAND_INS,
+    OPERATION_TABLES,
+)
 SETUP_LIST = Columns(
     {
         "machine": _STEP["machine"],
@@ -58,10 +113,11 @@ _ENDS = {
     "to": ("end", "until", "finish", "end time", "end date", "to date", "last day"),
 }
 _DATE = {"date": ("day",)}
-SHIFTS = Columns(_CALENDAR | {"days": ("day", "weekday", "weekdays")} | _ENDS, ["calendar", "days", *_ENDS])
+SHIFTS = Columns(_CALENDAR | {"days": ("day", "weekday", "weekdays")} | _ENDS, ["days", *_ENDS])
 HOLIDAYS = [Columns(_CALENDAR | _ENDS | _DATE, [begin]) for begin in ("from", "date")]
 DOWNTIME = [Columns({"machine": _STEP["machine"]} | _ENDS | _DATE, ["machine", b]) for b in ("from", "date")]
 """Either "from" or "date" must be there."""
+EVERY_TABLE = (EXPORTED_ROUTINGS, EXPORTED_JOBS, EXPORTED_MACHINES, SETUP_LIST, SHIFTS, HOLIDAYS[0])
 
 
 def role_of(title: str) -> str | None:
@@ -71,18 +127,17 @@ def role_of(title: str) -> str | None:
 
 
 def is_heading(text: str) -> bool:
-    return folded(text) in ("setting", "value") or any(
-        c.is_heading(text) for c in (ROUTINGS, SETUP_LIST, JOBS, SHIFTS, HOLIDAYS[0])
-    )
+    return folded(text) in ("setting", "value") or any(columns.is_heading(text) for columns in EVERY_TABLE)
 
 
 def split_names(text: str, known: Container[str]) -> list[str]:
-    """The names in one cell, separated by semicolons or else by commas. A known name is never split."""
-    if text in known:
-        return [text]
-    readings = [_split(text, mark) for mark in ";,"]
+    """The names in one cell, separated by semicolons, commas, bars or slashes. A known name stays whole."""
+    if one_line(text) in known:
+        return [one_line(text)]
+    readings = [split_at(version, mark) for version in (text, one_line(text)) for mark in ";,|/"]
     fitting = (names for names in readings if names and all(name in known for name in names))
-    return next(fitting, readings[";" not in text]) or [text]
+    mark = next((mark for mark in ";|" if mark in text), ",")
+    return next(fitting, None) or split_at(text, mark) or [text]
 
 
 def join_names(names: Sequence[str], known: Container[str]) -> str:
@@ -101,7 +156,7 @@ def numbered(labels: Collection[str]) -> list[str] | None:
     return [match[0] for match in sorted(matches, key=lambda match: int(match[2]))]
 
 
-def _split(text: str, mark: str) -> list[str]:
+def split_at(text: str, mark: str) -> list[str]:
     try:
         (fields,) = csv.reader([text.replace("\n", mark)], delimiter=mark, skipinitialspace=True)
     except (csv.Error, ValueError):

@@ -1,190 +1,303 @@
-"""The jobs of a shop from its Jobs and Routings tables."""
+"""The routes of jobs or of products, from a table with a row for each operation and machine."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.dates import parse_date
-from fjsp_mpi.formats.problems import KeyPath, shown, unknown
-from fjsp_mpi.formats.sheets.layout import numbered, split_names
+from fjsp_mpi.formats.problems import KeyPath, shown
+from fjsp_mpi.formats.sheets.choices import is_nested
+from fjsp_mpi.formats.sheets.layout import MODE_COLUMNS
 from fjsp_mpi.formats.sheets.locations import CellLocations
-from fjsp_mpi.formats.sheets.sheet import SheetRow
-from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
-from fjsp_mpi.formats.values import to_number, to_switch, to_whole
+from fjsp_mpi.formats.sheets.machines import MachineCells
+from fjsp_mpi.formats.sheets.sheet import SheetRow, Unreadable
+from fjsp_mpi.formats.sheets.steps import Line, StepReader
+from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable, text_of
+from fjsp_mpi.formats.values import to_name, to_number, to_switch
 
-_JOB_DETAILS = keys.without_name(keys.JOB)
-_Route = dict[str, list[SheetRow]]
-"""A job's rows by operation label. Rows that share a label are alternative machines."""
+FAULTY_OPERATION = {"outsourced": 0}
+"""Stands in for an operation whose fault is reported, so that the builder finds no second one in it."""
+_PER_MACHINE = {key.name: key for key in keys.MODE}
+_MACHINE_COLUMNS = ("machine", "work_centre", "alternatives")
+_LIST_NOTES = 5
 
 
-class JobReader:
-    """Without a Jobs or Machines table, the jobs or machines are those that the routings name."""
+class RouteTable:
+    """`lines` has the rows of each job or product, and `first_uses` the first row of each machine."""
 
     def __init__(
-        self,
-        jobs: SheetTable | None,
-        routings: SheetTable,
-        machines: list[dict[str, Any]] | None,
-        marks: DecimalMarks,
-        locations: CellLocations,
+        self, table: SheetTable, machines: MachineCells, marks: DecimalMarks, locations: CellLocations
     ) -> None:
-        self.job_table, self.routings, self.marks, self.locations = jobs, routings, marks, locations
-        self.diagnostics = routings.diagnostics
-        self.listed_machines = {machine["name"] for machine in machines} if machines else None
+        self.table, self.kind = table, "job" if "job" in table.index else "product"
+        self._machines, self._marks, self._locations = machines, marks, locations
+        self._diagnostics, self._steps = table.diagnostics, StepReader(table)
+        self._details = [key for key in keys.OPERATION if key.column in table.index]
+        self._shared = [key for key in self._details if key.name not in _PER_MACHINE]
+        self._per_machine = [key for key in self._details if key.name in _PER_MACHINE]
+        self._modes = {name: key for name, key in MODE_COLUMNS.items() if name in table.index}
+        self._run_sizes = [name for name in ("units_per_run", "units_per_bill") if name in table.index]
+        extras = (self._per_machine, self._modes, self._run_sizes, "time_is_fixed" in table.index)
+        self._has_time_alone = not any(extras)
+        self._names: dict[Any, list[str]] = {None: []}
+        self._list_notes = 0
+        self._noted_blank = False
         self.first_uses: dict[str, SheetRow] = {}
+        self.lines: dict[str, list[Line]] = {}
+        self.heads: dict[str, list[SheetRow]] = {}
+        """The first row of each route under one name. An export may have several for a product."""
+        self.has_faults = table.has_lost_rows
+        self._group()
 
-    def jobs(self) -> list[dict[str, Any]]:
-        routes = self._routes()
-        table = self.job_table or self.routings
-        if self.job_table:
-            listed = [(name, row) for row in table.rows if (name := table.required_name(row, "job"))]
-        else:
-            listed = [(name, next(iter(route.values()))[0]) for name, route in routes.items()]
-        limits.enforce(table.sheet.location(), "jobs", len(listed), limits.JOBS)
-        self.job_names = dict(listed)
-        for name, route in routes.items():
-            if name not in self.job_names:
-                location = self.routings.location(next(iter(route.values()))[0], "job")
-                self.diagnostics.problem(location, unknown("job", name, self.job_names))
-        self.locations.add(("jobs",), table.sheet.location())
+    def rows(self, name: str) -> list[SheetRow]:
+        """All that may hold values of the whole job."""
+        head, rows = self.heads[name][0], [line.row for line in self.lines[name]]
+        return rows if head is rows[0] else [head, *rows]
+
+    def route(self, name: str, path: KeyPath) -> list[dict[str, Any]]:
+        owner, (head, *others) = f"{self.kind} {shown(name)}", self.heads[name]
+        if others:
+            text = f"{owner} has a second route here, after that at {self.table.location(head, self.kind)}."
+            remedy = 'Keep one, or say in a column "BOM" of both tables which each order takes.'
+            self._diagnostics.problem(self.table.location(others[0], self.kind), f"{text} {remedy}")
+            return [FAULTY_OPERATION]
         return [
-            self._job(("jobs", n), name, row, routes.get(name, {})) for n, (name, row) in enumerate(listed)
+            self._operation((*path, "operations", n), rows, head, f"{owner}, operation {n + 1}")
+            for n, rows in enumerate(self._steps.steps(self.lines[name], owner))
         ]
 
-    def machines_in_use(self) -> list[dict[str, Any]]:
-        names = numbered(self.first_uses) or list(self.first_uses)
-        for index, name in enumerate(names):
-            self.locations.add(
-                ("machines", index), location := self.routings.location(self.first_uses[name], "machine")
-            )
-            if len(split_names(name, ())) > 1:
-                text = f"{shown(name)} is read as one machine. For alternatives, give each its own row."
-                self.diagnostics.note(location, text)
-        return [{"name": name} for name in names]
-
-    def _routes(self) -> dict[str, _Route]:
-        table = self.routings
-        routes: dict[str, _Route] = {}
-        job = label = None
-        count, carried = 0, False
+    def _group(self) -> None:
+        table, index = self.table, self.table.index
+        is_export, nested = table.columns.children is not None, is_nested(table)
+        has_gaps = nested and any(row.cell(index[self.kind]) is None for row in table.rows)
+        own = [
+            index[n] for n in ("operation", "sequence", *_MACHINE_COLUMNS, "time", "outsourced") if n in index
+        ]
+        routes: dict[str, object] = {}
+        name = above = None
+        is_continued, is_noted = False, nested
         for row in table.rows:
-            if job is not None and row.cell(table.index["job"]) is None:
-                label = self._label(row) or label
-                if not carried:
-                    self.diagnostics.note(
-                        table.location(row, "job"), "an empty job is read as the one above it."
-                    )
-                carried = True
+            if is_continued and row.cell(index[self.kind]) is None:
+                if not is_noted:
+                    text = f"an empty {self.kind} is read as the one above it."
+                    self._diagnostics.note(table.location(row, self.kind), text)
+                is_noted = True
             else:
-                job = table.required_name(row, "job")
-                label = self._label(row) or table.required_name(row, "operation")
-            if job is not None and label is not None:
-                rows = routes.setdefault(job, {}).setdefault(label, [])
-                rows.append(row)
-                count += len(rows) == 1
-                if count > limits.OPERATIONS:
-                    limits.enforce(table.location(row), "operations", count, limits.OPERATIONS)
-        return routes
+                name, above = table.required_name(row, self.kind), None
+                is_continued = row.cell(index[self.kind]) is not None
+                route = row.number if has_gaps else row.cell(index.get("routing"))
+                if name is not None and (name not in routes or route not in (None, routes[name])):
+                    routes[name] = route
+                    self.heads.setdefault(name, []).append(row)
+            if is_export and all(row.cell(column) is None for column in own):
+                continue  # a bill with no operations, or a row of its materials
+            line = self._steps.line(row, above) if name is not None else None
+            if name is None or line is None:
+                self.has_faults = True
+            else:
+                self.lines.setdefault(name, []).append(above := line)
+        steps = {(name, *line[1:]) for name, lines in self.lines.items() for line in lines}
+        limits.enforce(table.sheet.location(), "operations", len(steps), limits.OPERATIONS)
 
-    def _label(self, row: SheetRow) -> str | None:
-        """10, 010 and 10.0 are one operation."""
-        label = self.routings.name(row, "operation")
-        if label is None or (label.isdigit() and label[0] != "0"):
-            return label
-        try:
-            return str(to_whole(label))
-        except ValueError:
-            return label
-
-    def _job(self, path: KeyPath, name: str, row: SheetRow, route: _Route) -> dict[str, Any]:
-        self.locations.add_row(path, self.job_table or self.routings, row, "job")
-        sources = [(self.job_table, [row])] if self.job_table else []
-        sources.append((self.routings, [row for rows in route.values() for row in rows]))
-        job: dict[str, Any] = {"name": name}
-        for table, rows in sources:
-            self._gather(job, path, table, rows, _JOB_DETAILS, f"job {shown(name)}")
-            self._subassemblies(job, path, table, rows)
-        job["operations"] = [
-            self._operation((*path, "operations", n), route[label], f"job {shown(name)}, operation {n + 1}")
-            for n, label in enumerate(self._order(route, name))
-        ]
-        return job
-
-    def _order(self, route: _Route, job: str) -> list[str]:
-        try:
-            by_number = {to_number(label): label for label in route}
-            # 1.1 and 1.10 are two steps, and as numbers they give no order.
-            order = (
-                [by_number[number] for number in sorted(by_number)] if len(by_number) == len(route) else None
-            )
-        except ValueError:
-            order = numbered(route)
-        if order is None and len(route) > 1:
-            location = self.routings.location(next(iter(route.values()))[0], "operation")
-            text = f"job {shown(job)}: its operations have no clear numbers, so they run in row order."
-            self.diagnostics.note(location, text)
-        return order or list(route)
-
-    def _gather(
-        self,
-        entry: dict[str, Any],
-        path: KeyPath,
-        table: SheetTable,
-        rows: list[SheetRow],
-        wanted: Sequence[keys.Key],
-        owner: str,
-    ) -> None:
-        """A value may stand in one of the rows or in several, but they must agree."""
-        for key in (key for key in wanted if key.column in table.index):
-            for row in rows:
-                value = table.value(row, key, self.marks)
-                if value is not None and key.name not in entry:
-                    entry[key.name] = value
-                    self.locations.add_row((*path, key.name), table, row, key.column)
-                elif value is not None and not _agree(value, entry[key.name], key):
-                    other = f"{shown(entry[key.name])} at {self.locations.locate((*path, key.name))}"
-                    text = f"{owner}: {key.name} is {shown(value)} here, but {other}. Make them agree."
-                    self.diagnostics.problem(table.location(row, key.column), text)
-
-    def _subassemblies(
-        self, job: dict[str, Any], path: KeyPath, table: SheetTable, rows: list[SheetRow]
-    ) -> None:
-        for row in rows if "subassemblies" in table.index else ():
-            if names := table.names_text(row, "subassemblies"):
-                self.locations.add_row((*path, "subassemblies"), table, row, "subassemblies")
-                earlier = set(job.setdefault("subassemblies", []))
-                job["subassemblies"] += [n for n in split_names(names, self.job_names) if n not in earlier]
-
-    def _operation(self, path: KeyPath, rows: list[SheetRow], owner: str) -> dict[str, Any]:
-        table = self.routings
-        self.locations.add_row(path, table, rows[0], "machine")
-        times: dict[str, Any] = {}
-        operation = {"machines": times}
-        self._gather(operation, path, table, rows, keys.OPERATION, owner)
+    def _operation(self, path: KeyPath, rows: list[SheetRow], head: SheetRow, owner: str) -> dict[str, Any]:
+        table = self.table
+        self._locations.add_row(path, table, rows[0], "machine")
+        operation: dict[str, Any] = {}
+        gather(operation, path, table, rows, self._shared, owner, self._marks, self._locations)
+        modes: dict[str, tuple[SheetRow, dict[str, Any]]] = {}
+        is_faulty = isinstance(rows[0].cell(table.index.get("outsourced")), Unreadable)
         for row in rows:
-            time, names = table.value(row, keys.TIME, self.marks), self._machines(row)
-            if not names and (time is not None or (len(rows) > 1 and "outsourced" not in operation)):
+            names = self._named(row)
+            values = self._values(row, head)
+            if names is None:
+                is_faulty = True
+            elif not names and (
+                values["time"] is not None or (len(rows) > 1 and "outsourced" not in operation)
+            ):
                 remedy = "Name one; a supplier's lead time goes in the column outsourced."
-                self.diagnostics.problem(
-                    table.location(row, "machine"), f"{owner}: the machine is empty. {remedy}"
-                )
-            for name in names:
-                if name in times:
-                    first = self.locations.locate((*path, "machines", name))
-                    text = f"{owner}: machine {shown(name)} is already listed at {first}. Remove one row."
-                    self.diagnostics.problem(table.location(row, "machine"), text)
-                times[name] = "" if time is None else time
+                text = f"{owner}: the machine is empty. {remedy}"
+                self._diagnostics.problem(table.location(row, "machine"), text)
+                is_faulty = True
+            elif not names:
+                operation |= {key: value for key, value in values.items() if key in _PER_MACHINE}
+            for name, time in zip(names or (), self._times(values["time"], names or [], row), strict=True):
+                if name in modes:
+                    first = table.location(modes[name][0], "machine")
+                    text = f"{owner}: machine {shown(name)} is already listed at {first}."
+                    remedy = "Remove one row, or give it its own number if it is another operation."
+                    self._diagnostics.problem(table.location(row, "machine"), f"{text} {remedy}")
+                modes[name] = row, values | {"time": time}
                 self.first_uses.setdefault(name, row)
-                self.locations.add_row((*path, "machines", name), table, row, "machine")
+        if is_faulty and not modes:
+            return FAULTY_OPERATION
+        self._add_modes(operation, path, modes, owner)
         return operation
 
-    def _machines(self, row: SheetRow) -> list[str]:
-        if self.listed_machines is None:
-            name = self.routings.name(row, "machine")
-            return [name] if name else []
-        names = self.routings.names_text(row, "machine")
-        return split_names(names, self.listed_machines) if names else []
+    def _values(self, row: SheetRow, head: SheetRow) -> dict[str, Any]:
+        """The time of a row, and whatever else may differ between machines."""
+        table, time = self.table, None
+        if "time" in table.index:
+            time = table.value(row, keys.TIME, self._marks, "time")
+            if time is None and isinstance(row.cell(table.index["time"]), Unreadable):
+                time = 0
+        if self._has_time_alone:
+            return {"time": time}
+        values = {key.name: table.value(row, key, self._marks) for key in self._per_machine}
+        values |= {name: table.value(row, key, self._marks, name) for name, key in self._modes.items()}
+        if "time_is_fixed" in table.index and self._is_fixed(row):
+            values["fixed_time"], time = time, 0
+        elif self._run_sizes and time is not None:
+            time = self._per_unit(time, row, head)
+        return {name: value for name, value in values.items() if value is not None} | {"time": time}
+
+    def _is_fixed(self, row: SheetRow) -> bool:
+        try:
+            return to_switch(self.table.get(row, "time_is_fixed") or False)
+        except ValueError as error:
+            self._diagnostics.problem(self.table.location(row, "time_is_fixed"), f"time_is_fixed {error}")
+            return False
+
+    def _per_unit(self, time: Any, row: SheetRow, head: SheetRow) -> Any:
+        """A batch size other than 1 counts before the bill's quantity, which stands in the first row."""
+        table = self.table
+        for name in self._run_sizes:
+            is_parents = is_nested(table) and "batch" not in table.heading(name).casefold()
+            source = head if is_parents else row
+            size = self._marks.settle(table.get(source, name), table.sheet, source, table.index[name])
+            try:
+                size = to_number(size or 1) or 1
+            except ValueError as error:
+                self._diagnostics.problem(
+                    table.location(source, name), f"{shown(table.heading(name))} {error}"
+                )
+                return time
+            if size != 1:
+                with suppress(ValueError, TypeError):
+                    return (to_number(time) if isinstance(time, str) else time) / size
+        return time
+
+    def _times(self, time: Any, names: list[str], row: SheetRow) -> list[Any]:
+        """A list of machines may have a list of as many times."""
+        if len(names) > 1 and isinstance(time, str):
+            times = re.split(r"[|;/\n]|, ", time)
+            if len(times) == len(names):
+                table, column = self.table, self.table.index["time"]
+                settled = (self._marks.settle(each.strip(), table.sheet, row, column) for each in times)
+                return [table.duration(each, "time") for each in settled]
+        return [time] * len(names)
+
+    def _add_modes(
+        self,
+        operation: dict[str, Any],
+        path: KeyPath,
+        modes: dict[str, tuple[SheetRow, dict[str, Any]]],
+        owner: str,
+    ) -> None:
+        """A setup or fixed time is the operation's where its rows agree, and else each machine's own."""
+        if self._has_time_alone:
+            operation["machines"] = {name: _or(values["time"], "") for name, (_, values) in modes.items()}
+            for name, (row, _) in modes.items():
+                self._locations.add_row((*path, "machines", name), self.table, row, "machine")
+            return
+        own: dict[str, dict[str, Any]] = {name: {} for name in modes}
+        for key in _PER_MACHINE.values():
+            given = {name: values[key.name] for name, (_, values) in modes.items() if key.name in values}
+            first = next(iter(given), "")
+            if not all(_agree(value, given[first], key) for value in given.values()):
+                for name, value in given.items():
+                    own[name][key.name] = value
+            elif given:
+                operation[key.name] = given[first]
+                self._locations.add_row((*path, key.name), self.table, modes[first][0], key.column)
+                if len(given) < len(modes) and not self._noted_blank:
+                    self._noted_blank = True
+                    text = f"{owner}: this {key.name} holds for all its machines. For none, write 0."
+                    self._diagnostics.note(self.table.location(modes[first][0], key.column), text)
+        times = {}
+        for name, (_, values) in modes.items():
+            own[name] |= {key.name: values[column] for column, key in self._modes.items() if column in values}
+            has_fixed = "fixed_time" in operation or "fixed_time" in own[name]
+            times[name] = _or(values["time"], 0 if has_fixed else "")
+        if any(own.values()):
+            operation["modes"] = [{"machine": name, "time": times[name]} | own[name] for name in modes]
+        else:
+            operation["machines"] = times
+        for number, (name, (row, _)) in enumerate(modes.items()):
+            steps = ("modes", number) if "modes" in operation else ("machines", name)
+            self._locations.add_row((*path, *steps), self.table, row, "machine")
+
+    def _named(self, row: SheetRow) -> list[str] | None:
+        """The machines of a row, or else its work centre. None if a cell is at fault."""
+        names = self._in_cell(row, "machine")
+        if names == [] and "work_centre" in self.table.index and not self.table.get(row, "outsourced"):
+            names = self._in_cell(row, "work_centre")
+        if names is not None and "alternatives" in self.table.index:
+            others = self._in_cell(row, "alternatives")
+            return None if others is None else list(dict.fromkeys(names + others))
+        return names
+
+    def _in_cell(self, row: SheetRow, column: str) -> list[str] | None:
+        table, cell = self.table, row.cell(self.table.index[column])
+        if cell in self._names:
+            return self._names[cell]
+        if (text := table.names_text(row, column)) is None:
+            return None
+        names, note = self._machines.read(text)
+        try:
+            names = list(dict.fromkeys(map(to_name, names)))
+        except ValueError as error:
+            self._diagnostics.problem(table.location(row, column), f"machine {error}")
+            return None
+        # Every cell that becomes a machine gets its warning, but a few are enough to show how lists are read.
+        self._list_notes += len(names) > 1
+        if note and (len(names) == 1 or self._list_notes <= _LIST_NOTES):
+            self._diagnostics.note(table.location(row, column), note)
+        if isinstance(cell, str):
+            self._names[cell] = names
+        return names
+
+
+def _or(value: Any, default: Any) -> Any:
+    return default if value is None else value
+
+
+def machine_texts(tables: Sequence[SheetTable]) -> set[str]:
+    """The distinct cells that name machines, with their line breaks."""
+    return {
+        cell if isinstance(cell, str) else text_of(cell)
+        for table in tables
+        for cell in table.texts(_MACHINE_COLUMNS)
+    }
+
+
+def gather(
+    entry: dict[str, Any],
+    path: KeyPath,
+    table: SheetTable,
+    rows: list[SheetRow],
+    wanted: Sequence[keys.Key],
+    owner: str,
+    marks: DecimalMarks,
+    locations: CellLocations,
+) -> None:
+    """A value may stand in one of the rows or in several, but they must agree."""
+    for key in (key for key in wanted if key.column in table.index):
+        column, before = table.index[key.column], None
+        for row in rows:
+            cells = row.cells
+            if column >= len(cells) or cells[column] is None or cells[column] is before:
+                continue
+            value, before = table.value(row, key, marks), cells[column]
+            if value is not None and key.name not in entry:
+                entry[key.name] = value
+                locations.add_row((*path, key.name), table, row, key.column)
+            elif value is not None and not _agree(value, entry[key.name], key):
+                other = f"{shown(entry[key.name])} at {locations.locate((*path, key.name))}"
+                text = f"{owner}: {key.name} is {shown(value)} here, but {other}. Make them agree."
+                table.diagnostics.problem(table.location(row, key.column), text)
+                break
 
 
 def _agree(first: Any, second: Any, key: keys.Key) -> bool:

@@ -9,10 +9,12 @@ from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.problems import Diagnostics, shown, unknown
 from fjsp_mpi.formats.sheets.grids import Grid, find_grids, is_initial
+from fjsp_mpi.formats.sheets.headings import Columns, Rename, folded
 from fjsp_mpi.formats.sheets.layout import SETUP_LIST, SETUPS_TITLE, split_names
 from fjsp_mpi.formats.sheets.locations import CellLocations
+from fjsp_mpi.formats.sheets.machines import machine_names
 from fjsp_mpi.formats.sheets.sheet import Sheet, SheetRow
-from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable, folded, name_in, names_text_in, readable
+from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable, name_in, names_text_in, readable
 from fjsp_mpi.formats.values import trimmed
 
 _PLAIN_CORNERS = ("", "family", "families", "setup", "setups", "setuptime", "setuptimes", "changeover")
@@ -22,15 +24,22 @@ _Groups = dict[tuple[str, ...], list[SheetRow]]
 
 
 class SetupSheets:
-    def __init__(self, sheets: Sequence[Sheet], diagnostics: Diagnostics, locations: CellLocations) -> None:
+    def __init__(
+        self,
+        sheets: Sequence[Sheet],
+        renames: Sequence[Rename],
+        diagnostics: Diagnostics,
+        locations: CellLocations,
+    ) -> None:
         self.diagnostics, self.locations = diagnostics, locations
         self.lists: list[SheetTable] = []
         self.grids: list[Grid] = []
         self._entries = 0
         for sheet in sheets:
-            header = SETUP_LIST.header(sheet)
-            if header is not None and not _labels_a_row(sheet, header):
-                self.lists.append(SheetTable(sheet, header, SETUP_LIST, diagnostics))
+            columns = SETUP_LIST.renamed(renames, sheet.title)
+            header = columns.header(sheet)
+            if header is not None and not _labels_a_row(sheet, header, columns):
+                self.lists.append(SheetTable(sheet, header, columns, diagnostics))
             elif grids := find_grids(sheet):
                 self.grids += grids
             elif len(sheet.rows) > 1:
@@ -47,9 +56,10 @@ class SetupSheets:
                 cells.update(map(row.cell, grid.columns[: len(row.cells)]))
         return cells
 
-    def tables(self, machines: list[str], marks: DecimalMarks, unit: str | None) -> dict[str, Any]:
+    def tables(self, machines: list[dict[str, Any]], marks: DecimalMarks, unit: str | None) -> dict[str, Any]:
         """The `setups` of the shop's plain data."""
-        self._machines, self._marks = dict.fromkeys(machines), marks
+        self._all = tuple(machine["name"] for machine in machines)
+        self._machines, self._marks = machine_names(machines), marks
         self._checker = Checker(self.locations.locate, self.diagnostics)
         self._checker.time_unit = unit
         self._times: dict[str, float] = {}
@@ -191,11 +201,11 @@ class SetupSheets:
         self.diagnostics.note(
             sheet.location(), "these setups name no machine, so they hold for all machines."
         )
-        return tuple(self._machines)
+        return self._all
 
     def _named(self, text: str, location: str) -> tuple[str, ...]:
         if text not in self._machines and text.casefold() in ("all", "*"):
-            return tuple(self._machines)
+            return self._all
         names = dict.fromkeys(split_names(text, self._machines))
         for name in names:
             if name not in self._machines:
@@ -241,8 +251,8 @@ class SetupSheets:
         return {"families": families, "initial": times[0], "matrix": times[1:]}
 
 
-def _labels_a_row(sheet: Sheet, header: int) -> bool:
+def _labels_a_row(sheet: Sheet, header: int, columns: Columns) -> bool:
     """Whether "to" is only a family here, which makes the sheet a grid after all."""
     cells = sheet.rows[header].cells
-    names = [SETUP_LIST.by_heading.get(folded(cell)) for cell in cells]
+    names = [match and match.name for match in map(columns.match, cells)]
     return any(row.cell(names.index("from")) == cells[names.index("to")] for row in sheet.rows[header + 1 :])

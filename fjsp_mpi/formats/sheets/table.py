@@ -1,14 +1,27 @@
-"""Finds the header of a sheet, and gives its rows by column name."""
+"""Gives the rows of a sheet by column name."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import timedelta
+from fractions import Fraction
 from typing import Any
 
-from fjsp_mpi.formats.checker import unit_named
 from fjsp_mpi.formats.keys import Key
 from fjsp_mpi.formats.problems import Diagnostics, shown
-from fjsp_mpi.formats.sheets.sheet import HEADER_WITHIN, Sheet, SheetRow, Unreadable, column_letters
+from fjsp_mpi.formats.sheets.headings import (
+    IGNORE,
+    OPERATION_TABLES,
+    OWN,
+    RENAMED,
+    Columns,
+    column_flag,
+    folded,
+    split_child,
+)
+from fjsp_mpi.formats.sheets.hints import ignored_notes
+from fjsp_mpi.formats.sheets.sheet import Sheet, SheetRow, Unreadable
+from fjsp_mpi.formats.sheets.table_reading import TableReading
 from fjsp_mpi.formats.values import (
     canonical,
     decimal_mark,
@@ -18,89 +31,111 @@ from fjsp_mpi.formats.values import (
     to_number,
     two_readings,
 )
-from fjsp_mpi.formats.wrong_file_kind import SCHEDULE, SHOP, mixup
 
-_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]\W*$")
-
-
-def folded(heading: object) -> str:
-    """A heading without case, spacing, punctuation or a closing remark such as "(min)"."""
-    return (
-        re.sub(r"[\W_]", "", _BRACKETS.sub("", heading[:200]).casefold()) if isinstance(heading, str) else ""
-    )
-
-
-def heading_unit(heading: str) -> str | None:
-    """The time unit in a heading such as "time (min)" or "time [h/unit]"."""
-    remark = _BRACKETS.search(heading[:200])
-    return next(filter(None, map(unit_named, re.findall(r"\w+", remark[1]))), None) if remark else None
-
-
-class Columns:
-    """The columns of one kind of table, each with the headings that it may have."""
-
-    def __init__(self, headings: Mapping[str, Sequence[str]], required: Sequence[str]) -> None:
-        self.required = required
-        self.names = list(headings)
-        self.by_heading: dict[str, str] = {}
-        for name, others in headings.items():
-            for heading in (name, *others):
-                if (first := self.by_heading.setdefault(folded(heading), name)) != name:
-                    raise ValueError(f'the heading "{heading}" would stand for both {first} and {name}')
-
-    def is_heading(self, text: str) -> bool:
-        return folded(text) in self.by_heading
-
-    def named_in(self, row: SheetRow) -> set[str]:
-        return {self.by_heading[text] for text in map(folded, row.cells[:500]) if text in self.by_heading}
-
-    def header(self, sheet: Sheet) -> int | None:
-        """The index of the row with the most known headings, among those with all the required ones."""
-        found = [(self.named_in(row), index) for index, row in enumerate(sheet.rows[:HEADER_WITHIN])]
-        fitting = [(-len(names), index) for names, index in found if names.issuperset(self.required)]
-        return min(fitting)[1] if fitting else None
-
-    def report_missing(self, sheet: Sheet, diagnostics: Diagnostics) -> None:
-        best = max(
-            sheet.rows[:HEADER_WITHIN], key=lambda row: len(self.named_in(row)), default=SheetRow(1, [])
-        )
-        missing = ", ".join(f'"{name}"' for name in self.required if name not in self.named_in(best))
-        text = f"the header has no column {missing}. The columns are: {', '.join(self.names)}."
-        headings = set(map(folded, best.cells[:500]))
-        if "time" in self.required and headings >= set(map(folded, ("sublot", "start", "end"))):
-            text = mixup(SCHEDULE, SHOP)
-        elif "start" in self.required and headings >= {"job", "machine", "time"}:
-            text = mixup(SHOP, SCHEDULE)
-        diagnostics.problem(sheet.location(best.number), text)
+DASHES = ("-", "--", "\u2013", "\u2014")
+SPAN = re.compile(r"(?:([0-9]{1,5}) (?:days?,? )?)?([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]{1,6})?)")
+"""A length of time as text: 01:30:00, or with days in front. "1:30" could be hours or minutes."""
+_LINE_BREAK = re.compile(r"(?:_x000D_)?[ \t]{0,20}[\r\n]\s*")
+_LABELS = ("job", "product", "routing", "machine", "operation", "sequence", "task", "description")
+"""Columns that may come twice, as an id and as a name."""
+_OF_A_STEP = ("sequence", "description")
+_REMARKS = ("description", "task", "sequence", "priority", "planned_start", "work_centre", "status")
+"""A row with nothing else is empty."""
 
 
 class SheetTable:
-    """The rows under the header at `sheet.rows[header]`."""
+    """The rows under the header at `sheet.rows[header]`.
 
-    def __init__(self, sheet: Sheet, header: int, columns: Columns, diagnostics: Diagnostics) -> None:
+    `index` has the column of each name, and `rivals` all columns that could be it, the likeliest first.
+    Without `is_final`, the caller may change the choice, and then calls `finish`.
+    """
+
+    def __init__(
+        self, sheet: Sheet, header: int, columns: Columns, diagnostics: Diagnostics, is_final: bool = True
+    ) -> None:
         self.sheet, self.diagnostics, self.header = sheet, diagnostics, sheet.rows[header]
-        # A printed report repeats its header on each page.
-        self.rows = [row for row in sheet.rows[header + 1 :] if row.cells != self.header.cells]
-        self.index: dict[str, int] = {}
-        self._match(columns)
+        self.columns, self.has_lost_rows = columns, False
+        self.ranks: dict[int, int] = {}
+        self.rivals: dict[str, list[int]] = {}
+        self.units: dict[int, str] = {}
+        """The time units of columns, where something other than the heading states them."""
+        self.scales: dict[str, Fraction] = {}
+        self.remarks: dict[int, str] = {}
+        """What `check` says of a column beside or in place of its name. Such a column gets no warning."""
+        self._match()
+        self.index = {name: found[0] for name, found in self.rivals.items()}
+        self._names: dict[str, str] = {}
         for row in sheet.rows[:header]:
             if len(row.cells) - row.cells.count(None) >= max(2, len(self.index)):
                 diagnostics.note(
                     sheet.location(row.number), "this row is above the header, so it is ignored."
                 )
-        used = sorted(self.index.values())
+        # A printed report repeats its header on each page.
+        below = sheet.rows[header + 1 :]
+        self.rows = [row for row in below if row.cells != self.header.cells and self._fits(row)]
+        if is_final:
+            self.finish()
+
+    def finish(self, others: Columns | None = None) -> None:
+        """Drops the empty rows, and warns of unused columns. `others` has more headings, for hints."""
+        used = sorted(column for name, column in self.index.items() if name not in _REMARKS)
         self.rows = [
-            row for row in self.rows if self._fits(row) and any(row.cell(c) is not None for c in used)
+            row for row in self.rows if row.cell(used[0]) or any(row.cell(c) is not None for c in used)
         ]
+        taken = {*self.index.values(), *self.remarks}
+        unused = {c: self.distinct(c) for c in range(min(len(self.header.cells), 500)) if c not in taken}
+        for column, text in ignored_notes(self.header, unused, self.columns, others, self.index):
+            self.diagnostics.note(self.sheet.location(self.header.number, column), text)
+
+    def reading(self, role: str) -> TableReading:
+        names = {column: name for name, column in reversed(self.index.items())}
+        meanings = (
+            (heading, ": ".join(filter(None, (names.get(column), self.remarks.get(column)))) or "ignored")
+            for column, heading in enumerate(self.header.cells[:500])
+            if heading is not None
+        )
+        return TableReading(self.sheet.location(), role, tuple((shown(h), text) for h, text in meanings))
+
+    def heading(self, name: str) -> str:
+        """Empty if there is no such column."""
+        return str(self.header.cell(self.index.get(name)) or "")
+
+    def is_renamed(self, name: str) -> bool:
+        return name in self.index and self.ranks.get(self.index[name]) == RENAMED
+
+    def move(self, name: str, new_name: str) -> None:
+        """Reads a column as another."""
+        self.index[new_name] = self.index.pop(name)
+        self.rivals[new_name] = self.rivals.pop(name, [self.index[new_name]])
+
+    def distinct(self, column: int | None) -> set[Any]:
+        if column is None:
+            return set()
+        return {cells[column] for _, cells in self.rows if column < len(cells)} - {None}
+
+    def distinct_names(self, column: int | None) -> set[str]:
+        return {text_of(cell) for cell in self.distinct(column)}
 
     def location(self, row: SheetRow, name: str | None = None) -> str:
         return self.sheet.location(row.number, self.index.get(name or ""))
+
+    def note_column(self, name: str, text: str) -> None:
+        self.diagnostics.note(self.location(self.header, name), f"column {shown(self.heading(name))} {text}")
+
+    def flag(self, name: str, ours: str) -> str:
+        return column_flag(self.heading(name), ours)
 
     def get(self, row: SheetRow, name: str) -> Any:
         return readable(self.sheet, row, self.index.get(name), self.diagnostics)
 
     def name(self, row: SheetRow, name: str) -> str | None:
-        return name_in(self.sheet, row, self.index.get(name), name, self.diagnostics)
+        cell = row.cell(column := self.index.get(name))
+        if cell is None or cell in self._names:
+            return self._names.get(cell)
+        found = name_in(self.sheet, row, column, name, self.diagnostics)
+        if found and isinstance(cell, str):
+            self._names[cell] = found
+        return found
 
     def required_name(self, row: SheetRow, name: str) -> str | None:
         if row.cell(self.index[name]) is None:
@@ -112,47 +147,72 @@ class SheetTable:
     def names_text(self, row: SheetRow, name: str) -> str | None:
         return names_text_in(self.sheet, row, self.index.get(name), self.diagnostics)
 
-    def value(self, row: SheetRow, key: Key, marks: "DecimalMarks") -> Any:
-        """The cell in the column of a shop's key, ready to be validated."""
+    def value(self, row: SheetRow, key: Key, marks: "DecimalMarks", name: str | None = None) -> Any:
+        """The cell in the column of a shop's key, or in the column `name`, ready to be validated."""
+        name = name or key.column
+        cell = row.cell(self.index.get(name))
+        if cell is None or (type(cell) in (int, float) and key.kind != "name" and name not in self.scales):
+            return cell
         if key.kind == "name":
-            return self.name(row, key.column)
-        return marks.settle(self.get(row, key.column), self.sheet, row, self.index.get(key.column))
+            return self.name(row, name)
+        value = marks.settle(self.get(row, name), self.sheet, row, self.index.get(name))
+        return self.duration(value, name) if key.kind == "duration" else value
+
+    def duration(self, value: Any, name: str) -> Any:
+        """A length of time from the column `name`, in the shop's unit."""
+        if isinstance(value, str):
+            if value in DASHES and name in ("setup_time", "fixed_time"):
+                return None
+            if ":" in value and (span := SPAN.fullmatch(value)):
+                days, hours, minutes, seconds = (float(part or 0) for part in span.groups())
+                return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+        if scale := self.scales.get(name):
+            with suppress(ValueError):
+                return to_number(value) * scale.numerator / scale.denominator
+        return value
 
     def texts(self, names: Iterable[str]) -> Iterator[Any]:
         for column in (self.index[name] for name in names if name in self.index):
-            yield from (row.cell(column) for row in self.rows)
+            yield from self.distinct(column)
 
-    def _match(self, columns: Columns) -> None:
-        extra = []
+    def _match(self) -> None:
+        children = [split_child(cell)[0] if isinstance(cell, str) else "" for cell in self.header.cells]
+        has_steps = bool(self.columns.children) and not set(children).isdisjoint(OPERATION_TABLES)
         for column, heading in enumerate(self.header.cells):
-            name = columns.by_heading.get(folded(heading))
-            if name is None:
-                extra.append(column)
-            elif name not in self.index:
-                self.index[name] = column
-            else:
-                self._choose(name, self.index[name], column, extra)
-        unused = [heading for heading, name in columns.by_heading.items() if name not in self.index]
-        for column in extra[:100]:
-            heading = self.header.cells[column]
-            if heading is not None or any(row.cell(column) is not None for row in self.rows):
-                near = get_close_matches(folded(heading), unused, 1, 0.75)
-                hint = f' Did you mean "{columns.by_heading[near[0]]}"?' if near else ""
-                label = f"{column_letters(column)}, with no heading," if heading is None else shown(heading)
-                self.diagnostics.note(
-                    self.sheet.location(self.header.number, column), f"column {label} is ignored.{hint}"
+            match = self.columns.match(heading)
+            if (
+                match
+                and match.name in _OF_A_STEP
+                and match.rank >= OWN
+                and has_steps
+                and not children[column]
+            ):
+                continue  # a bill has a sequence and a description of its own
+            if match and match.name == IGNORE:
+                self.remarks[column] = "ignored, as --column says"
+            elif match:
+                self.ranks[column] = match.rank
+                self.rivals.setdefault(match.name, []).append(column)
+        for name, found in self.rivals.items():
+            found.sort(key=self.ranks.__getitem__)
+            if len(found) > 1 and self._is_tie(name, *found[:2]):
+                first, second = (self.header.cells[column] for column in sorted(found[:2]))
+                remedy = "Rename or remove one."
+                if self.columns.renames is not None and folded(first) != folded(second):
+                    remedy = f"Remove one, or pass {column_flag(second, IGNORE)}."
+                self.diagnostics.problem(
+                    self.sheet.location(self.header.number, max(found[:2])),
+                    f"columns {shown(first)} and {shown(second)} both give the {name}. {remedy}",
                 )
+                self.remarks |= dict.fromkeys(found[1:], "ignored")
+            elif self.ranks[found[0]] == RENAMED:
+                del found[1:]
 
-    def _choose(self, name: str, first: int, second: int, extra: list[int]) -> None:
-        """Of "job" and "job name", the column's own name counts. Two of a kind are refused."""
-        own = [column for column in (first, second) if folded(self.header.cells[column]) == folded(name)]
-        if len(own) == 1:
-            self.index[name] = own[0]
-            extra.append(first + second - own[0])
-        else:
-            both = " and ".join(shown(self.header.cells[column]) for column in (first, second))
-            location = self.sheet.location(self.header.number, second)
-            self.diagnostics.problem(location, f"columns {both} both give the {name}. Rename or remove one.")
+    def _is_tie(self, name: str, first: int, second: int) -> bool:
+        """A column's own name beats any other heading, and the headings of exports have a known order."""
+        if self.ranks[first] == self.ranks[second]:
+            return name not in ("description", "task")
+        return self.ranks[first] > OWN and name not in _LABELS and self.columns.children is None
 
     def _fits(self, row: SheetRow) -> bool:
         """In a CSV file, a cell past the header shows a stray delimiter, which shifts the cells after it."""
@@ -162,6 +222,7 @@ class SheetTable:
             if self.sheet.delimiter is not None:
                 remedy = f"Add one, or put quotes round a cell that holds {shown(self.sheet.delimiter)}."
                 self.diagnostics.problem(location, f"{text}. {remedy}")
+                self.has_lost_rows = True
                 return False
             self.diagnostics.note(location, f"{text}, so it is ignored.")
         return True
@@ -175,12 +236,26 @@ def readable(sheet: Sheet, row: SheetRow, column: int | None, diagnostics: Diagn
     return value
 
 
+def text_of(cell: object) -> str:
+    """A cell as a name, for comparing. It is not checked."""
+    if isinstance(cell, str):
+        return canonical(one_line(cell))
+    return str(tidy(cell) if isinstance(cell, float) and abs(cell) < 1e15 else cell)
+
+
+def one_line(text: str) -> str:
+    """A line break in a name is only how its cell was wrapped."""
+    return _LINE_BREAK.sub(" ", text) if "\n" in text or "\r" in text else text
+
+
 def name_in(
     sheet: Sheet, row: SheetRow, column: int | None, what: str, diagnostics: Diagnostics
 ) -> str | None:
     value = readable(sheet, row, column, diagnostics)
     if isinstance(value, bool | float):
         value = str(value).upper() if isinstance(value, bool) else str(tidy(value))
+    elif isinstance(value, str):
+        value = one_line(value)
     try:
         return None if value is None else to_name(value)
     except ValueError as error:

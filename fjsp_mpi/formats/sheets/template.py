@@ -14,6 +14,7 @@ _EXAMPLE = {
     "name": "example",
     "start": "2027-03-15 06:00",
     "time_unit": "minutes",
+    "goal": "on-time",
     "calendars": {
         "day shift": {"shifts": ["mon-fri 06:00 to 14:00"], "holidays": [["2027-03-26", "2027-03-29"]]},
         "two shifts": {
@@ -25,8 +26,16 @@ _EXAMPLE = {
         {"name": "Saw", "calendar": "day shift"},
         {"name": "Mill 1", "release": "2027-03-15 08:00", "calendar": "two shifts"},
         {"name": "Mill 2", "calendar": "two shifts", "downtime": [["2027-03-15 14:00", "2027-03-15 16:00"]]},
-        {"name": "Bench", "calendar": "day shift"},
+        {"name": "Bench", "count": 2, "calendar": "day shift"},
     ],
+    "products": {
+        "Spacer": {
+            "operations": [
+                {"machines": {"Saw": 0.5}, "setup_time": 10},
+                {"machines": {"Bench": 1}, "fixed_time": 15},
+            ]
+        }
+    },
     "jobs": [
         {
             "name": "Bracket",
@@ -34,7 +43,7 @@ _EXAMPLE = {
             "max_sublots": 3,
             "min_sublot": 10,
             "operations": [
-                {"machines": {"Saw": 1.5}},
+                {"machines": {"Saw": 1.5}, "setup_time": 10},
                 {"machines": {"Mill 1": 3, "Mill 2": 3.5}, "family": "steel"},
                 {"outsourced": 480},
             ],
@@ -56,6 +65,8 @@ _EXAMPLE = {
             "subassemblies": ["Bracket", "Housing"],
             "operations": [{"machines": {"Bench": 4}, "interruptible": True}],
         },
+        {"name": "Order 17", "product": "Spacer", "quantity": 80, "due": "2027-03-15 14:00", "priority": 3},
+        {"name": "Order 18", "product": "Spacer", "quantity": 40, "due": "2027-03-16 10:00"},
     ],
     "setups": {"Mill 1": _MILLS, "Mill 2": _MILLS},
 }
@@ -74,8 +85,30 @@ _ROUTING = (
         "operation",
         "Its number in the route: 1, 2, 3 or 10, 20, 30. Rows with the same number are alternatives.",
     ),
-    ("machine", "A machine that can do it. Leave it empty for outsourced work."),
+    (
+        "machine",
+        "A machine or work centre that can do it, or several, parted by semicolons. Empty if outsourced.",
+    ),
 )
+_MORE_ROUTING = (
+    (
+        "mode_setup_time",
+        "A setup_time for this row's machine alone. Rows may also differ in setup_time itself.",
+    ),
+    ("mode_fixed_time", "The same for fixed_time."),
+    ("sequence", "If operation holds names: the number that orders them."),
+    ("task", "If operation holds numbers: the name. Rows with two names are two operations."),
+    ("description", "Your own text. Alternatives whose descriptions differ get a warning."),
+    ("work_centre", "Where the operation runs if machine is empty."),
+    ("alternatives", "More machines that take the same time."),
+    ("units_per_run", "How many units the time is for.", "1"),
+    ("time_is_fixed", "Whether the time is for the whole sublot. Yes or no.", "no"),
+)
+_PRODUCTS = (
+    ("product", "A route that several jobs share. Such a job names it, and has no rows in Routings."),
+    ("the rest", "As in Routings."),
+)
+_OBJECTIVES = ("objectives", "In place of goal: what to minimise, as in total_tardiness, then makespan.")
 _SETUPS = (
     ("machine", 'The machines that the table is for, parted by semicolons, or "all". Others have no setups.'),
     ("from", 'The family that ran before. The row "initial" is for the first operation on the machine.'),
@@ -105,13 +138,14 @@ def example_shop() -> Shop:
 
 def guide_rows() -> list[Sequence[Any]]:
     sections: dict[str, Sequence[Sequence[Any]]] = {
-        "Shop": _described(SHOP_KEYS),
-        "Machines": _described(keys.MACHINE, "machine"),
+        "Shop": [*_described(SHOP_KEYS), _OBJECTIVES],
+        "Machines": _described([*keys.MACHINE, keys.COUNT], "machine"),
         "Jobs": [
             *_described(keys.JOB, "job"),
             ("subassemblies", "Jobs that finish first, parted by semicolons."),
         ],
-        "Routings": [*_ROUTING, *_described([keys.TIME, *keys.OPERATION])],
+        "Routings": [*_ROUTING, *_described([keys.TIME, *keys.OPERATION]), *_MORE_ROUTING],
+        "Products": _PRODUCTS,
         "Setups": _SETUPS,
         "Shifts": _SHIFTS,
         "Holidays": _HOLIDAYS,

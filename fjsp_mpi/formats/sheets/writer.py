@@ -1,17 +1,21 @@
 """Writes a shop as a workbook, a folder of CSV files or a single table."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats import compact, keys, limits
 from fjsp_mpi.formats.mapping import plain_times, written, written_window
 from fjsp_mpi.formats.sheets import layout
 from fjsp_mpi.formats.sheets.cells import Heading, write_csv, write_workbook
-from fjsp_mpi.formats.sheets.reader import csv_files
+from fjsp_mpi.formats.sheets.machines import single_name
+from fjsp_mpi.formats.sheets.roles import csv_files
+from fjsp_mpi.formats.sheets.settings import objectives_text
 from fjsp_mpi.formats.shifts import shift_texts
-from fjsp_mpi.model.shop import Job, Shop, Span, default_family
+from fjsp_mpi.formats.text import read_bytes
+from fjsp_mpi.model.shop import Mode, Operation, Shop, Span, default_family
 
 Sheets = dict[str, list[Sequence[Any]]]
 _LONGEST_CELL = 32_767  # Excel's limit
@@ -46,14 +50,15 @@ def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] 
 
 def _shop_sheets(shop: Shop, every_key: bool) -> Sheets:
     """A value at its default leaves its cell empty."""
-    operations = [operation for job in shop.jobs for operation in job.operations]
-    shop_keys, machine_keys, job_keys, operation_keys = (
+    jobs, counted = compact.jobs_to_write(shop), compact.counted_machines(shop)
+    own_routes = {job.name: job.operations for job in jobs if job.product is None}
+    shared_routes = {product.name: product.operations for product in shop.products}
+    shop_keys, machine_keys, job_keys = (
         wanted if every_key else keys.to_write(wanted, items)
         for wanted, items in (
             (keys.SHOP, [shop]),
-            (keys.MACHINE, shop.machines),
-            (keys.JOB, shop.jobs),
-            (keys.OPERATION, operations),
+            (keys.MACHINE, [machine for machine, _ in counted]),
+            (keys.JOB, jobs),
         )
     )
     names = {job.name for job in shop.jobs}
@@ -63,20 +68,23 @@ def _shop_sheets(shop: Shop, every_key: bool) -> Sheets:
         else None
         for job in shop.jobs
     ]
+    settings = [[key.name, _cell(shop, shop, key)] for key in shop_keys]
+    if every_key or shop.objectives:
+        settings.append(["objectives", objectives_text(shop.objectives) or None])
+    has_counts = every_key or len(counted) < len(shop.machines)
+    products = {"Products": _routes(shop, "product", shared_routes, every_key)} if shared_routes else {}
     return {
-        "Shop": [["setting", "value"], *([key.name, _cell(shop, shop, key)] for key in shop_keys)],
+        "Shop": [["setting", "value"], *settings],
         "Machines": [
-            ["machine", *_columns(machine_keys)],
-            *(_cells(shop, m, machine_keys) for m in shop.machines),
+            ["machine", *_columns(machine_keys), *["count"] * has_counts],
+            *([*_cells(shop, m, machine_keys), *[n if n > 1 else None] * has_counts] for m, n in counted),
         ],
         "Jobs": [
             ["job", *_columns(job_keys), "subassemblies"],
-            *([*_cells(shop, j, job_keys), p] for j, p in zip(shop.jobs, parts, strict=True)),
+            *([*_cells(shop, j, job_keys), p] for j, p in zip(jobs, parts, strict=True)),
         ],
-        "Routings": [
-            [*layout.ROUTINGS.required, *_columns(operation_keys)],
-            *(row for job in shop.jobs for row in _route(shop, job, operation_keys)),
-        ],
+        "Routings": _routes(shop, "job", own_routes, every_key),
+        **products,
         "Setups": _setups(shop) or [layout.SETUP_LIST.names],
         "Shifts": [
             layout.SHIFTS.names,
@@ -105,16 +113,24 @@ def _columns(wanted: Sequence[keys.Key]) -> list[str]:
     return [key.column for key in keys.without_name(wanted)]
 
 
-def _route(shop: Shop, job: Job, wanted: Sequence[keys.Key]) -> list[list[Any]]:
-    rows = []
-    for position, operation in enumerate(job.operations, start=1):
-        details = _cells(shop, operation, wanted)
-        if operation.family == default_family(job.name, position):
-            details[[key.name for key in wanted].index("family")] = None
-        options: list[tuple[Any, Any]] = [
-            (shop.machines[machine].name, time) for machine, time in operation.machines
-        ]
-        rows += [[job.name, position, *option, *details] for option in options or [(None, None)]]
+def _routes(
+    shop: Shop, owner: str, routes: dict[str, tuple[Operation, ...]], every_key: bool
+) -> list[Sequence[Any]]:
+    operations = [operation for route in routes.values() for operation in route]
+    wanted = keys.OPERATION if every_key else keys.to_write(keys.OPERATION, operations)
+    modes = [mode for operation in operations for mode in operation.modes]
+    mode_keys = {column: key for column, key in layout.MODE_COLUMNS.items() if key.is_used(modes)}
+    rows: list[Sequence[Any]] = [[owner, *layout.ROUTINGS.required[1:], *_columns(wanted), *mode_keys]]
+    for name, route in routes.items():
+        for position, operation in enumerate(route, start=1):
+            details = _cells(shop, operation, wanted)
+            if operation.family == default_family(name, position):
+                details[[key.name for key in wanted].index("family")] = None
+            options: Sequence[tuple[Any, Any, Mode]] = compact.named_options(shop, operation)
+            rows += [
+                [name, position, machine, time, *details, *_cells(shop, mode, list(mode_keys.values()))]
+                for machine, time, mode in options or [(None, None, Mode())]
+            ]
     return rows
 
 
@@ -123,7 +139,7 @@ def _setups(shop: Shop) -> list[Sequence[Any]]:
     users: dict[int, list[str]] = {}
     for machine, table in zip(shop.machines, shop.setups, strict=True):
         users.setdefault(id(table), []).append(machine.name)
-    known = {machine.name for machine in shop.machines}
+    known = {machine.name for machine in shop.machines} | set(shop.work_centres)
     rows: list[Sequence[Any]] = []
     for table in {id(table): table for table in shop.setups if table and table.families}.values():
         machines, initial = layout.join_names(users[id(table)], known), "initial"
@@ -137,18 +153,23 @@ def _setups(shop: Shop) -> list[Sequence[Any]]:
 
 def _single_table(shop: Shop, path: Path, sheets: Sheets) -> list[Sequence[Any]]:
     """The routings with the jobs' columns beside them, less the columns that are empty."""
-    used = list(dict.fromkeys(row[2] for row in sheets["Routings"][1:] if row[2]))
     names = [machine.name for machine in shop.machines]
+    operations = (operation for job in shop.jobs for operation in job.operations)
+    used = list(dict.fromkeys(names[index] for operation in operations for index, _ in operation.machines))
     lost = {key.name: key.is_used([shop]) for key in keys.without_name(keys.SHOP)}
     lost |= {f"machine {key.name}": key.is_used(shop.machines) for key in keys.without_name(keys.MACHINE)}
     lost["setups"], lost["calendars"] = any(shop.setups), bool(shop.calendars)
+    lost["products"], lost["objectives"] = bool(shop.products), bool(shop.objectives)
     lost["downtime"] = any(machine.downtime for machine in shop.machines)
     lost["unused machines"] = len(used) < len(names)
     lost["the order of the machines"] = len(used) == len(names) and (layout.numbered(used) or used) != names
     _refuse(path, "single-table CSV", lost, "Leave off .csv to write a folder of tables.")
     details = {row[0]: row[1:] for row in sheets["Jobs"][1:]}
     header = [*sheets["Routings"][0], *sheets["Jobs"][0][1:]]
-    rows = [[*row, *details[row[0]]] for row in sheets["Routings"][1:]]
+    rows = [
+        [job, position, machine and single_name(machine), *rest, *details[job]]
+        for job, position, machine, *rest in sheets["Routings"][1:]
+    ]
     kept = [
         c
         for c, name in enumerate(header)
@@ -160,13 +181,22 @@ def _single_table(shop: Shop, path: Path, sheets: Sheets) -> list[Sequence[Any]]
 def _write_folder(folder: Path, sheets: Sheets) -> None:
     """Every table is written, even an empty one, so that none is left over from an earlier shop."""
     files = {f"{title.lower()}.csv": rows for title, rows in sheets.items()}
+    if "products.csv" not in files and _holds_routes(folder / "products.csv"):
+        files["products.csv"] = [layout.PRODUCTS.required]
     for other in csv_files(folder) if folder.is_dir() else ():
-        if other.name not in files and layout.role_of(other.stem) not in (None, "Guide"):
+        if other.name not in files and layout.role_of(other.stem) not in (None, "Guide", "Products"):
             raise InputError(
                 f"{other}: it would be read as part of the new shop. Move it, or choose another folder."
             )
     for name, rows in files.items():
         write_csv(folder / name, rows)
+
+
+def _holds_routes(path: Path) -> bool:
+    """Whether this is a table that `_routes` wrote, and not a user's list of products."""
+    with suppress(InputError):
+        return ",".join(layout.PRODUCTS.required).encode() in read_bytes(path, 40)
+    return False
 
 
 def _refuse(path: Path, format: str, lost: dict[str, bool], remedy: str = "Write .h5 instead.") -> None:
