@@ -11,7 +11,7 @@ from ..core.shop cimport (
     earliest_start, late_after, later, sooner,
 )
 from .graph cimport Node
-from .guide_clock cimport TIE_BREAK, guide_clock, guided_end, night_lost
+from .guide_clock cimport TIE_BREAK, guide_clock, night_lost
 from .trial cimport MOST_RETIMINGS, entry_of, ready_of, setup_start_of, start_of
 
 cdef double EXCESS_PRICE = 1e6  # per unit of weight: work that fits no open period outweighs any delay
@@ -56,34 +56,31 @@ cdef double instability(Costs self, const Job* job) noexcept nogil:
     return moved + shop.constants.machine_change * changes
 
 
-cdef double night_lost_by(Costs self, int index) noexcept nogil:
+cdef double guided_end(Costs self, int index) noexcept nogil:
     cdef const Node* node = self.trial.graph.nodes + index
+    cdef double end = guide_clock(self.shop, node.end), start
     if node.machine < 0 or self.trial.holds[index] > 0:
-        return 0
-    cdef double start = earliest_start(
+        return end
+    start = earliest_start(
         self.trial.graph.nodes[node.before].end, ready_of(self.trial, index), node.setup,
         self.trial.graph.details[index].attached,
     )
-    return night_lost(self.shop, start - node.setup, setup_start_of(self.trial, index))
+    return end - night_lost(self.shop, start - node.setup, setup_start_of(self.trial, index))
 
 
 cdef inline void price_job(Costs self, int index) noexcept nogil:
     cdef const Rates* rates = self.rates + index
     cdef JobCost* cost = self.jobs + index
-    cdef int exit = self.trial.graph.exits[index]
-    cdef double end = self.trial.graph.nodes[exit].end, clock = end, lost
+    cdef double end = self.trial.graph.nodes[self.trial.graph.exits[index]].end, clock = end
     cdef double regular = rates.late * later(0, end - rates.due) + rates.completion * end
     cost.fitness, cost.guide = regular + rates.early * later(0, rates.due - end), 0
     cost.peaks[<int>PEAK_END], cost.peaks[<int>PEAK_ASAP_END] = end, end * self.shop.jobs[index].asap
     if self.shop.clock_machine >= 0:
-        lost = night_lost_by(self, exit)
-        clock = guide_clock(self.shop, end) - lost
+        clock = guided_end(self, self.trial.graph.exits[index])
         cost.guide = rates.completion * clock - regular
         if rates.late > 0 and end > rates.due:
             cost.guide += rates.late * later(0, clock - guide_clock(self.shop, rates.due))
         cost.guide *= self.guide.closed_discount
-        if self.trial.keeps_resumable:
-            clock = guided_end(self.shop, end, lost, self.trial.paused[exit].resumable_end)
         cost.peaks[<int>PEAK_GUIDE_END] = clock * (rates.overrun > 0)
         self.trial.work += 25
     cost.guide += rates.overrun * self.guide.overrun * later(0, clock - self.guide.target)
@@ -167,8 +164,7 @@ cdef class Costs(Kernel):
                 self.peaks_in_use[self.peak_count] = index
                 self.peak_count += 1
         self.guided_peak = PEAK_END if weights[<int>MAKESPAN] > 0 else PEAK_ASAP_END
-        self.trial.keeps_resumable = self.shop.clock_machine >= 0 and self.peak_weights[self.guided_peak] > 0
-        if self.trial.keeps_resumable:
+        if self.shop.clock_machine >= 0 and self.peak_weights[self.guided_peak] > 0:
             self.peaks_in_use[self.peak_count] = PEAK_GUIDE_END
             self.peak_count += 1
         self.counts_lots = (

@@ -38,8 +38,6 @@ cdef class FlowLine(Kernel):
     cdef int32_t* latest  # the gene that it was given last, or -1
     cdef double* arrivals  # when its last gene could have begun, and when it did
     cdef double* beginnings
-    cdef double* resumable_free  # per machine, and per lot: the ends in open time if all work could pause
-    cdef double* resumable_ends
     cdef Keyed* keyed
     cdef int64_t pass_work
     cdef void allocate(self, Pass* target) except *

@@ -12,7 +12,7 @@ from ..core.shop cimport (
     earliest_start, holds_of, later, machine_time, order_of, setup_for, sooner, state_after,
 )
 from ..decoding.hours cimport Placement, place
-from .guide_clock cimport guided_end, night_lost, open_time
+from .guide_clock cimport guide_clock, night_lost
 
 
 cdef int find_group(int32_t* groups, int machine) noexcept nogil:
@@ -108,15 +108,6 @@ cdef inline void assign_plainly(FlowLine self, Pass* target, int first, int end)
         target.end[index] = free_at[options[best].machine] = target.start[index] + size * options[best].time
 
 
-cdef inline void note_resumable(
-    FlowLine self, const Gene* gene, const Option* option, double ready, double setup
-) noexcept nogil:
-    ready = open_time(self.shop, ready) if gene.flags & FIRST else self.resumable_ends[gene.lot] + gene.lag
-    cdef double start = earliest_start(self.resumable_free[option.machine], ready, setup, gene.attached)
-    self.resumable_ends[gene.lot] = start + machine_time(self.shop, option, self.sizes[gene.lot])
-    self.resumable_free[option.machine] = self.resumable_ends[gene.lot]
-
-
 cdef inline double setup_of_next(
     FlowLine self, const Pass* backward, const Gene* gene, const Option* option
 ) noexcept nogil:
@@ -155,8 +146,6 @@ cdef void assign(FlowLine self, Pass* target, int first, int end, bint backward)
                 least, best_setup, target.choice[index] = score, setup, number
                 target.start[index], target.end[index] = placed.start, placed.end
         option = chosen(shop, target.choice, index)
-        if shop.clock_machine >= 0:
-            note_resumable(self, gene, option, ready, best_setup)
         ready -= (1 - gene.attached) * best_setup
         self.arrivals[option.machine] = later(self.free_at[option.machine], ready)
         self.beginnings[option.machine] = target.start[index] - best_setup
@@ -166,7 +155,7 @@ cdef void assign(FlowLine self, Pass* target, int first, int end, bint backward)
 
 
 cdef void sum_up(FlowLine self, Pass* target) noexcept nogil:
-    cdef double total = 0, last_total = 0, end, lost
+    cdef double total = 0, last_total = 0, end
     cdef int machine, count = 0, last_count = 0
     target.makespan = target.guided_makespan = 0
     for machine in range(self.shop.machine_count):
@@ -174,8 +163,8 @@ cdef void sum_up(FlowLine self, Pass* target) noexcept nogil:
         if end > (0 if target.backward else self.shop.machines[machine].release):
             target.makespan = later(target.makespan, end)
             if self.shop.clock_machine >= 0 and not target.backward:
-                lost = night_lost(self.shop, self.arrivals[machine], self.beginnings[machine])
-                end = guided_end(self.shop, end, lost, self.resumable_free[machine])
+                end = guide_clock(self.shop, end)
+                end -= night_lost(self.shop, self.arrivals[machine], self.beginnings[machine])
             target.guided_makespan = later(target.guided_makespan, end)
             total, count = total + end, count + 1
             if self.stages[machine] == self.stage_count - 1:
@@ -195,8 +184,6 @@ cdef class FlowLine(Kernel):
         self.shifts = <double*>self.scratch(shop.gene_count, 8)
         self.deadlines = <double*>self.scratch(shop.job_count, 8)
         self.free_at = <double*>self.scratch(shop.machine_count, 8)
-        self.resumable_free = <double*>self.scratch(shop.machine_count, 8)
-        self.resumable_ends = <double*>self.scratch(shop.lot_count, 8)
         self.arrivals = <double*>self.scratch(shop.machine_count, 8)
         self.beginnings = <double*>self.scratch(shop.machine_count, 8)
         self.states = <SetupState*>self.scratch(shop.machine_count, sizeof(SetupState))
@@ -238,7 +225,6 @@ cdef class FlowLine(Kernel):
         target.backward, target.setups = backward, 0
         for index in range(shop.machine_count):
             self.free_at[index] = 0 if backward else shop.machines[index].release
-            self.resumable_free[index] = open_time(shop, self.free_at[index]) if self.free_at[index] else 0
             self.states[index], self.latest[index] = shop.machines[index].initial, -1
         for index in range(self.stage_count):
             stage = self.stage_count - 1 - index if backward else index

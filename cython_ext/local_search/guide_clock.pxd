@@ -22,9 +22,3 @@ cdef inline double guide_clock(const Shop* shop, double moment) noexcept nogil:
     on at a fiftieth of its pace, since some machines may be open."""
     cdef double worked = open_time(shop, moment)
     return worked + 0.02 * (moment - worked)
-
-
-cdef inline double guided_end(const Shop* shop, double end, double lost, double resumable_end) noexcept nogil:
-    """An end on the guide clock, less its `night_lost`. Work that ends an earlier shift a little sooner gains
-    nothing until more fits in, so half of the way goes to the end that it would have if all work could pause."""
-    return guide_clock(shop, end) - 0.5 * lost - 0.5 * (open_time(shop, end) - resumable_end)

@@ -17,7 +17,6 @@ cdef enum:
 cdef struct Paused:  # a node's other times, which are kept only where machines close
     double setup_start, start
     double excess  # above zero if it fits no open period
-    double resumable_end  # in open time, if all work could pause; see guide_clock.pxd
 
 cdef struct Edited:  # a node before its first edit
     Node node
@@ -35,7 +34,6 @@ cdef class Trial(Kernel):
     cdef Graph graph
     cdef double* holds  # per node: it does not start before then
     cdef Paused* paused
-    cdef bint keeps_resumable
     cdef double* workloads  # per machine
     cdef Totals totals, kept_totals
     cdef Edited* edited
@@ -87,9 +85,7 @@ cdef inline void set_times(Trial trial, int node, Placement placed) noexcept nog
     if trial.shop.has_hours:
         trial.totals.excess += placed.excess - trial.paused[node].excess
         trial.old_paused[entry] = trial.paused[node]
-        trial.paused[node] = Paused(
-            placed.setup_start, placed.start, placed.excess, trial.paused[node].resumable_end
-        )
+        trial.paused[node] = Paused(placed.setup_start, placed.start, placed.excess)
 
 
 cdef inline double start_of(Trial trial, int node) noexcept nogil:

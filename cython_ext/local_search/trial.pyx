@@ -4,10 +4,9 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from ..core.shop cimport (
-    Shop, ShopTables, delayed_of, differ, earliest_start, holds_of, later, shares_of, timing_of,
+    Shop, ShopTables, delayed_of, differ, holds_of, later, shares_of, timing_of,
 )
 from ..decoding.hours cimport Placement, place
-from .guide_clock cimport open_time
 from .graph cimport link, reorder, unlink
 from .leeway cimport Estimate, add_own_shift, add_shift
 
@@ -37,15 +36,6 @@ cdef inline void retime_open(Trial self, int first, int last) noexcept nogil:
     self.work += 2 * (last + 1 - first)
 
 
-cdef inline double resumable_end(Trial self, int index) noexcept nogil:
-    cdef const Node* node = self.graph.nodes + index
-    cdef const Detail* detail = self.graph.details + index
-    cdef double ready = self.paused[node.job_before].resumable_end + detail.lag
-    if node.job_before == self.graph.none and ready > 0:
-        ready = open_time(self.shop, ready)
-    return node.length + earliest_start(self.paused[node.before].resumable_end, ready, node.setup, detail.attached)
-
-
 cdef inline void retime_closing(Trial self, int first, int last) noexcept nogil:
     """The marked nodes of a stretch. One whose end changes marks its successors."""
     cdef const Shop* shop = self.shop
@@ -53,9 +43,8 @@ cdef inline void retime_closing(Trial self, int first, int last) noexcept nogil:
     cdef uint8_t* marks = self.graph.marks
     cdef Node* node
     cdef Placement placed
-    cdef double ready, resumable
+    cdef double ready
     cdef int position, index
-    cdef bint changes
     self.work += last + 1 - first
     for position in range(first, last + 1):
         index = self.graph.topological[position]
@@ -71,22 +60,16 @@ cdef inline void retime_closing(Trial self, int first, int last) noexcept nogil:
         else:
             placed.setup_start = placed.start = later(later(nodes[node.before].end, ready), self.holds[index])
             placed.end, placed.excess = placed.start + node.length, 0
-        resumable = resumable_end(self, index) if self.keeps_resumable else 0
-        changes = (placed.end != node.end) | (resumable != self.paused[index].resumable_end)
-        marks[node.after] |= changes
-        marks[node.job_after] |= changes
+        marks[node.after] |= placed.end != node.end
+        marks[node.job_after] |= placed.end != node.end
         set_times(self, index, placed)
-        self.paused[index].resumable_end = resumable
         self.work += 16
 
 
 cdef inline int farthest_successor(Trial self, int entry) noexcept nogil:
     cdef const Node* nodes = self.graph.nodes
     cdef const Node* node = nodes + self.retimed[entry]
-    if node.end == self.old_ends[entry] and not (
-        self.keeps_resumable
-        and self.paused[self.retimed[entry]].resumable_end != self.old_paused[entry].resumable_end
-    ):
+    if node.end == self.old_ends[entry]:
         return -1
     return max(nodes[node.after].position, nodes[node.job_after].position)
 
@@ -135,7 +118,6 @@ cdef class Trial(Kernel):
     def __init__(self, ShopTables tables):
         self.graph = Graph(tables, True)
         cdef int nodes = self.graph.capacity
-        cdef int machine
         cdef int entries = MOST_RETIMINGS * nodes + 1
         self.holds = <double*>self.scratch(nodes, 8)
         self.workloads = <double*>self.scratch(self.shop.machine_count, 8)
@@ -148,9 +130,6 @@ cdef class Trial(Kernel):
         if self.shop.has_hours:
             self.paused = <Paused*>self.scratch(nodes, sizeof(Paused))
             self.old_paused = <Paused*>self.scratch(entries, sizeof(Paused))
-            for machine in range(self.shop.machine_count):
-                release = open_time(self.shop, self.shop.machines[machine].release)
-                self.paused[self.shop.gene_count + machine].resumable_end = release
 
     cdef void load(self, Chromosome* chromosome) noexcept nogil:
         """Takes the sequences, sizes and machines. The caller sets the holds, and calls `retime_all`."""
