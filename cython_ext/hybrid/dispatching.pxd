@@ -52,6 +52,7 @@ cdef class Dispatcher(Kernel):
     cdef double* quickest  # per gene: its least time, at the size of its lot
     cdef double* remaining  # per gene: the least time from its start to the end of its final assembly
     cdef double* deadlines  # per job
+    cdef double* patience  # per job: a factor on `remaining` where the shortest go first; see `weigh_jobs`
     cdef double* offsets  # per job: its due date term and its noise
     cdef double* job_end
     cdef int32_t* unfinished  # per job: its own lots that are not complete

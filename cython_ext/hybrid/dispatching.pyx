@@ -15,6 +15,8 @@ from ..core.shop cimport (
 from ..decoding.hours cimport Placement, place
 from ..decoding.sublots cimport size_lots
 
+cdef double LEAST_WEIGHT = 0.05  # of the mean
+
 
 cdef inline int first_least(const double* values, int count) noexcept nogil:
     cdef int index, best = 0
@@ -195,6 +197,8 @@ cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
     for index in range(shop.job_count):
         self.offsets[index] = self.weights.due * self.deadlines[index]
         self.offsets[index] += noise * mean_length * uniform(self.rng)
+    for node in range(shop.gene_count if self.weights.remaining < 0 else 0):
+        self.remaining[node] *= self.patience[shop.genes[node].job]
 
 
 cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogil:
@@ -297,6 +301,22 @@ cdef class Dispatcher(Kernel):
         self.job_end = <double*>self.scratch(shop.job_count, 8)
         self.unfinished = <int32_t*>self.scratch(shop.job_count, 4)
         self.blocking = <int32_t*>self.scratch(shop.job_count, 4)
+        self.patience = <double*>self.scratch(shop.job_count, 8)
+        for index in range(shop.job_count):
+            self.patience[index] = 1
+
+    def weigh_jobs(self, weights):
+        """For a weighted sum over jobs. By Smith's rule the least work per weight goes first. A subassembly
+        weighs as much as its heaviest final assembly."""
+        cdef const Shop* shop = self.shop
+        weights = list(weights)
+        for step in range(shop.job_count - 1, -1, -1):
+            job = shop.assembly_order[step]
+            for link in range(shop.jobs[job].first_parent, shop.jobs[job].end_parent):
+                weights[job] = max(weights[job], weights[shop.links[link]])
+        mean = sum(weights) / len(weights) or 1
+        for job, weight in enumerate(weights):
+            self.patience[job] = mean / max(weight, LEAST_WEIGHT * mean)
 
     cdef int64_t build(self, const double* rule, Chromosome* chromosome) noexcept nogil:
         """Writes every segment of the chromosome, which is then ready to decode. Returns the work done."""

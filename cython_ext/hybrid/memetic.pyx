@@ -19,7 +19,7 @@ from .dispatching cimport RULE_SIZE, Dispatcher
 from .elite cimport BEST, TIE, WORST, Elite
 from .polishing cimport IDLE, Polisher
 from .portfolio cimport (
-    JOB_CROSSOVER, JOB_SHIFT, LONG_RUN, ROLLOUTS, TABU_SEARCH, Portfolio, Standing, is_racing,
+    JOB_CROSSOVER, JOB_SHIFT, LONG_RUN, ROLLOUTS, TABU_SEARCH, Portfolio, Standing, builds_anew, is_racing,
 )
 from .seeding cimport Seeder
 from .symmetry cimport Symmetry
@@ -104,7 +104,8 @@ cdef class Memetic(Kernel):
 
     def start_again(self):
         """Ends the run in progress, and treats all members as seeds: the search has a new aim."""
-        self.polisher.run.phase, self.polisher.run.temperature, self.polisher.run.list_temperature = IDLE, 0, 0
+        self.polisher.run.phase = IDLE
+        self.polisher.run.temperature = self.polisher.run.list_temperature = 0
         self.elite.polished[0], self.progress.spread = 0, 0
         self.portfolio.forget()
 
@@ -198,7 +199,7 @@ cdef class Memetic(Kernel):
         cdef bint racing = is_racing(self.portfolio)
         progress.breeding = NO_BREEDING
         progress.polishes_seed = is_one_of_many and not racing and self.has_room()
-        if progress.polishes_seed or racing or progress.method == ROLLOUTS:
+        if progress.polishes_seed or racing or builds_anew(progress.method):
             parent = self.elite.extreme(min(polished, self.elite.size - 1), self.elite.size, BEST)
         else:
             parent = below(self.rng, polished) if is_one_of_many else self.best_member()
@@ -211,7 +212,7 @@ cdef class Memetic(Kernel):
         self.traits[<int>TIE] = 0
         if progress.polishes_seed:
             self.elite.exchange(polished, parent)
-        elif is_one_of_many and not racing and polished > 1 and progress.method != ROLLOUTS:
+        elif is_one_of_many and not racing and polished > 1 and not builds_anew(progress.method):
             progress.breeding = self.portfolio.next_breeding(progress.method)
             self.breed(self.elite.member(other_than(self.rng, polished, parent)))
 

@@ -7,6 +7,7 @@ from ..core.shop cimport Chromosome, Kernel
 from ..local_search.annealing cimport Annealer
 from ..local_search.list_annealing cimport ListAnnealer
 from ..local_search.tabu cimport Tabu, TabuRun
+from .beam_search cimport BeamSearch
 from .dispatching cimport RULE_SIZE
 from .rollouts cimport Rollouts
 
@@ -17,6 +18,7 @@ cdef enum Phase:
     ANNEALING
     LISTING
     ROLLING
+    BEAMING
 
 cdef enum:  # a polished member's traits, each from 0 to 1, which its children inherit with changes
     BIAS
@@ -41,10 +43,11 @@ cdef struct Run:  # a checkpoint holds it as 64-bit words
 
 cdef class Polisher(Kernel):
     cdef readonly object current_array, run_array
-    cdef list searches  # all that it has had of the next four
+    cdef list searches  # all that it has had of the next five
     cdef Tabu tabu  # None where it does not suit, as are the next
     cdef ListAnnealer lister
     cdef Rollouts rollouts
+    cdef BeamSearch beam
     cdef Annealer annealer
     cdef bint annealing, workload_bias
     cdef bint tabu_is_exact  # whether the longest path is the whole fitness

@@ -10,7 +10,7 @@ from ..core.rng cimport uniform
 from ..core.shop cimport MAKESPAN, ShopTables, address, later, sooner
 from ..local_search.annealing cimport Guidance
 from ..local_search.temperature cimport Temperature
-from .portfolio cimport LIST_ANNEALING, ROLLOUTS, TABU_SEARCH, sweep_work
+from .portfolio cimport BEAM_SEARCH, LIST_ANNEALING, ROLLOUTS, TABU_SEARCH, sweep_work
 
 
 cdef double SECOND_PHASE = 0.2  # of the first one's work
@@ -91,11 +91,12 @@ cdef int64_t search_tabu(Polisher self, int64_t work, double good_enough) noexce
 @cython.final
 cdef class Polisher(Kernel):
     def __init__(
-        self, ShopTables tables, Annealer annealer not None, ListAnnealer lister, Rollouts rollouts, parts
+        self, ShopTables tables, Annealer annealer not None, ListAnnealer lister, Rollouts rollouts,
+        BeamSearch beam, parts,
     ):
-        self.annealer, self.lister, self.rollouts = annealer, lister, rollouts
+        self.annealer, self.lister, self.rollouts, self.beam = annealer, lister, rollouts, beam
         self.annealing, self.workload_bias = parts.annealing, parts.workload_bias
-        self.searches = [search for search in (annealer, lister, rollouts) if search is not None]
+        self.searches = [search for search in (annealer, lister, rollouts, beam) if search is not None]
         self.current_array = np.zeros(1, tables.dtype)
         self.current = tables.records(self.current_array, 1)
         self.run_array = np.zeros(sizeof(Run) // 8, np.int64)
@@ -116,7 +117,10 @@ cdef class Polisher(Kernel):
             phase = LISTING if method == LIST_ANNEALING else ROLLING
         self.run.work = 0
         self.run.tabu.patience = <int64_t>sooner(500 * genes, later(2000, 6 * sqrt(iterations)))
-        enter(self, phase, length, is_alone)
+        enter(self, BEAMING if method == BEAM_SEARCH else phase, length, is_alone)
+        if method == BEAM_SEARCH:  # it paces itself, and has nothing to show until it ends
+            self.beam.begin(self.current, length)
+            self.run.length = INFINITY
 
     cdef int64_t go_on(self, int64_t work, double good_enough) noexcept nogil:
         """Returns the work done."""
@@ -127,6 +131,9 @@ cdef class Polisher(Kernel):
                 self.run.rule, self.run.phase_work / self.run.length, 1 / self.run.length, self.current,
                 self.best, <int64_t>sooner(work, self.run.length - self.run.phase_work), good_enough,
             )
+        elif self.run.phase == BEAMING:
+            work = self.beam.search(self.current, self.best, work)
+            self.run.length = INFINITY if self.beam.plan.count else 0
         else:
             work = anneal(self, work, good_enough)
         self.run.work += work
@@ -136,8 +143,8 @@ cdef class Polisher(Kernel):
         return work
 
     cdef void follow(self, const Chromosome* leader) noexcept nogil:
-        """The run goes on from a better schedule. Rollouts cannot, since theirs is only half built."""
-        if self.run.phase != IDLE and self.run.phase != ROLLING:
+        """The run goes on from a better schedule. Rollouts and beams cannot, since theirs are half built."""
+        if self.run.phase != IDLE and self.run.phase != ROLLING and self.run.phase != BEAMING:
             memcpy(self.best, leader, self.shop.record_bytes)
             restart(self)
 

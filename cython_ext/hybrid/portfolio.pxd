@@ -11,6 +11,7 @@ from ..local_search.tally cimport Tally
 
 cdef enum:  # in the order of METHODS
     ROLLOUTS
+    BEAM_SEARCH
     LIST_ANNEALING
     TABU_SEARCH
     SHORT_ANNEALING
@@ -57,6 +58,11 @@ cdef class Portfolio(Kernel):
 
 cdef inline bint is_racing(Portfolio portfolio) noexcept nogil:
     return portfolio.standing.raced <= RACERS
+
+
+cdef inline bint builds_anew(int method) noexcept nogil:
+    """Such a method has no use for a bred child, and cannot take up a migrant halfway."""
+    return method == ROLLOUTS or method == BEAM_SEARCH
 
 
 cdef inline double sweep_work(int genes) noexcept nogil:

@@ -10,7 +10,8 @@ from ..core.shop cimport ShopTables, address, later, sooner
 from ..local_search.tally cimport count_work, fade
 
 METHODS = (
-    "rollouts", "list_annealing", "tabu_search", "short_annealing", "medium_annealing", "long_annealing",
+    "rollouts", "beam_search", "list_annealing", "tabu_search", "short_annealing", "medium_annealing",
+    "long_annealing",
 )
 BREEDINGS = ("relinking", "job_crossover", "job_shift")
 
@@ -19,12 +20,13 @@ cdef double WINNERS_FLOOR = 0.3
 cdef double LEAST_FLOOR = 0.005
 cdef double ROLLOUT_SHARE = 0.5  # of what they would get: they build, and the other methods improve
 cdef double LIST_HANDICAP = 1.5  # in the race: list annealing starts slowly, and goes on where others stall
+cdef double BEAM_RELIEF = 20  # times the others': it owes nothing to a population that is stuck
 cdef double STEEPNESS = 10  # of the merit in the race's gain: the first gains on a seed are easy for all
 cdef double MEMORY = 0.25  # of the budget: a gain fades to a third in so much work
 # A short annealing takes the geometric mean of the budget and a unit, which is so many sweeps at 100 genes.
 cdef double UNIT_SWEEPS = 0.04, FEWEST_SWEEPS = 10
 cdef double LENGTHS[METHOD_COUNT]  # of each method's runs, relative to a short annealing
-LENGTHS[:] = [6, 30, 0, 1, 10, 100]
+LENGTHS[:] = [6, 100, 30, 0, 1, 10, 100]
 
 
 cdef int farthest_behind(
@@ -143,6 +145,7 @@ cdef class Portfolio(Kernel):
             floors[method] = WINNERS_FLOOR * merit(self, method)
             floors[method] *= ROLLOUT_SHARE if method == ROLLOUTS else 1
             floors[method] = later(floors[method], LEAST_FLOOR + relief)
+            floors[method] += BEAM_RELIEF * relief * (method == BEAM_SEARCH)
             floors[method] *= self.suits[min(method, <int>SHORT_ANNEALING)] and lengths[method] > 0
         for method in range(RACERS):  # a long run comes first or never; rollouts lead, since they build anew
             is_long = lengths[method] > LONG_RUN * self.standing.budget

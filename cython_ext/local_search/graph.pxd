@@ -102,7 +102,8 @@ cdef inline void link(Graph graph, int gene, int option, int anchor) noexcept no
     cdef int follower = graph.nodes[anchor].after
     graph.choice[gene], detail.state = option, state_after(shop.genes + gene, taken)
     detail.column, detail.own_setup = taken.column, own_setup(shop, taken)
-    graph.nodes[gene].machine, graph.nodes[gene].length = taken.machine, machine_time(shop, taken, detail.size)
+    graph.nodes[gene].machine = taken.machine
+    graph.nodes[gene].length = machine_time(shop, taken, detail.size)
     join(graph, anchor, gene)
     join(graph, gene, follower)
 

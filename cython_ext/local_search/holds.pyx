@@ -82,7 +82,7 @@ cdef class Holds(Kernel):
         cdef bint separation = weights[<int>MAX_FINISH_SEPARATION] + weights[<int>TOTAL_FINISH_SEPARATION] > 0
         self.wishing_count = 0
         for index in range(self.trial.graph.capacity):
-            self.wishes[index] = Wish(-INFINITY, -INFINITY)
+            self.wishes[index], self.trial.holds[index] = Wish(-INFINITY, -INFINITY), 0
         for index in range(shop.gene_count * shop.has_holds):
             gene, wish = shop.genes + index, self.wishes + index
             job = shop.jobs + gene.job

@@ -8,7 +8,9 @@ from ..core.shop cimport (
     ShopTables, late_after, later, sooner,
 )
 from ..decoding.hours cimport window_at
-from .costs cimport PEAK_ASAP_END, PEAK_END, PEAK_JOB_FLOWTIME, PEAK_SEPARATION, PEAK_SUBLOT_FLOWTIME, PEAK_TARDINESS, Rates
+from .costs cimport (
+    PEAK_ASAP_END, PEAK_END, PEAK_JOB_FLOWTIME, PEAK_SEPARATION, PEAK_SUBLOT_FLOWTIME, PEAK_TARDINESS, Rates,
+)
 from .graph cimport Node, is_sentinel
 from .trial cimport job_gap, machine_gap, set_hold, start_of
 

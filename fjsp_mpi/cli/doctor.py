@@ -15,10 +15,11 @@ from pathlib import Path
 
 from fjsp_mpi._version import __version__
 from fjsp_mpi.cli._search_flags import rank_count
+from fjsp_mpi.cluster.cores import core_count
 from fjsp_mpi.cluster.launcher import find_launcher, launch_command
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.files import check_writable
-from fjsp_mpi.parallel.environment import detect_launch, is_first_rank, usable_cores, use_one_thread
+from fjsp_mpi.parallel.environment import detect_launch, is_first_rank, use_one_thread
 from fjsp_mpi.plurals import counted
 
 
@@ -70,7 +71,7 @@ def _kernels() -> str:
         from fjsp_mpi.search.island import kernel_path
     except ImportError as error:
         raise InputError(f"not built ({error}). In the fjsp-mpi source folder, run: pip install .") from None
-    return f"{kernel_path()}; this process may use {counted(len(usable_cores()), 'core')}"
+    return f"{kernel_path()}; this process may use {counted(core_count(), 'core')}"
 
 
 def _library() -> str:

@@ -78,11 +78,11 @@ class Engine(ABC):
     def admit(self, migrant: Chromosomes) -> bool:
         """Offers one chromosome that is no copy of a resident. It is taken if it is the best so far."""
 
-    def plant_earlier_plan(self) -> None:
-        """Into the first rows: the plan with its own waits, and with everything as early as it can be. Then
-        both again, with the work that downtime blocks on the machine that ends it soonest."""
+    def plant_earlier_plan(self, rows: Chromosomes) -> Chromosomes:
+        """Into the first rows, which it returns: the plan with its own waits, and with everything as early
+        as it can be. Then both again, with work that downtime blocks on the machine that ends it first."""
         arrays = self.tables.arrays
-        seeds = self.population[: 2 if (arrays["seed_detour"] == arrays["seed_choice"]).all() else 4]
+        seeds = rows[: 2 if (arrays["seed_detour"] == arrays["seed_choice"]).all() else 4]
         seeds["order"], seeds["choice"], seeds["delayed"] = arrays["seed_order"], arrays["seed_choice"], 0
         seeds["choice"][2:] = arrays["seed_detour"]
         if self.tables.has_sublots:
@@ -94,6 +94,7 @@ class Engine(ABC):
         for index in range(len(seeds)):
             repairer.repair(seeds[index:])
         self.decoder.decode_all(seeds)
+        return seeds
 
     def set_weights(self, weights: NDArray[np.float64]) -> None:
         self.decoder.set_weights(weights)

@@ -7,13 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels.genetic import random_starts
-from fjsp_mpi._kernels.hybrid import dispatching, memetic, polishing, portfolio, rollouts, symmetry
+from fjsp_mpi._kernels.hybrid import (
+    beam_search,
+    dispatching,
+    memetic,
+    polishing,
+    portfolio,
+    rollouts,
+    symmetry,
+)
 from fjsp_mpi._kernels.local_search import annealing, list_annealing, tabu
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search import hybrid_methods as methods
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
 from fjsp_mpi.search.engine import MOVE_STATISTICS, Engine
-from fjsp_mpi.search.fitness import NAMES, weighted_by_rank
+from fjsp_mpi.search.fitness import NAMES, weighted, weighted_by_rank
 from fjsp_mpi.search.rank_focus import RankFocus
 from fjsp_mpi.search.tables import Chromosomes, Tables
 from fjsp_mpi.search.timing_needs import timing_flags
@@ -49,9 +57,14 @@ class HybridEngine(Engine):
             lister = lister if lister.line.stage_count else None
         if parts.dispatching:
             dispatcher = dispatching.Dispatcher(self.shop, self.stream, timing_flags(settings, tables))
+            if weights := methods.job_weights(weighted(settings), tables):
+                dispatcher.weigh_jobs(weights)
             roller = rollouts.Rollouts(*kernels, dispatcher)
         self._is_flow_line = lister is not None
-        self.polisher = polishing.Polisher(self.shop, self.annealer, lister, roller, parts)
+        self.beam = None
+        if parts.dispatching and any(methods.suits_beam_search(names, tables) for names in self._ranks):
+            self.beam = beam_search.BeamSearch(*kernels)
+        self.polisher = polishing.Polisher(self.shop, self.annealer, lister, roller, self.beam, parts)
         self.portfolio = portfolio.Portfolio(self.shop, parts.relinking)
         self.kernel = memetic.Memetic(
             *kernels, self.archive, dispatcher, self.polisher, self.portfolio,
@@ -115,6 +128,7 @@ class HybridEngine(Engine):
             "polished": kernel.elite.polished_array,
             "moves": self.annealer.tally_array,
             "focus": self._focus.state,
+            **({"beam": self.beam.state_array} if self.beam else {}),
         }
 
     def move_statistics(self) -> NDArray[Any]:
@@ -144,11 +158,14 @@ class HybridEngine(Engine):
         names, parts, tabu_search = self._ranks[rank], self.settings.hybrid, self.tabus[rank]
         racers = {
             "rollouts": parts.dispatching,
+            "beam_search": self.beam is not None and methods.suits_beam_search(names, self.tables),
             "list_annealing": self._is_flow_line and methods.suits_list_annealing(names, self.tables),
             "tabu_search": tabu_search is not None,
             "short_annealing": parts.annealing,
         }
         is_exact = rank == 0 and tabu_search is not None and methods.tabu_is_exact(names, self.tables)
+        if self.beam:
+            self.beam.look_ahead.aim(methods.tabu_dues(names, self.tables))
         self.polisher.use_tabu(tabu_search, is_exact)
         self.portfolio.use_methods([name for name in racers if racers[name]], is_exact)
         self._aimed_at = rank

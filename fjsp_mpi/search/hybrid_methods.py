@@ -28,7 +28,8 @@ _EXACT_TABU_FEATURES = {
     Feature.CANCELLED_JOBS,
 }
 _TABU_FEATURES = {*_EXACT_TABU_FEATURES, Feature.SUBLOTS, Feature.CLOSED_PERIODS}
-_FLOW_LINE_FEATURES = _TABU_FEATURES - {Feature.ASSEMBLIES, Feature.OUTSOURCING, Feature.EARLIER_PLAN}
+_PLAIN_ROUTE_FEATURES = _TABU_FEATURES - {Feature.ASSEMBLIES, Feature.OUTSOURCING, Feature.EARLIER_PLAN}
+_MOST_BEAM_GENES = 200
 
 _WEIGHTED_TARDINESS = {"total_tardiness", "earliness_tardiness"}
 _TARDINESS = {*_WEIGHTED_TARDINESS, "late_jobs", "max_tardiness"}
@@ -74,10 +75,31 @@ def tabu_dues(objectives: Sequence[str], tables: Tables) -> list[float] | None:
     return dues
 
 
+def job_weights(objectives: Sequence[str], tables: Tables) -> list[float] | None:
+    """How much each job's end counts for the dispatching rules; None unless an objective weighs the jobs."""
+    jobs = tables.arrays["jobs"]
+    columns = [jobs["priority"]] if "weighted_completion" in objectives else []
+    if not _WEIGHTED_TARDINESS.isdisjoint(objectives):
+        columns.append(jobs["has_due"] * jobs["tardiness_weight"])
+    shares = [column / column.sum() for column in columns if column.any()]
+    return np.sum(shares, axis=0).tolist() if shares else None
+
+
 def suits_list_annealing(objectives: Sequence[str], tables: Tables) -> bool:
     """Provided that the shop is a flow line, which the kernel finds out."""
     counts = not _FLOW_LINE_OBJECTIVES.isdisjoint(objectives)
-    return counts and tables.features <= _FLOW_LINE_FEATURES
+    return counts and tables.features <= _PLAIN_ROUTE_FEATURES
+
+
+def suits_beam_search(objectives: Sequence[str], tables: Tables) -> bool:
+    """It packs shifts. Its cost grows with the square of the genes, so a large shop affords no width."""
+    return (
+        suits_tabu_search(objectives, tables)
+        and tables.features <= _PLAIN_ROUTE_FEATURES
+        and tables.clock_machine >= 0
+        and not _pauses_as_one(tables)
+        and tables.gene_count <= _MOST_BEAM_GENES
+    )
 
 
 def move_priors(tables: Tables) -> dict[str, float]:

@@ -64,6 +64,7 @@ class Island:
         self._engine.lower_bound = lower_bound
         self._scales = np.ones(tables.objective_count)
         self._is_upgraded = False
+        self._earlier_plan = np.zeros(0, tables.chromosome)
 
     @property
     def stage(self) -> int:
@@ -84,7 +85,7 @@ class Island:
         population[made:] = population[0]  # only if the time ran out
         self._engine.kernel.evaluations += made
         if self._engine.tables.has_plan and self.settings.warm_start:
-            self._engine.plant_earlier_plan()
+            self._engine.plant_earlier_plan(population)
         values = population["objectives"]
         maxima: NDArray[np.float64] = values.max(axis=0, where=values < UNFIT, initial=0)
         return maxima
@@ -133,10 +134,13 @@ class Island:
         )
 
     def champion(self) -> Chromosomes:
-        """The best chromosome so far, with all its objectives."""
+        """The best chromosome so far, with all its objectives. An earlier plan stands until it is beaten."""
         population = self._engine.population
         best = population[[population["fitness"].argmin()]]
         self._engine.decoder.decode_all(best)
+        for seed in self._earlier_plan:
+            if seed["fitness"] == best["fitness"][0] and seed["objectives"][-1] < best["objectives"][0, -1]:
+                best[0] = seed
         return best
 
     def front(self) -> Chromosomes:
@@ -205,6 +209,8 @@ class Island:
     def _use_scales(self, scales: NDArray[np.float64]) -> None:
         self._scales = np.array(scales, dtype=np.float64)
         self._engine.set_weights(weights(self.settings)[: len(scales)] * self._scales)
+        if self.tables.has_plan and self.settings.warm_start:
+            self._earlier_plan = self._engine.plant_earlier_plan(np.zeros(4, self.tables.chromosome))
 
     def _has_copy(self, migrant: np.void) -> bool:
         population = self._engine.population

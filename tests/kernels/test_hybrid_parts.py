@@ -6,6 +6,7 @@ from fjsp_mpi._kernels.core import rng
 from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi._kernels.hybrid import breeding, dispatching, rollouts
 from fjsp_mpi.generator.random_shop import generate_preset
+from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests import oracle
@@ -28,6 +29,19 @@ def test_any_dispatching_rule_builds_a_valid_schedule():
         for _ in range(2):
             kernel.apply([choose.choice([0, 1, choose.random()]) for _ in range(10)], chromosomes)
             assert_valid(tables, shop, chromosomes[0])
+
+
+def test_weighed_jobs_are_dispatched_by_smiths_rule():
+    lengths, priorities = (2.0, 3.0, 8.0, 5.0), (1, 3, 16, 1)
+    jobs = tuple(Job(f"J{length}", (Operation("a", ((0, length),)),)) for length in lengths)
+    _, kernel_tables, chromosomes = random_chromosomes(Shop("s", (Machine("M"),), jobs, (None,)), 1)
+    kernel = dispatching.Dispatcher(kernel_tables, rng.Stream(0, 0))
+    shortest_first = [0, 0, 0.5, 0, 0, 0, 0, 1, 0, 0]
+    kernel.apply(shortest_first, chromosomes)
+    assert chromosomes["order"][0].tolist() == [0, 1, 3, 2]
+    kernel.weigh_jobs(priorities)
+    kernel.apply(shortest_first, chromosomes)
+    assert chromosomes["order"][0].tolist() == [2, 1, 0, 3]
 
 
 def test_relinking_keeps_what_both_parents_share_and_lies_between_them():

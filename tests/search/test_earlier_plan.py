@@ -93,6 +93,16 @@ def test_first_population_also_routes_work_around_new_downtime():
     assert kept <= 1  # the blocked row keeps its start, on the other machine
 
 
+def test_a_plan_that_cannot_be_beaten_does_not_move():
+    jobs = tuple(Job(f"J{number}", (Operation("a", ((0, 10.0), (1, 10.0))),)) for number in range(8))
+    starts = [(f"J{number}", "AB"[number % 2], 10 * (number // 2)) for number in range(8)]
+    plan = tuple(Row(job, 1, 1, 1, machine, start, start, start + 10) for job, machine, start in starts)
+    shop = Shop(
+        "twins", (Machine("A"), Machine("B")), jobs, (None, None), replan=Replan(plan, machine_change=1)
+    )
+    assert best(shop, 30, objectives=["weighted_completion"]).objectives["stability"] == 0
+
+
 def test_stability_needs_an_earlier_plan():
     with pytest.raises(InputError, match="stability: needs an earlier plan"):
         new_island(random_shop(0), objectives=["stability"])

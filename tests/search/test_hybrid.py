@@ -13,7 +13,7 @@ from fjsp_mpi.search import hybrid_methods
 from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests.islands import new_island
-from tests.shops import DATA, random_shop, with_hours
+from tests.shops import DATA, mixed_shop, random_shop, with_hours
 
 MAKESPAN = Settings(objectives={"makespan": 1})
 
@@ -97,7 +97,7 @@ def test_only_a_search_that_times_work_has_holds():
 
 def test_whole_runs_keep_their_best_and_every_incremental_value_exact():
     for seed in range(60):
-        draw, shop = random.Random(seed), random_shop(seed, jobs=7)
+        draw, shop = random.Random(seed), mixed_shop(seed, jobs=7)
         shop = with_hours(shop, seed) if seed % 2 else shop
         objectives = [draw.choice(["makespan", "total_tardiness", "earliness_tardiness"])]
         objectives += draw.sample(OBJECTIVES, draw.randrange(3))

@@ -43,7 +43,7 @@ def test_hybrid_leads_2sga_which_leads_rga():
 def test_each_part_of_hybrid_can_be_switched_off(part):
     # Large enough that polished seeds differ, and small enough to breed from them soon.
     shop = generate(ShopOptions(jobs=10, machines=5, operations=(4, 5), alternatives=(2, 3)), 1)
-    shop = load_shop(DATA / "lot_streaming.yaml") if part == "annealing" else shop
+    shop = load_shop(DATA / "lot_streaming.yaml") if part in ("annealing", "diversity") else shop
 
     def state(parts):
         _, island = new_island(shop, generations=150, hybrid=parts)

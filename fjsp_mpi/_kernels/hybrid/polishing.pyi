@@ -2,6 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi._kernels.core.shop import Kernel, ShopTables
+from fjsp_mpi._kernels.hybrid.beam_search import BeamSearch
 from fjsp_mpi._kernels.hybrid.rollouts import Rollouts
 from fjsp_mpi._kernels.local_search.annealing import Annealer
 from fjsp_mpi._kernels.local_search.list_annealing import ListAnnealer
@@ -18,6 +19,7 @@ class Polisher(Kernel):
         annealer: Annealer,
         lister: ListAnnealer | None,
         rollouts: Rollouts | None,
+        beam: BeamSearch | None,
         parts: Hybrid,
     ) -> None: ...
     def use_tabu(self, tabu: Tabu | None, is_exact: bool) -> None: ...
