@@ -51,8 +51,8 @@ def _machine_orders(
     for group in model.identical:
         shares = [orders[machine] for machine in group]
         shares.sort(key=lambda order: min((listed[task] for task in order), default=len(listed)))
-        for machine, order in zip(group, shares, strict=True):
-            orders[machine] = order
+        for index, order in zip(group, shares, strict=True):
+            orders[index] = order
     return orders
 
 
