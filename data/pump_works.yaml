@@ -2,6 +2,7 @@
 name: pump_works
 start: 2027-03-15 06:00
 time_unit: minutes
+goal: on-time
 machines:
   - Saw
   - Lathe

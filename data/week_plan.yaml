@@ -2,6 +2,7 @@
 name: week_plan
 start: 2027-03-22 06:00                        # a Monday
 time_unit: minutes
+goal: on-time
 calendars:
   day shift:
     shifts:
