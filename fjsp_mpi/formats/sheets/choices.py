@@ -29,6 +29,10 @@ def choose_columns(tables: Mapping[str, SheetTable]) -> None:
     routes = [table for table in (routings, tables.get("Products")) if table]
     for table in tables.values():
         drop_units_row(table)
+        if "setup_time" in table.index and table.ranks[column := table.index["setup_time"]] > OWN:
+            cells = table.distinct(column)  # "Changeover" may say whether there is one, or of what
+            if cells and not any(fits([cell], keys.TIME) for cell in cells):
+                del table.index["setup_time"]
         if table.columns.children is not None:
             _drop_misfits(table)
     for table in routes:
@@ -211,9 +215,21 @@ def _choose_job_columns(jobs: SheetTable, routings: SheetTable, has_products: bo
     if "routing" in jobs.index and "routing" in routings.index and _has_several_routes(routings):
         routings.rivals["product"] = routings.rivals["routing"]
         _link(jobs, jobs.rivals["routing"], routings, "product")
+    if "routing" not in jobs.index and _numbers_rows(routings):
+        del routings.index["routing"]
     drop_totals(jobs, ["product"], "quantity")
     for column in jobs.rivals.get("job", [])[1:]:
         jobs.remarks[column] = "another name of the job, not used"
+
+
+def _numbers_rows(routings: SheetTable) -> bool:
+    """Whether an id such as "routing_id" is that of a row. A second route would number its steps anew."""
+    index, count = routings.index, len(routings.rows)
+    if index.get("routing") not in routings.ranks or is_nested(routings):
+        return False
+    columns = (index["product"], index.get("sequence", index["operation"]))
+    steps = {tuple(map(row.cell, columns)) for row in routings.rows}
+    return len(routings.distinct(index["routing"])) == len(steps) == count
 
 
 def _has_several_routes(routings: SheetTable) -> bool:

@@ -36,7 +36,7 @@ SETUP_TIME = (
     *_with_units("setup", "setup time", "changeover", "changeover time"),
 )
 COUNT = _words("machine count, number of machines, no of machines, num machines, parallel machines")
-GROUP = _words("workstation type, machine group, resource group, machine type, group, owner")
+GROUP = _words("workstation type, machine group, resource group, machine type, group")
 
 DEADLINE = _words("deadline, date deadline, deadline date, latest finish, latest end, need by, required by")
 """A job that ends before one of these costs nothing."""
@@ -62,7 +62,9 @@ _PRODUCT = (
 )
 _ROUTING = (*_with_numbers("bom", "routing", "route"), "bill of material", "bill of materials")
 _MACHINE = (
-    *_with_numbers("machine", "workstation", "resource", "work center", "work centre", "wc", "equipment"),
+    *_with_numbers(
+        "machine", "workstation", "resource", "work center", "work centre", "work ctr", "wc", "equipment"
+    ),
     *_words("workstation name, work center name, work centre name, resource name, workcenter id/name"),
     *_words("work center/work center, work center/name, station, eligible machines, machine options"),
 )
@@ -83,13 +85,14 @@ _JOB_DETAILS = {
     "status": ("state", "order status"),
 }
 MACHINES = {
-    "machine": (*_MACHINE, "id", "code"),
+    "machine": _MACHINE,
+    "member_of": ("owner",),
     "count": _words("production capacity, job capacity, maximum, quantity, qty, machines, units"),
 }
 JOBS = _JOB_DETAILS | {
     "job": (
         *ORDER,
-        *_words("reference, order reference, id, number, no, order name"),
+        *_words("order reference, number, no, order name"),
         *_with_numbers("sales order", "so", "customer order", "demand"),
     ),
     "routing": _ROUTING,
@@ -101,7 +104,7 @@ ROUTINGS = _JOB_DETAILS | {
     "sequence": ("position", "pos", "idx"),
     "machine": _MACHINE,
     "work_centre": _words("workstation type, machine group, resource group, machine type"),
-    "alternatives": _words("alternative machines, alternative machine, alternate machine, alt machine"),
+    "other_machines": _words("alternative machines, alternative machine, alternatives, alt machine"),
     "time": (
         *_words("""operation time, manual duration, default duration, time cycle manual, time cycle,
             duration per unit, duration per, time per piece, run time per unit, run time per piece, run,

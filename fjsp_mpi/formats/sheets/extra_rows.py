@@ -29,7 +29,7 @@ def drop_units_row(table: SheetTable) -> None:
         amounts = {c: row.cell(c) for name in _AMOUNTS if row.cell(c := table.index.get(name)) is not None}
         names = [row.cell(table.index.get(name)) for name in _NAMES]
         words = {column: _words(cell) for column, cell in amounts.items()}
-        if any(words.values()) and all(map(_is_unit, [*amounts.values(), *names])):
+        if amounts and all(map(_is_unit, [*amounts.values(), *names])):
             for column, some in words.items():
                 if column is not None and (unit := next(filter(None, map(unit_named, some)), None)):
                     table.units[column] = unit

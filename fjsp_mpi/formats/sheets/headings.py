@@ -15,6 +15,7 @@ IGNORE = "ignore"
 RENAMED, OWN = -1, 0
 """The ranks of a heading that the user has mapped, and of a column's own name. Other headings follow."""
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]\W*$")
+_PER_UNIT = re.compile("(?:per)?(?:unit|pc|piece|part|item|each|ea)$")
 OPERATION_TABLES = ("operations", "operationids", "workorders", "workorderids")
 ORDER_LINE_TABLES = ("items", "orderlines", "orderline")
 _MATERIAL_TABLES = ("requireditems", "scrapitems", "explodeditems", "bomlines", "bomlineids", "components")
@@ -41,8 +42,8 @@ def heading_unit(heading: str) -> str | None:
     field = split_child(heading)[1][:200]
     if remark := _BRACKETS.search(field):
         return next(filter(None, map(unit_named, re.findall(r"\w+", remark[1]))), None)
-    last = re.findall(r"[A-Z]?[a-z]{2,}|[A-Z]{2,}", field)[-1:]
-    return next((unit for unit in map(unit_named, last) if unit != "days"), None)
+    words = re.findall(r"[A-Z]?[a-z]{2,}|[A-Z]{2,}", field)
+    return next((unit for unit in map(unit_named, words) if unit not in (None, "days")), None)
 
 
 def column_flag(heading: object, ours: str) -> str:
@@ -118,6 +119,11 @@ class Columns:
             if child and child not in self.children:
                 return None
             text = folded(field)
+            if (
+                text not in self.by_heading
+                and self.by_heading.get(short := _PER_UNIT.sub("", text)) == "time"
+            ):
+                text = short
             if child and text in ("id", "name", "displayname"):  # of the child's row, and not of its parent
                 text = "task" if text != "id" else ""
         return Match(self.by_heading[text], self._ranks[text]) if text in self.by_heading else None

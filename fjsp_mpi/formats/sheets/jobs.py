@@ -67,7 +67,7 @@ class JobReader:
                 self._locations.add_row(("products", name), routes.table, routes.heads[name][0], "product")
                 products[name] = {"operations": routes.route(name, ("products", name))}
         for index, job in enumerate(jobs):
-            if (name := job.get("product")) and name not in products:
+            if (name := job.get("product", "")) and name not in products:
                 products[name] = {"operations": [FAULTY_OPERATION]}
                 text = unknown("product", name, routes.lines)
                 if name in routes.heads:

@@ -45,7 +45,7 @@ _STEP_DETAILS = {
     "task": exported.TASK,
     "description": exported.DESCRIPTION,
     "work_centre": (),
-    "alternatives": (),
+    "other_machines": (),
     "units_per_run": (),
     "time_is_fixed": (),
 }
@@ -62,14 +62,16 @@ def _joined(*parts: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, ...]]:
     return {name: tuple(headings) for name, headings in joined.items()}
 
 
+_IDS = ("id", "code")
 _MACHINES = _joined(
-    {"machine": ("machine id", *_MACHINE["machine"], "name"), "count": exported.COUNT},
+    {"machine": ("machine id", *_MACHINE["machine"], "name", *_IDS), "count": exported.COUNT},
     _headings(keys.MACHINE),
     {"member_of": exported.GROUP},
 )
-_JOBS = _joined({"job": ("job id", "job no", "job number", *_JOB["job"], "name")}, _JOB_DETAILS)
+_JOB_IDS = ("job id", "job no", "job number", *_JOB["job"])
+_JOBS = _joined({"job": (*_JOB_IDS, "name", *_IDS)}, _JOB_DETAILS)
 _ROUTINGS = _joined(
-    {"job": _JOBS["job"][:-1], "operation": (), "machine": ("machine id",)},
+    {"job": _JOB_IDS, "operation": (), "machine": ("machine id",)},
     _STEP,
     _headings(keys.OPERATION),
     dict.fromkeys(MODE_COLUMNS, ()),
@@ -90,7 +92,10 @@ PRODUCTS = Columns(_ROUTINGS, ["product", "operation", "machine", "time"], ROUTI
 # headings, a column such as "Item" or "Delivery date" may be a mere remark.
 EXPORTED_MACHINES = Columns(_joined(_MACHINES, exported.MACHINES), ["machine"], children=())
 EXPORTED_JOBS = Columns(
-    _joined({"job": exported.ORDER}, _JOBS, exported.JOBS), ["job"], {"job": ("product",)}, ORDER_LINE_TABLES
+    _joined({"job": (*exported.ORDER, "reference")}, _JOBS, exported.JOBS),
+    ["job"],
+    {"job": ("product",)},
+    ORDER_LINE_TABLES,
 )
 EXPORTED_ROUTINGS = Columns(
     _joined({"job": (), "work_centre": ()}, _ROUTINGS, exported.ROUTINGS),

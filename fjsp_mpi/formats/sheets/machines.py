@@ -10,7 +10,7 @@ from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.machine_list import member_names
 from fjsp_mpi.formats.problems import shown
 from fjsp_mpi.formats.sheets.extra_rows import drop_totals
-from fjsp_mpi.formats.sheets.headings import OWN, folded
+from fjsp_mpi.formats.sheets.headings import OWN, column_flag, folded
 from fjsp_mpi.formats.sheets.hints import fits
 from fjsp_mpi.formats.sheets.layout import split_at, split_names
 from fjsp_mpi.formats.sheets.locations import CellLocations
@@ -39,22 +39,38 @@ def choose_machine_columns(machines: SheetTable | None, routes: Sequence[SheetTa
         )
         named = {
             name
-            for table, column in product(routes, ("machine", "work_centre", "alternatives"))
+            for table, column in product(routes, ("machine", "work_centre", "other_machines"))
             for name in _mentioned(table, table.index.get(column))
         }
         _choose_work_centres(machines, named)
+        _note_capacity(machines)
         if "count" in machines.index:
-            drop_totals(machines, [], "count", named)
             if not any(
                 fits([cell], keys.COUNT) for cell in machines.distinct(machines.index["count"]) or [1]
             ):
                 del machines.index["count"]
+            else:
+                drop_totals(machines, [], "count", named)
     for table in filter(None, (machines, *routes)):
         for column in set(table.rivals["machine"]) - set(table.index.values()):
             if table is not machines and _is_centre(table, column):
                 table.index.setdefault("work_centre", column)
             elif table is not routings:
                 table.remarks[column] = "another name of the machine, not used"
+
+
+def _note_capacity(machines: SheetTable) -> None:
+    for column, heading in enumerate(machines.header.cells):
+        is_free = column not in machines.ranks and column not in machines.remarks
+        if folded(heading) == "capacity" and is_free and "count" not in machines.index:
+            cells = machines.distinct(column)
+            if cells and fits(cells, keys.COUNT):
+                machines.remarks[column] = "ignored"
+                machines.diagnostics.note(
+                    machines.sheet.location(machines.header.number, column),
+                    f"column {shown(heading)} is ignored: it may be hours, or units per run. If it is"
+                    f" the number of machines, pass {column_flag(heading, 'count')}.",
+                )
 
 
 def _is_centre(table: SheetTable, column: int) -> bool:

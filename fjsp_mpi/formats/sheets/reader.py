@@ -91,7 +91,7 @@ def _tables(roles: Roles, renames: Sequence[Rename], diagnostics: Diagnostics) -
     }
     headed = [(sheet, layouts[role][0]) for role, sheet in sheets.items()]
     headed += [(s, layout.SETUP_LIST.renamed(renames, s.title)) for s in roles.sheets.get("Setups", [])]
-    _check_renames(renames, headed)
+    _check_renames(renames, headed, diagnostics)
     found = {role: _table(sheet, layouts[role], diagnostics) for role, sheet in sheets.items()}
     if None in found.values():
         diagnostics.raise_problems()
@@ -114,11 +114,14 @@ def _table(sheet: Sheet, layouts: list[Columns], diagnostics: Diagnostics) -> Sh
     return None
 
 
-def _check_renames(renames: Sequence[Rename], sheets: Sequence[tuple[Sheet, Columns]]) -> None:
+def _check_renames(
+    renames: Sequence[Rename], sheets: Sequence[tuple[Sheet, Columns]], diagnostics: Diagnostics
+) -> None:
     """A `--column` that changes nothing is a mistake, and would leave its column unread."""
     headers = [
         (sheet, columns, columns.likeliest_header(sheet).cells) for sheet, columns in sheets if renames
     ]
+    before = len(diagnostics.problems)
     for rename in renames:
         holders = [
             (sheet, columns)
@@ -135,8 +138,10 @@ def _check_renames(renames: Sequence[Rename], sheets: Sequence[tuple[Sheet, Colu
                 rename.theirs
             ):
                 hint = f"Their heading comes first: {column_flag(rename.ours, rename.theirs)}."
-            raise InputError(f"{flag}: no table has the heading {shown(rename.theirs)}. {hint}")
-        if rename.ours != IGNORE and not any(folded(rename.ours) in c.by_heading for _, c in holders):
+            diagnostics.problem(flag, f"no table has the heading {shown(rename.theirs)}. {hint}")
+        elif rename.ours != IGNORE and not any(folded(rename.ours) in c.by_heading for _, c in holders):
             sheet, columns = holders[0]
             text = f"{sheet.location()} can have no column {shown(rename.ours)}."
-            raise InputError(f"{flag}: {text} Its columns are: {', '.join(columns.names)}.")
+            diagnostics.problem(flag, f"{text} Its columns are: {', '.join(columns.names)}.")
+    if len(diagnostics.problems) > before:
+        diagnostics.raise_problems()

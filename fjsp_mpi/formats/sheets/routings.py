@@ -21,7 +21,7 @@ from fjsp_mpi.formats.values import to_name, to_number, to_switch
 FAULTY_OPERATION = {"outsourced": 0}
 """Stands in for an operation whose fault is reported, so that the builder finds no second one in it."""
 _PER_MACHINE = {key.name: key for key in keys.MODE}
-_MACHINE_COLUMNS = ("machine", "work_centre", "alternatives")
+_MACHINE_COLUMNS = ("machine", "work_centre", "other_machines")
 _LIST_NOTES = 5
 
 
@@ -233,8 +233,8 @@ class RouteTable:
         names = self._in_cell(row, "machine")
         if names == [] and "work_centre" in self.table.index and not self.table.get(row, "outsourced"):
             names = self._in_cell(row, "work_centre")
-        if names is not None and "alternatives" in self.table.index:
-            others = self._in_cell(row, "alternatives")
+        if names is not None and "other_machines" in self.table.index:
+            others = self._in_cell(row, "other_machines")
             return None if others is None else list(dict.fromkeys(names + others))
         return names
 

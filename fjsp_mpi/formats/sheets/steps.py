@@ -5,6 +5,7 @@ Wherever that could be so, a warning names both readings.
 """
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,8 +49,9 @@ def choose_step_columns(table: SheetTable) -> None:
             table.index.setdefault("description", ids[0])
     others = [column for column in others if table.distinct(column)]
     if numbers and others:
-        table.index["sequence"] = numbers[0]
-    table.index["operation"] = (others or numbers or labels or found["sequence"])[0]
+        table.index |= {"sequence": numbers[0], "operation": others[0]}
+    else:
+        table.index["operation"] = (numbers + found["operation"] + found["sequence"] + found["task"])[0]
     if "description" in table.index:
         table.remarks[table.index["description"]] = "only compared between alternatives"
 
@@ -75,7 +77,7 @@ class StepReader:
         self._is_own = table.ranks.get(table.index["operation"]) in (OWN, RENAMED) and table.index[
             "operation"
         ] in table.rivals.get("operation", ())
-        self._labels: dict[str, str] = {}
+        self._labels: dict[tuple[type, object], str] = {}
         self._counts: dict[str, int] = {}
 
     def line(self, row: SheetRow, above: Line | None) -> Line | None:
@@ -88,7 +90,7 @@ class StepReader:
             sequence = sequence or above.sequence
         if row.cell(table.index["operation"]) is None and sequence is not None:
             return Line(row, "", sequence)
-        if label is None and row.cell(table.index["operation"]) is None:
+        if row.cell(table.index["operation"]) is None:
             table.required_name(row, "operation")
         return None if label is None else Line(row, label, sequence)
 
@@ -96,6 +98,8 @@ class StepReader:
         sequences = {line.sequence for line in lines}
         order = None if None in sequences else _is_ordered([each for each in sequences if each])
         steps = self._by_sequence(lines, order, owner) if order else None
+        if order is None and not self._is_own and sequences != {None}:
+            lines = [Line(row, f"{sequence or ''} {label}".strip(), None) for row, label, sequence in lines]
         if steps is None:
             steps = self._by_label(lines, owner)
         if "description" in self._table.index:
@@ -104,13 +108,14 @@ class StepReader:
 
     def _label(self, row: SheetRow, name: str) -> str | None:
         """10, 010 and 10.0 are one operation."""
-        text = self._table.name(row, name)
-        if text is not None and text not in self._labels:
-            try:
-                self._labels[text] = text if text.isdigit() and text[0] != "0" else str(to_whole(text))
-            except ValueError:
-                self._labels[text] = text
-        return None if text is None else self._labels[text]
+        cell = row.cell(self._table.index.get(name))
+        if cell is None or (type(cell), cell) in self._labels:
+            return self._labels.get((type(cell), cell))
+        if (text := self._table.name(row, name)) is not None:
+            with suppress(ValueError):
+                text = text if text.isdigit() and text[0] != "0" else str(to_whole(text))
+            self._labels[type(cell), cell] = text
+        return text
 
     def _by_sequence(self, lines: Sequence[Line], order: list[str], owner: str) -> Steps | None:
         """None if the numbers do not count operations, but rank the alternatives of each."""

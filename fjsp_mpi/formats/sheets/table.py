@@ -36,8 +36,18 @@ DASHES = ("-", "--", "\u2013", "\u2014")
 SPAN = re.compile(r"(?:([0-9]{1,5}) (?:days?,? )?)?([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]{1,6})?)")
 """A length of time as text: 01:30:00, or with days in front. "1:30" could be hours or minutes."""
 _LINE_BREAK = re.compile(r"(?:_x000D_)?[ \t]{0,20}[\r\n]\s*")
-_LABELS = ("job", "product", "routing", "machine", "operation", "sequence", "task", "description")
-"""Columns that may come twice, as an id and as a name."""
+_LABELS = (
+    "job",
+    "product",
+    "routing",
+    "machine",
+    "operation",
+    "sequence",
+    "task",
+    "description",
+    "member_of",
+)
+"""Columns that may come twice, such as an id and as a name."""
 _OF_A_STEP = ("sequence", "description")
 _REMARKS = ("description", "task", "sequence", "priority", "planned_start", "work_centre", "status")
 """A row with nothing else is empty."""

@@ -100,7 +100,7 @@ _MORE_ROUTING = (
     ("task", "If operation holds numbers: the name. Rows with two names are two operations."),
     ("description", "Your own text. Alternatives whose descriptions differ get a warning."),
     ("work_centre", "Where the operation runs if machine is empty."),
-    ("alternatives", "More machines that take the same time."),
+    ("other_machines", "More machines that take the same time."),
     ("units_per_run", "How many units the time is for.", "1"),
     ("time_is_fixed", "Whether the time is for the whole sublot. Yes or no.", "no"),
 )

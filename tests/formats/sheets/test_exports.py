@@ -116,6 +116,39 @@ def test_a_machine_goes_by_the_id_or_the_name_that_the_routings_use(tmp_path, he
     assert ([machine.name for machine in shop.machines], makespan(shop)) == ([first, second], 7)
 
 
+def test_a_column_of_groups_makes_work_centres_only_if_the_routings_name_them(tmp_path):
+    machines = "Machine,Work Center,Owner\nP1,Press,Ada\nP2,Press,Bench\nBench,Bench,Ada"
+    for name, centres in (("P1", {}), ("Press", {"Press": (0, 1)})):
+        routings = f"job,operation,machine,time\nA,1,{name},1\nA,2,Bench,1"
+        assert (
+            open_shop(write_tables(tmp_path, machines=machines, routings=routings)).shop.work_centres
+            == centres
+        )
+
+
+def test_plain_id_and_name_columns(tmp_path):
+    tables = {"machines": "id,name\nK1,Saw", "jobs": "id,name,quantity\nA,Hub,2"}
+    for job, machine in (("A", "K1"), ("Hub", "Saw")):
+        folder = write_tables(tmp_path, routings=f"job,operation,machine,time\n{job},1,{machine},4", **tables)
+        shop = load_shop(folder)
+        assert (shop.jobs[0].name, shop.jobs[0].quantity, shop.machines[0].name) == (job, 2, machine)
+
+
+def test_a_dump_of_a_database(tmp_path):
+    folder = write_tables(
+        tmp_path,
+        orders="order_id,product_id,quantity,due_date,release_date\n1,7,3,2027-03-16,2027-03-15",
+        routings="routing_id,product_id,step_no,work_center_id,setup_hrs,run_time_min_per_unit\n"
+        "1,7,1,3,0.5,1\n2,7,2,4,0,2",
+        work_centers="work_center_id,work_center_name,capacity\n3,Saw,2\n4,Brake,1",
+    )
+    data, notes = opened_data(folder)
+    steps = [{"machines": {"3": 1}, "setup_time": 30}, {"machines": {"4": 2}}]
+    assert (data["time_unit"], data["products"]) == ("minutes", {"7": {"operations": steps}})
+    assert 'the number of machines, pass --column "capacity=count"' in notes
+    assert opened_data(folder, capacity="count")[0]["machines"][0] == {"name": "3", "count": 2}
+
+
 def test_two_ids_under_one_name_are_noted(tmp_path):
     text = "Job,Job ID,Operation,Machine,Time\nHub,1,10,Saw,1\nHub,2,10,Mill,1"
     assert (

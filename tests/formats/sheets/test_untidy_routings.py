@@ -94,6 +94,7 @@ def test_a_name_that_may_be_a_list_stays_whole_with_a_warning(read, tmp_path, na
         ("Operation,Description\n10,Print\n20,Punch\n20,Foil", ["A", "BC"], "If both must be done"),
         ("Operation,Task ID\n10,1\n10,2\n20,3", ["AB", "C"], "rows 2 and 3 are read as alternatives"),
         ("Operation\nTurn\nHarden\nTurn", ["AC", "B"], 'rows 2 and 4 are both "Turn", and are read as alt'),
+        ("Step,Task\n1.1,Cut\n1.10,Cut\n1.10,Cut", ["A", "BC"], "row order"),
         ("Task\nTurn\nHarden\nTurn", ["A", "B", "C"], 'rows 2 and 4 are both "Turn", and are read as two'),
     ],
 )
@@ -127,7 +128,7 @@ def test_numbered_rows_in_any_order_give_their_route(read, seed):
     "total",
     ["Total,,,15", "GRAND TOTAL:,,,15", ",,Total,15", ",Sum,,15", ",,,15", "A total,,,15", "Total,2,-,15"],
 )
-@pytest.mark.parametrize("units", [",,,[min]", "-,no.,name,min/pc"])
+@pytest.mark.parametrize("units", [",,,[min]", ",-,,-", "-,no.,name,min/pc"])
 def test_units_and_totals(read, units, total):
     opened = read(f"{HEADER}\n{units}\nA,1,Saw,10\nA,2,Mill,5\n{total}")
     assert (route(opened), len(opened.shop.jobs)) == ([{"Saw": 10}, {"Mill": 5}], 1)
@@ -181,6 +182,7 @@ def test_only_a_deadline_makes_earliness_free(read):
         {"Product": "Hinge", "Item": "7", "Order No": "SO-1", "Status": "Done", "Workstation": "East"},
         {"Priority": "High", "Delivery Date": "2027-03-15", "Description": "Deburr", "Qty ordered": "5"},
         {"Job name": "Big hub", "Work Center": "Cutting", "Task": "Cut", "Seq": "1", "Minutes": "8"},
+        {"Changeover": "colour", "Alternatives": "yes", "Fixed time": "no", "Process": "Cut"},
     ],
 )
 def test_remarks_beside_our_own_headings_leave_the_shop_alone(read, extra):
