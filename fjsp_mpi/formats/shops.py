@@ -1,35 +1,41 @@
 """Loads and saves a shop in any format. Libraries are imported only for the format in use."""
 
+import gc
 import re
 import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits, wrong_file_kind
 from fjsp_mpi.formats.advice import shop_warnings
-from fjsp_mpi.formats.builder import build_shop
+from fjsp_mpi.formats.builder import build_located_shop
+from fjsp_mpi.formats.dialects.instances import refuse_other_instance
 from fjsp_mpi.formats.dialects.reader import DIALECTS, read_dialect
 from fjsp_mpi.formats.dialects.writer import dialect_lines, lost_features, lost_names
 from fjsp_mpi.formats.document import Document
 from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.mapping import shop_to_mapping
 from fjsp_mpi.formats.output import write_lines
-from fjsp_mpi.formats.problems import Diagnostics, Locate, unknown
+from fjsp_mpi.formats.problems import Diagnostics, InvalidInputError, Locate, unknown
 from fjsp_mpi.formats.reading import ReadOptions
 from fjsp_mpi.formats.sheets.table_reading import TableReading
-from fjsp_mpi.formats.text import read_bytes, read_text
+from fjsp_mpi.formats.text import GUESSED_CODE_PAGE, read_bytes, read_text
 from fjsp_mpi.formats.values import as_name
 from fjsp_mpi.formats.yaml_text import yaml_lines
 from fjsp_mpi.model.shop import Shop
 
 FORMATS = ("yaml", "json", "xlsx", "csv", "hdf5", *DIALECTS)
-WRITABLE_FORMATS = tuple(name for name in FORMATS if name != "fjs0")
+WRITABLE_FORMATS = tuple(name for name in FORMATS if name not in ("fjs0", "taillard"))
 _SUFFIXES = {
     **{".yaml": "yaml", ".yml": "yaml", ".json": "json", ".xlsx": "xlsx", ".xlsm": "xlsx"},
     **{".csv": "csv", ".tsv": "csv", ".h5": "hdf5", ".hdf5": "hdf5"},
 }
 _SIGNATURES = {b"\x89HDF": "hdf5", b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx"}
+# Its preface speaks of each "job" and "machine", and could pass for the header of a table.
+_OR_LIBRARY = re.compile(r"^ *instance +\S+\s+\+{3}", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -61,21 +67,42 @@ def open_shop(
     diagnostics: Diagnostics | None = None,
     options: ReadOptions | None = None,
 ) -> ShopFile:
-    path, diagnostics, options = Path(path), diagnostics or Diagnostics(), options or ReadOptions()
+    """With `diagnostics`, the caller has the notes of a refused file too."""
+    path, found, options = Path(path), diagnostics or Diagnostics(), options or ReadOptions()
     if format is not None and format not in FORMATS:
         raise InputError(f"{path}: {unknown('format', format, FORMATS)}")
-    format = format or _outer_format(path)
+    try:
+        with _collector_paused():
+            opened = _read(path, format or _outer_format(path), found, options)
+    except InputError as error:
+        # A wrong guess garbles names and headings, and is then the cause of these problems.
+        guess = next((note for note in found.notes if note.endswith(GUESSED_CODE_PAGE)), None)
+        if guess and diagnostics:
+            raise InvalidInputError(_problems(error)) from None
+        if guess:
+            first, *others = _problems(error)
+            raise InvalidInputError([first, guess, *others]) from None
+        raise
+    if options.instance is not None and opened.format not in DIALECTS:
+        refuse_other_instance(options.instance, [opened.shop.name], str(path))
+    return opened
+
+
+def _problems(error: InputError) -> tuple[str, ...]:
+    return error.problems if isinstance(error, InvalidInputError) else (str(error),)
+
+
+def _read(path: Path, format: str | None, diagnostics: Diagnostics, options: ReadOptions) -> ShopFile:
     if format == "hdf5":
         from fjsp_mpi.formats.hdf5_shop import load_hdf5
 
         read_bytes(path, 1)
-        return ShopFile(load_hdf5(path), format, (), lambda _: str(path))
-    text = (
-        None
-        if format == "xlsx" or (format == "csv" and _is_folder(path))
-        else read_text(path, diagnostics, options.encoding)
-    )
-    format = format or _text_format(text or "")
+        _note_unused(options, format, path, diagnostics)
+        return ShopFile(load_hdf5(path), format, tuple(diagnostics.notes), lambda _: str(path))
+    is_text = format != "xlsx" and not (format == "csv" and _is_folder(path))
+    text = read_text(path, diagnostics, options.encoding) if is_text else None
+    format = format or _text_format(text or "", options.columns)
+    _note_unused(options, format, path, diagnostics)
     tables: tuple[TableReading, ...] = ()
     if text is None or format == "csv":
         from fjsp_mpi.formats.sheets.reader import read_sheets
@@ -86,9 +113,28 @@ def open_shop(
         wrong_file_kind.refuse_mixup(document, wrong_file_kind.SHOP)
         data, locate = document.raw, document.locate
     else:
-        data, locate, format = read_dialect(text, str(path), format, diagnostics)
-    shop = build_shop(data, locate, diagnostics, as_name(path.stem or path.resolve().stem))
+        data, locate, format = read_dialect(text, str(path), format, diagnostics, options.instance)
+    shop, locate = build_located_shop(data, locate, diagnostics, as_name(path.stem or path.resolve().stem))
     return ShopFile(shop, format or "", tuple(diagnostics.notes), locate, tables)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of containers that stay alive, and the collector would walk them many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _note_unused(options: ReadOptions, format: str | None, path: Path, diagnostics: Diagnostics) -> None:
+    if options.columns and format not in ("xlsx", "csv"):
+        diagnostics.note(str(path), "this is not a table, so the mapping of columns is not used.")
+    if options.encoding and format in ("xlsx", "hdf5"):
+        diagnostics.note(str(path), "this is not a text file, so --encoding is not used.")
 
 
 def save_shop(shop: Shop, path: str | Path, format: str | None = None, *, drop_names: bool = False) -> None:
@@ -170,17 +216,20 @@ def _outer_format(path: Path) -> str | None:
     return _SIGNATURES.get(signature) or _SUFFIXES.get(path.suffix.lower())
 
 
-def _text_format(text: str) -> str | None:
+def _text_format(text: str, mapped_headings: Iterable[str]) -> str | None:
     """None for a file of bare numbers, whose dialect its own reader works out."""
     top = text[:20_000]
     if re.match(r'\s*\{\s*"', top):
         return "json"
-    if re.search(r"^(?:machines|jobs):[ \t]*(?:$|[\[#&])|\A\s*\{", top, re.MULTILINE):
+    if re.search(r"^(?:machines|jobs):[ \t]*(?:$(?!\s*[0-9][0-9 \t]*$)|[\[#&])|\A\s*\{", top, re.MULTILINE):
         return "yaml"
+    if _OR_LIBRARY.search(top):
+        return None
     lines = (line.casefold() for line in top.split("\n") if not line.startswith("#"))
     is_header = (
         re.search(r"\bjob(?!s)", line) and re.search("machine(?!s)", line)
         for line in lines
         if re.search("[,;\t|]", line)
     )
-    return "csv" if any(is_header) else None
+    is_mapped = any(heading.casefold() in top.casefold() for heading in mapped_headings)
+    return "csv" if is_mapped or any(is_header) else None

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NAME_IT = "name its code page with --encoding, such as cp1250, cp1251 or shift_jis."
+GUESSED_CODE_PAGE = f"not UTF-8, so read as Windows-1252. Check accented names. If they are wrong, {_NAME_IT}"
 
 
 def read_bytes(path: Path, count: int | None = None) -> bytes:
@@ -72,8 +73,7 @@ def _decode(data: bytes, path: Path, diagnostics: Diagnostics, encoding: str | N
     if not known and data.decode("utf-8", "ignore").isascii():
         with suppress(UnicodeDecodeError):
             text = data.decode("cp1252")
-            guess = "not UTF-8, so read as Windows-1252. Check accented names."
-            diagnostics.note(f"{path}:{line}", f"{guess} If they are wrong, {_NAME_IT}")
+            diagnostics.note(f"{path}:{line}", GUESSED_CODE_PAGE)
             return text
     remedy = "Save it as UTF-8." if marked else f"Save it as UTF-8, or {_NAME_IT}"
     if encoding and not marked:

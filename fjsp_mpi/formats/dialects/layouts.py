@@ -1,6 +1,7 @@
 """One parser per layout. Each takes all the numbers of a file or raises MisfitError."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dialects.numbers import Cursor, MisfitError, Numbers
 from fjsp_mpi.model.shop import topological_order
+
+_END = -1
 
 
 @dataclass(slots=True)
@@ -30,6 +33,8 @@ class Reading:
     setups: NDArray[Any] | None = None
     """By machine, previous operation and next operation."""
     setups_index: int = 0
+    note: str | None = None
+    """What the user should know about a file of this layout."""
 
     @property
     def machines_used(self) -> set[int]:
@@ -77,10 +82,62 @@ def read_jobshop(numbers: Numbers, by_line: bool = False) -> Reading:
         reading.routes.append(
             [_pairs(cursor, cursor.index, 1, owner, reading.machine_count) for owner in owners]
         )
-    used = reading.machines_used
-    _settle_first_machine(reading, int(0 not in used and reading.machine_count in used))
+    number_from_0_or_1(reading)
     cursor.finish(f"the last of the header's {job_count} jobs")
     return reading
+
+
+def has_end_marks(numbers: Numbers) -> bool:
+    values = numbers.values
+    return len(numbers.header) == 2 and any(
+        len(line) > 1 and values[line[-1]] == values[line[-2]] == _END for line in numbers.lines()
+    )
+
+
+def read_ended_jobshop(numbers: Numbers) -> Reading:
+    """As `read_jobshop`, with routes of any length that end in `-1 -1`.
+
+    Some files fill short lines up with these marks, so with one job to a line, its end is a mark too.
+    """
+    cursor, values = Cursor(numbers), numbers.values
+    job_count = cursor.count("jobs", limits.JOBS)
+    reading = Reading(cursor.count("machines", limits.MACHINES))
+    line_ends = [line.stop for line in numbers.lines(cursor.index) if values[line.start] != _END]
+    marks = sum(before != _END == value for before, value in pairwise(values))
+    ends = line_ends if len(line_ends) == job_count != marks else [len(values)] * job_count
+    total = 0
+    for job, end in enumerate(ends, start=1):
+        reading.starts.append(cursor.index)
+        route: list[Step] = []
+        while cursor.index < end and values[cursor.index] != _END:
+            if cursor.index + 1 == end or values[cursor.index + 1] == _END:
+                raise MisfitError(cursor.index, f'job "J{job}": its last machine has no time.')
+            if (total := total + 1) > limits.OPERATIONS:
+                raise cursor.misfit(limits.excess("operations", limits.OPERATIONS))
+            owner = f'job "J{job}", operation {len(route) + 1}'
+            route.append(_pairs(cursor, cursor.index, 1, owner, reading.machine_count))
+        if not route:
+            raise MisfitError(cursor.index, f"the header claims {job_count} jobs, but {job - 1} follow.")
+        # Without this, a last line that is cut short would pass for a short route.
+        if not cursor.left and not _is_full_line(numbers, cursor.index - reading.starts[-1]):
+            raise cursor.misfit(f'job "J{job}": its route does not end in -1 -1. Is the file cut short?')
+        while cursor.left and values[cursor.index] == _END:
+            cursor.index += 1
+        reading.routes.append(route)
+    number_from_0_or_1(reading)
+    cursor.finish(f"the last of the header's {job_count} jobs")
+    return reading
+
+
+def _is_full_line(numbers: Numbers, length: int) -> bool:
+    """Whether all routes are filled up to this length, so that the longest need no mark."""
+    return all(len(line) == length for line in numbers.lines(2))
+
+
+def number_from_0_or_1(reading: Reading) -> None:
+    """A job shop's machines count from 0, unless only counting from 1 fits."""
+    used = reading.machines_used
+    _settle_first_machine(reading, int(0 not in used and reading.machine_count in used))
 
 
 def read_graph(numbers: Numbers, arc_width: int) -> Reading:
@@ -120,13 +177,9 @@ def _step(cursor: Cursor, owner: str, machine_count: int) -> Step:
 
 def _pairs(cursor: Cursor, index: int, count: int, owner: str, machine_count: int) -> Step:
     times: dict[int, float] = {}
-    a_machine, a_time = f"{owner}: a machine", f"{owner}: a time"
+    a_time = f"{owner}: a time"
     for _ in range(count):
-        machine = cursor.whole(a_machine)
-        if machine > machine_count:
-            raise cursor.misfit(
-                f"{owner}: unknown machine {machine:.15g}: the header declares {machine_count}."
-            )
+        machine = cursor.machine(owner, machine_count)
         if machine in times:
             raise cursor.misfit(f"{owner}: machine {machine} is listed twice. Check the counts before it.")
         times[machine] = cursor.number(a_time)

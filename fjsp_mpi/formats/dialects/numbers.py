@@ -3,7 +3,9 @@
 import io
 import re
 from array import array
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
@@ -13,22 +15,32 @@ from fjsp_mpi.plurals import counted
 
 _PLAIN = re.compile(r"[0-9. \t\n]*")
 _PIECE = 2**16
+_LABEL = re.compile(r"\s*((?:processing\s+)?times|machines)\s*+:?\s*+", re.IGNORECASE)
+
+
+class Label(NamedTuple):
+    """A line that heads a block of numbers in Taillard's files."""
+
+    text: str
+    start: int
 
 
 class Numbers:
     """Lines before the first that starts with a number are a title. Comments and ruled lines are skipped."""
 
-    def __init__(self, text: str, source: str) -> None:
+    def __init__(self, text: str, source: str, first_line: int = 1) -> None:
         self.source = source
         self.values = array("d")
         self.line_starts = array("I")
         """The index of the first number of each line that has any."""
         self.header: list[str] = []
+        self.labels: list[Label] = []
         self._lines = array("I")
-        limits.enforce(source, "rows", text.count("\n"), limits.ROWS)
-        for number, line in enumerate(io.StringIO(text), start=1):
+        for number, line in enumerate(io.StringIO(text), start=first_line):
             line = line.partition("#")[0]
-            if line.strip().strip("+-=") and (self.values or re.match(r"\s*[+-]?[0-9]", line)):
+            if self.values and (label := _LABEL.fullmatch(line)):
+                self.labels.append(Label(" ".join(label[1].lower().split()), len(self.values)))
+            elif not _is_ruled(line) and (self.values or re.match(r"\s*[+-]?[0-9]", line)):
                 self.header = self.header or line.split(maxsplit=3)
                 self.line_starts.append(len(self.values))
                 self._lines.append(number)
@@ -38,6 +50,12 @@ class Numbers:
 
     def location(self, index: int) -> str:
         return f"{self.source}:{self._lines[bisect_right(self.line_starts, index) - 1]}"
+
+    def lines(self, start: int = 0, stop: int | None = None) -> Iterator[range]:
+        """The indices of the numbers in each line that begins in this span."""
+        starts, end = self.line_starts, len(self.values)
+        for line in range(bisect_left(starts, start), bisect_left(starts, end if stop is None else stop)):
+            yield range(starts[line], starts[line + 1] if line + 1 < len(starts) else end)
 
     def _add(self, line: str, location: str) -> None:
         # In pieces, so that one endless line never becomes one endless list.
@@ -49,6 +67,12 @@ class Numbers:
                 bad = next(word for word in words if not _is_number(word))
                 raise InputError(f"{location}: {shown(bad)} is not a number. Correct or remove it.") from None
             limits.enforce(location, "values", len(self.values), limits.VALUES)
+
+
+def _is_ruled(line: str) -> bool:
+    """The OR-Library ends a file with "+++++ EOF +++++"."""
+    line = line.strip()
+    return not line.strip("+-=") or (line.startswith("+++") and line.endswith("+++"))
 
 
 def _is_number(word: str) -> bool:
@@ -86,6 +110,14 @@ class Cursor:
         if value < 0 or not value.is_integer():
             raise self.misfit(f"{what} must be a whole number, 0 or more, not {shown(value)}.")
         return int(value)
+
+    def machine(self, owner: str, machine_count: int) -> int:
+        machine = self.whole(f"{owner}: a machine")
+        if machine > machine_count:
+            raise self.misfit(
+                f"{owner}: unknown machine {machine:.15g}: the header declares {machine_count}."
+            )
+        return machine
 
     def count(self, what: str, limit: int, owner: str = "the header") -> int:
         """A number of things that follow. Nothing is allocated for them before they are read."""

@@ -1,26 +1,90 @@
 """Recognises the layout of a benchmark file by its content, and never picks between two that fit."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
-from fjsp_mpi.formats.dialects.layouts import Reading, read_fjs, read_graph, read_jobshop
+from fjsp_mpi.formats.dialects.instances import (
+    Instance,
+    choose,
+    headed_instances,
+    joined_instances,
+    refuse_other_instance,
+)
+from fjsp_mpi.formats.dialects.layouts import (
+    Reading,
+    has_end_marks,
+    read_ended_jobshop,
+    read_fjs,
+    read_graph,
+    read_jobshop,
+)
 from fjsp_mpi.formats.dialects.numbers import MisfitError, Numbers
+from fjsp_mpi.formats.dialects.taillard import has_taillard_shape, read_taillard
 from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate
+from fjsp_mpi.formats.values import as_name
 from fjsp_mpi.model.shop import default_family
 
-DIALECTS = ("fjs", "fjs0", "fattahi", "jobshop", "graph")
+DIALECTS = ("fjs", "fjs0", "fattahi", "jobshop", "graph", "taillard")
 
 
 def read_dialect(
-    text: str, source: str, dialect: str | None, diagnostics: Diagnostics
+    text: str, source: str, dialect: str | None, diagnostics: Diagnostics, instance: str | int | None = None
 ) -> tuple[Any, Locate, str]:
     """The shop as plain data, the locations of its values, and the dialect."""
-    numbers = Numbers(text, source)
+    limits.enforce(source, "rows", text.count("\n"), limits.ROWS)
+    instances = headed_instances(text)
+    if len(instances) < 2:
+        try:
+            numbers, name, reading = _read(Instance(None, text), source, dialect)
+        except InputError:
+            instances = joined_instances(text)
+            if len(instances) < 2 or not all(_fits(one, dialect) for one in instances):
+                raise
+    if len(instances) > 1:
+        index = choose(instances, instance, source)
+        numbers, name, reading = _read(instances[index], source, dialect)
+        title = {"name": as_name(instances[index].name or f"{Path(source).stem[:60]}-{index + 1}")}
+    else:
+        title = {}
+        if instance is not None:
+            names = [one.name or "" for one in instances or joined_instances(text)]
+            refuse_other_instance(instance, [*names, Path(source).stem], source)
+    if name in ("fjs", "fattahi") and not reading.machines_used & {0, reading.machine_count}:
+        _check_numbering(numbers, name, dialect, diagnostics)
+    if reading.note:
+        diagnostics.note(numbers.location(0), reading.note)
+    return title | _mapping(reading), partial(_locate, numbers, reading), name
+
+
+def _fits(instance: Instance, dialect: str | None) -> bool:
+    try:
+        _read(instance, "", dialect)
+    except InputError:
+        return False
+    return True
+
+
+def _read(instance: Instance, source: str, dialect: str | None) -> tuple[Numbers, str, Reading]:
+    numbers = Numbers(instance.text, source, instance.first_line)
+    try:
+        return numbers, *_recognise(numbers, dialect)
+    except MisfitError as misfit:
+        raise InputError(f"{numbers.location(misfit.index)}: {misfit}") from None
+
+
+def _recognise(numbers: Numbers, dialect: str | None) -> tuple[str, Reading]:
+    if numbers.labels and dialect not in (None, "taillard", "jobshop"):
+        problem = f"the heading of this block shows Taillard's layout, not {dialect}. Leave out --format."
+        raise MisfitError(numbers.labels[0].start, problem)
+    if numbers.labels or dialect == "taillard":
+        return "taillard", read_taillard(numbers)
     fits: list[tuple[str, Reading]] = []
     misfits: list[tuple[str, MisfitError]] = []
     for name, parse in _parsers(numbers, dialect):
@@ -31,11 +95,14 @@ def read_dialect(
         else:
             if all((name, reading.routes) != (other, known.routes) for other, known in fits):
                 fits.append((name, reading))
-    name, reading = _choose(numbers, fits, misfits, named=dialect is not None)
-    used = reading.machines_used
-    if name in ("fjs", "fattahi") and not used & {0, reading.machine_count}:
-        _check_numbering(numbers, name, dialect, diagnostics)
-    return _mapping(reading), partial(_locate, numbers, reading), name
+    if not fits and dialect in (None, "jobshop") and has_end_marks(numbers):
+        return "jobshop", read_ended_jobshop(numbers)
+    is_open = all(name == "jobshop" and not _is_classic(reading) for name, reading in fits)
+    if is_open and dialect is None and has_taillard_shape(numbers):
+        with suppress(MisfitError):
+            if _is_classic(reading := read_taillard(numbers)):
+                return "taillard", reading
+    return _choose(numbers, fits, misfits, named=dialect is not None)
 
 
 def _parsers(numbers: Numbers, dialect: str | None) -> Iterator[tuple[str, Callable[[], Reading]]]:

@@ -12,7 +12,8 @@ from fjsp_mpi.formats.values import tidy
 from fjsp_mpi.model.shop import Operation, Shop, default_family
 
 _FILLER = 1_000_000  # what Fattahi's files hold for an operation that a machine cannot run
-_REPORTED_OTHERWISE = ("name", "family", "calendar", "setup")  # as names, calendars and kinds of setup
+# As names, calendars, kinds of setup, work centres and products.
+_REPORTED_OTHERWISE = ("name", "family", "calendar", "setup", "member_of", "product")
 
 
 def lost_names(shop: Shop) -> list[str]:
@@ -44,6 +45,10 @@ def lost_features(shop: Shop, dialect: str) -> list[str]:
     machines = list(range(len(shop.machines)))
     routes = (sorted(m for operation in job.operations for m, _ in operation.machines) for job in shop.jobs)
     found = {
+        "modes": any(operation.modes for operation in operations),
+        "work centres": bool(shop.work_centres),
+        "products": bool(shop.products),
+        "objectives": bool(shop.objectives),
         "calendars": bool(shop.calendars),
         "downtime": any(machine.downtime for machine in shop.machines),
         "an earlier plan (replan)": shop.replan is not None,
