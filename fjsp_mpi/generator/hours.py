@@ -11,7 +11,7 @@ from fjsp_mpi.generator.draws import Draws
 from fjsp_mpi.generator.options import ShopOptions
 from fjsp_mpi.model.hours import MINUTES_PER_WEEK
 from fjsp_mpi.model.long_operations import too_long_operations
-from fjsp_mpi.model.shop import Calendar, Shop
+from fjsp_mpi.model.shop import Calendar, Mode, Operation, Shop
 
 _START = datetime(2027, 1, 4, 6)  # a Monday, as the first shift begins
 _SHIFT = 8 * 60
@@ -33,7 +33,9 @@ def with_hours(options: ShopOptions, seed: int, shop: Shop, horizon: float) -> S
     inside = [(owner, n) for owner, route in routes.items() for n, o in enumerate(route) if o.machines]
     drawn = Draws(seed, "interruptible").portion(len(inside), options.interruptible_share)
     # An operation that fits no shift would make the shop invalid.
-    pausing = {(owners[job], position) for job, position, *_ in too_long_operations(shop)}
+    pausing = {
+        (owners[job], position) for job, position, *_ in too_long_operations(_setups_never_saved(shop))
+    }
     pausing |= {inside[index] for index in drawn}
     for owner in {owner for owner, _ in pausing}:
         route = enumerate(routes[owner])
@@ -45,6 +47,23 @@ def with_hours(options: ShopOptions, seed: int, shop: Shop, horizon: float) -> S
             f"an operation would take over {limits.SHIFT_YEARS} years of shifts. Lower the times."
         )
     return shop
+
+
+def _setups_never_saved(shop: Shop) -> Shop:
+    """Each sublot pays the `setup_time`. Work that fits a shift only by saving it needs a rare split."""
+
+    def paying(step: Operation) -> Operation:
+        times = (step.setup_time_on(machine) + step.fixed_time_on(machine) for machine, _ in step.machines)
+        return (
+            replace(step, modes=tuple(Mode(0.0, time) for time in times))
+            if step.setup_time or step.modes
+            else step
+        )
+
+    if not shop.calendars:
+        return shop
+    jobs = (replace(job, operations=tuple(map(paying, job.operations))) for job in shop.jobs)
+    return replace(shop, jobs=tuple(jobs))
 
 
 def _with_shifts(options: ShopOptions, draws: Draws, shop: Shop) -> Shop:

@@ -40,6 +40,13 @@ def test_every_product_is_ordered_and_its_orders_share_its_route():
     assert {job.priority for job in shop.jobs} == {1, 2, 3}
 
 
+@pytest.mark.parametrize(("setup_time", "pauses"), [(280, False), (281, True)])
+def test_work_may_pause_unless_an_even_sublot_fits_a_shift_with_its_setup(setup_time, pauses):
+    sizes = {"jobs": 1, "operations": 1, "quantity": 40, "max_sublots": 2, "time": 10, "time_spread": 0}
+    shop = generate(ShopOptions().updated(sizes | {"shifts": 1, "setup_time": setup_time}))
+    assert operations(shop)[0].interruptible == pauses
+
+
 def test_only_final_assemblies_get_a_priority():
     shop = generate(replace(EVERYTHING, priority=(2, 9)))
     assert [job.priority > 1 for job in shop.jobs] == [True] * 4 + [False] * 16
