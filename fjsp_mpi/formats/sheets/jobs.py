@@ -1,7 +1,8 @@
 """The jobs and products of a shop, from its table of jobs or orders and its tables of routes."""
 
+import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
@@ -45,6 +46,8 @@ class JobReader:
         listed = self._listed(table) if self._table else [(n, routings.heads[n][0]) for n in routings.lines]
         limits.enforce(table.sheet.location(), "jobs", len(listed), limits.JOBS)
         self._names = dict(listed)
+        if self._table is None:
+            _note_slips("job", ((name, table, row) for name, row in listed))
         for name in self._own.lines if self._own and not table.has_lost_rows else ():
             if name not in self._names:
                 self._has_faults = True
@@ -80,6 +83,7 @@ class JobReader:
     def machines_in_use(self) -> list[dict[str, Any]]:
         uses = {name: (r.table, row) for r in reversed(self._routes) for name, row in r.first_uses.items()}
         names = numbered(uses) or list(uses)
+        _note_slips("machine", ((name, *use) for name, use in uses.items()))
         for index, name in enumerate(names):
             self._locations.add_row(("machines", index), *uses[name], "machine")
         return [{"name": name} for name in names]
@@ -152,6 +156,17 @@ class JobReader:
 def is_deadline(table: SheetTable) -> bool:
     """Whether its due dates are ones that no job can be too early for."""
     return is_among(table.heading("due"), export_headings.DEADLINE)
+
+
+def _note_slips(kind: str, uses: Iterable[tuple[str, SheetTable, SheetRow]]) -> None:
+    """With no table to list them, "Saw." beside "Saw" is a new name. Case and spaces get advice later."""
+    seen: dict[str, str] = {}
+    for name, table, row in uses:
+        packed = "".join(name.casefold().split())
+        first = seen.setdefault(unicodedata.normalize("NFKC", packed).strip(".,:;!?'*"), name)
+        if "".join(first.casefold().split()) != packed:
+            text = f"differs from {shown(first)} only in punctuation or letter forms, and counts as"
+            table.diagnostics.note(table.location(row, kind), f"{kind} {shown(name)}: {text} another {kind}.")
 
 
 def _with_order_cells(table: SheetTable) -> list[SheetRow]:

@@ -141,6 +141,12 @@ def test_what_only_looks_like_a_total(read, tmp_path):
     assert "the machine is empty" in refusal(write(tmp_path, "b.csv", f"{HEADER}\nA,1,Saw,10\n,,,11"))
 
 
+@pytest.mark.parametrize("row", ["Hub.,2,Saw", "HUB,2,Saw", "\uff28ub,2,Saw", "Hub,2,Saw.", "Hub,2,SAW"])
+def test_a_slip_that_makes_a_new_name_gets_one_warning(read, row):
+    (warning,) = read(f"{HEADER}\nHub,1,Saw,1\n{row},1").warnings()
+    assert "and counts as another" in warning
+
+
 def test_line_breaks_in_headings_and_names(read):
     opened = read('Job;Operation;"Work\ncenter";"Time\n(min)"\n"Big \r\n hub";1;"Band\nsaw";4')
     assert (opened.shop.jobs[0].name, route(opened)) == ("Big hub", [{"Band saw": 4}])
