@@ -132,7 +132,8 @@ def test_a_shared_table_is_not_charged_to_the_alias_limit(tmp_path, monkeypatch)
 
 
 def test_a_flood_of_problems_is_cut_off(tmp_path):
-    message = refusal(write(tmp_path, "a.json", shop_json([{"operations": [{"machines": {"X": 1}}] * 5000}])))
+    operations = [{"machines": {"M": -1}}] * 5000
+    message = refusal(write(tmp_path, "a.json", shop_json([{"operations": operations}])))
     assert message.endswith("... and 491 more.")
 
 
