@@ -32,7 +32,11 @@ def shops() -> list[Path]:
 
 
 def measure(bench: Bench, chosen: Sequence[Path], generations: int) -> None:
-    """Exits with 1 if anything differs."""
+    """Exits with 1 if anything differs. Shops with keys that are new to the other checkout are left out."""
+    if unread := [shop for shop in chosen if bench.solvers[-1].checkout.program("check", shop).returncode]:
+        print(f"The other checkout cannot read {', '.join(shop.name for shop in unread)}.")
+    if not (chosen := [shop for shop in chosen if shop not in unread]):
+        raise SystemExit("No shop is left to compare.")
     ours, theirs = (_runs(bench, solver, chosen, generations) for solver in bench.solvers)
     rows = []
     for case, runs in ours.items():

@@ -88,6 +88,13 @@ def test_same_results_tells_a_changed_search_from_an_unchanged_one(bench, tmp_pa
     assert through_the_program == ["setups.yaml, 1 ranks", "3", "nothing"]
 
 
+def test_same_results_does_not_pass_on_shops_that_the_other_cannot_read(bench, tmp_path, capsys):
+    other = changed_checkout(tmp_path / "other", "__init__.py", "raise SystemExit(2)\n")
+    with pytest.raises(SystemExit, match="No shop is left"):
+        bench("same_results", "--instances", "setups", "--against", other)
+    assert "cannot read setups.yaml." in capsys.readouterr().out
+
+
 def test_the_last_bit_is_a_difference_and_a_wrong_claim_is_invalid():
     run = fjsp_mpi.solve(DATA / "small.fjs", generations=1)
     assert differences(run, run) == []
