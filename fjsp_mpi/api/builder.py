@@ -19,7 +19,7 @@ _OPERATION = [key for key in OPERATION if key.name != "outsourced"]  # the choic
 
 
 class ShopBuilder:
-    """Collects machines, jobs and setups under the keys of the shop format. `build` validates them.
+    """Collects machines, products, jobs and setups under the keys of the shop format. `build` validates them.
 
     A moment is a time or, in a shop with a `start`, a date. Here and in the methods, a keyword that is no
     key of the format raises TypeError at once.
@@ -34,6 +34,11 @@ class ShopBuilder:
         The date and time of time 0.
     time_unit
         The unit of every time. Needed with `start` or a calendar.
+    objectives
+        What to minimize unless a run says otherwise, as in a shop file:
+        `["total_tardiness", {"then": "makespan"}]`.
+    goal
+        The same by a name, in place of `objectives`.
     **keys
         Any other single-valued key of a shop.
     """
@@ -45,12 +50,16 @@ class ShopBuilder:
         sublot_sizes: Literal["whole", "fractional"] = "whole",
         start: date | str | None = None,
         time_unit: Literal["seconds", "minutes", "hours", "days"] | None = None,
+        objectives: str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None = None,
+        goal: Literal["on-time"] | None = None,
         **keys: Any,
     ) -> None:
         self._head = _given(name=name, sublot_sizes=sublot_sizes, start=start, time_unit=time_unit)
+        self._head |= _given(objectives=copy.deepcopy(objectives), goal=goal)
         self._head |= _other_keys("ShopBuilder", keys, SHOP)
         self._machines: list[dict[str, Any]] = []
         self._jobs: dict[str, dict[str, Any]] = {}
+        self._products: dict[str, dict[str, Any]] = {}
         self._calendars: dict[str, dict[str, Any]] = {}
         self._setups: dict[str, dict[str, Any]] = {}
 
@@ -84,9 +93,11 @@ class ShopBuilder:
         release: Moment = 0,
         calendar: str | None = None,
         downtime: Iterable[Window] = (),
+        count: int = 1,
+        member_of: str | None = None,
         **keys: Any,
     ) -> None:
-        """Adds a machine.
+        """Adds a machine, or a work centre of identical machines.
 
         Parameters
         ----------
@@ -98,11 +109,33 @@ class ShopBuilder:
             The name of the calendar whose shifts it works. With none, it works round the clock.
         downtime
             When it cannot work, as pairs of moments (from, to).
+        count
+            With 2, "Lathe" is the work centre of the machines "Lathe 1" and "Lathe 2".
+        member_of
+            The work centre of a single machine. A work centre's name stands for all its machines.
         **keys
             Any other single-valued key of a machine.
         """
         machine = _given(name=name, release=release, calendar=calendar, downtime=_windows(downtime))
+        machine |= _given(count=count, member_of=member_of)
         self._machines.append(machine | _other_keys("add_machine", keys, MACHINE))
+
+    def add_product(self, name: str) -> None:
+        """Adds a product with an empty route, which `add_operation` and `add_outsourced` fill.
+
+        Parameters
+        ----------
+        name
+            What its operations and its jobs call it.
+
+        Raises
+        ------
+        InputError
+            If a product has this name already.
+        """
+        if name in self._products:
+            raise InputError(f'product "{name}" has been added already. Give this one another name.')
+        self._products[name] = {"operations": []}
 
     def add_job(
         self,
@@ -116,9 +149,11 @@ class ShopBuilder:
         earliness_weight: float | None = None,
         tardiness_weight: float | None = None,
         subassemblies: Iterable[str] = (),
+        priority: float = 1,
+        product: str | None = None,
         **keys: Any,
     ) -> None:
-        """Adds a job with an empty route, which `add_operation` and `add_outsourced` fill.
+        """Adds a job. It takes its product's route, or `add_operation` and `add_outsourced` give it one.
 
         Parameters
         ----------
@@ -138,6 +173,10 @@ class ShopBuilder:
             The cost of ending one time unit before or after `due`. Both default to 1.
         subassemblies
             The names of the jobs that finish first. They may be added later.
+        priority
+            Its weight in the objective `weighted_completion`.
+        product
+            The name of the product whose route it takes. That may be added later.
         **keys
             Any other single-valued key of a job.
 
@@ -146,7 +185,7 @@ class ShopBuilder:
         InputError
             If a job has this name already.
         """
-        others = _other_keys("add_job", keys, JOB)
+        others = _given(priority=priority, product=product) | _other_keys("add_job", keys, JOB)
         if name in self._jobs:
             raise InputError(f'job "{name}" has been added already. Give this one another name.')
         sizes = {"quantity": quantity, "max_sublots": max_sublots, "min_sublot": min_sublot}
@@ -157,22 +196,25 @@ class ShopBuilder:
     def add_operation(
         self,
         job: str,
-        machines: Mapping[str, float],
+        machines: Mapping[str, float] | None = None,
         *,
         family: str | None = None,
         lag: float = 0,
         setup: Literal["attached", "detached"] = "attached",
         interruptible: bool = False,
+        setup_time: float = 0,
+        fixed_time: float = 0,
+        modes: Iterable[Mapping[str, Any]] | None = None,
         **keys: Any,
     ) -> None:
-        """Appends an operation to a job's route.
+        """Appends an operation to the route of a job or a product.
 
         Parameters
         ----------
         job
-            The job's name.
+            The name of the job or the product.
         machines
-            The time per unit on each eligible machine, by name. Their order breaks ties.
+            The time per unit on each eligible machine or work centre, by name. Their order breaks ties.
         family
             Its row and column in setup tables. The default is job/position, such as "Bracket/2".
         lag
@@ -181,25 +223,33 @@ class ShopBuilder:
             An attached setup needs the sublot at the machine. A detached one can be done before it arrives.
         interruptible
             Whether it may pause, setup included, while its machine is closed.
+        setup_time
+            The setup before each sublot, unless it follows another of this operation. It adds to a table's.
+        fixed_time
+            Processing time per sublot, on top of size x time per unit.
+        modes
+            In place of `machines`: mappings with "machine" and "time", and with "setup_time" and
+            "fixed_time" where they differ from the operation's.
         **keys
             Any other single-valued key of an operation.
 
         Raises
         ------
         InputError
-            If the job has not been added.
+            If the job or product has not been added, or the job takes a product's route.
         """
         times = dict(machines) if isinstance(machines, Mapping) else machines
         step = _given(machines=times, family=family, lag=lag, setup=setup, interruptible=interruptible)
+        step |= _given(setup_time=setup_time, fixed_time=fixed_time, modes=_modes(modes))
         self._route(job).append(step | _other_keys("add_operation", keys, _OPERATION))
 
     def add_outsourced(self, job: str, lead_time: float, *, lag: float = 0, **keys: Any) -> None:
-        """Appends an operation at a supplier to a job's route.
+        """Appends an operation at a supplier to the route of a job or a product.
 
         Parameters
         ----------
         job
-            The job's name.
+            The name of the job or the product.
         lead_time
             How long a sublot is away, whatever its size.
         lag
@@ -210,7 +260,7 @@ class ShopBuilder:
         Raises
         ------
         InputError
-            If the job has not been added.
+            If the job or product has not been added, or the job takes a product's route.
         """
         others = _other_keys("add_outsourced", keys, _OPERATION)
         self._route(job).append({"outsourced": lead_time, "lag": lag} | others)
@@ -228,7 +278,7 @@ class ShopBuilder:
         Parameters
         ----------
         machines
-            The names of the machines that share the table.
+            The names of the machines or work centres that share the table.
         families
             The families of its rows and columns. They include that of every operation that the machines
             can run.
@@ -263,14 +313,25 @@ class ShopBuilder:
             If the shop is not valid. It reports all the problems at once.
         """
         parts = {"machines": self._machines, "jobs": list(self._jobs.values()), "setups": self._setups}
-        return shop_from_mapping(self._head | parts | {"calendars": self._calendars})
+        return shop_from_mapping(
+            self._head | parts | {"calendars": self._calendars, "products": self._products}
+        )
 
     def _route(self, job: str) -> list[dict[str, Any]]:
-        if job not in self._jobs:
-            known = map(str, self._jobs)
-            raise InputError(f'unknown job "{job}": add_job comes first. {suggestion(str(job), known)}')
-        route: list[dict[str, Any]] = self._jobs[job]["operations"]
-        return route
+        product = self._jobs.get(job, {}).get("product")
+        has_own_route = job in self._jobs and product is None
+        if has_own_route and job in self._products:
+            raise InputError(f'"{job}" is both a product and a job with a route of its own. Rename one.')
+        if has_own_route or job in self._products:
+            route: list[dict[str, Any]] = (self._jobs if has_own_route else self._products)[job]["operations"]
+            return route
+        if product is not None:
+            raise InputError(
+                f'job "{job}" takes the route of "{product}". Add the operation to that product.'
+            )
+        known = [*(name for name, entry in self._jobs.items() if "product" not in entry), *self._products]
+        hint = suggestion(str(job), map(str, known))
+        raise InputError(f'unknown job "{job}": add_job comes first, or add_product. {hint}')
 
 
 def _given(**values: Any) -> dict[str, Any]:
@@ -288,6 +349,13 @@ def _other_keys(method: str, given: Mapping[str, Any], declared: Sequence[Key]) 
 def _names(names: str | Iterable[str]) -> list[str]:
     """One name is not taken for a list of its letters."""
     return [names] if isinstance(names, str) else list(names)
+
+
+def _modes(modes: Any) -> Any:
+    """Copies, since the caller may fill the same mappings again."""
+    if isinstance(modes, str | Mapping) or not isinstance(modes, Iterable):
+        return copy.copy(modes)
+    return [copy.copy(mode) for mode in modes]
 
 
 def _windows(windows: Iterable[Any]) -> list[Any]:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, hours_advice
+from fjsp_mpi.formats.closed_hours import operation_spot
 from fjsp_mpi.formats.hours_advice import Advice
-from fjsp_mpi.formats.problems import Locate, shown
+from fjsp_mpi.formats.problems import KeyPath, Locate, shown
 from fjsp_mpi.model.bounds import earliest_ends
 from fjsp_mpi.model.shop import Shop
 
@@ -21,6 +22,7 @@ def shop_warnings(shop: Shop, locate: Locate | None = None, per_kind: int | None
         _unmet_dues,
         _weights_without_due,
         _unsplit_jobs,
+        _times_of_outsourced_work,
         *hours_advice.FINDERS,
     ):
         found = list(find(shop))
@@ -50,19 +52,44 @@ def late_jobs(shop: Shop) -> Iterator[tuple[int, float, float]]:
 
 def _unused_machines(shop: Shop) -> Advice:
     used = {machine for job in shop.jobs for operation in job.operations for machine, _ in operation.machines}
+    idle_centres = {name for name, members in shop.work_centres.items() if used.isdisjoint(members)}
     for index, machine in enumerate(shop.machines):
-        if index not in used:
+        members = shop.work_centres.get(machine.member_of or "", ())
+        if machine.member_of in idle_centres:
+            if index == members[0]:
+                yield (
+                    ("machines", index),
+                    f"work centre {shown(machine.member_of)}: no operation can run on it.",
+                )
+        elif index not in used:
             yield ("machines", index), f"machine {shown(machine.name)}: no operation can run on it."
 
 
 def _similar_names(shop: Shop) -> Advice:
-    for kind, names in (("machine", [m.name for m in shop.machines]), ("job", [j.name for j in shop.jobs])):
+    paths: dict[str, dict[str, KeyPath]] = {
+        "machine": {machine.name: ("machines", index) for index, machine in enumerate(shop.machines)},
+        "work centre": {name: ("machines", members[0]) for name, members in shop.work_centres.items()},
+        "product": {product.name: ("products", product.name) for product in shop.products},
+        "job": {job.name: ("jobs", index) for index, job in enumerate(shop.jobs)},
+    }
+    for kind, names in paths.items():
         seen: dict[str, str] = {}
-        for index, name in enumerate(names):
+        for name, path in names.items():
             first = seen.setdefault("".join(name.casefold().split()), name)
             if first != name:
                 text = f"differs from {shown(first)} only in case or spaces, and counts as another {kind}."
-                yield (f"{kind}s", index), f"{kind} {shown(name)}: {text}"
+                yield path, f"{kind} {shown(name)}: {text}"
+
+
+def _times_of_outsourced_work(shop: Shop) -> Advice:
+    found: dict[KeyPath, str] = {}
+    for index, job in enumerate(shop.jobs):
+        for position, operation in enumerate(job.operations):
+            if operation.outsourced is not None and (operation.setup_time or operation.fixed_time):
+                path, owner = operation_spot(shop, index, position)
+                text = "is outsourced, so setup_time and fixed_time do nothing. Add them to its lead time."
+                found.setdefault(path, f"{owner}: {text}")
+    yield from found.items()
 
 
 def _unmet_dues(shop: Shop) -> Advice:

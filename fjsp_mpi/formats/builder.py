@@ -1,9 +1,10 @@
 """Validates a shop given as plain data, and builds the model. Every format's reader ends here."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats import keys, levels, limits
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.closed_hours import HoursReader, check_lengths
 from fjsp_mpi.formats.earlier_plan import check_cancelled, check_fixed, read_replan
@@ -15,19 +16,6 @@ from fjsp_mpi.formats.shop_objectives import read_objectives
 from fjsp_mpi.formats.values import is_blank
 from fjsp_mpi.model.shop import Job, Operation, Shop, topological_order
 
-_SHOP_KEYS = [
-    *(key.name for key in keys.SHOP),
-    "objectives",
-    "calendars",
-    "machines",
-    "products",
-    "jobs",
-    "setups",
-    "replan",
-    keys.DATE_ORDER.name,
-    "$schema",
-]
-_JOB_KEYS = [*(key.name for key in keys.JOB), "subassemblies", "operations"]
 _JOB_DETAILS = keys.without_name(keys.JOB)
 
 
@@ -60,12 +48,15 @@ def dotted(path: KeyPath) -> str:
 
 class _Builder(Checker):
     def shop(self, data: object, name: str) -> Shop:
-        entry = self.mapping(data, Spot(), _SHOP_KEYS)
+        entry = self.mapping(data, Spot(), levels.SHOP)
         if entry is None or (self.diagnostics.problems and not {"machines", "jobs"} & entry.keys()):
             self.diagnostics.raise_problems()
         assert entry is not None
         head = self._head(entry)
-        self.fractional = head["fractional_sublots"]
+        is_unclear = self.is_faulty(entry, keys.named(keys.SHOP, "sublot_sizes")) or (
+            "sublot_sizes" not in entry and self.has_strange_keys(Spot())
+        )
+        self.fractional = head["fractional_sublots"] or is_unclear
         self.hours = HoursReader(self, entry.get("calendars"))
         head["objectives"] = read_objectives(self, entry)
         self.machines = MachineReader(self, self.hours, entry.get("machines"))
@@ -83,6 +74,7 @@ class _Builder(Checker):
         if sum(shop.most_sublots(job) * len(job.operations) for job in jobs) > limits.OPERATIONS:
             excess = limits.excess("operations over all possible sublots", limits.OPERATIONS)
             self.problem(Spot(("jobs",)), f"{excess} Lower max_sublots, or raise min_sublot.")
+        self.count_repeats()
         self.diagnostics.raise_problems()
         for check in (check_fixed, check_lengths):  # each trusts what was checked before it
             check(self, shop)
@@ -91,14 +83,17 @@ class _Builder(Checker):
 
     def _head(self, entry: Mapping[str, Any]) -> dict[str, Any]:
         self.date_order = self.values(entry, Spot(), [keys.DATE_ORDER])["date_order"]
-        before = len(self.diagnostics.problems)
+        before = self.fault_count
         head = self._fields(entry, Spot(), [key for key in keys.SHOP if key.kind not in keys.TIME_KINDS])
         self.start, self.time_unit = head["start"], head["time_unit"]
         if self.start is not None:
             head["start"] = self.start.replace(tzinfo=None)
             if is_blank(entry.get("time_unit")):
-                self.problem(Spot(("start",)), "start needs a time_unit: seconds, minutes, hours or days.")
-        self.calendar_failed = len(self.diagnostics.problems) > before
+                self.missing(
+                    Spot(), Spot(("start",)), "start needs a time_unit: seconds, minutes, hours or days."
+                )
+        is_incomplete = self.start is None or self.time_unit is None
+        self.calendar_failed = self.fault_count > before or (is_incomplete and self.has_strange_keys(Spot()))
         # A time may be given as a date, so times are read once start and time_unit are known.
         return head | self._fields(entry, Spot(), [key for key in keys.SHOP if key.kind in keys.TIME_KINDS])
 
@@ -110,19 +105,24 @@ class _Builder(Checker):
         entries = self.sequence(given, spot, "jobs")
         if not entries:
             if entries is not None:
-                self.problem(spot, 'the shop has no jobs. List at least one under "jobs".')
+                self.missing(Spot(), spot, 'the shop has no jobs. List at least one under "jobs".')
             return ()
         self.limit(spot, "jobs", len(entries), limits.JOBS)
         count = sum(self.routes.length(entry) for entry in entries if isinstance(entry, Mapping))
         self.limit(spot, "operations", count, limits.OPERATIONS)
-        names, self.job_index = self.names(entries, "job")
-        return tuple(
-            self._job(entry, spot.at(index).called(f"job {shown(name)}"), name)
-            for index, (name, entry) in enumerate(zip(names, entries, strict=True))
+        self.job_names = self.names(entries, "job", levels.JOB)
+        self._unknown_parts: list[tuple[int, str, Spot]] = []
+        jobs = tuple(
+            self._job(entry, index, name)
+            for index, (name, entry) in enumerate(zip(self.job_names.names, entries, strict=True))
         )
+        for job, name, here in () if self.job_names.is_unclear else self._unknown_parts:
+            self.unknown_name(here, "subassembly", name, partial(self._unknown_part, jobs, job, name))
+        return jobs
 
-    def _job(self, given: object, spot: Spot, name: str) -> Job:
-        entry = self.mapping(given, spot, _JOB_KEYS)
+    def _job(self, given: object, index: int, name: str) -> Job:
+        spot = Spot(("jobs", index), f"job {shown(name)}")
+        entry = self.mapping(given, spot, levels.JOB)
         if entry is None:
             return Job(name, ())
         values = self._fields(entry, spot, _JOB_DETAILS)
@@ -130,7 +130,7 @@ class _Builder(Checker):
             text = f"quantity {shown(values['quantity'])} is not whole."
             self.problem(spot.at("quantity"), f"{text} Round it, or set sublot_sizes to fractional.")
         operations = self._route(entry, spot, name, values["product"])
-        parts = self._subassemblies(entry.get("subassemblies"), spot.at("subassemblies"))
+        parts = self._subassemblies(entry.get("subassemblies"), spot.at("subassemblies"), index)
         return Job(name, operations, subassemblies=parts, **values)
 
     def _route(
@@ -144,19 +144,34 @@ class _Builder(Checker):
             return ()
         return () if product is None else self.routes.of_product(product, spot.at("product"))
 
-    def _subassemblies(self, given: object, spot: Spot) -> tuple[int, ...]:
+    def _subassemblies(self, given: object, spot: Spot, job: int) -> tuple[int, ...]:
         parts: dict[int, None] = {}
         for position, entry in enumerate(self.sequence(given, spot, "subassemblies") or ()):
             name = self.name(entry, spot.at(position), "a subassembly")
             if name is None:
                 continue
-            if name not in self.job_index:
-                self.problem(spot.at(position), unknown("subassembly", name, self.job_index))
-            elif self.job_index[name] in parts:
+            if name not in self.job_names.positions:
+                self._unknown_parts.append((job, name, spot.at(position)))
+            elif self.job_names.positions[name] in parts:
                 self.problem(spot.at(position), f"subassembly {shown(name)} is listed twice. Remove one.")
             else:
-                parts[self.job_index[name]] = None
+                parts[self.job_names.positions[name]] = None
         return tuple(parts)
+
+    def _unknown_part(self, jobs: Sequence[Job], job: int, name: str) -> str:
+        """Its hint offers no job that is listed already, is cancelled or would close a cycle."""
+        if name in self.routes.products:
+            return f"subassembly {shown(name)} is a product. Add a job that makes it, and name that job."
+        users: dict[int, list[int]] = {}
+        for index, each in enumerate(jobs):
+            for part in each.subassemblies:
+                users.setdefault(part, []).append(index)
+        later = [job]
+        for index in later:
+            later += users.pop(index, ())
+        refused = [jobs[index] for index in (*later, *jobs[job].subassemblies)]
+        refused += [each for each in jobs if each.cancelled]
+        return unknown("subassembly", name, self.job_names.positions, (each.name for each in refused))
 
     def _check_cycles(self, jobs: Sequence[Job]) -> None:
         stuck = set(range(len(jobs))).difference(topological_order([job.subassemblies for job in jobs]))

@@ -1,19 +1,20 @@
 """Validates calendars and downtime."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fjsp_mpi.formats import dates, keys, limits, shifts
+from fjsp_mpi.formats import dates, keys, levels, limits, shifts
 from fjsp_mpi.formats.checker import Checker, Spot
-from fjsp_mpi.formats.problems import shown, unknown
+from fjsp_mpi.formats.problems import KeyPath, shown, unknown
 from fjsp_mpi.formats.values import in_range, is_blank
-from fjsp_mpi.model.hours import MINUTES_PER_WEEK, weekly_shifts
+from fjsp_mpi.model.hours import MINUTES_PER_WEEK, machine_hours, weekly_shifts
 from fjsp_mpi.model.long_operations import too_long_operations
-from fjsp_mpi.model.shop import Calendar, Shop, Span
-from fjsp_mpi.model.timing import least_setup
+from fjsp_mpi.model.shop import Calendar, Operation, Shop, Span
+from fjsp_mpi.model.timing import least_setup, processing_time
 
 _ROUND_THE_CLOCK = [(0, MINUTES_PER_WEEK)]
 _ENDS = ("from", "to")
@@ -31,7 +32,7 @@ class HoursReader:
             checker.problem(spot, f"calendars must map names to their shifts, not {shown(given)}.")
         elif isinstance(given, Mapping) and given:
             if checker.time_unit is None and not checker.calendar_failed:
-                checker.problem(spot, "calendars need a time_unit: seconds, minutes, hours or days.")
+                checker.missing(Spot(), spot, "calendars need a time_unit: seconds, minutes, hours or days.")
             for label, entry in given.items():
                 self._calendar(label, entry, spot.at(label))
 
@@ -39,9 +40,11 @@ class HoursReader:
         """Of each of the `count` machines at `spot`, whose calendar must exist."""
         if calendar is not None and calendar not in self.calendars and not self._failed:
             text = f"unknown calendar {shown(calendar)}. The shop has none, so give this one its shifts."
-            self.checker.problem(
-                spot.at("calendar"), unknown("calendar", calendar, self.calendars) if self.calendars else text
-            )
+            if self.calendars or not self.checker.has_strange_keys(Spot()):
+                message = (
+                    partial(unknown, "calendar", calendar, self.calendars) if self.calendars else lambda: text
+                )
+                self.checker.unknown_name(spot.at("calendar"), "calendar", calendar, message)
         return self._windows(given, spot.at("downtime"), "downtime", calendar in self._with_shifts, count)
 
     def _calendar(self, label: object, given: object, spot: Spot) -> None:
@@ -49,14 +52,14 @@ class HoursReader:
         spot = spot.called(f"calendar {shown(name or label)}")
         if name in self.calendars:
             self.checker.problem(spot, "is given twice. Remove one.")
-        before = len(self.checker.diagnostics.problems)
-        entry = {} if is_blank(given) else self.checker.mapping(given, spot, ("shifts", "holidays")) or {}
+        before = self.checker.fault_count
+        entry = {} if is_blank(given) else self.checker.mapping(given, spot, levels.CALENDAR) or {}
         spans: list[Span] = []
         for index, shift in enumerate(self._listed(entry.get("shifts"), spot.at("shifts"), "shifts")):
             spans += (some := self._shift(shift, spot.at("shifts", index)))
             self._shift_count += len(some)
             self.checker.limit(spot.at("shifts", index), "shifts", self._shift_count, limits.SHIFTS)
-        if not spans and len(self.checker.diagnostics.problems) == before:
+        if not spans and self.checker.fault_count == before:
             remedy = "Give it shifts, such as mon-fri 06:00 to 14:00, or daily 00:00 to 24:00."
             self.checker.problem(spot, f"is never open. {remedy}")
         has_shifts = weekly_shifts(Calendar("", tuple(spans))) != _ROUND_THE_CLOCK
@@ -81,7 +84,7 @@ class HoursReader:
                 return [(given.begin, given.end)]
             if not isinstance(given, Mapping):
                 given = dict(zip(("days", *_ENDS), shifts.split_shift(given), strict=True))
-            self.checker.mapping(given, spot, ("days", *_ENDS))
+            given = self.checker.mapping(given, spot, ("days", *_ENDS)) or {}
             days = self._part(given, "days", shifts.parse_days, spot)
             begin = self._part(given, "from", shifts.parse_clock, spot)
             end = self._part(given, "to", shifts.parse_end, spot)
@@ -94,7 +97,10 @@ class HoursReader:
         try:
             return parse(entry.get(key))
         except ValueError as error:
-            self.checker.problem(spot.at(key), f'"{key}" {error}')
+            if entry.get(key) is not None:
+                self.checker.problem(spot.at(key), f'"{key}" {error}')
+            else:
+                self.checker.missing(spot, spot.at(key), f'"{key}" {error}')
             return None
 
     def _windows(
@@ -139,8 +145,8 @@ class HoursReader:
     def _ends(self, given: object, spot: Spot) -> dict[str, Any] | None:
         pair: list[Any] = [given, None]
         if isinstance(given, Mapping):
-            self.checker.mapping(given, spot, _ENDS)
-            pair = [given.get(key) for key in _ENDS]
+            entry = self.checker.mapping(given, spot, _ENDS) or {}
+            pair = [entry.get(key) for key in _ENDS]
         elif isinstance(given, str) and " to " in given:
             pair = list(given.split(" to "))
         elif isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim):
@@ -150,7 +156,7 @@ class HoursReader:
         if len(pair) == 2 and not is_blank(pair[1]):
             return dict(zip(_ENDS, pair, strict=True))
         form = "" if isinstance(given, Mapping) else " Write the list as [[from, to], [from, to]]."
-        self.checker.problem(spot, f'needs a "from" and a "to", or one date for a whole day.{form}')
+        self.checker.missing(spot, spot, f'needs a "from" and a "to", or one date for a whole day.{form}')
         return None
 
     def _time(self, given: object, spot: Spot, is_end: bool = False) -> float:
@@ -185,21 +191,38 @@ def endless_operations(shop: Shop) -> Iterator[tuple[int, int, str]]:
 
 def check_lengths(checker: Checker, shop: Shop) -> None:
     """Refuses the operations that fit no open period, or never end. The shop is valid otherwise."""
+    faults: dict[KeyPath, tuple[Spot, str]] = {}  # one for each operation, however many jobs share it
     for index, position, machine in endless_operations(shop):
         text = f"would take more than {limits.SHIFT_YEARS} years of shifts on {shown(machine)},"
         text += " which is the limit. Check its time and the time_unit."
-        checker.problem(operation_spot(shop, index, position), text)
-    for index, position, needed, longest in too_long_operations(shop):
+        spot = operation_spot(shop, index, position)
+        faults.setdefault(spot.path, (spot, text))
+    too_long = too_long_operations(shop)
+    hours = [each.longest_open for each in machine_hours(shop)] if too_long else []
+    for index, position, needed, longest in too_long:
         job = shop.jobs[index]
         spot = operation_spot(shop, index, position)
         remedies = ["Mark it interruptible"]
-        if job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots):
+        can_split = job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots)
+        if can_split and _small_sublot_fits(shop, job.operations[position], hours):
             remedies.append("allow smaller sublots (max_sublots, min_sublot)")
         text = (
             f"fits no open period on any of its machines: it needs {needed:.10g} {shop.time_unit} without a"
             f" break, setup included, where the longest is {longest:.10g}."
         )
-        checker.problem(spot, f"{text} {', '.join(remedies)}, or lengthen the shifts.")
+        faults.setdefault(spot.path, (spot, f"{text} {', '.join(remedies)}, or lengthen the shifts."))
+    for spot, text in faults.values():
+        checker.problem(spot, text)
+
+
+def _small_sublot_fits(shop: Shop, operation: Operation, longest_open: Sequence[float]) -> bool:
+    """Setups and fixed times do not shrink with the sublot."""
+    size = limits.SMALLEST_QUANTITY if shop.fractional_sublots else 1.0
+    return any(
+        least_setup(shop, option[0], operation) + processing_time(operation, option, size)
+        <= longest_open[option[0]]
+        for option in operation.machines
+    )
 
 
 def operation_spot(shop: Shop, job: int, position: int) -> Spot:

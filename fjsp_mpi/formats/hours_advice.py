@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
+from fjsp_mpi.formats.closed_hours import operation_spot
+from fjsp_mpi.formats.compact import counted_machines
 from fjsp_mpi.formats.problems import KeyPath, shown
 from fjsp_mpi.formats.shifts import DAY, clock_text
 from fjsp_mpi.model.hours import machine_hours
-from fjsp_mpi.model.machine_sequence import earlier, fixed_sequences
+from fjsp_mpi.model.machine_sequence import earlier, fixed_sequences, last_fixed_operations
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.model.timing import least_setup
+from fjsp_mpi.model.timing import least_setup, processing_time
 
 Advice = Iterator[tuple[KeyPath, str]]
 _LONGEST_NIGHT = 16 * 60  # two shifts as one
@@ -36,9 +38,11 @@ def long_night_shifts(shop: Shop) -> Advice:
 
 def empty_windows(shop: Shop) -> Advice:
     text = "ends as it starts, so it closes nothing. For a whole day, give its date alone."
-    for index, machine in enumerate(shop.machines):
+    index = 0
+    for machine, count in counted_machines(shop):
         if any(begin == end for begin, end in machine.downtime):
             yield ("machines", index, "downtime"), f"machine {shown(machine.name)}: some downtime {text}"
+        index += count
     for calendar in shop.calendars:
         if any(begin == end for begin, end in calendar.holidays):
             yield (
@@ -52,16 +56,22 @@ def too_short_open_periods(shop: Shop) -> Advice:
     longest = [hours.longest_open for hours in machine_hours(shop)] if shop.calendars else []
     if all(map(math.isinf, longest)):
         return
+    set_up_for, seen = last_fixed_operations(shop), set()
     for index, job in enumerate(shop.jobs):
         size = shop.smallest_sublot(job) if shop.most_sublots(job) > 1 else job.quantity
         for position, operation in enumerate(() if job.cancelled else job.operations):
             for machine, per_unit in () if operation.interruptible else operation.machines:
-                setup = least_setup(shop, machine, operation)
-                if earlier(longest[machine], setup + size * per_unit):
-                    name = shop.machines[machine].name
-                    owner = f"job {shown(job.name)}, operation {position + 1}"
-                    text = f"fits no open period of {shown(name)}, so it will never run there."
-                    yield ("jobs", index, "operations", position, "machines", name), f"{owner}: {text}"
+                needed = least_setup(shop, machine, operation) + processing_time(
+                    operation, (machine, per_unit), size
+                )
+                if set_up_for.get(machine) == (job.name, position + 1):
+                    needed -= operation.setup_time_on(machine)
+                if earlier(longest[machine], needed):
+                    name, (path, owner) = shop.machines[machine].name, operation_spot(shop, index, position)
+                    if (path, machine) not in seen:  # the jobs of a product share their operations
+                        seen.add((path, machine))
+                        text = f"fits no open period of {shown(name)}, so it will never run there."
+                        yield (*path, "machines", name), f"{owner}: {text}"
 
 
 def overlapping_fixed_work(shop: Shop) -> Advice:

@@ -267,6 +267,7 @@ COUNT = Key(
     "count",
     "count",
     "How many identical machines there are. With 2, Lathe is the work centre of Lathe 1 and Lathe 2.",
+    remark="Default: 1. See [work centres](#work-centres).",
 )
 WINDOW_END = Key("from", "moment", "Either end of a holiday or of downtime.")
 TIME = Key(

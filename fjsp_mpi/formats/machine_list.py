@@ -1,16 +1,16 @@
 """Validates the `machines` of a shop given as plain data, and knows what their names stand for."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats import keys, levels, limits
 from fjsp_mpi.formats.checker import Checker, Spot, yaml_typo
 from fjsp_mpi.formats.closed_hours import HoursReader
 from fjsp_mpi.formats.problems import shown, unknown
 from fjsp_mpi.model.shop import Machine
 
-_KEYS = [*(key.name for key in keys.MACHINE), keys.COUNT.name, "downtime"]
 _DETAILS = (*keys.without_name(keys.MACHINE), keys.COUNT)
+_GROUPING = (keys.COUNT, keys.named(keys.MACHINE, "member_of"))
 
 
 def member_names(name: str, count: int) -> list[str]:
@@ -28,14 +28,18 @@ class MachineReader:
         """For each machine, the position of its entry in the list."""
         self.indices: dict[str, list[int]] = {}
         self.work_centres: dict[str, list[int]] = {}
+        self.has_clashes = False
         spot = Spot(("machines",))
         entries = checker.sequence(given, spot, "machines")
         if given is None:
-            checker.problem(spot, 'the shop has no "machines". List them, as in machines: [Saw, Mill].')
+            checker.missing(
+                Spot(), spot, 'the shop has no "machines". List them, as in machines: [Saw, Mill].'
+            )
         # While it is unclear which machines there are, a name that is not found is no new fault.
         self._is_unclear = given is None or entries is None
         checker.limit(spot, "machines", len(entries or ()), limits.MACHINES)
-        names, _ = checker.names(entries or (), "machine")
+        names, _, is_unclear = checker.names(entries or (), "machine", levels.MACHINE)
+        self._is_unclear |= is_unclear
         for position, (name, entry) in enumerate(zip(names, entries or (), strict=True)):
             self._add(name, entry, position)
         self._index_names()
@@ -44,34 +48,37 @@ class MachineReader:
         """Reports an unknown name. The names in `taken` are in use beside it, and `value` follows it."""
         name = self.checker.name(given, spot, "a machine's name")
         if name is not None and name not in self.indices and not self._is_unclear:
-            used = {index for other in taken for index in self.indices.get(str(other), ())}
-            blocked = [other for other, some in self.indices.items() if not used.isdisjoint(some)]
-            self.checker.problem(
-                spot, yaml_typo(name, value) or unknown("machine", name, self.indices, blocked)
+            self.checker.unknown_name(
+                spot, "machine", name, lambda: yaml_typo(name, value) or self._unknown(name, taken)
             )
         return self.indices.get(name or "", [])
 
     def overlap(self, first: str, second: str, machine: int) -> str | None:
-        """Says how two different names both stand for a machine, unless their clash is reported already."""
+        """Says how two different names both stand for a machine. None if they are one name."""
         name, centre = self.machines[machine].name, self.machines[machine].member_of
         if first == second or {first, second} != {name, centre}:
             return None
         return f"machine {shown(name)} is named both alone and through its work centre {shown(centre)}."
 
+    def _unknown(self, name: str, taken: Iterable[object]) -> str:
+        used = {index for other in taken for index in self.indices.get(str(other), ())}
+        refused = [other for other, some in self.indices.items() if not used.isdisjoint(some)]
+        return unknown("machine", name, self.indices, refused)
+
     def _add(self, name: str, given: object, position: int) -> None:
         spot = Spot(("machines", position), f"machine {shown(name)}")
         entry: Mapping[str, Any] = {}
         if isinstance(given, Mapping):
-            entry = self.checker.mapping(given, spot, _KEYS) or {}
-        before = len(self.checker.diagnostics.problems)
+            entry = self.checker.mapping(given, spot, levels.MACHINE) or {}
         values = self.checker.values(entry, spot, _DETAILS)
-        self._is_unclear |= len(self.checker.diagnostics.problems) > before
+        is_lost = any(self.checker.is_faulty(entry, key) for key in _GROUPING)
+        self._is_unclear |= is_lost or self.checker.has_strange_keys(spot)
         count = values.pop("count") or 1
+        self.checker.limit(spot.at("count"), "machines", len(self.machines) + count, limits.MACHINES)
         if count > 1:
             self._check_count(name, count, values["member_of"], spot)
             values["member_of"] = name
         downtime = self._hours.downtime(entry.get("downtime"), spot, values["calendar"], count)
-        self.checker.limit(spot.at("count"), "machines", len(self.machines) + count, limits.MACHINES)
         fields = keys.model_fields(_DETAILS[:-1], values)
         self.machines += [Machine(each, downtime=downtime, **fields) for each in member_names(name, count)]
         self.entry_of += [position] * count
@@ -93,31 +100,25 @@ class MachineReader:
             first = self.indices.setdefault(machine.name, [index])[0]
             if machine.member_of is not None:
                 self.work_centres.setdefault(machine.member_of, []).append(index)
-            # Two entries of one name are reported with the names.
-            if first != index and self._is_counted(first) != self._is_counted(index):
+            if self._is_counted(first) != self._is_counted(index):
                 counted, single = (first, index) if self._is_counted(first) else (index, first)
-                centre = shown(self.machines[counted].member_of)
-                text = f"the count of {centre} at {self._location(counted)} makes a machine of this name too."
-                clashes[single] = f"{text} Rename one."
+                centre = f"{shown(self.machines[counted].member_of)} at {self._location(counted)}"
+                clashes[single] = f"the count of {centre} makes a machine of this name too. Rename one."
         for centre, members in self.work_centres.items():
-            if centre in self.indices and not (self._is_counted(members[0]) and self._is_single(centre)):
-                machine_index = self.indices[centre][0]
-                text = f"the work centre {shown(centre)} at {self._location(members[0])} has the same name."
-                clashes.setdefault(machine_index, f"{text} Rename the machine or the work centre.")
+            for index in self.indices.get(centre, ()):
+                # Two entries of one name are reported with the names.
+                if self._is_counted(index) or not any(map(self._is_counted, members)):
+                    text = f"a work centre has the same name, at {self._location(members[0])}. Rename one."
+                    clashes.setdefault(index, text)
         for index, text in clashes.items():
             owner = f"machine {shown(self.machines[index].name)}"
             self.checker.problem(Spot(("machines", self.entry_of[index], "name"), owner), text)
-        self.has_clashes = len(self.indices) < len(self.machines) or not self.indices.keys().isdisjoint(
-            self.work_centres
-        )
         self.indices |= self.work_centres
+        self.has_clashes = len(self.indices) < len(self.machines) + len(self.work_centres)
 
     def _is_counted(self, machine: int) -> bool:
-        neighbours: Sequence[int] = self.entry_of[max(machine - 1, 0) : machine + 2]
+        neighbours = self.entry_of[max(machine - 1, 0) : machine + 2]
         return neighbours.count(self.entry_of[machine]) > 1
-
-    def _is_single(self, name: str) -> bool:
-        return not self._is_counted(self.indices[name][0])
 
     def _location(self, machine: int) -> str:
         return (

@@ -44,6 +44,11 @@ class Diagnostics:
             )
         self.problems[f"{location}: {text}" if location else text] = None
 
+    def reword(self, location: str, text: str, new_text: str) -> None:
+        """Changes a problem that is recorded already, and keeps its place."""
+        old, new = (f"{location}: {each}" if location else each for each in (text, new_text))
+        self.problems = {new if problem == old else problem: None for problem in self.problems}
+
     def note(self, location: str, text: str) -> None:
         if len(self.notes) < limits.PROBLEMS:
             self.notes.append(f"{location}: {text}" if location else text)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats import keys, levels, limits
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.machine_list import MachineReader
-from fjsp_mpi.formats.problems import shown, unknown
+from fjsp_mpi.formats.problems import KeyPath, shown, unknown
 from fjsp_mpi.formats.setup_tables import SetupReader
 from fjsp_mpi.formats.values import is_blank, to_name
 from fjsp_mpi.model.shop import Mode, Operation, Product, default_family
@@ -15,11 +16,9 @@ from fjsp_mpi.model.shop import Mode, Operation, Product, default_family
 MOST_OPTIONS = 5_000_000
 """Eligible machines over all operations, in a shop with work centres, where one word can stand for 255."""
 
-_OPERATION_KEYS = ["machines", "modes", *(key.name for key in keys.OPERATION)]
-_MODE_KEYS = ["machine", "time", *(key.name for key in keys.MODE), "outsourced"]
 _OUTSOURCED = keys.named(keys.OPERATION, "outsourced")
 _PLAIN_MODE = Mode()
-_Option = tuple[object, Sequence[int], float, Mode, tuple[str | int, ...]]
+_Option = tuple[object, Sequence[int], float, Mode, KeyPath]
 """A name as given, the machines that it stands for, their time and mode, and the steps to it."""
 
 
@@ -30,6 +29,7 @@ class RouteReader:
         self.checker, self._machines, self._setups = checker, machines, setups
         self.products: dict[str, Product] = {}
         self._unused: dict[str, Spot] = {}
+        self._unclear_families: set[KeyPath] = set()
         self._option_count = 0
         self._products_failed = not isinstance(products, Mapping) and not is_blank(products)
         if self._products_failed:
@@ -57,30 +57,32 @@ class RouteReader:
         if steps is not None and not steps:
             product = " or a product" if kind == "job" and self.products else ""
             text = f"has no operations. Give it at least one{product}, or remove the {kind}."
-            self.checker.problem(spot.at("operations"), text)
+            self.checker.missing(spot, spot.at("operations"), text)
         operations = []
         for position, step in enumerate(steps or (), start=1):
             here, family = _step_spot(spot, position), default_family(owner, position)
             operations.append(operation := self._operation(step, here, family))
             if kind == "job":
-                self._setups.check_family(
-                    operation.machines, operation.family, here, operation.family != family
-                )
+                self._check_family(operation, here, family)
         return tuple(operations)
 
     def of_product(self, name: str, spot: Spot) -> tuple[Operation, ...]:
         """Setup tables need to list a product's families only once a job takes its route."""
         if name not in self.products:
             none = f'unknown product {shown(name)}. The shop has none, so give its route under "products".'
-            if not self._products_failed:
-                self.checker.problem(spot, unknown("product", name, self.products) if self.products else none)
+            if not self._products_failed and (self.products or not self.checker.has_strange_keys(Spot())):
+                message = partial(unknown, "product", name, self.products) if self.products else lambda: none
+                self.checker.unknown_name(spot, "product", name, message)
             return ()
         operations = self.products[name].operations
         if (product := self._unused.pop(name, None)) is not None:
             for position, step in enumerate(operations, start=1):
-                is_named = step.family != default_family(name, position)
-                self._setups.check_family(step.machines, step.family, _step_spot(product, position), is_named)
+                self._check_family(step, _step_spot(product, position), default_family(name, position))
         return operations
+
+    def _check_family(self, operation: Operation, spot: Spot, default: str) -> None:
+        if spot.path not in self._unclear_families:
+            self._setups.check_family(operation.machines, operation.family, spot, operation.family != default)
 
     def _read_products(self, given: Mapping[Any, Any]) -> None:
         self.checker.limit(Spot(("products",)), "products", len(given), limits.JOBS)
@@ -91,17 +93,25 @@ class RouteReader:
             spot = Spot(("products", label), f"product {shown(name or label)}")
             if name in self.products:
                 self.checker.problem(spot, "is given twice. Remove one.")
-            entry = {} if is_blank(value) else self.checker.mapping(value, spot, ("operations",))
+            if isinstance(value, list | tuple):
+                self.checker.problem(spot, 'is a bare list. Put its route under "operations".')
+                entry = None
+            else:
+                entry = {} if is_blank(value) else self.checker.mapping(value, spot, levels.PRODUCT)
             route = () if entry is None else self.route(entry.get("operations"), spot, name or "", "product")
+            self._products_failed |= name is None
             if name is not None:
                 self.products[name], self._unused[name] = Product(name, route), spot
 
     def _operation(self, given: object, spot: Spot, family: str) -> Operation:
-        entry = self.checker.mapping(given, spot, _OPERATION_KEYS)
+        entry = self.checker.mapping(given, spot, levels.OPERATION)
         if entry is None:
             return Operation(family)
         values = keys.model_fields(keys.OPERATION, self.checker.values(entry, spot, keys.OPERATION))
-        values["family"] = values["family"] or family
+        if values["family"] is None:
+            values["family"] = family
+            if not is_blank(entry.get("family")) or self.checker.has_strange_keys(spot):
+                self._unclear_families.add(spot.path)
         times, modes = entry.get("machines"), entry.get("modes")
         has_times = bool(times) if isinstance(times, Mapping) else not is_blank(times)
         has_modes = bool(modes) if isinstance(modes, list | tuple) else not is_blank(modes)
@@ -119,7 +129,7 @@ class RouteReader:
             options = self._times(times, spot.at("machines"))
         elif not outsourced:
             text = "has no machines. Give it a machine and a time, or an outsourced lead time."
-            self.checker.problem(spot, text)
+            self.checker.missing(spot, spot, text)
         machines, own = self._expanded(options, spot.at("modes" if has_modes else "machines"))
         return Operation(machines=machines, modes=own, **values)
 
@@ -152,7 +162,7 @@ class RouteReader:
         options = []
         for index, mode in enumerate(modes):
             here = spot.at("modes", index).called(f"{spot.owner}, mode {index + 1}")
-            entry = self.checker.mapping(mode, here, _MODE_KEYS)
+            entry = self.checker.mapping(mode, here, levels.MODE)
             if entry is None:
                 continue
             if is_blank(entry.get("outsourced")):
@@ -161,7 +171,7 @@ class RouteReader:
                 text = "a choice between outsourcing and other modes is not supported yet."
                 self.checker.problem(here, f"{text} Keep this mode alone, or only the modes with machines.")
                 return []
-            elif extra := [key for key in _MODE_KEYS[:-1] if not is_blank(entry.get(key))]:
+            elif extra := [key for key in levels.MODE[:-1] if not is_blank(entry.get(key))]:
                 self.checker.problem(
                     here, f"is outsourced, so it has no {' or '.join(extra)}. Keep one of the two."
                 )
@@ -173,11 +183,11 @@ class RouteReader:
         name, time = entry.get("machine"), entry.get("time")
         mode = Mode(**keys.model_fields(keys.MODE, self.checker.values(entry, spot, keys.MODE)))
         if name is None:
-            self.checker.problem(spot, "has no machine. Write it as in {machine: Saw, time: 2}.")
+            self.checker.missing(spot, spot, "has no machine. Write it as in {machine: Saw, time: 2}.")
             return []
         machines = self._machines.named(name, spot.at("machine"), taken)
         if is_blank(time) and is_blank(entry.get("fixed_time")):
-            self.checker.problem(spot, "has no time. Give it a time per unit, or a fixed_time.")
+            self.checker.missing(spot, spot, "has no time. Give it a time per unit, or a fixed_time.")
         per_unit = 0.0 if is_blank(time) else self._time(time, name, spot.at("time"))
         return [(name, machines, per_unit, mode, (index, "machine"))]
 
@@ -208,6 +218,8 @@ class RouteReader:
         text = f"machine {shown(second)} is listed twice. Remove one."
         if overlap := self._machines.overlap(to_name(first), to_name(second), machine):
             text = f"{overlap} Name only the work centre, or each of its machines."
+        elif spot.path[-3] == "modes":
+            text = f"has two modes on {shown(second)}, which is not supported yet. Keep one."
         if not self._machines.has_clashes:
             self.checker.problem(spot, text)
 

@@ -35,7 +35,8 @@ def read_row(given: object, spot: Spot, checker: Checker) -> ScheduledOperation 
         try:
             row[name] = convert(entry.get(name))
         except ValueError as error:
-            checker.problem(
-                spot.at(name), f"{name} {error}" if name in entry else f'the key "{name}" is missing.'
-            )
+            if name in entry:
+                checker.problem(spot.at(name), f"{name} {error}")
+            else:
+                checker.missing(spot, spot.at(name), f'the key "{name}" is missing.')
     return ScheduledOperation(**row) if len(row) == len(FIELDS) else None

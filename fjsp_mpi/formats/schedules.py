@@ -13,8 +13,9 @@ from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.problems import Diagnostics, shown
 from fjsp_mpi.formats.schedule_rows import DATES, FIELDS, TIMES, read_row, row_mapping
 from fjsp_mpi.formats.sheets.cells import write_csv
+from fjsp_mpi.formats.sheets.headings import Columns
 from fjsp_mpi.formats.sheets.sheet import Sheet, csv_sheet
-from fjsp_mpi.formats.sheets.table import Columns, DecimalMarks, SheetTable
+from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
 from fjsp_mpi.formats.sheets.workbook import read_workbook
 from fjsp_mpi.formats.text import read_text
 from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number
@@ -97,6 +98,7 @@ def _build(data: object, checker: Checker) -> Schedule:
         read_row(entry, Spot(("operations", n), f"row {n + 1}"), checker) for n, entry in enumerate(entries)
     ]
     objectives = _objectives(data.get("objectives"), checker)
+    checker.count_repeats()
     checker.diagnostics.raise_problems()
     return Schedule(tuple(filter(None, rows)), objectives)
 

@@ -7,6 +7,7 @@ from typing import Any
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.schedule_rows import DATES, TIMES
 from fjsp_mpi.formats.values import tidy
+from fjsp_mpi.model.objectives import DEFINITIONS
 
 _NAME = {"type": ["string", "integer"], "minLength": 1}
 _TIME = {"type": "number", "minimum": 0, "maximum": tidy(limits.TIME)}
@@ -18,20 +19,13 @@ def schema_text() -> str:
 
 def shop_schema() -> dict[str, Any]:
     """It covers form and ranges. Names that must match each other are left to `fjsp-mpi check`."""
-    times = {
-        "type": "object",
-        "additionalProperties": _TIME,
-        "minProperties": 1,
-        "description": "Time per unit on each eligible machine.",
-    }
-    operation = _object(keys.OPERATION, machines=times)
-    operation["oneOf"] = [{"required": ["machines"]}, {"required": ["outsourced"]}]
+    route = _list({"$ref": "#/$defs/operation"}, "The route, in order.") | {"minItems": 1}
     job = _object(
         keys.JOB,
-        "operations",
         subassemblies=_list(_NAME, "Jobs that finish first.") | {"uniqueItems": True},
-        operations=_list(operation, "The route, in order.") | {"minItems": 1},
-    )
+        operations=route,
+    ) | _one_of("operations", "product")
+    product = _object((), "operations", operations=route)
     table = _object(
         (),
         "families",
@@ -43,20 +37,67 @@ def shop_schema() -> dict[str, Any]:
         },
         matrix=_list({"type": "array", "items": _TIME}, "Row: the family before. Column: the family next."),
     )
-    machine = _object(keys.MACHINE, downtime=_windows("When the machine cannot work."))
+    machine = _object((*keys.MACHINE, keys.COUNT), downtime=_windows("When the machine cannot work."))
+    machine["properties"]["count"]["maximum"] = limits.MACHINES
     shop = _object(
         (*keys.SHOP, keys.DATE_ORDER),
         "machines",
         "jobs",
         machines=_list({"anyOf": [_NAME, machine]}, "Each is a name or a mapping."),
         jobs=_list(job, "The work to schedule.") | {"minItems": 1},
-        setups={"type": "object", "additionalProperties": table, "description": "A table per machine."},
+        setups={
+            "type": "object",
+            "additionalProperties": table,
+            "description": "A table per machine or work centre.",
+        },
+        products={
+            "type": "object",
+            "additionalProperties": product,
+            "description": "Routes that jobs can name.",
+        },
+        objectives={
+            "$ref": "#/$defs/objectives",
+            "description": "What to minimize. then begins the next rank.",
+        },
         calendars={"type": "object", "additionalProperties": _calendar(), "description": "By name."},
         replan=_replan(),
     )
     shop["properties"]["$schema"] = {"type": "string"}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "fjsp-mpi shop"}
-    return head | shop | {"dependentRequired": {"start": ["time_unit"], "calendars": ["time_unit"]}}
+    rules = {
+        "dependentRequired": {"start": ["time_unit"], "calendars": ["time_unit"]},
+        "not": {"required": ["objectives", "goal"]},
+    }
+    return head | shop | rules | {"$defs": {"operation": _operation(), "objectives": _objectives()}}
+
+
+def _operation() -> dict[str, Any]:
+    times = {
+        "type": "object",
+        "additionalProperties": _TIME,
+        "minProperties": 1,
+        "description": "Time per unit on each eligible machine or work centre.",
+    }
+    in_house = _object((keys.TIME, *keys.MODE), "machine", machine=_NAME)
+    in_house["anyOf"] = [{"required": ["time"]}, {"required": ["fixed_time"]}]
+    outsourced = _object([keys.named(keys.OPERATION, "outsourced")], "outsourced")
+    modes = {
+        "type": "array",
+        "minItems": 1,
+        "anyOf": [{"items": in_house}, {"items": outsourced, "maxItems": 1}],
+        "description": "The ways to run it, of which each sublot takes one.",
+    }
+    return _object(keys.OPERATION, machines=times, modes=modes) | _one_of("machines", "modes", "outsourced")
+
+
+def _objectives() -> dict[str, Any]:
+    name, weight = {"enum": list(DEFINITIONS)}, {"type": "number", "minimum": 0, "maximum": 1e12}
+    weights = _object((), **dict.fromkeys(DEFINITIONS, weight), then={"$ref": "#/$defs/objectives"})
+    return {"anyOf": [name, weights, {"type": "array", "items": {"anyOf": [name, weights]}}]}
+
+
+def _one_of(*names: str) -> dict[str, Any]:
+    return {"oneOf": [{"required": [name]} for name in names]}
 
 
 def _windows(description: str) -> dict[str, Any]:

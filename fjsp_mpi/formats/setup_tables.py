@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import suggestion
-from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats import keys, levels, limits
 from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.machine_list import MachineReader
 from fjsp_mpi.formats.problems import shown
@@ -73,9 +73,12 @@ class SetupReader:
             self._names |= dict.fromkeys(indices, name)
 
     def _table(self, given: object, spot: Spot) -> SetupTable | None:
-        entry = self.checker.mapping(given, spot, ("families", "initial", "matrix"))
-        families = None if entry is None else self._families(entry.get("families"), spot.at("families"))
-        if entry is None or families is None:
+        entry = self.checker.mapping(given, spot, levels.SETUP_TABLE)
+        if entry is None or (
+            self.checker.has_strange_keys(spot) and not {"families", "matrix"} <= entry.keys()
+        ):
+            return None
+        if (families := self._families(entry.get("families"), spot.at("families"))) is None:
             return None
         count = len(families)
         self._entries += count * (count + 1)

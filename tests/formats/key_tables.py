@@ -9,7 +9,12 @@ from fjsp_mpi.formats.sheets.layout import SHOP_KEYS
 COMMAND = "python -m tests.formats.key_tables"
 _DOCS = Path(__file__).parents[2] / "docs"
 _BEGIN, _END = f"<!-- begin generated: {COMMAND} -->", "<!-- end generated -->"
-_OWNERS = {"shop": SHOP_KEYS, "machine": keys.MACHINE, "job": keys.JOB, "operation": keys.OPERATION}
+_OWNERS = {
+    "shop": SHOP_KEYS,
+    "machine": (*keys.MACHINE, keys.COUNT),
+    "job": keys.JOB,
+    "operation": keys.OPERATION,
+}
 _VALUES = {
     "name": "text",
     "switch": "`true`, `false`",

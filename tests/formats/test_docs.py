@@ -6,6 +6,7 @@ import pytest
 
 from fjsp_mpi.formats import keys, limits, load_shop
 from fjsp_mpi.model.objectives import OBJECTIVES, STABILITY
+from fjsp_mpi.model.ranks import default_ranks, ranks_text
 from tests.formats import key_tables
 from tests.formats.helpers import write, write_tables
 from tests.shops import DATA
@@ -17,7 +18,26 @@ def page(name):
 
 def test_the_yaml_examples_load(tmp_path):
     examples = re.findall(r"```yaml\n(.*?)```", page("shop-format"), re.DOTALL)
-    assert [load_shop(write(tmp_path, "a.yaml", text)).jobs[0].due for text in examples] == [2400, 1920, 2520]
+    assert [load_shop(write(tmp_path, "a.yaml", text)).jobs[0].due for text in examples] == [
+        2400,
+        2880,
+        1920,
+        2520,
+    ]
+
+
+def test_the_examples_of_objectives_load(tmp_path):
+    lines = re.findall(r"^\| `((?:objectives|goal): .*?)` \|", page("shop-format"), re.MULTILINE)
+    rest = "\nmachines: []\njobs: [{operations: [{outsourced: 1}]}]"
+    assert [
+        ranks_text(default_ranks(load_shop(write(tmp_path, "a.yaml", line + rest)))) for line in lines
+    ] == [
+        "makespan",
+        "makespan + 2 x total_setup",
+        "total_tardiness, then makespan",
+        "late_jobs, then makespan + 2 x total_setup",
+        "total_tardiness, then weighted_completion + total_setup",
+    ]
 
 
 def test_the_table_examples_load(tmp_path):

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from dataclasses import replace
 
 import h5py
 import pytest
@@ -37,7 +38,7 @@ def test_a_file_of_each_format(version, name, tmp_path):
         assert run.shop.replan.fixed and set(run.shop.replan.fixed) < set(run.best.operations)
         assert "stability" in run.best.objectives
     else:
-        assert run.shop == example
+        assert run.shop == (replace(example, goal=None) if version == 1 else example)
     later = ({"weighted_completion": 1, "total_setup": 1},) if name == RANKED else ()
     assert run.settings.ranks[1:] == later
     assert run.history.best.shape == (36, 2)

@@ -1,0 +1,187 @@
+"""Turns the HDF5 group of a shop into plain data, for the builder to validate."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from fjsp_mpi.errors import InputError
+from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats.schedule_rows import FIELDS
+from fjsp_mpi.formats.shifts import Minutes
+from fjsp_mpi.model.objectives import DEFINITIONS
+from fjsp_mpi.model.ranks import written_ranks
+
+_MOST_LINKS = limits.OPERATIONS * limits.ELIGIBLE_MACHINES
+COUNTS = {"downtime": "downtime_count", "shifts": "shift_count", "holidays": "holiday_count"}
+_GROUPS = (
+    *("shop", "machines", "jobs", "subassemblies", "operations", "options", "setups"),
+    *("calendars", *COUNTS, "replan", "earlier", "fixed", "products", "objectives"),
+)
+
+
+def member(group: h5py.Group, name: str) -> Any:
+    """Follows no link out of the file."""
+    for step in name.split("/"):
+        if not isinstance(group.get(step, getlink=True), h5py.HardLink):
+            raise ValueError(f"{name} is missing")
+        group = group[step]
+    return group
+
+
+class ShopReader:
+    def __init__(self, group: h5py.Group, location: str) -> None:
+        self.group, self.location = group, location
+        self.entries_left = limits.SETUP_ENTRIES
+
+    def mapping(self) -> dict[str, Any]:
+        if strange := set(self.group).difference(_GROUPS):
+            raise InputError(
+                f"{self.location}: the shop has the unknown part {min(strange)!r}. Update fjsp-mpi."
+            )
+        (data,) = self.entries("shop", keys.SHOP, 1)
+        machines = self.entries("machines", keys.MACHINE, limits.MACHINES, "setup_table", "downtime_count")
+        self.attach_spans("downtime", machines)
+        jobs = self.entries("jobs", keys.JOB, limits.JOBS, "operation_count", "subassembly_count")
+        products = []
+        if "products" in self.group:
+            products = self.entries("products", (), limits.JOBS, "name", "operation_count")
+        owners = [*jobs, *products]
+        routes = _split_by_count(self.operations(machines), owners, "operation_count")
+        for owner, route in zip(owners, routes, strict=True):
+            owner["operations"] = route
+        parts = _split_by_count(self.named("subassemblies/job", jobs), jobs, "subassembly_count")
+        for job, some in zip(jobs, parts, strict=True):
+            job["subassemblies"] = some
+        numbers = {machine["name"]: machine.pop("setup_table") for machine in machines}
+        tables = {number: self.table(number) for number in set(numbers.values()) - {-1}}
+        setups = {name: tables[number] for name, number in numbers.items() if number != -1}
+        data |= {"calendars": self.calendars(), "replan": self.replan()}
+        data |= {"products": _by_name(products, "products"), "objectives": self.objectives()}
+        return data | {"machines": machines, "jobs": jobs, "setups": setups}
+
+    def operations(self, machines: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Those of the jobs, and then those of the products."""
+        operations = self.entries("operations", keys.OPERATION, 2 * limits.OPERATIONS, "option_count")
+        own = [
+            name
+            for name in self.datasets("options", keys.MODE, "machine", "time")
+            if name not in ("machine", "time")
+        ]
+        columns = [self.values(f"options/{name}", _MOST_LINKS) for name in ("time", *own)]
+        options = list(zip(self.named("options/machine", machines), *columns, strict=True))
+        for operation, some in zip(
+            operations, _split_by_count(options, operations, "option_count"), strict=True
+        ):
+            if own and any(value == value for option in some for value in option[2:]):
+                operation["modes"] = [
+                    {"machine": name, "time": time} | {k: v for k, v in zip(own, rest, strict=True) if v == v}
+                    for name, time, *rest in some
+                ]
+            else:
+                operation["machines"] = {option[0]: option[1] for option in some}
+                if len(operation["machines"]) < len(some):
+                    raise ValueError("an operation lists a machine twice")
+        return operations
+
+    def objectives(self) -> list[Any]:
+        if "objectives" not in self.group:
+            return []
+        rows = self.entries("objectives", (), len(DEFINITIONS), "rank", "name", "weight")
+        ranks: dict[int, dict[str, float]] = {}
+        for row in rows:
+            ranks.setdefault(row["rank"], {})[row["name"]] = row["weight"]
+        if sum(map(len, ranks.values())) < len(rows):
+            raise ValueError("an objective is listed twice")
+        return written_ranks([ranks[number] for number in range(len(ranks))])
+
+    def calendars(self) -> dict[str, Any]:
+        if "calendars" not in self.group:
+            return {}
+        entries = self.entries("calendars", (), limits.SHIFTS, "name", "shift_count", "holiday_count")
+        self.attach_spans("shifts", entries)
+        self.attach_spans("holidays", entries)
+        return _by_name(entries, "calendars")
+
+    def attach_spans(self, name: str, owners: list[dict[str, Any]]) -> None:
+        if name in self.group or any(COUNTS[name] in owner for owner in owners):
+            ends = zip(*(self.values(f"{name}/{end}", limits.WINDOWS) for end in ("from", "to")), strict=True)
+            spans = [Minutes(*span) if name == "shifts" else span for span in ends]
+            for owner, some in zip(owners, _split_by_count(spans, owners, COUNTS[name]), strict=True):
+                owner[name] = some
+
+    def replan(self) -> dict[str, Any] | None:
+        if not {"replan", "earlier", "fixed"} & set(self.group):
+            return None
+        (entry,) = self.entries("replan", keys.REPLAN, 1)
+        return entry | {
+            plan: self.entries(plan, (), limits.OPERATIONS, *FIELDS) for plan in ("earlier", "fixed")
+        }
+
+    def datasets(self, name: str, wanted: Sequence[keys.Key], *others: str) -> list[str]:
+        present = list(member(self.group, name))
+        if strange := set(present).difference(others, (key.name for key in wanted)):
+            raise InputError(
+                f"{self.location}: {name} has the unknown key {min(strange)!r}. Update fjsp-mpi."
+            )
+        return present
+
+    def entries(self, name: str, wanted: Sequence[keys.Key], most: int, *others: str) -> list[dict[str, Any]]:
+        """One mapping per row. NaN and empty text stand for no value."""
+        columns = {key: self.values(f"{name}/{key}", most) for key in self.datasets(name, wanted, *others)}
+        # A default is left out too, which spares its validation.
+        unset = {key.name: ("", key.default) for key in wanted} | dict.fromkeys(others, ("", None))
+        return [
+            {key: v for key, v in zip(columns, row, strict=True) if v == v and v not in unset[key]}
+            for row in zip(*columns.values(), strict=True)
+        ]
+
+    def named(self, name: str, entries: Sequence[dict[str, Any]]) -> list[str]:
+        names = {index: entry["name"] for index, entry in enumerate(entries)}
+        return [names[index] for index in self.values(name, _MOST_LINKS)]
+
+    def table(self, number: int) -> dict[str, Any]:
+        group = member(self.group, f"setups/{number}")
+        table: dict[str, Any] = {"families": self.values("families", limits.OPERATIONS, group)}
+        for name in ("initial", "matrix"):
+            dataset = member(group, name)
+            self.entries_left -= dataset.size
+            if self.entries_left < 0:
+                raise InputError(f"{self.location}: {limits.excess('setup entries', limits.SETUP_ENTRIES)}")
+            table[name] = _read(dataset, "uif")
+        return table
+
+    def values(self, name: str, most: int, group: h5py.Group | None = None) -> list[Any]:
+        dataset = member(self.group if group is None else group, name)
+        limits.enforce(self.location, f"entries in {name}", dataset.size, most)
+        values = _read(dataset, "uifS").reshape(dataset.size).tolist()
+        return [text.decode() for text in values] if dataset.dtype.kind == "S" else list(values)
+
+
+def _read(dataset: h5py.Dataset, kinds: str) -> NDArray[Any]:
+    if dataset.dtype.kind not in kinds or dataset.dtype.itemsize > 8 * limits.NAME_LENGTH:
+        raise ValueError(f"{dataset.name} has the wrong type")
+    if max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize > 8 * limits.SETUP_ENTRIES:
+        raise ValueError(f"{dataset.name} is too large")
+    if dataset.external or dataset.is_virtual:
+        raise ValueError(f"{dataset.name} is stored in another file")
+    return np.asarray(dataset[()])
+
+
+def _by_name(entries: Sequence[dict[str, Any]], what: str) -> dict[str, Any]:
+    by_name = {entry.pop("name"): entry for entry in entries}
+    if len(by_name) < len(entries):
+        raise ValueError(f"two {what} have one name")
+    return by_name
+
+
+def _split_by_count(items: list[Any], owners: Sequence[dict[str, Any]], count: str) -> list[list[Any]]:
+    """Slices of `items`, one per owner. Each owner's `count` gives the length, and is removed."""
+    counts = [owner.pop(count) for owner in owners]
+    if min(counts, default=0) < 0 or sum(counts) != len(items):
+        raise ValueError(f"{count} does not add up")
+    return [items[first:end] for first, end in pairwise(accumulate(counts, initial=0))]

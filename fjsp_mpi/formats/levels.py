@@ -1,0 +1,127 @@
+"""All the keys at each level of a shop, and what to say about a key that is not among them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from difflib import SequenceMatcher
+from typing import Any, NamedTuple
+
+from fjsp_mpi.errors import nearest, suggestion
+from fjsp_mpi.formats import keys
+
+
+def _level(declared: Sequence[keys.Key], *others: str) -> tuple[str, ...]:
+    return (*(key.name for key in declared), *others)
+
+
+SHOP = _level(
+    keys.SHOP,
+    *("objectives", "calendars", "machines", "products", "jobs", "setups", "replan"),
+    *(keys.DATE_ORDER.name, "$schema"),
+)
+MACHINE = _level(keys.MACHINE, keys.COUNT.name, "downtime")
+PRODUCT = ("operations",)
+JOB = _level(keys.JOB, "subassemblies", "operations")
+OPERATION = ("machines", "modes", *_level(keys.OPERATION))
+MODE = ("machine", "time", *_level(keys.MODE), "outsourced")
+CALENDAR = ("shifts", "holidays")
+SETUP_TABLE = ("families", "initial", "matrix")
+_LEVELS: dict[tuple[str, ...], str] = {
+    SHOP: "the shop",
+    MACHINE: "a machine",
+    PRODUCT: "a product",
+    JOB: "a job",
+    OPERATION: "an operation",
+    MODE: "a mode",
+    CALENDAR: "a calendar",
+    SETUP_TABLE: "a setup table",
+}
+
+# Once such a key is declared, its other names lead to it. Its entry here then has no effect.
+NOT_SUPPORTED = {
+    "max_wait": "A maximum wait",
+    "finish_by": "A hard deadline",
+    "pinned_at": "A pinned start",
+    "routes": "A choice of routes",
+    "batch_capacity": "Batching",
+    "resources": "An operator or a tool",
+    "needs": "A need for an operator or a tool",
+    "transport": "Transport between machines",
+    "cost": "A cost",
+    "cost_rate": "A cost",
+}
+_OTHER_NAMES = {
+    "max_wait": "max_lag max_time_lag max_delay max_gap max_wait_time max_waiting_time lag_max no_wait",
+    "finish_by": "latest_end latest_finish hard_deadline",
+    "lag": "min_lag min_time_lag min_delay min_wait lag_min",
+    "release": "earliest_start",
+    "due": "deadline due_date",
+    "quantity": "qty",
+    "outsourced": "lead_time",
+    "member_of": "work_centre work_center",
+    "operations": "route routing steps",
+}
+_KEY_OF = {
+    name.replace("_", ""): key for key, names in _OTHER_NAMES.items() for name in (key, *names.split())
+}
+MACHINES_FORM = "Give each machine with its time, as in machines: {Saw: 2}."
+_SUBLOT_LIMITS = ("maxsublotsize", "maxlotsize", "minsublots", "minsublotcount")
+_MACHINE_AND_TIME = ("machine", "time", "duration", "runtime", "processingtime", "cycletime")
+_RIVALS: dict[tuple[str, ...], tuple[str, ...]] = {
+    SHOP: ("objectives", "goal"),
+    JOB: ("product", "operations"),
+    OPERATION: ("machines", "modes", "outsourced"),
+    MODE: ("machine", "outsourced"),
+}
+"""Keys that exclude each other."""
+
+
+class Hint(NamedTuple):
+    text: str
+    meant: str | None = None
+    """The key that `text` offers."""
+    is_certain: bool = False
+    """Whether the unknown key is a mere slip for that one."""
+    otherwise: str | None = None
+    """What to say if the value does not suit that key."""
+
+
+def key_hint(key: str, entry: Mapping[Any, Any], known: Sequence[str]) -> Hint:
+    """What follows "unknown key KEY." It offers no key that `entry` has, or that one of its keys excludes."""
+    level = _LEVELS.get(tuple(known))
+    plain = re.sub(r"[\W_]", "", key.casefold()).replace("maximum", "max").replace("minimum", "min")
+    name = _KEY_OF.get(plain, key) if level else key
+    if level and name not in known and (text := _explanation(key, name, plain, entry[key], known)):
+        return Hint(text)
+    rivals = _RIVALS.get(tuple(known), ())
+    refused = [
+        each for each in known if each in entry or (each in rivals and not entry.keys().isdisjoint(rivals))
+    ]
+    homes = [words for each, words in _LEVELS.items() if level and name in each and name not in known]
+    elsewhere = f"It is a key of {' or '.join(homes)}, not of {level}." if homes else None
+    choices = elsewhere or suggestion("", known, refused)
+    meant = nearest(name, known)
+    if meant is None or (homes and meant.removesuffix("s") != name.removesuffix("s")):
+        return Hint(choices)
+    is_certain = _is_slip(name, meant)
+    if meant not in refused:
+        return Hint(f'Did you mean "{meant}"?', meant, is_certain, elsewhere if is_certain else choices)
+    if elsewhere or not is_certain:
+        return Hint(choices)
+    given = meant if meant in entry else next(each for each in rivals if each in entry)
+    return Hint(f'Remove it, since "{given}" is given already.')
+
+
+def _explanation(key: str, name: str, plain: str, value: object, known: Sequence[str]) -> str | None:
+    """For a key whose meaning is clear, and which no known key can replace."""
+    planned = nearest(name, [*known, *NOT_SUPPORTED])
+    if planned in NOT_SUPPORTED and _is_slip(name, planned) and not any(planned in each for each in _LEVELS):
+        return f"{NOT_SUPPORTED[planned]}{'' if key == planned else f' ({planned})'} is not supported yet."
+    if known == JOB and plain in _SUBLOT_LIMITS:
+        return "Sublots have only a largest number (max_sublots) and a smallest size (min_sublot)."
+    if known == OPERATION and plain in _MACHINE_AND_TIME and not isinstance(value, Mapping):
+        return MACHINES_FORM
+    return None
+
+
+def _is_slip(name: str, key: str) -> bool:
+    return SequenceMatcher(None, name.casefold(), key).ratio() >= 0.8
