@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Operation, SetupTable, Shop, default_family
+from fjsp_mpi.model.options import options_of
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Need, Operation, Resource, SetupTable, Shop, default_family
 
 DATA = Path(__file__).parents[1] / "data"
 EXAMPLES = Path(__file__).parent / "examples"
@@ -24,6 +25,7 @@ FEATURES = (
 )
 EXTRAS = ("setup_times", "fixed_times", "priorities", "work_centres")
 HOURS = ("downtime", "shifts")
+STAFFING = ("needs", "several_needs", "capacities", "absences", "modes", "suppliers", "costs")
 
 
 def random_shop(seed, jobs=5, machines=4, operations=4, features=None):
@@ -175,8 +177,9 @@ def with_hours(shop, seed, downtime=True, shifts=True):
     def step_of(job, step):
         longest = max(
             (
-                setup + step.setup_time_on(at) + step.fixed_time_on(at) + job.quantity * time
-                for at, time in step.machines
+                setup + each.setup_time + each.fixed_time + job.quantity * each.time
+                for each in options_of(step)
+                if each.machine is not None
             ),
             default=0,
         )
@@ -189,3 +192,66 @@ def with_hours(shop, seed, downtime=True, shifts=True):
     start = rng.choice([None, datetime(2027, 3, 1) + timedelta(hours=rng.randrange(168))])
     timing = {"calendars": calendars, "time_unit": unit, "start": start} if shifts else {}
     return replace(shop, machines=machines, jobs=jobs, **timing)
+
+
+def with_resources(shop, seed, on=STAFFING):
+    """The shop with those of STAFFING that are `on`. Some team can always do the work."""
+    rng = random.Random(f"resources {seed}")
+    scale = max([1.0, *(job.quantity * t for job in shop.jobs for o in job.operations for _, t in o.machines)])
+
+    def price():
+        return rng.choice([0.0, 0.0, 1.0, 2.5]) if "costs" in on else 0.0
+
+    def resource(index):
+        begins = [float(round(rng.uniform(0, 6 * scale))) for _ in range(rng.randint(0, 3) * ("absences" in on))]
+        downtime = tuple((begin, begin + 1 + round(rng.uniform(0, scale))) for begin in begins)
+        capacity = rng.choice([1.0, 1.0, 2.0, 3.5]) if "capacities" in on else 1.0
+        has_shifts = "absences" in on and shop.calendars and rng.random() < 0.4
+        return Resource(f"R{index + 1}", capacity, "early" if has_shifts else None, downtime, price())
+
+    resources = tuple(resource(index) for index in range(rng.randint(1, 4) * ("needs" in on)))
+
+    def needs(machine):
+        """Any candidates will do, and one resource of its own is always among them."""
+        is_early = machine is not None and shop.machines[machine].calendar == "early"
+        usable = [index for index, each in enumerate(resources) if is_early or each.calendar is None]
+        count = min(len(usable), rng.choice([0, 1, 1, 1, 2, 3]) if "several_needs" in on else 1)
+        found = []
+        for own in rng.sample(usable, count):
+            others = [index for index in range(len(resources)) if index != own and rng.random() < 0.4]
+            one_of = rng.sample([own, *others], 1 + len(others))
+            amount = min(rng.choice([1.0, 1.0, 0.5, 2.0]), *(resources[index].capacity for index in one_of))
+            during = rng.choice(["all", "all", "run", "setup"]) if "several_needs" in on else "all"
+            found.append(Need(tuple(one_of), amount if "several_needs" in on else 1.0, during))
+        return tuple(found)
+
+    def step_of(step):
+        if step.outsourced is not None:
+            return replace(step, cost=price(), needs=needs(None) if rng.random() < 0.3 else ())
+        if not shop.calendars and rng.random() < 0.4:
+            return replace(step, cost=price(), needs=needs(None))
+        machines, modes = [], []
+        for (machine, time), mode in zip(step.machines, step.modes or [Mode()] * len(step.machines), strict=True):
+            for copy in range(rng.choice([1, 1, 2, 3]) if "modes" in on else 1):
+                machines.append((machine, time / (1 + copy % 2)))
+                modes.append(replace(mode, needs=needs(machine) or None, cost=price() or None))
+        for _ in range(rng.choice([0, 0, 0, 1, 2]) if "suppliers" in on else 0):
+            held = needs(None) if rng.random() < 0.3 else ()
+            modes.append(Mode(outsourced=float(rng.randint(0, round(scale))), cost=price() or None, needs=held or None))
+        says_nothing = set(modes) == {Mode()} and len(dict(machines)) == len(machines)
+        return replace(step, machines=tuple(machines), modes=() if says_nothing else tuple(modes), cost=price())
+
+    return replace(
+        shop,
+        resources=resources,
+        machines=tuple(replace(machine, cost_rate=price()) for machine in shop.machines),
+        jobs=tuple(replace(job, operations=tuple(map(step_of, job.operations))) for job in shop.jobs),
+    )
+
+
+def staffed_shop(seed, *sizes, **options):
+    """A `mixed_shop`, in half of the cases with closed periods, and with most of STAFFING."""
+    shop, rng = mixed_shop(seed, *sizes, **options), random.Random(f"staffed {seed}")
+    if rng.random() < 0.5:
+        shop = with_hours(shop, seed, rng.random() < 0.7, rng.random() < 0.7)
+    return with_resources(shop, seed, [name for name in STAFFING if rng.random() < 0.75])

@@ -39,12 +39,20 @@ cdef enum:  # the order of fjsp_mpi.model.objectives.OBJECTIVES
     LATE_JOBS
     MAX_TARDINESS
     WEIGHTED_COMPLETION
+    TOTAL_COST
     STABILITY  # only where the shop has an earlier plan, so it comes last
     OBJECTIVE_COUNT
 
 cdef enum:
-    MOST_OPTIONS = 255  # per gene
-    GREEDY = 255  # as a `choice`, asks the decoder to take the machine that ends the gene soonest
+    GREEDY = 65535  # as a `choice`, asks the decoder to take the option that ends the gene soonest
+    MOST_NEEDS = 16  # per option
+    STRICT = 32768  # in `staff`: the work waits for this resource, even if another is free
+
+cdef enum:  # the bits of Need.phases
+    SETUP_PHASE = 1
+    RUN_PHASE = 2
+
+ctypedef uint16_t Choice
 
 
 cdef struct Option:
@@ -57,6 +65,25 @@ cdef struct Extra:  # of an option; apart from it, so that shops without any rea
     double fixed  # processing per sublot
     double setup  # unless it follows the same operation
 
+cdef struct Mode:  # more of an option, in shops with needs, costs or several modes on one machine
+    double cost  # per unit
+    uint32_t first_need
+    uint16_t need_count
+    Choice leader  # the gene's quickest option on the same machine
+    Choice slower  # its next one there, or 0
+    uint16_t alike  # how many it has there
+
+cdef struct Need:  # an option's needs come in the order of their `count`
+    double amount
+    uint32_t first_candidate
+    uint16_t count
+    uint8_t phases
+    uint8_t listed  # its place among the mode's needs, as the shop lists them
+
+cdef struct Held:  # by fixed work
+    double begin, end, amount
+    int32_t resource
+
 cdef struct SetupState:  # what its last work leaves on a machine
     uint32_t row
     uint32_t operation  # its first option, which its sublots share
@@ -67,7 +94,8 @@ cdef struct Gene:
     uint32_t first_option
     uint16_t lot
     uint16_t job
-    uint8_t options
+    uint16_t options  # the leaders, one per machine, which come first
+    uint16_t modes  # all its options
     uint8_t flags
 
 cdef struct Lot:
@@ -82,11 +110,13 @@ cdef struct Job:
     int32_t genes
     uint8_t has_due, asap
 
-cdef struct Machine:
+cdef struct Machine:  # or a resource
     double release, load  # as its fixed work leaves it, as is `initial`
     double period, period_worked, longest, buckets_per_time, last_bucket  # hours.pxd explains these
+    double cost_rate, capacity
     SetupState initial
     int32_t first_window, window_count, cycle_first, first_bucket
+    int32_t users  # the most bookings that a resource can get
 
 cdef struct Window:
     double opens, closes
@@ -103,15 +133,24 @@ cdef struct Planned:  # a gene in the earlier plan
     uint8_t counts  # towards the stability
 
 cdef struct Constants:
-    double setup, stability  # the parts of these objectives that no search can change
+    double setup, stability, cost  # the parts of these objectives that no search can change
     double machine_change
+    double week, settled  # from `settled` on, all hours repeat each week
     uint8_t fractional, whole_times
 
 cdef struct Shop:
     int gene_count, option_count, lot_count, job_count
-    int machine_count  # `machines` has one more, for outsourced work
+    int machine_count  # `machines` has one more, for outsourced work, and then the resources
+    int resource_count, held_count
+    int staff_slots  # the most needs of any option
+    int most_modes
     const Option* options
     const Extra* extras  # per option, or NULL
+    const Mode* modes  # likewise
+    const Need* needs  # NULL in a shop without any
+    const uint16_t* candidates
+    const Held* held
+    const Machine* resources
     const Gene* genes
     const Lot* lots
     const Job* jobs
@@ -125,11 +164,12 @@ cdef struct Shop:
     const void* setups
     int setup_bytes  # 1 or 2 for unsigned integers, 4 or 8 for floats
     bint has_setups, has_sublots, has_assemblies, has_outsourcing, fractional, whole_times
-    bint has_hours, has_holds, avx2
-    int clock_machine  # the one whose shifts most machines resemble; -1 if most have none
+    bint has_hours  # also where there are needs, since work then waits in the same way
+    bint has_holds, has_costs, avx2
+    int clock_machine  # whose shifts most machines resemble, or else most resources; or -1
     int objective_count
     bint far_setups  # whether the table is too large to stay in the cache
-    int record_bytes, shares_at, delays_at, holds_at, order_at, choice_at, delayed_at, timing_at
+    int record_bytes, shares_at, delays_at, holds_at, order_at, choice_at, staff_at, delayed_at, timing_at
 
 # The head of a chromosome's record. The segments below follow it, at the offsets that Shop holds.
 cdef struct Chromosome:
@@ -157,9 +197,19 @@ cdef inline uint16_t* order_of(const Shop* shop, const Chromosome* chromosome) n
     return <uint16_t*>(<char*>chromosome + shop.order_at)
 
 
-cdef inline uint8_t* choice_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+cdef inline Choice* choice_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
     """Per gene, which of its options it takes."""
-    return <uint8_t*>chromosome + shop.choice_at
+    return <Choice*>(<char*>chromosome + shop.choice_at)
+
+
+cdef inline uint16_t* staff_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
+    """Per gene, `staff_slots` entries: for each need 1 + its resource, perhaps STRICT. An entry that names no
+    candidate of the need leaves the choice to the decoder, which writes it in."""
+    return <uint16_t*>(<char*>chromosome + shop.staff_at)
+
+
+cdef inline int resource_of(uint16_t staff) noexcept nogil:
+    return (staff & (STRICT - 1)) - 1
 
 
 cdef inline uint8_t* delayed_of(const Shop* shop, const Chromosome* chromosome) noexcept nogil:
@@ -228,8 +278,21 @@ cdef inline double late_after(double due) noexcept nogil:
     return due + 1.4142e-6 + 1e-12 * due
 
 
-cdef inline const Option* chosen(const Shop* shop, const uint8_t* choice, int gene) noexcept nogil:
+cdef inline const Option* chosen(const Shop* shop, const Choice* choice, int gene) noexcept nogil:
     return shop.options + shop.genes[gene].first_option + choice[gene]
+
+
+cdef inline bint is_away(const Shop* shop, const Option* option) noexcept nogil:
+    """Whether it is outsourced. A gene's flag says only that all its options are."""
+    return option.machine == shop.machine_count
+
+
+cdef inline int leader_of(const Shop* shop, int gene, int option) noexcept nogil:
+    return option if shop.modes == NULL else shop.modes[shop.genes[gene].first_option + option].leader
+
+
+cdef inline double unit_cost(const Shop* shop, const Option* option) noexcept nogil:
+    return shop.modes[option - shop.options].cost
 
 
 cdef inline bint must_precede(const Shop* shop, int earlier_gene, int later_gene) noexcept nogil:

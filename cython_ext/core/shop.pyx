@@ -40,6 +40,12 @@ cdef class ShopTables:
         shop.options = <Option*>structs(arrays["options"], sizeof(Option))
         if len(arrays["extras"]):
             shop.extras = <Extra*>structs(arrays["extras"], sizeof(Extra))
+        if len(arrays["modes"]):
+            shop.modes = <Mode*>structs(arrays["modes"], sizeof(Mode))
+        if len(arrays["needs"]):
+            shop.needs = <Need*>structs(arrays["needs"], sizeof(Need))
+        shop.candidates = <uint16_t*>structs(arrays["candidates"], sizeof(uint16_t))
+        shop.held = <Held*>structs(arrays["held"], sizeof(Held))
         shop.genes = <Gene*>structs(arrays["genes"], sizeof(Gene))
         shop.lots = <Lot*>structs(arrays["lots"], sizeof(Lot))
         shop.jobs = <Job*>structs(arrays["jobs"], sizeof(Job))
@@ -57,7 +63,11 @@ cdef class ShopTables:
         shop.option_count = len(arrays["options"])
         shop.lot_count = len(arrays["lots"])
         shop.job_count = len(arrays["jobs"])
-        shop.machine_count = len(arrays["machines"]) - 1
+        shop.machine_count = tables.machine_count
+        shop.resources = shop.machines + shop.machine_count + 1
+        shop.resource_count = len(arrays["machines"]) - 1 - shop.machine_count
+        shop.held_count, shop.staff_slots = len(arrays["held"]), tables.staff_slots
+        shop.most_modes, shop.has_costs = arrays["genes"]["modes"].max(), tables.has_costs
         shop.has_setups = tables.has_setups
         shop.far_setups = arrays["setups"].nbytes > CACHE_BYTES
         shop.has_sublots = shop.lot_count > shop.job_count
@@ -77,6 +87,7 @@ cdef class ShopTables:
         shop.holds_at = fields["holds"][1]
         shop.order_at = fields["order"][1]
         shop.choice_at = fields["choice"][1]
+        shop.staff_at = fields["staff"][1]
         shop.delayed_at = fields["delayed"][1]
         shop.timing_at = fields["timing"][1]
 

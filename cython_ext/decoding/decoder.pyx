@@ -4,24 +4,31 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint16_t
+from libc.string cimport memcpy
 
 from ..core.shop cimport (
-    FIRST, FIXED, GREEDY, LAST, MOST_OPTIONS, OUTSOURCED, UNFIT, Gene, Job, Option, ShopTables, choice_of,
-    delayed_of, delays_of, duration, earliest_start, holds_of, later, order_of, record_at, setup_for, sooner,
-    state_after, timing_of,
+    FIRST, FIXED, GREEDY, LAST, MOST_NEEDS, UNFIT, Choice, Gene, Job, Option, ShopTables, choice_of,
+    delayed_of, delays_of, duration, earliest_start, holds_of, is_away, later, order_of, record_at, setup_for,
+    sooner, staff_of, state_after, timing_of,
 )
 from .hours cimport Placement, holds_lead, place
 from .objectives cimport measure
+from .roster cimport Request
 from .sublots cimport size_lots
 from .timing_pass cimport KEEP_STARTS, SHIFTING, shift_right
 
-# Two types that only serve to compile schedule_genes twice.
+cdef enum:
+    MOST_STAFFED = 48  # options for which the greedy choice looks for resources, once one fits
+
+# Types that only serve to compile schedule_genes three times.
 ctypedef char AlwaysOpen
 ctypedef int ClosesAtTimes
+ctypedef double HasNeeds
 ctypedef fused Hours:
     AlwaysOpen
     ClosesAtTimes
+    HasNeeds
 
 
 cdef inline double gate(
@@ -61,39 +68,72 @@ cdef inline double open_end(
 
 
 cdef inline int soonest_option(
-    const Shop* shop, const Gene* gene, const MachineState* machines, double ready, double size, bint hours
+    const Shop* shop, const Gene* gene, const MachineState* machines, double ready, double size, bint hours,
+    double* ends,
 ) noexcept nogil:
     """The option that ends first; on a tie, the first listed. Those that fit no open period come last."""
     cdef const Option* options = shop.options + gene.first_option
-    cdef double ends[MOST_OPTIONS]
     cdef double soonest = INFINITY
     cdef Placement placed
     cdef int index, best = 0
-    for index in range(gene.options):
+    for index in range(gene.modes):
         ends[index] = open_end(shop, gene, options + index, machines, ready, size)
         best ^= (best ^ index) & -<int>(ends[index] < soonest)
         soonest = sooner(soonest, ends[index])
     while hours:
         placed = place_option(shop, gene, options + best, machines, ready, size, 0)
         soonest = UNFIT * (1 + placed.excess) if placed.excess else placed.end
-        if holds_lead(ends, gene.options, &best, soonest):
+        if holds_lead(ends, gene.modes, &best, soonest):
             break
+    return best
+
+
+cdef inline Placement place_staffed(
+    Decoder self, const Gene* gene, int index, double ready, double size, double not_before, uint16_t* staff
+) noexcept nogil:
+    cdef const Option* option = self.shop.options + gene.first_option + index
+    cdef const MachineState* machine = self.timeline.machines + option.machine
+    cdef Request request = Request(
+        gene, option, machine.free_at, ready, setup_for(self.shop, machine.state, gene, option),
+        duration(self.shop, gene, option, size), not_before,
+    )
+    return self.roster.place(&request, staff).times
+
+
+cdef int soonest_staffed(
+    Decoder self, const Gene* gene, double ready, double size, const uint16_t* staff
+) noexcept nogil:
+    """Resources only ever delay, so an option is placed only if it could win without them."""
+    cdef int best = soonest_option(self.shop, gene, self.timeline.machines, ready, size, False, self.ends)
+    cdef int leader = best, turn, index, tries = 0
+    cdef uint16_t team[MOST_NEEDS]
+    cdef double soonest = INFINITY, end
+    cdef Placement placed
+    for turn in range(gene.modes if gene.modes > 1 else 0):
+        index = leader if turn == 0 else turn - (turn <= leader)
+        if self.ends[index] < soonest and (tries < MOST_STAFFED or soonest >= UNFIT):
+            memcpy(team, staff, 2 * self.shop.staff_slots)
+            placed, tries = place_staffed(self, gene, index, ready, size, 0, team), tries + 1
+            end = UNFIT * (1 + placed.excess) if placed.excess else placed.end
+            if end < soonest:
+                best, soonest = index, end
     return best
 
 
 cdef void schedule_genes(
     Decoder self, Chromosome* chromosome, int first, int end, bint greedy, const Hours* kind
 ) noexcept nogil:
-    cdef bint hours = Hours is ClosesAtTimes
+    cdef bint hours = Hours is not AlwaysOpen
     cdef Shop shop = self.shop[0]  # copies, which no store can alias
     cdef Timeline line = self.timeline
     cdef const uint16_t* order = order_of(&shop, chromosome)
-    cdef uint8_t* choice = choice_of(&shop, chromosome)
+    cdef Choice* choice = choice_of(&shop, chromosome)
     cdef bint keep_starts = shop.planned != NULL and timing_of(&shop, chromosome)[0] & KEEP_STARTS
     cdef const Gene* gene
     cdef const Option* option
     cdef MachineState* machine
     cdef LotState* lot
+    cdef uint16_t* staff
     cdef Placement placed
     cdef double size, ready, setup, length, not_before = 0, total_setup = line.total_setup[0]
     cdef int position, index
@@ -111,13 +151,24 @@ cdef void schedule_genes(
             not_before = holds_of(&shop, chromosome)[index]
         if keep_starts:
             not_before = shop.planned[index].start
-        if greedy or choice[index] == GREEDY:
-            choice[index] = soonest_option(&shop, gene, line.machines, ready, size, hours)
+        if Hours is HasNeeds:
+            staff = staff_of(&shop, chromosome) + index * shop.staff_slots
+            if greedy or choice[index] == GREEDY:
+                choice[index] = soonest_staffed(self, gene, ready, size, staff)
+            placed = place_staffed(self, gene, choice[index], ready, size, not_before, staff)
+            if placed.excess > 0:
+                choice[index] = soonest_staffed(self, gene, ready, size, staff)
+                placed = place_staffed(self, gene, choice[index], ready, size, not_before, staff)
+                line.excess[0] += placed.excess
+        elif greedy or choice[index] == GREEDY:
+            choice[index] = soonest_option(&shop, gene, line.machines, ready, size, hours, self.ends)
         option = shop.options + gene.first_option + choice[index]
-        if hours:
+        if Hours is HasNeeds:
+            self.roster.book(index, option, staff, placed)
+        if Hours is ClosesAtTimes:
             placed = place_option(&shop, gene, option, line.machines, ready, size, not_before)
             if placed.excess > 0:  # too long for this machine's shifts: another may do
-                choice[index] = soonest_option(&shop, gene, line.machines, ready, size, True)
+                choice[index] = soonest_option(&shop, gene, line.machines, ready, size, True, self.ends)
                 option = shop.options + gene.first_option + choice[index]
                 placed = place_option(&shop, gene, option, line.machines, ready, size, not_before)
                 line.excess[0] += placed.excess
@@ -132,7 +183,7 @@ cdef void schedule_genes(
         line.start[index] = placed.start
         line.setup[index] = setup
         line.before[index] = machine.last_gene
-        if not gene.flags & OUTSOURCED:
+        if not is_away(&shop, option):
             machine.free_at = placed.end
             machine.load += setup + length
             machine.state = state_after(gene, option)
@@ -165,6 +216,8 @@ cdef class Decoder(Kernel):
         line.machines = <MachineState*>(line.job_end + shop.job_count)
         line.lots = <LotState*>(line.machines + shop.machine_count + 1)
         self.limits = <double*>self.scratch(shop.machine_count + 1 + shop.job_count, 8)
+        self.ends = <double*>self.scratch(shop.most_modes, 8)
+        self.roster, self.gene_order = Roster(tables), GeneOrder(tables)
 
     cdef void begin(self, Chromosome* chromosome) noexcept nogil:
         """Sizes the sublots and empties the shop."""
@@ -172,6 +225,7 @@ cdef class Decoder(Kernel):
         cdef Timeline* line = &self.timeline
         cdef int index
         size_lots(shop, chromosome, line.sizes)
+        self.roster.clear()
         line.total_setup[0], line.excess[0] = shop.constants.setup, 0
         for index in range(shop.job_count):
             line.job_end[index] = 0
@@ -183,10 +237,23 @@ cdef class Decoder(Kernel):
 
     cdef void walk(self, Chromosome* chromosome, int first, int end, bint greedy) noexcept nogil:
         """Schedules positions first .. end - 1. Greedy choices are written into the chromosome."""
-        if self.shop.has_hours:
+        if self.shop.needs != NULL:
+            schedule_genes(self, chromosome, first, end, greedy, <HasNeeds*>NULL)
+        elif self.shop.has_hours:
             schedule_genes(self, chromosome, first, end, greedy, <ClosesAtTimes*>NULL)
         else:
             schedule_genes(self, chromosome, first, end, greedy, <AlwaysOpen*>NULL)
+
+    cdef void sort_by_time(self, Chromosome* chromosome) noexcept nogil:
+        """Puts the order of the chromosome that was decoded last into the order of its ends. Where there
+        are needs the starts count, since no gene may then come after one that waits for it."""
+        cdef double* times = self.timeline.end if self.shop.needs == NULL else self.timeline.start
+        cdef int gene
+        for gene in range(self.shop.gene_count):
+            if self.timeline.sizes[self.shop.genes[gene].lot] == 0:
+                times[gene] = 0
+        self.gene_order.sort(order_of(self.shop, chromosome), times)
+        self.gene_order.respect_assemblies(order_of(self.shop, chromosome))
 
     cdef void finish(self, Chromosome* chromosome) noexcept nogil:
         cdef int index

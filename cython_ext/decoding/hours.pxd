@@ -31,6 +31,11 @@ cdef double latest_end(
 ) noexcept nogil
 
 
+cdef inline double tolerance(double moment) noexcept nogil:
+    """Rounding must not push work that ends with its shift into the next one."""
+    return 1e-8 + 1e-14 * moment
+
+
 cdef inline const Bucket* bucket_at(const Shop* shop, const Machine* machine, double moment) noexcept nogil:
     cdef int index = <int>sooner(moment * machine.buckets_per_time, machine.last_bucket)
     return shop.buckets + machine.first_bucket + index

@@ -1,11 +1,6 @@
 """The rarer cases of hours.pxd, which search a machine's windows. They stay out of the decoders' loops."""
 
 
-cdef inline double tolerance(double moment) noexcept nogil:
-    """Rounding must not push work that ends with its shift into the next one."""
-    return 1e-8 + 1e-14 * moment
-
-
 cdef inline Window window(const Shop* shop, const Machine* machine, int64_t index) noexcept nogil:
     cdef const Window* windows = shop.windows + machine.first_window
     if index < machine.window_count:

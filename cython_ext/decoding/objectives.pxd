@@ -4,11 +4,13 @@ from libc.math cimport INFINITY, fabs
 from ..core.shop cimport (
     ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, LATE_JOBS, MAKESPAN, MAX_FINISH_SEPARATION,
     MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_TARDINESS, MAX_WORKLOAD, OBJECTIVE_COUNT, STABILITY,
-    TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS,
-    TOTAL_WORKLOAD, WEIGHTED_COMPLETION, WORKLOAD_DIFFERENCE, Chromosome, Job, Planned, Shop, choice_of,
-    chosen, late_after, later, sooner,
+    TOTAL_COST, TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME,
+    TOTAL_TARDINESS, TOTAL_WORKLOAD, WEIGHTED_COMPLETION, WORKLOAD_DIFFERENCE, Chromosome, Job, Option,
+    Planned, Shop, choice_of, chosen, late_after, later, sooner, staff_of, unit_cost,
 )
 from .decoder cimport LotState, Timeline
+from .hours cimport Placement
+from .roster cimport staff_cost
 
 
 cdef inline void tally(double* values, int largest, int total, double value) noexcept nogil:
@@ -32,6 +34,25 @@ cdef inline double stability(
             moved += fabs(line.start[gene] - planned.start)
             changes += chosen(shop, choice_of(shop, chromosome), gene).machine != planned.machine
     return shop.constants.stability + moved + shop.constants.machine_change * changes
+
+
+cdef inline double total_cost(
+    const Shop* shop, const Timeline* line, const Chromosome* chromosome
+) noexcept nogil:
+    cdef const Option* option
+    cdef double cost = shop.constants.cost, size
+    cdef int index
+    for index in range(shop.machine_count):
+        cost += shop.machines[index].cost_rate * (line.machines[index].load - shop.machines[index].load)
+    for index in range(shop.gene_count):
+        size, option = line.sizes[shop.genes[index].lot], chosen(shop, choice_of(shop, chromosome), index)
+        cost += size * unit_cost(shop, option)
+        if size > 0 and shop.needs != NULL:
+            cost += staff_cost(
+                shop, option, staff_of(shop, chromosome) + index * shop.staff_slots,
+                Placement(line.setup_start[index], line.start[index], line.end[index], 0),
+            )
+    return cost
 
 
 cdef inline void measure(const Shop* shop, const Timeline* line, Chromosome* chromosome) noexcept nogil:
@@ -69,6 +90,8 @@ cdef inline void measure(const Shop* shop, const Timeline* line, Chromosome* chr
         least_load = sooner(least_load, line.machines[index].load)
     values[<int>WORKLOAD_DIFFERENCE] = later(0, values[<int>MAX_WORKLOAD] - least_load)
     values[<int>TOTAL_SETUP] = line.total_setup[0]
+    if shop.has_costs:
+        values[<int>TOTAL_COST] = total_cost(shop, line, chromosome)
     for index in range(STABILITY):
         chromosome.objectives[index] = values[index]
     if shop.planned != NULL:

@@ -24,5 +24,6 @@ cdef class PlainDecoder(Kernel):
     cdef uint32_t* taken  # per position: the option, its entry in the setup table, and the setup
     cdef uint32_t* entries
     cdef void* fetched
+    cdef double* ends  # per option of the gene in hand
     cdef public double weight
     cdef void decode(self, Chromosome** chromosomes, int count, bint greedy) noexcept nogil

@@ -9,8 +9,8 @@ from libc.stdint cimport uint8_t, uint16_t
 
 from ..core.greedy_avx2 cimport soonest_option_avx2
 from ..core.shop cimport (
-    MAKESPAN, MOST_OPTIONS, UNFIT, Gene, Shop, ShopTables, choice_of, earliest_start, later, order_of,
-    prefetch, record_at, sooner,
+    MAKESPAN, UNFIT, Choice, Gene, Shop, ShopTables, choice_of, earliest_start, later, order_of, prefetch,
+    record_at, sooner,
 )
 from .hours cimport Placement, holds_lead, place
 
@@ -53,10 +53,9 @@ cdef inline double end_on(
 
 cdef inline int soonest_option(
     const Shop* shop, const Option* options, const Gene* gene, const Lane* lane, const Setup* setups,
-    double ready, double* soonest, bint hours,
+    double ready, double* soonest, bint hours, double* ends,
 ) noexcept nogil:
     """Returns the first option that ends soonest, and writes that end."""
-    cdef double ends[MOST_OPTIONS]
     cdef double end, least = INFINITY
     cdef int index, machine, best = 0
     for index in range(gene.options):
@@ -129,9 +128,9 @@ cdef inline void decode_greedy(
                     blocks + first_blocks[order[0]], gene.options, lane.free_at, ready, &soonest
                 )
             elif shop.has_hours:
-                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, True)
+                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, True, self.ends)
             else:
-                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, False)
+                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, False, NULL)
             choice_of(&shop, chromosomes[index])[order[0]] = best
             lane.ready[gene.job] = lane.free_at[options[best].machine] = soonest
             lane.row[options[best].machine] = options[best].row
@@ -152,7 +151,7 @@ cdef inline void decode_encoded(
     cdef Lane lane = self.lanes[0]
     cdef const Option* options = self.options
     cdef const uint16_t* order = order_of(&shop, chromosome)
-    cdef const uint8_t* choice = choice_of(&shop, chromosome)
+    cdef const Choice* choice = choice_of(&shop, chromosome)
     cdef uint32_t* taken = self.taken
     cdef uint32_t* entries = self.entries
     cdef Setup* fetched = <Setup*>self.fetched
@@ -215,6 +214,7 @@ cdef class PlainDecoder(Kernel):
             self.lanes[index].free_at = <double*>self.scratch(shop.machine_count, 8)
             self.lanes[index].row = <uint32_t*>self.scratch(shop.machine_count, 4)
             self.lanes[index].ready = <double*>self.scratch(shop.job_count, 8)
+        self.ends = <double*>self.scratch(shop.most_modes, 8)
         self.taken = <uint32_t*>self.scratch(shop.gene_count, 4)
         self.entries = <uint32_t*>self.scratch(shop.gene_count, 4)
         self.fetched = self.scratch(shop.gene_count, shop.setup_bytes)

@@ -1,10 +1,11 @@
 # The timing pass: with all machine sequences fixed, start work later where no other job has to wait for it.
+# Work that holds a resource stays where it is.
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint16_t
 
 from ..core.shop cimport (
-    FIRST, FIXED, LAST, OUTSOURCED, Chromosome, Gene, Job, Option, Shop, choice_of, chosen, duration, later,
-    order_of, sooner, timing_of,
+    FIRST, FIXED, LAST, Choice, Chromosome, Gene, Job, Option, Shop, choice_of, chosen, duration, is_away,
+    later, order_of, sooner, timing_of,
 )
 from .decoder cimport Timeline, setup_start_of
 from .hours cimport latest_end
@@ -29,7 +30,7 @@ cdef inline void shift_right(
     const Shop* shop, Chromosome* chromosome, Timeline* line, double* limits
 ) noexcept nogil:
     cdef const uint16_t* order = order_of(shop, chromosome)
-    cdef const uint8_t* choice = choice_of(shop, chromosome)
+    cdef const Choice* choice = choice_of(shop, chromosome)
     cdef int flags = timing_of(shop, chromosome)[0], position, index, machine, link
     cdef double* needed_by = limits + shop.machine_count + 1  # per job: when its first parent needs it
     cdef double horizon = INFINITY, end, own_limit, length
@@ -62,12 +63,14 @@ cdef inline void shift_right(
         option = chosen(shop, choice, index)
         machine, length = option.machine, duration(shop, gene, option, line.sizes[gene.lot])
         end = sooner(own_limit, limits[machine])
+        if shop.needs != NULL and shop.modes[option - shop.options].need_count:
+            end = 0
         if shop.has_hours and end > line.end[index]:
             end = latest_end(shop, shop.machines + machine, end, line.setup[index] + length, line.end[index])
         if end > line.end[index]:
             line.start[index], line.end[index] = end - length, end
             line.setup_start[index] = end - length - line.setup[index]
-        if not gene.flags & OUTSOURCED:
+        if not is_away(shop, option):
             limits[machine] = setup_start_of(shop, line, index)
         if gene.flags & LAST:
             line.lots[gene.lot].end = line.end[index]

@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 
 from ..core.rng cimport below, bits
 from ..core.shop cimport (
-    Gene, Job, Shop, ShopTables, choice_of, delayed_of, delays_of, order_of, record_at, shares_of,
+    Choice, Gene, Job, Shop, ShopTables, choice_of, delayed_of, delays_of, order_of, record_at, shares_of,
 )
 
 NAMES = (
@@ -49,11 +49,11 @@ cdef void single_point(Crossovers self, Chromosome* first, Chromosome* second, b
     cdef int count = shop.gene_count, point = below(self.rng, count), position
     cdef uint16_t* first_order = order_of(shop, first)
     cdef uint16_t* second_order = order_of(shop, second)
-    cdef uint8_t* first_choice = choice_of(shop, first)
-    cdef uint8_t* second_choice = choice_of(shop, second)
+    cdef Choice* first_choice = choice_of(shop, first)
+    cdef Choice* second_choice = choice_of(shop, second)
     cdef uint8_t* after_first = self.loose
     cdef uint8_t* after_second = self.loose + count
-    cdef uint8_t difference
+    cdef Choice difference
     memset(self.loose, 0, 2 * count)
     for position in range(point, count):
         after_first[first_order[position]] = 1
@@ -85,10 +85,10 @@ cdef void reorder_loose(Crossovers self, Chromosome* first, Chromosome* second) 
 cdef void job_order(Crossovers self, Chromosome* first, Chromosome* second, bint encoded) noexcept nogil:
     """JCO: a random half of the jobs keep their places; the rest come from the other parent, machines too."""
     cdef const Shop* shop = self.shop
-    cdef uint8_t* first_choice = choice_of(shop, first)
-    cdef uint8_t* second_choice = choice_of(shop, second)
+    cdef Choice* first_choice = choice_of(shop, first)
+    cdef Choice* second_choice = choice_of(shop, second)
     cdef uint8_t* loose = self.loose
-    cdef uint8_t difference
+    cdef Choice difference
     cdef int job, gene, count = shop.gene_count
     for job in range(shop.job_count):
         gene = shop.lots[shop.jobs[job].first_lot].first_gene
@@ -114,20 +114,24 @@ cdef void keep_one(Crossovers self, Chromosome* first, Chromosome* second, bint 
 
 
 cdef void assignment(Crossovers self, Chromosome* first, Chromosome* second) noexcept nogil:
-    """ACO and MAC: the parents exchange the machines of a random half of the genes, eight at a time."""
-    cdef uint8_t* left = choice_of(self.shop, first)
-    cdef uint8_t* right = choice_of(self.shop, second)
-    cdef uint64_t ones = 0x0101010101010101, coins = 0, left_word, right_word, difference
+    """ACO and MAC: the parents exchange the machines of a random half of the genes."""
+    cdef Choice* left = choice_of(self.shop, first)
+    cdef Choice* right = choice_of(self.shop, second)
+    cdef uint64_t coins = 0, mask, left_word, right_word, difference
     cdef int word, gene, count = self.shop.gene_count
-    for word in range(count // 8):
-        coins = coins >> 1 if word % 8 else bits(self.rng)
-        memcpy(&left_word, left + 8 * word, 8)
-        memcpy(&right_word, right + 8 * word, 8)
-        difference = (left_word ^ right_word) & ((coins & ones) * 255)
+    for word in range(count // 8 * 2):  # four genes at a time, each by a bit from another byte of the coins
+        if word % 2 == 0:
+            coins = coins >> 1 if word % 16 else bits(self.rng)
+        mask = coins >> 32 * (word % 2) & 0x01010101ULL
+        mask = (mask | mask << 16) & 0x0000FFFF0000FFFFULL
+        mask = ((mask | mask << 8) & 0x0001000100010001ULL) * 65535
+        memcpy(&left_word, left + 4 * word, 8)
+        memcpy(&right_word, right + 4 * word, 8)
+        difference = (left_word ^ right_word) & mask
         left_word ^= difference
         right_word ^= difference
-        memcpy(left + 8 * word, &left_word, 8)
-        memcpy(right + 8 * word, &right_word, 8)
+        memcpy(left + 4 * word, &left_word, 8)
+        memcpy(right + 4 * word, &right_word, 8)
     for gene in range(count - count % 8, count):
         if bits(self.rng) >> 63:
             left[gene], right[gene] = right[gene], left[gene]

@@ -5,10 +5,10 @@ from libc.math cimport floor
 from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memmove
 
-from ..core.rng cimport below, bits, other_than, uniform
+from ..core.rng cimport below, coin, bits, other_than, uniform
 from ..core.shop cimport (
-    Gene, Job, Option, Shop, ShopTables, choice_of, delayed_of, delays_of, later, machine_time, must_precede,
-    order_of, shares_of, sooner,
+    STRICT, Choice, Gene, Job, Mode, Need, Option, Shop, ShopTables, choice_of, delayed_of, delays_of, later,
+    machine_time, must_precede, order_of, shares_of, sooner, staff_of,
 )
 from ..decoding.decoder cimport MachineState, Timeline
 
@@ -44,11 +44,22 @@ cdef void shift(const Shop* shop, Rng* rng, uint16_t* order) noexcept nogil:
     order[target] = gene
 
 
-cdef void reassign(const Shop* shop, Rng* rng, uint8_t* choice) noexcept nogil:
-    """AAM and ROAM: one gene takes another of its machines."""
-    cdef int gene = below(rng, shop.gene_count)
-    if shop.genes[gene].options > 1:
-        choice[gene] = other_than(rng, shop.genes[gene].options, choice[gene])
+cdef void reassign(const Shop* shop, Rng* rng, Chromosome* chromosome) noexcept nogil:
+    """AAM and ROAM: one gene takes another of its modes, or of the resources that meet one of its needs."""
+    cdef Choice* choice = choice_of(shop, chromosome)
+    cdef int gene = below(rng, shop.gene_count), slot, wish
+    cdef const Mode* mode
+    cdef const Need* need
+    if shop.needs != NULL and coin(rng):
+        mode = shop.modes + shop.genes[gene].first_option + choice[gene]
+        slot = below(rng, max(1, mode.need_count))
+        need = shop.needs + mode.first_need + slot
+        if mode.need_count and need.count > 1:
+            wish = 1 + shop.candidates[need.first_candidate + below(rng, need.count)]
+            staff_of(shop, chromosome)[gene * shop.staff_slots + slot] = wish | STRICT * coin(rng)
+            return
+    if shop.genes[gene].modes > 1:
+        choice[gene] = other_than(rng, shop.genes[gene].modes, choice[gene])
 
 
 cdef void relieve_busiest(Mutations self, Chromosome* chromosome) noexcept nogil:
@@ -134,7 +145,7 @@ cdef class Mutations(Kernel):
         elif kind == SHIFT:
             shift(shop, self.rng, order_of(shop, chromosome))
         elif kind == REASSIGN:
-            reassign(shop, self.rng, choice_of(shop, chromosome))
+            reassign(shop, self.rng, chromosome)
         elif kind == WORKLOAD:
             relieve_busiest(self, chromosome)
         elif kind >= DELAY_CHANGE:

@@ -2,12 +2,12 @@
 
 cimport cython
 from libc.math cimport INFINITY, ceil
-from libc.stdint cimport uint8_t
+from libc.string cimport memset
 
 from ..core.rng cimport below, uniform
 from ..core.shop cimport (
-    Gene, Job, Option, SetupState, Shop, ShopTables, choice_of, delayed_of, delays_of, duration, order_of,
-    record_at, setup_for, shares_of, state_after, timing_of,
+    Choice, Gene, Job, Option, SetupState, Shop, ShopTables, choice_of, delayed_of, delays_of, duration,
+    order_of, record_at, setup_for, shares_of, staff_of, state_after, timing_of,
 )
 from ..decoding.sublots cimport size_lots
 
@@ -34,6 +34,7 @@ cdef class RandomStarts(Kernel):
         if shop.has_sublots:
             for index in range(shop.lot_count):
                 shares_of(shop, chromosome)[index] = uniform(self.rng)
+        memset(staff_of(shop, chromosome), 0, 2 * shop.gene_count * shop.staff_slots)
         timing_of(shop, chromosome)[0] = 0
         for index in range(shop.job_count):
             job = shop.jobs + index
@@ -47,7 +48,7 @@ cdef class RandomStarts(Kernel):
         """The approach by localization (3.4.2): in a random order of its own, each gene takes the machine
         whose workload, with its release and setups, is then least."""
         cdef const Shop* shop = self.shop
-        cdef uint8_t* choice = choice_of(shop, chromosome)
+        cdef Choice* choice = choice_of(shop, chromosome)
         cdef const Gene* gene
         cdef const Option* option
         cdef double load, least

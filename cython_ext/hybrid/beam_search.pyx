@@ -9,12 +9,12 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY, pow
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport uint16_t
 from libc.string cimport memcpy, memset
 
 from ..core.rng cimport bits, uniform
 from ..core.shop cimport (
-    Gene, Option, SetupState, Shop, ShopTables, address, choice_of, clock_seconds, delayed_of, later,
+    Choice, Gene, Option, SetupState, Shop, ShopTables, address, choice_of, clock_seconds, delayed_of, later,
     machine_time, order_of, setup_for, sooner, state_after,
 )
 from ..decoding.hours cimport Placement, place
@@ -33,7 +33,7 @@ cdef struct Partial:  # the parts of one row of a layer
     SetupState* states
     int32_t* next_genes
     uint16_t* order
-    uint8_t* choice
+    Choice* choice
 
 
 cdef inline Partial partial(BeamSearch self, char* layer, int row) noexcept nogil:
@@ -44,7 +44,7 @@ cdef inline Partial partial(BeamSearch self, char* layer, int row) noexcept nogi
     parts.states = <SetupState*>(parts.free_at + self.shop.machine_count)
     parts.next_genes = <int32_t*>(parts.states + self.shop.machine_count)
     parts.order = <uint16_t*>(parts.next_genes + self.shop.lot_count)
-    parts.choice = <uint8_t*>(parts.order + self.shop.gene_count)
+    parts.choice = <Choice*>(parts.order + self.shop.gene_count)
     return parts
 
 
@@ -181,7 +181,7 @@ cdef void keep_best(BeamSearch self, Chromosome* current, Chromosome* best) noex
     for index in range(self.plan.count):
         row = partial(self, self.layer, index)
         memcpy(order_of(shop, current), row.order, 2 * shop.gene_count)
-        memcpy(choice_of(shop, current), row.choice, shop.gene_count)
+        memcpy(choice_of(shop, current), row.choice, sizeof(Choice) * shop.gene_count)
         self.decoder.decode(current, False)
         if current.fitness < best.fitness:
             memcpy(best, current, shop.record_bytes)
@@ -196,7 +196,7 @@ cdef class BeamSearch(Kernel):
         cdef const Shop* shop = self.shop
         self.stream, self.decoder, self.deadline = stream, decoder, INFINITY
         self.look_ahead = LookAhead(tables)
-        self.row_bytes = 8 + 12 * shop.lot_count + 16 * shop.machine_count + 3 * shop.gene_count
+        self.row_bytes = 8 + 12 * shop.lot_count + 16 * shop.machine_count + 4 * shop.gene_count
         self.row_bytes = (self.row_bytes + 7) // 8 * 8
         self.state_array = np.zeros((sizeof(Plan) + MOST_WIDTH * self.row_bytes) // 8, np.int64)
         self.plan = <Plan*>address(self.state_array)

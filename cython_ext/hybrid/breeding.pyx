@@ -1,13 +1,13 @@
 """Children of two schedules, by path relinking or job by job, and the distance between two schedules."""
 
 cimport cython
-from libc.stdint cimport uint8_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 
 from ..core.rng cimport below, chance, uniform
 from ..core.shop cimport (
-    Job, Shop, ShopTables, choice_of, chosen, delayed_of, delays_of, holds_of, order_of, record_at, shares_of,
+    Choice, Job, Shop, ShopTables, choice_of, chosen, delayed_of, delays_of, holds_of, leader_of, order_of,
+    record_at, resource_of, shares_of, staff_of,
 )
 
 cdef enum:
@@ -24,6 +24,26 @@ cdef void add_positions(Breeder self, const uint16_t* order, double weight) noex
             slope = weight * (0.7 + 0.6 * uniform(self.rng))
         key += slope
         self.keys[order[position]] += key
+
+
+cdef inline bint differ_in_mode(
+    const Shop* shop, const Chromosome* first, const Chromosome* second, int gene
+) noexcept nogil:
+    """Or in a resource that meets one of its needs."""
+    cdef int option = choice_of(shop, first)[gene], slot, at = gene * shop.staff_slots
+    if option != choice_of(shop, second)[gene]:
+        return True
+    for slot in range(shop.modes[shop.genes[gene].first_option + option].need_count if shop.staff_slots else 0):
+        if resource_of(staff_of(shop, first)[at + slot]) != resource_of(staff_of(shop, second)[at + slot]):
+            return True
+    return False
+
+
+cdef inline void take_mode(const Shop* shop, Chromosome* child, const Chromosome* guide, int gene) noexcept nogil:
+    cdef int slot
+    choice_of(shop, child)[gene] = choice_of(shop, guide)[gene]
+    for slot in range(gene * shop.staff_slots, (gene + 1) * shop.staff_slots):
+        staff_of(shop, child)[slot] = staff_of(shop, guide)[slot]
 
 
 @cython.final
@@ -63,7 +83,7 @@ cdef class Breeder(Kernel):
             product = self.products[shop.genes[gene].job]
             if self.shares[product]:
                 self.keys[gene] = index + self.offsets[product]
-                choice_of(shop, child)[gene] = choice_of(shop, guide)[gene]
+                take_mode(shop, child, guide, gene)
                 if shop.has_holds:
                     holds_of(shop, child)[gene] = holds_of(shop, guide)[gene]
                 if shop.has_sublots:
@@ -74,10 +94,10 @@ cdef class Breeder(Kernel):
 
     cdef double distance(self, const Chromosome* first, const Chromosome* second) noexcept nogil:
         """About the number of moves between them: one per gene on another machine, and for the others half
-        of how far their positions on it differ."""
+        of how far their positions on it differ. Another mode or resource on the same machine is half a move."""
         cdef const Shop* shop = self.shop
-        cdef const uint8_t* choice = choice_of(shop, first)
-        cdef const uint8_t* other_choice = choice_of(shop, second)
+        cdef const Choice* choice = choice_of(shop, first)
+        cdef const Choice* other_choice = choice_of(shop, second)
         cdef const uint16_t* order
         cdef double total = 0
         cdef int side, position, gene, machine
@@ -87,9 +107,12 @@ cdef class Breeder(Kernel):
             for position in range(shop.gene_count):
                 gene = order[position]
                 machine = chosen(shop, choice, gene).machine
-                if choice[gene] != other_choice[gene]:
+                if leader_of(shop, gene, choice[gene]) != leader_of(shop, gene, other_choice[gene]):
                     total += 0.5
-                elif machine < shop.machine_count:
+                    continue
+                if shop.modes != NULL:
+                    total += 0.25 * differ_in_mode(shop, first, second, gene)
+                if machine < shop.machine_count:
                     self.counts[machine] += 1
                     if side:
                         total += 0.5 * abs(self.slots[gene] - self.counts[machine])
@@ -99,7 +122,6 @@ cdef class Breeder(Kernel):
     cdef void relink(self, Chromosome* child, const Chromosome* guide, double share) noexcept nogil:
         """Moves `child` about `share` of the way to `guide`. What the two have in common stays."""
         cdef const Shop* shop = self.shop
-        cdef uint8_t* choice = choice_of(shop, child)
         cdef const Job* job
         cdef double* hold
         cdef int index
@@ -108,8 +130,8 @@ cdef class Breeder(Kernel):
         add_positions(self, order_of(shop, guide), share)
         self.gene_order.sort(order_of(shop, child), self.keys)
         for index in range(shop.gene_count):
-            if choice[index] != choice_of(shop, guide)[index] and chance(self.rng, share):
-                choice[index] = choice_of(shop, guide)[index]
+            if differ_in_mode(shop, child, guide, index) and chance(self.rng, share):
+                take_mode(shop, child, guide, index)
         for index in range(shop.gene_count * shop.has_holds):
             hold = holds_of(shop, child) + index
             hold[0] += share * (holds_of(shop, guide)[index] - hold[0])

@@ -1,8 +1,10 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint16_t
 
 from ..core.gene_order cimport GeneOrder
 from ..core.rng cimport Rng, Stream
-from ..core.shop cimport Chromosome, Kernel, Option, SetupState
+from ..core.shop cimport MOST_NEEDS, Chromosome, Kernel, Option, SetupState
+from ..decoding.hours cimport Placement
+from ..decoding.roster cimport Roster
 
 
 cdef enum:  # the parameters of a dispatching rule, each from 0 to 1
@@ -29,6 +31,12 @@ cdef struct Slot:  # a lot whose next gene is waiting for a machine
     int32_t gene
     int32_t best  # its option with the least score
 
+cdef struct Offer:  # a gene's best mode on one machine, with its resources
+    double score
+    Placement times
+    int option
+    uint16_t staff[MOST_NEEDS]
+
 cdef struct Weights:
     double setup, excess, length, idle, remaining, due
 
@@ -39,10 +47,13 @@ cdef class Dispatcher(Kernel):
     cdef GeneOrder gene_order
     cdef int timing_flags  # those that may be used
     cdef Weights weights
+    cdef Roster roster
+    cdef public double cost_price  # the time that one unit of cost is worth
+    cdef double* cheapest  # per gene: its least cost, at the size of its lot
     cdef Slot* slots
     cdef double* least  # per slot: its least score with its priority
     cdef double* scores  # per slot and option
-    cdef uint8_t* wanted  # per machine and slot: 1 + the slot's option there, or 0
+    cdef uint16_t* wanted  # per machine and slot: 1 + the slot's option there, or 0
     cdef int32_t* places
     cdef int slot_count, most_options
     cdef double* free_at

@@ -4,16 +4,21 @@ score goes next. Stage 1 of `hybrid` evolves the rule's parameters."""
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint16_t
-from libc.string cimport memmove, memset
+from libc.string cimport memcpy, memmove, memset
 
 from ..core.rng cimport chance, uniform
 from ..core.shop cimport (
     LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, chosen, delayed_of, duration,
-    earliest_start, holds_of, later, machine_time, order_of, setup_for, shares_of, sooner, state_after,
-    timing_of,
+    earliest_start, holds_of, is_away, later, machine_time, order_of, setup_for, shares_of, sooner, staff_of,
+    state_after, timing_of, unit_cost,
 )
 from ..decoding.hours cimport Placement, place
+from ..decoding.roster cimport Request
 from ..decoding.sublots cimport size_lots
+
+cdef enum:
+    MOST_MODES_TRIED = 8  # on one machine, once one fits
+    MOST_OFFERS = 64  # in one step
 
 cdef double LEAST_WEIGHT = 0.05  # of the mean
 
@@ -39,19 +44,84 @@ cdef inline Placement try_option(Dispatcher self, const Slot* slot, int index, d
     return Placement(start - setup[0], start, start + length, 0)
 
 
-cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept nogil:
+cdef inline double score_of(
+    Dispatcher self, const Slot* slot, const Option* option, const Placement* placed, double setup
+) noexcept nogil:
     cdef const Gene* gene = self.shop.genes + slot.gene
-    cdef const Option* option = self.shop.options + gene.first_option + index
-    cdef double setup
-    cdef Placement placed = try_option(self, slot, index, &setup)
+    cdef double size = self.sizes[gene.lot], length = machine_time(self.shop, option, size)
+    cdef double excess = length - slot.shortest
     if gene.flags & OUTSOURCED:
         return -INFINITY  # it stands in nobody's way
+    if self.cost_price > 0:
+        excess += self.cost_price * (option_cost(self.shop, option, size) - self.cheapest[slot.gene])
     return (
         placed.setup_start + self.weights.setup * setup
-        + self.weights.idle * (placed.setup_start - self.free_at[option.machine])
-        + self.weights.excess * (machine_time(self.shop, option, self.sizes[gene.lot]) - slot.shortest)
-        + UNFIT * placed.excess
+        + self.weights.idle * (placed.setup_start - self.free_at[option.machine]) * (not is_away(self.shop, option))
+        + self.weights.excess * excess + UNFIT * placed.excess
     )
+
+
+cdef inline double option_cost(const Shop* shop, const Option* option, double size) noexcept nogil:
+    return size * unit_cost(shop, option) + shop.machines[option.machine].cost_rate * machine_time(shop, option, size)
+
+
+cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept nogil:
+    """Of a machine's quickest mode, as if its resources were free."""
+    cdef double setup
+    cdef Placement placed = try_option(self, slot, index, &setup)
+    return score_of(self, slot, self.shop.options + self.shop.genes[slot.gene].first_option + index, &placed, setup)
+
+
+cdef Placement try_staffed(
+    Dispatcher self, const Slot* slot, int index, uint16_t* staff, double* setup
+) noexcept nogil:
+    cdef const Gene* gene = self.shop.genes + slot.gene
+    cdef const Option* option = self.shop.options + gene.first_option + index
+    if self.shop.needs == NULL:
+        return try_option(self, slot, index, setup)
+    setup[0] = setup_for(self.shop, self.states[option.machine], gene, option)
+    cdef Request request = Request(
+        gene, option, self.free_at[option.machine], slot.ready, setup[0],
+        duration(self.shop, gene, option, self.sizes[gene.lot]), 0,
+    )
+    return self.roster.place(&request, staff).times
+
+
+cdef void make_offer(Dispatcher self, const Slot* slot, Offer* best) noexcept nogil:
+    """On the slot's best machine."""
+    cdef int first = self.shop.genes[slot.gene].first_option, tries = 0
+    cdef double setup
+    cdef Offer offer
+    offer.option, best.score = slot.best, INFINITY
+    while tries == 0 or (offer.option and (tries < MOST_MODES_TRIED or best.score >= UNFIT * 1e-9)):
+        if tries == 0 or score(self, slot, offer.option) < best.score:
+            memset(offer.staff, 0, 2 * self.shop.staff_slots)
+            offer.times = try_staffed(self, slot, offer.option, offer.staff, &setup)
+            offer.score = score_of(self, slot, self.shop.options + first + offer.option, &offer.times, setup)
+            if offer.score < best.score or tries == 0:
+                best[0] = offer
+        elif self.cost_price == 0:
+            break
+        offer.option, tries = self.shop.modes[first + offer.option].slower, tries + 1
+        self.work += 40
+
+
+cdef int settle(Dispatcher self, int window, Offer* offer) noexcept nogil:
+    """The slot that goes next. A wait for resources only raises a score, so only the leader needs an offer."""
+    cdef int index = first_least(self.least, window), option, turn
+    for turn in range(MOST_OFFERS):
+        option = self.slots[index].best
+        make_offer(self, self.slots + index, offer)
+        if offer.score <= self.scores[index * self.most_options + option] or turn + 1 == MOST_OFFERS:
+            break
+        self.scores[index * self.most_options + option] = offer.score
+        find_best(self, index)
+        option = option if option == self.slots[index].best else -1
+        self.work += window + self.most_options
+        if option >= 0 and index == first_least(self.least, window):
+            break
+        index = first_least(self.least, window)
+    return index
 
 
 cdef inline void find_best(Dispatcher self, int index) noexcept nogil:
@@ -87,7 +157,7 @@ cdef void occupy(Dispatcher self, int index, int gene_index, double moment) noex
 
 
 cdef void rescore_machine(Dispatcher self, int machine, int window) noexcept nogil:
-    cdef const uint8_t* wanted = self.wanted + machine * self.slot_count
+    cdef const uint16_t* wanted = self.wanted + machine * self.slot_count
     cdef Slot* slot
     cdef double* scores
     cdef int spot, index, option, count = 0
@@ -175,8 +245,8 @@ cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
     cdef const Shop* shop = self.shop
     cdef const Job* job
     cdef const Gene* gene
-    cdef double tail, own, no_due = 0, mean_length = 0
-    cdef int step, index, link, lot, node
+    cdef double tail, own, cost, no_due = 0, mean_length = 0
+    cdef int step, index, link, lot, node, option
     for index in range(shop.job_count):
         no_due += shop.jobs[index].due / shop.job_count
     for step in range(shop.job_count - 1, -1, -1):
@@ -191,6 +261,11 @@ cdef void rank_jobs(Dispatcher self, double noise) noexcept nogil:
             for node in range(shop.lots[lot].end_gene - 1, shop.lots[lot].first_gene - 1, -1):
                 gene = shop.genes + node
                 self.quickest[node] = duration(shop, gene, self.fastest[node], self.sizes[lot])
+                if self.cost_price > 0:
+                    self.cheapest[node] = INFINITY
+                    for option in range(<int>gene.first_option, <int>gene.first_option + gene.options):
+                        cost = option_cost(shop, shop.options + option, self.sizes[lot])
+                        self.cheapest[node] = sooner(self.cheapest[node], cost)
                 own += gene.lag + self.quickest[node]
                 self.remaining[node] = tail + own
             mean_length += own / shop.gene_count
@@ -210,6 +285,8 @@ cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogi
     cdef Slot slot
     cdef double end, setup
     cdef int index, placed = 0, empty = 0
+    self.roster.work = 0
+    self.roster.clear()
     for index in range(shop.machine_count + 1):
         self.free_at[index], self.states[index] = shop.machines[index].release, shop.machines[index].initial
     for index in range(shop.job_count):
@@ -223,8 +300,10 @@ cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogi
         slot.gene, gene = order[index], shop.genes + order[index]
         if self.sizes[gene.lot] > 0:
             slot.ready = lot_ready(self, gene.lot) + gene.lag
-            end = try_option(self, &slot, choice_of(shop, chromosome)[slot.gene], &setup).end
-            occupy_machine(self, chromosome, slot.gene, end)
+            end = occupy_machine(self, chromosome, slot.gene, try_staffed(
+                self, &slot, choice_of(shop, chromosome)[slot.gene],
+                staff_of(shop, chromosome) + slot.gene * shop.staff_slots, &setup,
+            ))
             self.next_genes[gene.lot], self.lot_ends[gene.lot] = slot.gene + 1, end
             if gene.flags & LAST:
                 complete_lot(self, gene.job, end, False)
@@ -242,13 +321,17 @@ cdef int replay(Dispatcher self, Chromosome* chromosome, int kept) noexcept nogi
     return placed
 
 
-cdef inline void occupy_machine(
-    Dispatcher self, const Chromosome* chromosome, int gene, double end
+cdef inline double occupy_machine(
+    Dispatcher self, const Chromosome* chromosome, int gene, Placement times
 ) noexcept nogil:
+    """And its resources. Returns its end."""
     cdef const Option* option = chosen(self.shop, choice_of(self.shop, chromosome), gene)
-    if not self.shop.genes[gene].flags & OUTSOURCED:
-        self.free_at[option.machine] = end
+    if not is_away(self.shop, option):
+        self.free_at[option.machine] = times.end
         self.states[option.machine] = state_after(self.shop.genes + gene, option)
+    if self.shop.needs != NULL:
+        self.roster.book(gene, option, staff_of(self.shop, chromosome) + gene * self.shop.staff_slots, times)
+    return times.end
 
 
 cdef const Option* fastest_option(const Shop* shop, const Gene* gene) noexcept nogil:
@@ -274,7 +357,8 @@ cdef class Dispatcher(Kernel):
         cdef const Gene* gene
         cdef int index
         self.stream, self.rng, self.timing_flags = stream, stream.rng, timing_flags
-        self.gene_order = GeneOrder(tables)
+        self.gene_order, self.roster = GeneOrder(tables), Roster(tables)
+        self.cheapest = <double*>self.scratch(shop.gene_count, 8)
         self.quickest = <double*>self.scratch(shop.gene_count, 8)
         self.fastest = <const Option**>self.scratch(shop.gene_count, sizeof(Option*))
         for index in range(shop.gene_count):
@@ -286,7 +370,7 @@ cdef class Dispatcher(Kernel):
         self.slots = <Slot*>self.scratch(self.slot_count, sizeof(Slot))
         self.least = <double*>self.scratch(self.slot_count, 8)
         self.scores = <double*>self.scratch(self.slot_count * self.most_options, 8)
-        self.wanted = <uint8_t*>self.scratch(self.slot_count * (shop.machine_count + 1), 1)
+        self.wanted = <uint16_t*>self.scratch(self.slot_count * (shop.machine_count + 1), 2)
         self.places = <int32_t*>self.scratch(self.slot_count + 1, 4)
         self.free_at = <double*>self.scratch(shop.machine_count + 1, 8)
         self.states = <SetupState*>self.scratch(shop.machine_count + 1, sizeof(SetupState))
@@ -329,6 +413,7 @@ cdef class Dispatcher(Kernel):
         cdef uint16_t* order = order_of(shop, chromosome)
         cdef const Gene* gene
         cdef double end, setup, tilt = 2 * rule[<int>REMAINING_WEIGHT] - 1
+        cdef Offer offer
         cdef int index, best, lot, placed, vacant
         cdef int window = min(self.slot_count, 2 + <int>stretched(rule[<int>WINDOW], 1.5 * self.slot_count))
         self.weights = Weights(
@@ -354,15 +439,21 @@ cdef class Dispatcher(Kernel):
                     occupy(self, index, self.next_genes[lot], lot_ready(self, lot))
                     vacant -= 1
                 index += 1
-            best = first_least(self.least, window)
+            if shop.modes == NULL:
+                best = first_least(self.least, window)
+                offer.option = self.slots[best].best
+                offer.times = try_option(self, self.slots + best, offer.option, &setup)
+            else:
+                best = settle(self, window, &offer)
             index = order[placed] = self.slots[best].gene
             placed += 1
             gene = shop.genes + index
-            choice_of(shop, chromosome)[index] = self.slots[best].best
-            end = try_option(self, self.slots + best, self.slots[best].best, &setup).end
+            choice_of(shop, chromosome)[index] = offer.option
+            if shop.staff_slots:
+                memcpy(staff_of(shop, chromosome) + index * shop.staff_slots, offer.staff, 2 * shop.staff_slots)
             mark_wanted(self, best, False)
-            occupy_machine(self, chromosome, index, end)
-            if not gene.flags & OUTSOURCED:
+            end = occupy_machine(self, chromosome, index, offer.times)
+            if not is_away(shop, shop.options + gene.first_option + offer.option):
                 rescore_machine(self, chosen(shop, choice_of(shop, chromosome), index).machine, window)
             if gene.flags & LAST:
                 self.least[best] = INFINITY
@@ -371,7 +462,7 @@ cdef class Dispatcher(Kernel):
             else:
                 occupy(self, best, index + 1, end)
         self.gene_order.respect_assemblies(order)
-        return self.work
+        return self.work + 2 * self.roster.work  # the schedule is yet to be decoded
 
     def apply(self, rule, chromosomes, kept=None):
         cdef double values[RULE_SIZE]

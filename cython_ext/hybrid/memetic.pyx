@@ -8,10 +8,9 @@ from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from ..core.gene_order cimport GeneOrder
 from ..core.pareto_archive cimport ParetoArchive
 from ..core.rng cimport Rng, Stream, below, nudged, other_than, uniform
-from ..core.shop cimport Chromosome, Kernel, ShopTables, address, clock_seconds, later, order_of, sooner
+from ..core.shop cimport Chromosome, Kernel, ShopTables, address, clock_seconds, later, sooner
 from ..decoding.decoder cimport Decoder
 from ..local_search.tally cimport Tally
 from .breeding cimport Breeder
@@ -57,7 +56,6 @@ cdef class Memetic(Kernel):
     cdef Polisher polisher
     cdef Portfolio portfolio
     cdef Symmetry symmetry
-    cdef GeneOrder gene_order
     cdef bint diversity
     cdef int64_t quantum
 
@@ -70,7 +68,7 @@ cdef class Memetic(Kernel):
         self.symmetry = symmetry
         self.stream, self.rng, self.decoder, self.archive = stream, stream.rng, decoder, archive
         self.polisher, self.portfolio, self.quantum, self.diversity = polisher, portfolio, quantum, diversity
-        self.breeder, self.gene_order = Breeder(tables, stream), GeneOrder(tables)
+        self.breeder = Breeder(tables, stream)
         self.elite = Elite(tables, self.breeder, population)
         self.seeder = Seeder(tables, stream, decoder, archive, self.elite, dispatcher)
         self.population = self.elite.population
@@ -227,14 +225,9 @@ cdef class Memetic(Kernel):
     cdef void sort_by_time(self) noexcept nogil:
         """In the order of time, positions mean the same in both parents of a later child."""
         cdef Chromosome* sorted = self.polisher.current
-        cdef int gene
         memcpy(sorted, self.best, self.shop.record_bytes)
         self.decoder.decode(sorted, False)
-        for gene in range(self.shop.gene_count):
-            if self.decoder.timeline.sizes[self.shop.genes[gene].lot] == 0:
-                self.decoder.timeline.end[gene] = 0
-        self.gene_order.sort(order_of(self.shop, sorted), self.decoder.timeline.end)
-        self.gene_order.respect_assemblies(order_of(self.shop, sorted))
+        self.decoder.sort_by_time(sorted)
         self.decoder.decode(sorted, False)
         if sorted.fitness <= self.best.fitness:
             memcpy(self.best, sorted, self.shop.record_bytes)

@@ -32,7 +32,7 @@ cdef void enter(Polisher self, Phase phase, double length, bint is_last) noexcep
     run.phase, run.length, run.is_last_phase, run.phase_work = phase, length, is_last, 0
     run.acceptance = ACCEPTANCE * exp2(3 * self.traits[<int>HEAT] - 1.5)
     run.acceptance *= sooner(1.5, pow(200.0 / self.shop.gene_count, 0.3 if self.shop.has_holds else 0.7))
-    run.acceptance = sooner(0.1, run.acceptance * pow(length / sweep_work(self.shop.gene_count) / 1000, 0.3))
+    run.acceptance = sooner(0.1, run.acceptance * pow(length / sweep_work(self.shop) / 1000, 0.3))
     if phase == LISTING:
         run.acceptance = LIST_ACCEPTANCE
     elif run.work > 0:
@@ -62,7 +62,7 @@ cdef int64_t anneal(Polisher self, int64_t work, double good_enough) noexcept no
         pow(30, 2 * traits[<int>OVERRUN] - 1), 2 * traits[<int>DEPTH] * traits[<int>DEPTH],
         0.3 * pow(100, 2 * traits[<int>BUSY] - 1) * self.workload_bias, traits[<int>CLOSED_DISCOUNT],
     )
-    work = <int64_t>sooner(work, later(run.length / 12, 5 * sweep_work(self.shop.gene_count)))
+    work = <int64_t>sooner(work, later(run.length / 12, 5 * sweep_work(self.shop)))
     if run.phase == LISTING:
         self.lister.line.thrift = 4 * traits[<int>BIAS] * traits[<int>BIAS]
         work = self.lister.search(&temperature, self.current, self.best, work, good_enough)

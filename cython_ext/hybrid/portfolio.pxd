@@ -5,7 +5,7 @@
 # goes to the method that is farthest behind its share. All of this is counted work, never the clock.
 from libc.stdint cimport int64_t
 
-from ..core.shop cimport Kernel
+from ..core.shop cimport Kernel, Shop
 from ..local_search.tally cimport Tally
 
 
@@ -65,6 +65,8 @@ cdef inline bint builds_anew(int method) noexcept nogil:
     return method == ROLLOUTS or method == BEAM_SEARCH
 
 
-cdef inline double sweep_work(int genes) noexcept nogil:
+cdef inline double sweep_work(const Shop* shop) noexcept nogil:
     """Of one annealing move per gene."""
-    return genes * (400.0 + 0.25 * genes)
+    if shop.needs != NULL:
+        return shop.gene_count * (1500.0 + 5 * shop.gene_count)
+    return shop.gene_count * (400.0 + 0.25 * shop.gene_count)

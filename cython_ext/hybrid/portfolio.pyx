@@ -66,7 +66,7 @@ cdef double merit(Portfolio self, int method) noexcept nogil:
 cdef double natural_length(Portfolio self, int method) noexcept nogil:
     """A small shop is best served by many short runs from new children, and a large one by one long run.
     More budget goes in equal parts to longer runs and to more of them. Tabu search ends when it stalls."""
-    cdef double size = self.shop.gene_count / 100.0, sweep = sweep_work(self.shop.gene_count)
+    cdef double size = self.shop.gene_count / 100.0, sweep = sweep_work(self.shop)
     cdef double unit = UNIT_SWEEPS * size * size * size * sweep
     cdef double short = later(FEWEST_SWEEPS * sweep, sqrt(self.standing.budget * unit))
     if method == TABU_SEARCH:

@@ -4,10 +4,10 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
-from ..core.shop cimport Gene, Shop, ShopTables, choice_of, chosen, record_at
+from ..core.shop cimport Choice, Gene, Shop, ShopTables, choice_of, chosen, record_at
 
 
-cdef void count_shared(Symmetry self, const uint8_t* choice, const uint8_t* wanted) noexcept nogil:
+cdef void count_shared(Symmetry self, const Choice* choice, const uint8_t* wanted) noexcept nogil:
     cdef const Shop* shop = self.shop
     cdef int index, machine, other
     for machine in range(shop.machine_count):
@@ -55,7 +55,7 @@ cdef class Symmetry(Kernel):
     cdef void align(self, Chromosome* chromosome, const Chromosome* reference) noexcept nogil:
         """The schedule's times stay as they are. Clear matches go first."""
         cdef const Shop* shop = self.shop
-        cdef uint8_t* choice = choice_of(shop, chromosome)
+        cdef Choice* choice = choice_of(shop, chromosome)
         cdef const Gene* gene
         cdef int index, machine, turn
         if not self.has_twins:

@@ -15,7 +15,7 @@ from .trial cimport Trial
 
 
 cdef enum:
-    MOVE_COUNT = 10
+    MOVE_COUNT = 13
     OPTIMAL_TIMING = MOVE_COUNT  # its row among the statistics
 
 

@@ -15,13 +15,14 @@ from .costs cimport PEAK_END, Guide
 from .guide_clock cimport TIE_BREAK, guide_clock
 from .job_moves cimport reinsert_route, resize_sublots, split_or_merge, swap_routes
 from .operation_moves cimport change_hold, exchange, join_family, move_block, reassign, shift
+from .resource_moves cimport change_mode, overtake, restaff
 from .tally cimport count_work, fade
 from .temperature cimport draw_threshold, steer
 from .trial cimport start_of
 
 MOVES = (
     "shift", "reassign", "exchange", "join_family", "move_block", "change_hold", "reinsert_route",
-    "swap_routes", "resize_sublots", "split_or_merge",
+    "swap_routes", "resize_sublots", "split_or_merge", "overtake", "restaff", "change_mode",
 )
 
 cdef enum:
@@ -80,6 +81,17 @@ cdef void load(Annealer self, Chromosome* current) noexcept nogil:
     for machine in range(self.shop.machine_count):
         genes += self.trial.graph.queue_sizes[machine]
     self.planner.mean_length = self.trial.totals.busy / max(1, genes)
+
+
+cdef void sort_by_time(Annealer self, Chromosome* current) noexcept nogil:
+    """Moves take the order for that of time, from which it drifts as work fills the gaps of resources."""
+    self.decoder.decode(current, False)
+    memcpy(self.spare, current, self.shop.record_bytes)
+    self.decoder.sort_by_time(self.spare)
+    self.decoder.decode(self.spare, False)
+    if self.spare.fitness <= current.fitness:
+        memcpy(current, self.spare, self.shop.record_bytes)
+    self.trial.work += 250 * self.shop.gene_count
 
 
 cdef double own_fitness(Annealer self, const Chromosome* decoded) noexcept nogil:
@@ -218,6 +230,9 @@ cdef class Annealer(Kernel):
         self.proposals[7] = swap_routes
         self.proposals[8] = resize_sublots
         self.proposals[9] = split_or_merge
+        self.proposals[10] = overtake
+        self.proposals[11] = restaff
+        self.proposals[12] = change_mode
         self.priors = [priors[name] for name in MOVES]
 
     def set_weights(self, weights, bint is_ranked=False, bint guards_ranks=False):
@@ -236,6 +251,8 @@ cdef class Annealer(Kernel):
         self.record = own_fitness(self, best) * (1 - 1e-11)
         if self.shop.clock_machine >= 0:
             self.record *= 1 + TIE_BREAK
+        if self.shop.needs != NULL:
+            sort_by_time(self, current)
         load(self, current)
         set_guide(self, guidance, best)
         set_odds(self)

@@ -57,6 +57,7 @@ cdef class Costs(Kernel):
     cdef Rates* rates
     cdef Guide guide
     cdef double busy_price, setup_price  # of machine time as such, in the cost
+    cdef double cost_price  # the weight of `total_cost`
     cdef JobCost* jobs
     cdef Value value, kept
     cdef int32_t* watchers  # per node: 1 + the job whose cost reads its times, or 0

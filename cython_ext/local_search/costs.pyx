@@ -6,9 +6,9 @@ from libc.math cimport INFINITY, fabs
 from ..core.shop cimport (
     ASAP_MAKESPAN, ASAP_TOTAL_COMPLETION, EARLINESS_TARDINESS, FIRST, LAST, LATE_JOBS, MAKESPAN,
     MAX_FINISH_SEPARATION, MAX_JOB_FLOWTIME, MAX_SUBLOT_FLOWTIME, MAX_TARDINESS, MAX_WORKLOAD, STABILITY,
-    TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME, TOTAL_TARDINESS,
-    TOTAL_WORKLOAD, UNFIT, WEIGHTED_COMPLETION, WORKLOAD_DIFFERENCE, Job, Planned, Shop, ShopTables, chosen,
-    earliest_start, late_after, later, sooner,
+    TOTAL_COST, TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SETUP, TOTAL_SUBLOT_FLOWTIME,
+    TOTAL_TARDINESS, TOTAL_WORKLOAD, UNFIT, WEIGHTED_COMPLETION, WORKLOAD_DIFFERENCE, Job, Planned, Shop,
+    ShopTables, chosen, earliest_start, late_after, later, sooner,
 )
 from .graph cimport Node
 from .guide_clock cimport TIE_BREAK, guide_clock, night_lost
@@ -118,7 +118,7 @@ cdef inline void add_up(Costs self) noexcept nogil:
     cdef Value* value = &self.value
     cdef double excess = self.trial.totals.excess
     cdef int index, peak
-    value.fitness = value.job_fitness + value.machine_fitness
+    value.fitness = value.job_fitness + value.machine_fitness + self.cost_price * self.trial.totals.cost
     value.cost = value.job_guide + self.guide.busy * self.trial.totals.busy
     for index in range(self.peak_count):
         peak = self.peaks_in_use[index]
@@ -154,7 +154,7 @@ cdef class Costs(Kernel):
         cdef int index, objective
         for index in range(OBJECTIVE_COUNT):
             weights[index] = values[index] if index < self.shop.objective_count else 0
-        self.weight_sum, self.peak_count = sum(values), 0
+        self.weight_sum, self.peak_count, self.cost_price = sum(values), 0, weights[<int>TOTAL_COST]
         for index, objective in enumerate(
             (MAKESPAN, ASAP_MAKESPAN, MAX_SUBLOT_FLOWTIME, MAX_JOB_FLOWTIME, MAX_FINISH_SEPARATION,
              MAX_TARDINESS)
@@ -229,6 +229,7 @@ cdef class Costs(Kernel):
         return (
             self.value.machine_fitness - self.kept.machine_fitness
             + self.guide.busy * (self.trial.totals.busy - self.trial.kept_totals.busy)
+            + self.cost_price * (self.trial.totals.cost - self.trial.kept_totals.cost)
         )
 
     cdef void price_jobs(self) noexcept nogil:

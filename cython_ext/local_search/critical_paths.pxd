@@ -20,9 +20,11 @@ cdef class CriticalPaths(Kernel):
     cdef double total_price, unit_price  # of delaying all the sinks, and an average one
     cdef int32_t* path  # the genes on machines of one critical path
     cdef int32_t* blocked  # those of them that wait for their machine
-    cdef int path_count, blocked_count, picks_left
+    cdef int32_t* waiting  # those that wait for a resource; the path goes on through the gene that holds it
+    cdef int path_count, blocked_count, waiting_count, picks_left
     cdef void refresh(self) noexcept nogil
     cdef int pick(self, bint blocked) noexcept nogil
+    cdef int pick_waiting(self) noexcept nogil
 
 
 cdef inline double critical_price(CriticalPaths paths, int node) noexcept nogil:

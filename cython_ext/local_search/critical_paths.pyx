@@ -52,9 +52,9 @@ cdef void trace(CriticalPaths self) noexcept nogil:
     """Back from a sink. After a closed period no arc is tight, and the one with less room counts."""
     cdef const Node* node
     cdef double by_machine, by_job
-    cdef int index = pick_sink(self), steps = 0
+    cdef int index = pick_sink(self), steps = 0, blocker
     cdef bint waits_for_machine
-    self.path_count = self.blocked_count = 0
+    self.path_count = self.blocked_count = self.waiting_count = 0
     while not is_sentinel(self.trial.graph, index):
         node = self.trial.graph.nodes + index
         by_machine, by_job = machine_gap(self.trial, index), job_gap(self.trial, index)
@@ -64,6 +64,13 @@ cdef void trace(CriticalPaths self) noexcept nogil:
         self.blocked_count += waits_for_machine & (node.before < self.shop.gene_count)
         if self.trial.holds[index] > 0 and self.trial.holds[index] >= start_of(self.trial, index):
             break
+        if self.shop.needs != NULL and index < self.shop.gene_count:
+            blocker = self.trial.bookings.outcomes[index].blocker
+            if blocker >= 0 and self.trial.graph.nodes[blocker].position < node.position:
+                self.waiting[self.waiting_count], index = index, blocker
+                self.waiting_count += 1
+                steps += 1
+                continue
         index = node.before if waits_for_machine else node.job_before
         steps += 1
     self.picks_left = 2 + steps // 2
@@ -81,6 +88,7 @@ cdef class CriticalPaths(Kernel):
         self.sinks = <int32_t*>self.scratch(nodes, 4)
         self.cumulative = <double*>self.scratch(nodes, 8)
         self.path = <int32_t*>self.scratch(nodes, 4)
+        self.waiting = <int32_t*>self.scratch(nodes, 4)
         self.blocked = <int32_t*>self.scratch(nodes, 4)
 
     cdef void refresh(self) noexcept nogil:
@@ -110,3 +118,9 @@ cdef class CriticalPaths(Kernel):
         if blocked:
             return self.blocked[below(self.stream.rng, self.blocked_count)] if self.blocked_count else -1
         return self.path[below(self.stream.rng, self.path_count)] if self.path_count else -1
+
+    cdef int pick_waiting(self) noexcept nogil:
+        """A gene of a critical path that waits for a resource; or -1."""
+        if self.pick(False) < 0 or self.waiting_count == 0:
+            return -1
+        return self.waiting[below(self.stream.rng, self.waiting_count)]

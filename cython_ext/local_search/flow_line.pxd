@@ -4,9 +4,9 @@
 # it soonest. The keys are the starts in an earlier pass, so a backward pass and then a forward one squeeze
 # idle time out of a schedule from both ends. Only forward passes are exact; backward ones know no closed
 # periods.
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
-from ..core.shop cimport Chromosome, Kernel, SetupState
+from ..core.shop cimport Choice, Chromosome, Kernel, SetupState
 from ..decoding.decoder cimport Timeline
 
 
@@ -14,7 +14,7 @@ cdef struct Pass:
     int32_t* order  # the genes, stage by stage
     double* start  # per gene; in a backward pass, time runs from the end of the schedule
     double* end
-    uint8_t* choice
+    Choice* choice
     bint backward
     double makespan, setups
     double guided_makespan  # on the guide clock, as are the next two

@@ -195,7 +195,7 @@ cdef class FlowLine(Kernel):
         target.order = <int32_t*>self.scratch(self.shop.gene_count, 4)
         target.start = <double*>self.scratch(self.shop.gene_count, 8)
         target.end = <double*>self.scratch(self.shop.gene_count, 8)
-        target.choice = <uint8_t*>self.scratch(self.shop.gene_count, 1)
+        target.choice = <Choice*>self.scratch(self.shop.gene_count, sizeof(Choice))
 
     cdef void load(self, Chromosome* chromosome, const Timeline* line, Pass* target) noexcept nogil:
         """Takes the order and the times of a decoded chromosome, as the source of a first pass."""

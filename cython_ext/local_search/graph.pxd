@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 
 from ..core.gene_order cimport GeneOrder
 from ..core.shop cimport (
-    Chromosome, Kernel, Option, SetupState, Shop, machine_time, own_setup, setup_at, state_after,
+    Choice, Chromosome, Kernel, Option, SetupState, Shop, machine_time, own_setup, setup_at, state_after,
 )
 
 
@@ -41,7 +41,7 @@ cdef class Graph(Kernel):
     cdef int32_t* topological
     cdef int32_t* exits  # per job: the node that ends when it does
     cdef int32_t* finals  # nodes without a successor along their job, one of which ends last
-    cdef uint8_t* choice
+    cdef Choice* choice
     cdef double* sizes  # per lot
     cdef int none, capacity, node_count, active_count, final_count
     # These three are read by `load`.
@@ -56,7 +56,7 @@ cdef class Graph(Kernel):
     cdef void size_gene(self, int gene, double size) noexcept nogil
     cdef void list_queue(self, int machine) noexcept nogil
     cdef void store(
-        self, Chromosome* chromosome, const int32_t* topological, const uint8_t* choice
+        self, Chromosome* chromosome, const int32_t* topological, const Choice* choice
     ) noexcept nogil
 
 

@@ -5,7 +5,7 @@ from libc.stdint cimport uint16_t
 from libc.string cimport memcpy, memset
 
 from ..core.shop cimport (
-    FIRST, OUTSOURCED, Gene, Job, ShopTables, choice_of, chosen, duration, holds_of, order_of,
+    FIRST, Gene, Job, ShopTables, choice_of, chosen, duration, holds_of, is_away, order_of,
 )
 from ..decoding.sublots cimport size_lots
 
@@ -114,6 +114,33 @@ cdef void sort_topologically(Graph self) noexcept nogil:
     self.active_count = count
 
 
+cdef void follow_order(Graph self, const uint16_t* order) noexcept nogil:
+    """A topological order with the genes as the chromosome has them, since that decides who gets a resource
+    first. Each joint comes as soon as it can."""
+    cdef Node* node
+    cdef int index, side, successor, done = 0, count = 0, position = 0
+    for index in range(self.none + 1, self.node_count):
+        self.marks[index] = (self.nodes[index].job_before != self.none) + (self.nodes[index].before != self.none)
+        self.topological[count] = index
+        count += self.marks[index] == 0
+    while done < count or position < self.shop.gene_count:
+        if done == count:
+            self.topological[count] = order[position]
+            count += is_present(self, self.shop.genes[order[position]].lot)
+            position += 1
+            continue
+        node = self.nodes + self.topological[done]
+        node.position = done
+        done += 1
+        for side in range(2):
+            successor = node.after if side else node.job_after
+            if successor > self.none:
+                self.marks[successor] -= 1
+                self.topological[count] = successor
+                count += self.marks[successor] == 0
+    self.active_count = count
+
+
 @cython.final
 cdef class Graph(Kernel):
     def __init__(self, ShopTables tables, bint keeps_empty_lots):
@@ -133,7 +160,7 @@ cdef class Graph(Kernel):
         self.outlets = <int32_t*>self.scratch(shop.job_count, 4)
         self.releases = <double*>self.scratch(shop.job_count, 8)
         self.deliveries = <double*>self.scratch(shop.job_count, 8)
-        self.choice = <uint8_t*>self.scratch(shop.gene_count, 1)
+        self.choice = <Choice*>self.scratch(shop.gene_count, sizeof(Choice))
         self.queue_sizes = <int32_t*>self.scratch(shop.machine_count + 1, 4)
         self.queues = <int32_t**>self.scratch(shop.machine_count, sizeof(int32_t*))
         self.gene_order = GeneOrder(tables)
@@ -156,7 +183,7 @@ cdef class Graph(Kernel):
         cdef const uint16_t* order = order_of(shop, chromosome)
         cdef int index, gene, sentinel
         size_lots(shop, chromosome, self.sizes)
-        memcpy(self.choice, choice_of(shop, chromosome), shop.gene_count)
+        memcpy(self.choice, choice_of(shop, chromosome), sizeof(Choice) * shop.gene_count)
         self.node_count, self.final_count = self.none + 1, 0
         for sentinel in range(shop.gene_count, self.none):
             self.nodes[sentinel].before = self.nodes[sentinel].after = sentinel
@@ -164,12 +191,15 @@ cdef class Graph(Kernel):
             add_job(self, shop.assembly_order[index])
         for index in range(shop.gene_count):
             gene = order[index]
-            if self.sizes[shop.genes[gene].lot] > 0 and not shop.genes[gene].flags & OUTSOURCED:
+            if self.sizes[shop.genes[gene].lot] > 0 and not is_away(shop, chosen(shop, self.choice, gene)):
                 sentinel = shop.gene_count + chosen(shop, self.choice, gene).machine
                 link(self, gene, self.choice[gene], self.nodes[sentinel].before)
         for index in range(shop.machine_count):
             self.list_queue(index)
-        sort_topologically(self)
+        if shop.needs == NULL:
+            sort_topologically(self)
+        else:
+            follow_order(self, order)
 
     cdef void size_gene(self, int index, double size) noexcept nogil:
         """Sets the length and the lag that go with a size of its lot. An empty lot has neither."""
@@ -197,7 +227,7 @@ cdef class Graph(Kernel):
         self.queue_sizes[machine] = slot - 1
 
     cdef void store(
-        self, Chromosome* chromosome, const int32_t* topological, const uint8_t* choice
+        self, Chromosome* chromosome, const int32_t* topological, const Choice* choice
     ) noexcept nogil:
         """Writes a state of this graph, with no holds, into the chromosome that it was loaded from. Genes
         that the graph left out go as early as the assemblies allow, where they hold no other gene back."""
@@ -213,5 +243,5 @@ cdef class Graph(Kernel):
                 order[count] = topological[index]
                 count += 1
         self.gene_order.respect_assemblies(order)
-        memcpy(choice_of(shop, chromosome), choice, shop.gene_count)
+        memcpy(choice_of(shop, chromosome), choice, sizeof(Choice) * shop.gene_count)
         memset(holds_of(shop, chromosome), 0, 8 * shop.gene_count * shop.has_holds)

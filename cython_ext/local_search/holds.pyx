@@ -9,6 +9,7 @@ from ..core.shop cimport (
     sooner,
 )
 from ..decoding.hours cimport Placement, latest_end, place
+from .bookings cimport has_needs
 from .graph cimport Node, is_sentinel
 from .trial cimport MOST_RETIMINGS, job_gap, machine_gap, ready_of, set_hold, set_times, start_of
 
@@ -41,6 +42,8 @@ cdef bint wait_longer(Holds self, int index) noexcept nogil:
         room = sooner(room, job_gap(self.trial, node.job_after))
     limit = node.end + room
     if not 1e-10 * node.end < room < INFINITY or self.trial.graph.details[index].size == 0:
+        return False
+    if has_needs(self.trial.graph, index):
         return False
     hold = limit - node.length
     placed = Placement(hold - node.setup, hold, hold + node.length, 0)

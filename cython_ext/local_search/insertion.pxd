@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, uint8_t
 
 from ..core.rng cimport Rng, Stream, below, chance
-from ..core.shop cimport Kernel
+from ..core.shop cimport Kernel, leader_of
 from .costs cimport Costs
 from .critical_paths cimport CriticalPaths
 from .graph cimport Graph
@@ -40,6 +40,8 @@ cdef class Planner(Kernel):
     cdef double mean_length  # of a gene
     cdef double budget  # the increase in cost that the present move may bring
     cdef double relief  # the most that it can gain
+    cdef bint keeps_modes  # else `apply` takes on each new machine the quickest mode whose resources are free
+    cdef double* in_use  # per resource; all zero between calls
     cdef uint8_t* is_lifted
     cdef int32_t lifted[MOST_LIFTED]
     cdef Insertion plan[MOST_LIFTED]
@@ -55,6 +57,11 @@ cdef class Planner(Kernel):
 cdef inline void add(Planner planner, Insertion insertion) noexcept nogil:
     planner.plan[planner.plan_count] = insertion
     planner.plan_count += 1
+
+
+cdef inline int own_option(Planner planner, int gene) noexcept nogil:
+    """The leader of the machine that the gene has."""
+    return leader_of(planner.shop, gene, planner.graph.choice[gene])
 
 
 cdef inline int pick_gene(Planner planner, bint blocked) noexcept nogil:

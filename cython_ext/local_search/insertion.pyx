@@ -3,9 +3,11 @@
 cimport cython
 
 from ..core.shop cimport (
-    Gene, Option, Shop, ShopTables, earliest_start, later, machine_time, setup_for, sooner, state_after,
+    Gene, Mode, Need, Option, Shop, ShopTables, chosen, earliest_start, is_away, later, machine_time,
+    resource_of, setup_for, sooner, state_after, unit_cost,
 )
 from ..decoding.hours cimport Placement, place
+from .bookings cimport has_needs
 from .graph cimport Node, setup_after
 from .leeway cimport Leeway
 from .trial cimport job_gap, ready_of
@@ -14,11 +16,70 @@ cdef enum:
     MOST_SLOTS = 8  # that are tried for one gene on one machine
 
 
+cdef inline double price_of(Planner self, const Option* option, double size, double length) noexcept nogil:
+    """Of the option's cost, without its setup and its resources."""
+    if self.costs.cost_price == 0 or not self.shop.has_costs:
+        return 0
+    length *= self.shop.machines[option.machine].cost_rate
+    return self.costs.cost_price * (size * unit_cost(self.shop, option) + length)
+
+
+cdef void count_use(Planner self, const Insertion* insertion, double sign) noexcept nogil:
+    """Of resources during the insertion, by the genes near it in the order. A sign of 0 clears the count."""
+    cdef const Shop* shop = self.shop
+    cdef const Mode* mode
+    cdef double* in_use
+    cdef int position, other, slot, reach = 2 * shop.machine_count + 4
+    cdef int middle = max(self.graph.nodes[insertion.anchor].position, self.graph.nodes[insertion.gene].position)
+    for position in range(max(0, middle - reach), min(self.graph.active_count, middle + reach)):
+        other = self.graph.topological[position]
+        if self.is_lifted[other] or self.graph.nodes[other].end <= insertion.start:
+            continue
+        if self.trial.paused[other].start < insertion.end and has_needs(self.graph, other):
+            mode = shop.modes + shop.genes[other].first_option + self.graph.choice[other]
+            for slot in range(mode.need_count):
+                in_use = self.in_use + resource_of(self.trial.bookings.staff[other * shop.staff_slots + slot])
+                in_use[0] = sign * (in_use[0] + shop.needs[mode.first_need + slot].amount)
+    self.trial.work += 6 * reach
+
+
+cdef bint is_free(Planner self, const Mode* mode) noexcept nogil:
+    cdef const Need* need
+    cdef int slot, place, resource
+    for slot in range(mode.need_count):
+        need = self.shop.needs + mode.first_need + slot
+        for place in range(need.count):
+            resource = self.shop.candidates[need.first_candidate + place]
+            if self.in_use[resource] + need.amount <= self.shop.resources[resource].capacity:
+                break
+        else:
+            return False
+    return True
+
+
+cdef void take_free_mode(Planner self, Insertion* insertion) noexcept nogil:
+    """The quickest on its machine whose resources seem free, if there is one."""
+    cdef const Mode* modes = self.shop.modes + self.shop.genes[insertion.gene].first_option
+    cdef int option = modes[insertion.option].leader
+    if modes[option].slower == 0:
+        return
+    count_use(self, insertion, 1)
+    while not is_free(self, modes + option):
+        option = modes[option].slower
+        self.trial.work += 6
+        if option == 0:
+            option = insertion.option
+            break
+    insertion.option = option
+    count_use(self, insertion, 0)
+
+
 @cython.final
 cdef class Planner(Kernel):
     def __init__(self, ShopTables tables, CriticalPaths paths not None, Holds holds not None):
         self.paths, self.holds, self.costs, self.trial = paths, holds, paths.costs, paths.trial
         self.graph, self.stream, self.rng = self.trial.graph, paths.stream, paths.stream.rng
+        self.in_use = <double*>self.scratch(self.shop.resource_count, 8)
         self.is_lifted = <uint8_t*>self.scratch(self.graph.capacity, 1)
 
     cdef void lift(self, int gene) noexcept nogil:
@@ -33,6 +94,9 @@ cdef class Planner(Kernel):
                 + sooner(node.setup + node.length, job_gap(self.trial, node.after))
             )
         self.relief += self.costs.busy_price * node.length + self.costs.setup_price * node.setup
+        self.relief += price_of(
+            self, chosen(self.shop, self.graph.choice, gene), self.graph.details[gene].size, node.length
+        )
 
     cdef Demand demand_of(self, int gene) noexcept nogil:
         """To stay between its neighbours along the job."""
@@ -74,7 +138,15 @@ cdef class Planner(Kernel):
         cdef double setup = 0, next_setup = 0
         cdef double setup_price = self.costs.setup_price + 0.1 * demand.urgency
         cdef double own, pushed, harm, score, base = self.costs.busy_price * length
+        base += price_of(self, option, self.graph.details[demand.gene].size, length)
         if base + demand.urgency * (demand.ready + length) >= best.score:
+            return
+        if is_away(shop, option):
+            placed.end = demand.ready + length
+            score = base + demand.price * later(0, placed.end - demand.latest) + demand.urgency * placed.end
+            if score < best.score:
+                harm = score - demand.urgency * nodes[demand.gene].end
+                best[0] = Insertion(demand.gene, index, self.graph.none, demand.ready, placed.end, harm, score)
             return
         cdef int slot = self.slot_at(option.machine, demand.ready), tries = MOST_SLOTS
         cdef int anchor = self.graph.queues[option.machine][slot - 1], follower
@@ -118,7 +190,10 @@ cdef class Planner(Kernel):
         cdef bint changes = self.holds.wishing_count > 0 or self.trial.edited_count > 0
         for entry in range(self.plan_count):
             insertion = self.plan + entry
+            if self.shop.needs != NULL and not self.keeps_modes:
+                take_free_mode(self, self.plan + entry)
             changes |= nodes[insertion.gene].before != insertion.anchor
+            changes |= self.graph.choice[insertion.gene] != insertion.option
         if not changes:
             return False
         for entry in range(self.plan_count):
@@ -131,6 +206,8 @@ cdef class Planner(Kernel):
                 anchor = nodes[anchor].after
             if not self.trial.attach(insertion.gene, insertion.option, anchor):
                 return False
+            if self.shop.needs != NULL:
+                self.trial.order_by_time(insertion.gene, insertion.start)
         for entry in range(self.plan_count if self.holds.wishing_count else 0):
             self.holds.aim(self.plan[entry].gene, self.plan[entry].start, pull)
         return True
@@ -140,4 +217,4 @@ cdef class Planner(Kernel):
         for entry in range(self.lifted_count):
             self.is_lifted[self.lifted[entry]] = 0
         self.lifted_count = self.plan_count = 0
-        self.relief = 0
+        self.relief, self.keeps_modes = 0, False

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, exp2, floor
 from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
 from ..core.shop cimport FIXED, OUTSOURCED, Job, Lot, Shop, later, sooner
 from .graph cimport Node
-from .insertion cimport MOST_LIFTED, Demand, Insertion, add, pick_gene
+from .insertion cimport MOST_LIFTED, Demand, Insertion, add, own_option, pick_gene
 from .trial cimport entry_of, ready_of, start_of
 
 cdef enum:
@@ -61,7 +61,7 @@ cdef void plan_route(Planner planner, Route route, double ready, double shift) n
             best.score = INFINITY
             planner.try_option(&demand, planner.graph.choice[gene], &best)
             for _ in range(0 if keeps_machines else min(options - 1, <int>MOST_OPTIONS_TRIED)):
-                option = other_than(planner.rng, options, planner.graph.choice[gene])
+                option = other_than(planner.rng, options, own_option(planner, gene))
                 planner.try_option(&demand, option, &best)
             add(planner, best)
         if gene == route.last:
@@ -184,7 +184,9 @@ cdef bint split_or_merge(Planner planner) noexcept nogil:
         return planner.apply(False, False)
     for gene in range(route.first, route.last + 1):
         leader = gene + offset
-        if planner.graph.nodes[leader].machine >= 0:
+        if not shop.genes[gene].flags & OUTSOURCED:
             if not planner.trial.attach(gene, planner.graph.choice[leader], leader):
                 return False
+        if shop.needs != NULL:
+            planner.trial.order_by_time(gene, planner.graph.nodes[leader].end)
     return True

@@ -10,4 +10,5 @@ cdef class LongestPaths(Kernel):
     cdef double busy  # all processing and setups
     cdef double on_time  # the makespan up to which no job is late; -1 without due dates
     cdef void load(self, Chromosome* chromosome) noexcept nogil
+    cdef void relink(self, int gene, int option, int anchor) noexcept nogil
     cdef int move(self, int gene, int option, int anchor) noexcept nogil

@@ -106,20 +106,27 @@ cdef class LongestPaths(Kernel):
                 self.busy += node.setup + node.length
         update_times(self, 0, self.graph.active_count - 1)
 
-    cdef int move(self, int gene, int option, int anchor) noexcept nogil:
-        """Puts a gene on its `option`'s machine, right after the node `anchor`. The caller has ruled out
-        a cycle. Returns the number of heads and tails that were computed again."""
+    cdef void relink(self, int gene, int option, int anchor) noexcept nogil:
+        """The first half of `move`: all but the order and the times."""
         cdef Node* nodes = self.graph.nodes
         cdef Node* node = nodes + gene
         cdef int machine = self.shop.options[self.shop.genes[gene].first_option + option].machine
         cdef int old_after = node.after
-        cdef Span changed
         requeue(self.graph, gene, machine, anchor)
         count_load(self, node, -1)
         unlink(self.graph, gene)
         self.busy += nodes[old_after].setup - nodes[nodes[anchor].after].setup
         link(self.graph, gene, option, anchor)
         count_load(self, node, 1)
+
+    cdef int move(self, int gene, int option, int anchor) noexcept nogil:
+        """Puts a gene on its `option`'s machine, right after the node `anchor`. The caller has ruled out
+        a cycle. Returns the number of heads and tails that were computed again."""
+        cdef const Node* nodes = self.graph.nodes
+        cdef const Node* node = nodes + gene
+        cdef int old_after = node.after
+        cdef Span changed
+        self.relink(gene, option, anchor)
         reorder(self.graph, gene, &changed)
         if self.shop.has_setups:  # a new setup also lengthens the arc from a follower's own job
             changed.last = max(changed.last, max(nodes[node.after].position, nodes[old_after].position) - 1)

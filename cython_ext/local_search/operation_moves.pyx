@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, floor
 from ..core.rng cimport below, chance, coin, log_uniform, other_than, uniform
 from ..core.shop cimport Gene, Option, SetupState, Shop, earliest_start, later, machine_time, sooner
 from .graph cimport Node, setup_between
-from .insertion cimport Demand, Insertion, add, pick_gene
+from .insertion cimport Demand, Insertion, add, own_option, pick_gene
 from .leeway cimport NEVER, Estimate, Leeways, add_own_shift, add_shift
 from .trial cimport ready_of, start_of
 
@@ -71,6 +71,7 @@ cdef bint pass_gene(Planner planner, int first, int last, int passed, bint forwa
     # Held work takes the time of the gene that it passes, or else leaves that gene where it is.
     if planner.holds.wishing_count and chance(planner.rng, 0.25):
         start += span if forward else -span
+    planner.keeps_modes = True
     if not planner.shop.has_hours:
         if forward:
             change = estimate_swap(planner, first, last, passed, pull)
@@ -104,7 +105,7 @@ cdef inline bint is_promising(Planner planner, double harm) noexcept nogil:
 
 cdef Insertion best_elsewhere(Planner planner, int gene) noexcept nogil:
     """The best insertion on a few of the gene's other machines."""
-    cdef int options = planner.shop.genes[gene].options, own = planner.graph.choice[gene], _
+    cdef int options = planner.shop.genes[gene].options, own = own_option(planner, gene), _
     cdef Demand demand = planner.demand_of(gene)
     cdef Insertion best
     best.score = best.harm = INFINITY
@@ -136,8 +137,8 @@ cdef int quicker_option(Planner planner, int gene) noexcept nogil:
     """Of two that the gene does not take now."""
     cdef const Gene* facts = planner.shop.genes + gene
     cdef const Option* options = planner.shop.options + facts.first_option
-    cdef int first = other_than(planner.rng, facts.options, planner.graph.choice[gene])
-    cdef int second = other_than(planner.rng, facts.options, planner.graph.choice[gene])
+    cdef int first = other_than(planner.rng, facts.options, own_option(planner, gene))
+    cdef int second = other_than(planner.rng, facts.options, own_option(planner, gene))
     cdef double size = planner.graph.details[gene].size
     if machine_time(planner.shop, options + second, size) < machine_time(planner.shop, options + first, size):
         return second
@@ -155,6 +156,8 @@ cdef bint exchange(Planner planner) noexcept nogil:
         return False
     option, demand = quicker_option(planner, gene), planner.demand_of(gene)
     machine = shop.options[shop.genes[gene].first_option + option].machine
+    if machine == shop.machine_count:
+        return False
     slot = planner.slot_at(machine, demand.ready + uniform(planner.rng) * (nodes[gene].end - demand.ready))
     other = planner.graph.queues[machine][slot]
     if other >= shop.gene_count or shop.genes[other].options == 1:

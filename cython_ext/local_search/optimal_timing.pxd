@@ -14,7 +14,8 @@ from .trial cimport Trial
 
 
 cdef enum:
-    MOST_KINKS = 6  # per node: a due date, three peaks, its earlier start, and the end of its open period
+    MOST_KINKS = 7  # per node: a due date, three peaks, its earlier start, its open period, and its resources
+    ARCS = 3  # into a node: by machine, by job, and by a resource
 
 
 cdef struct Kink:
@@ -23,10 +24,12 @@ cdef struct Kink:
 cdef struct Timed:
     double shift
     double spare  # the slope of its cost, less the flow that it takes up; below zero it wants to move right
-    double gaps[2]  # on the arcs into it, by machine and by job, before any shift
-    double flows[2]
+    double gaps[ARCS]  # on the arcs into it, before any shift
+    double flows[ARCS]
+    double room  # until it meets a closed resource, or a gene to which it has no arc
+    int32_t before, after  # by a resource
     double distance  # how far the source has moved when this node begins to
-    int32_t visit, parent, arc  # `arc` is 0 or 1 for one from the parent, and 2 or 3 for one to it
+    int32_t visit, parent, arc  # `arc` is below ARCS for one from the parent, and ARCS more for one to it
     int32_t kink_count
     Kink kinks[MOST_KINKS]  # those still ahead, the nearest last
 
@@ -42,5 +45,7 @@ cdef class OptimalTiming(Kernel):
     cdef Timed* timed
     cdef Event* heap
     cdef int32_t* moving
+    cdef int32_t* holders  # per resource: the last gene so far
+    cdef double* freed  # and when it lets go
     cdef int heap_size, visit
     cdef void propose(self, int64_t work) noexcept nogil

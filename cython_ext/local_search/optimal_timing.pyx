@@ -4,15 +4,17 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..core.shop cimport (
-    FIXED, STABILITY, TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, Job, Shop,
-    ShopTables, late_after, later, sooner,
+    FIXED, STABILITY, TOTAL_FINISH_SEPARATION, TOTAL_JOB_FLOWTIME, TOTAL_SUBLOT_FLOWTIME, Job, Mode, Need,
+    Shop, ShopTables, late_after, later, resource_of, sooner,
 )
-from ..decoding.hours cimport window_at
+from ..decoding.hours cimport Placement, window_at
+from ..decoding.roster cimport held_from, held_until
+from .bookings cimport has_needs
 from .costs cimport (
     PEAK_ASAP_END, PEAK_END, PEAK_JOB_FLOWTIME, PEAK_SEPARATION, PEAK_SUBLOT_FLOWTIME, PEAK_TARDINESS, Rates,
 )
 from .graph cimport Node, is_sentinel
-from .trial cimport job_gap, machine_gap, set_hold, start_of
+from .trial cimport job_gap, machine_gap, set_hold, setup_start_of, start_of
 
 
 cdef void add_kink(Timed* timed, double shift, double rise) noexcept nogil:
@@ -62,6 +64,45 @@ cdef void add_job_slopes(OptimalTiming self, int index) noexcept nogil:
         add_kink(self.timed + latest, rates.due - end, rates.early)
 
 
+cdef void link_resources(OptimalTiming self) noexcept nogil:
+    """Each gene pushes at most one other through a resource. Any further ones stand in its way."""
+    cdef const Shop* shop = self.shop
+    cdef const Mode* mode
+    cdef const Need* need
+    cdef Timed* timed
+    cdef Placement times
+    cdef double gap, until, gap_to_close
+    cdef int position, gene, slot, resource, holder
+    for resource in range(shop.resource_count):
+        self.holders[resource] = -1
+    for position in range(self.trial.graph.active_count):
+        gene = self.trial.graph.topological[position]
+        if not has_needs(self.trial.graph, gene):
+            continue
+        mode, timed = shop.modes + shop.genes[gene].first_option + self.trial.graph.choice[gene], self.timed + gene
+        times = Placement(setup_start_of(self.trial, gene), start_of(self.trial, gene), self.trial.graph.nodes[gene].end, 0)
+        for slot in range(mode.need_count):
+            need = shop.needs + mode.first_need + slot
+            resource = resource_of(self.trial.bookings.staff[gene * shop.staff_slots + slot])
+            holder, until = self.holders[resource], held_until(need, &times)
+            gap = held_from(need, &times) - self.freed[resource]
+            if until <= held_from(need, &times):
+                continue
+            gap_to_close = window_at(shop, shop.resources + resource, until * (1 - 1e-12)).closes - until
+            timed.room = sooner(timed.room, gap_to_close)
+            if 0 <= holder != gene and gap > -1e-7:
+                if self.timed[holder].after == timed.before == self.trial.graph.none:
+                    self.timed[holder].after, timed.before, timed.gaps[2] = gene, holder, later(0, gap)
+                elif timed.before != holder or gap < timed.gaps[2]:
+                    self.timed[holder].room = sooner(self.timed[holder].room, gap)
+            if holder < 0 or until >= self.freed[resource]:
+                self.holders[resource], self.freed[resource] = gene, until
+    for gene in range(shop.gene_count):
+        if self.timed[gene].room < INFINITY:
+            add_kink(self.timed + gene, self.timed[gene].room, INFINITY)
+    self.trial.work += 40 * shop.gene_count
+
+
 cdef void describe(OptimalTiming self) noexcept nogil:
     """The slopes and gaps of the trial's present times."""
     cdef const Shop* shop = self.shop
@@ -72,6 +113,7 @@ cdef void describe(OptimalTiming self) noexcept nogil:
     for index in range(self.trial.graph.node_count):
         timed, node = self.timed + index, self.trial.graph.nodes + index
         timed.shift = timed.spare = timed.flows[0] = timed.flows[1] = timed.kink_count = timed.visit = 0
+        timed.flows[2], timed.room, timed.before, timed.after = 0, INFINITY, self.trial.graph.none, self.trial.graph.none
         if is_sentinel(self.trial.graph, index):
             continue
         timed.gaps[0], timed.gaps[1] = machine_gap(self.trial, index), job_gap(self.trial, index)
@@ -88,6 +130,8 @@ cdef void describe(OptimalTiming self) noexcept nogil:
                 add_kink(timed, closes - node.end, INFINITY)
     for index in range(shop.job_count):
         add_job_slopes(self, index)
+    if shop.needs != NULL:
+        link_resources(self)
     self.visit = 0
     self.trial.work += 25 * self.trial.graph.node_count
 
@@ -124,14 +168,14 @@ cdef inline void spread(OptimalTiming self, int index, double negligible) noexce
     if timed.kink_count:
         gap = later(0, timed.kinks[timed.kink_count - 1].shift - timed.shift)
         push(self, Event(timed.distance + gap, index, index, -1))
-    for arc in range(2):
-        other = node.job_after if arc else node.after
+    for arc in range(ARCS if self.shop.needs != NULL else 2):
+        other = timed.after if arc == 2 else node.job_after if arc else node.after
         if not is_sentinel(self.trial.graph, other) and self.timed[other].visit != self.visit:
             gap = later(0, self.timed[other].gaps[arc] + self.timed[other].shift - timed.shift)
             push(self, Event(timed.distance + gap, other, index, arc))
-        other = node.job_before if arc else node.before
+        other = timed.before if arc == 2 else node.job_before if arc else node.before
         if timed.flows[arc] > negligible and self.timed[other].visit != self.visit:
-            push(self, Event(timed.distance, other, index, 2 + arc))
+            push(self, Event(timed.distance, other, index, ARCS + arc))
 
 
 cdef void send(OptimalTiming self, int source, int sink) noexcept nogil:
@@ -141,15 +185,15 @@ cdef void send(OptimalTiming self, int source, int sink) noexcept nogil:
     cdef int index = sink
     while index != source:
         timed = self.timed + index
-        if timed.arc >= 2:
-            amount = sooner(amount, self.timed[timed.parent].flows[timed.arc - 2])
+        if timed.arc >= ARCS:
+            amount = sooner(amount, self.timed[timed.parent].flows[timed.arc - ARCS])
         index = timed.parent
     self.timed[source].spare += amount
     self.timed[sink].spare -= amount
     while sink != source:
         timed = self.timed + sink
-        if timed.arc >= 2:
-            self.timed[timed.parent].flows[timed.arc - 2] -= amount
+        if timed.arc >= ARCS:
+            self.timed[timed.parent].flows[timed.arc - ARCS] -= amount
         else:
             self.timed[sink].flows[timed.arc] += amount
         sink = timed.parent
@@ -193,7 +237,9 @@ cdef class OptimalTiming(Kernel):
         cdef int nodes = holds.trial.graph.capacity * self.shop.has_holds
         self.holds, self.costs, self.trial = holds, holds.costs, holds.trial
         self.timed = <Timed*>self.scratch(nodes, sizeof(Timed))
-        self.heap = <Event*>self.scratch(5 * nodes + 1, sizeof(Event))
+        self.heap = <Event*>self.scratch(7 * nodes + 1, sizeof(Event))
+        self.holders = <int32_t*>self.scratch(self.shop.resource_count, 4)
+        self.freed = <double*>self.scratch(self.shop.resource_count, 8)
         self.moving = <int32_t*>self.scratch(nodes, 4)
 
     cdef void propose(self, int64_t work) noexcept nogil:

@@ -1,19 +1,17 @@
 """Tabu search for the makespan or the largest lateness, on one critical path per iteration."""
 
-cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
-from ..core.rng cimport Rng, below, bits, uniform
+from ..core.rng cimport Rng, bits, uniform
 from ..core.shop cimport FJSP_MPI_DEBUG, MAKESPAN, Shop, ShopTables, clock_seconds, later, sooner
 from .graph cimport Node
 from .tabu_moves cimport (
-    PAIR_BITS, Move, job_tail, pair_hash, ready_at, try_earlier, try_later, try_other_machines,
+    PAIR_BITS, job_tail, pair_hash, ready_at, try_earlier, try_later, try_other_machines,
 )
 
 cdef enum:
     SAMPLED_GENES = 64  # of a longer critical path, about this many are tried
-    TENURE = 6
 
 
 cdef inline int trace_critical_path(Tabu self) noexcept nogil:
@@ -22,12 +20,8 @@ cdef inline int trace_critical_path(Tabu self) noexcept nogil:
     cdef const Node* node
     cdef Rng* rng = self.stream.rng
     cdef double start, slack = self.survey.slack
-    cdef int index, current = -1, count = 0, none = self.graph.none, genes = self.shop.gene_count
+    cdef int current = critical_end(self), count = 0, none = self.graph.none, genes = self.shop.gene_count
     cdef bint by_machine, by_job
-    for index in range(self.graph.final_count):
-        self.path[count] = self.graph.finals[index]
-        count += nodes[self.graph.finals[index]].end >= self.paths.makespan - slack
-    current, count = self.path[below(rng, count)], 0
     while not genes <= current <= none:
         self.path[count] = current
         count += 1
@@ -84,10 +78,6 @@ cdef inline void survey_path(Tabu self, int count, bint setups) noexcept nogil:
         back = front + 1
 
 
-cdef inline int ban_end(Tabu self, double tenure) noexcept nogil:
-    return self.survey.iteration + 1 + <int>(tenure * (1 + uniform(self.stream.rng)))
-
-
 cdef inline void ban_return(Tabu self, Move move, double tenure) noexcept nogil:
     """A gene that changes machine may not return for a while, nor change again for half as long. One that
     changes its slot may not undo that against any gene it passes."""
@@ -112,26 +102,6 @@ cdef inline void ban_return(Tabu self, Move move, double tenure) noexcept nogil:
             self.pair_bans[pair_hash(passed, gene)] = until
 
 
-cdef void check(Tabu self, const Chromosome* current) noexcept nogil:
-    """Counts the heads, tails and sums that differ from those of a fresh graph and of the decoder."""
-    cdef const Node* kept
-    cdef const Node* fresh
-    cdef double slack = 10 * self.survey.slack
-    cdef int position
-    memcpy(self.spare, current, self.shop.record_bytes)
-    self.graph.store(self.spare, self.graph.topological, self.graph.choice)
-    self.witness.load(self.spare)
-    if not self.shop.has_hours and self.paths.on_time < 0:
-        self.decoder.decode(self.spare, False)
-        self.mismatches += fabs(self.spare.objectives[<int>MAKESPAN] - self.paths.makespan) > slack
-    self.mismatches += fabs(self.witness.busy - self.paths.busy) > slack * self.shop.gene_count
-    for position in range(self.graph.active_count):
-        kept = self.graph.nodes + self.graph.topological[position]
-        fresh = self.witness.graph.nodes + self.graph.topological[position]
-        self.mismatches += kept.end != fresh.end or kept.tail != fresh.tail or kept.position != position
-
-
-@cython.final
 cdef class Tabu(Kernel):
     def __init__(self, ShopTables tables, Stream stream not None, Decoder decoder not None, dues=None):
         """With `dues`, see LongestPaths, it minimises the largest lateness."""
@@ -151,7 +121,7 @@ cdef class Tabu(Kernel):
         self.pair_bans = <int32_t*>self.scratch(1 << PAIR_BITS, 4)
         self.path = <int32_t*>self.scratch(self.graph.capacity, 4)
         self.best_topological = <int32_t*>self.scratch(self.graph.capacity, 4)
-        self.best_choice = <uint8_t*>self.scratch(shop.gene_count, 1)
+        self.best_choice = <Choice*>self.scratch(shop.gene_count, sizeof(Choice))
         survey.shop, survey.rng, survey.none = shop, stream.rng, self.graph.none
         survey.nodes, survey.details, survey.choice = self.graph.nodes, self.graph.details, self.graph.choice
         survey.queues, survey.queue_sizes = self.graph.queues, self.graph.queue_sizes
@@ -164,11 +134,9 @@ cdef class Tabu(Kernel):
         """Goes on from `current` until the run or the work ends, and returns the work done. `best` must be
         decoded, and stays so. Bans last for one call."""
         cdef Survey* survey = &self.survey
-        cdef int64_t done = 60 * self.shop.gene_count + 2000
+        cdef int64_t done = self.load(current)
         cdef int path_length
         cdef bint improved = False
-        cdef Move move
-        self.paths.load(current)
         cdef double best_makespan = sooner(run.record, self.paths.makespan)
         good_enough = later(good_enough, self.paths.on_time)
         memset(self.pair_bans, 0, 4 << PAIR_BITS)
@@ -178,22 +146,16 @@ cdef class Tabu(Kernel):
             survey.slack = 1e-11 * self.paths.makespan
             survey.record, survey.score = best_makespan - survey.slack, INFINITY
             survey.ties = survey.banned_count = survey.work = 0
-            path_length = trace_critical_path(self)
-            if self.shop.has_setups:
-                survey_path(self, path_length, True)
-            else:
-                survey_path(self, path_length, False)
+            path_length = self.look_around()
             survey.iteration += 1
             run.stalled += 1
             done += 100 + 20 * path_length + survey.work
             if survey.ties or survey.banned_count:
-                move = survey.best if survey.ties else survey.banned
-                ban_return(self, move, run.tenure * <int>TENURE)
-                done += 3 * self.paths.move(move.gene, move.option, move.anchor)
+                done += self.make(survey.best if survey.ties else survey.banned, run.tenure * <int>TENURE)
             else:
                 run.stalled += run.patience // 20  # another critical path may still have a move
             if self.checking:
-                check(self, current)
+                self.check(current)
             if self.paths.makespan < best_makespan - survey.slack:
                 run.stalled, run.best_busy = 0, INFINITY
             # Among equal makespans, the one that takes the least machine time leaves the most room.
@@ -202,22 +164,67 @@ cdef class Tabu(Kernel):
                 and self.paths.busy < run.best_busy - survey.slack
             ):
                 best_makespan, run.best_busy, improved = self.paths.makespan, self.paths.busy, True
-                memcpy(self.best_topological, self.graph.topological, 4 * self.graph.active_count)
-                memcpy(self.best_choice, self.graph.choice, self.shop.gene_count)
+                self.remember()
             if done >= work or (survey.iteration % 32 == 0 and clock_seconds() > self.deadline):
                 break
         run.record = best_makespan
         if best_makespan <= good_enough:
             run.stalled = run.patience
         self.evaluations += survey.iteration
-        self.graph.store(current, self.graph.topological, self.graph.choice)
+        self.store(current, False)
         if improved:
             memcpy(self.spare, current, self.shop.record_bytes)
-            self.graph.store(self.spare, self.best_topological, self.best_choice)
+            self.store(self.spare, True)
             self.decoder.decode(self.spare, False)
             if self.spare.fitness <= best.fitness:  # the graph rounds differently, and knows no hours
                 memcpy(best, self.spare, self.shop.record_bytes)
         return done
+
+    cdef int64_t load(self, Chromosome* current) noexcept nogil:
+        """Returns the work done, as does `make`."""
+        self.paths.load(current)
+        return 60 * self.shop.gene_count + 2000
+
+    cdef int look_around(self) noexcept nogil:
+        """Offers the moves of one critical path to the survey, and returns its length."""
+        cdef int length = trace_critical_path(self)
+        if self.shop.has_setups:
+            survey_path(self, length, True)
+        else:
+            survey_path(self, length, False)
+        return length
+
+    cdef int make(self, Move move, double tenure) noexcept nogil:
+        ban_return(self, move, tenure)
+        return 3 * self.paths.move(move.gene, move.option, move.anchor)
+
+    cdef void remember(self) noexcept nogil:
+        memcpy(self.best_topological, self.graph.topological, 4 * self.graph.active_count)
+        memcpy(self.best_choice, self.graph.choice, sizeof(Choice) * self.shop.gene_count)
+
+    cdef void store(self, Chromosome* chromosome, bint remembered) noexcept nogil:
+        if remembered:
+            self.graph.store(chromosome, self.best_topological, self.best_choice)
+        else:
+            self.graph.store(chromosome, self.graph.topological, self.graph.choice)
+
+    cdef void check(self, const Chromosome* current) noexcept nogil:
+        """Counts the heads, tails and sums that differ from those of a fresh graph and of the decoder."""
+        cdef const Node* kept
+        cdef const Node* fresh
+        cdef double slack = 10 * self.survey.slack
+        cdef int position
+        memcpy(self.spare, current, self.shop.record_bytes)
+        self.graph.store(self.spare, self.graph.topological, self.graph.choice)
+        self.witness.load(self.spare)
+        if not self.shop.has_hours and self.paths.on_time < 0:
+            self.decoder.decode(self.spare, False)
+            self.mismatches += fabs(self.spare.objectives[<int>MAKESPAN] - self.paths.makespan) > slack
+        self.mismatches += fabs(self.witness.busy - self.paths.busy) > slack * self.shop.gene_count
+        for position in range(self.graph.active_count):
+            kept = self.graph.nodes + self.graph.topological[position]
+            fresh = self.witness.graph.nodes + self.graph.topological[position]
+            self.mismatches += kept.end != fresh.end or kept.tail != fresh.tail or kept.position != position
 
     def improve(self, chromosomes, int64_t work, int64_t patience=2**62, double bias=0, double tenure=1):
         """One run on the first chromosome, in place."""

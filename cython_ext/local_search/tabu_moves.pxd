@@ -1,9 +1,10 @@
 # The tabu search's neighbourhood: estimates of the makespan after one critical gene has moved.
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint32_t
 
 from ..core.rng cimport Rng, below
 from ..core.shop cimport (
-    Gene, Option, SetupState, Shop, earliest_start, later, machine_time, setup_for, sooner, state_after,
+    Choice, Gene, Option, SetupState, Shop, earliest_start, later, machine_time, setup_for, sooner,
+    state_after,
 )
 from .graph cimport Detail, Node, setup_after
 
@@ -15,6 +16,7 @@ cdef enum:
 
 cdef struct Move:
     int gene, option, anchor  # the gene goes right after `anchor`
+    int lane, lane_anchor  # see lanes.pxd
 
 
 # One iteration's view of the graph, and its best move so far.
@@ -25,7 +27,7 @@ cdef struct Survey:
     int32_t** queues
     const int32_t* queue_sizes
     const double* loads
-    const uint8_t* choice
+    const Choice* choice
     const int32_t* pair_bans  # hashed: until which iteration one gene may not pass ahead of another
     const int32_t* option_bans  # per gene and option: until which iteration it may not return there
     const int32_t* first_bans  # per gene: where its option_bans begin
@@ -68,22 +70,26 @@ cdef inline double through(
     return earliest_start(free_at, ready_at(survey, node), setup, survey.details[node].attached) + tail
 
 
-cdef inline void consider(
+cdef inline Move* consider(
     Survey* survey, int gene, int option, int anchor, double estimate, double added, bint banned
 ) noexcept nogil:
+    """Returns where it has noted the move, or NULL."""
     cdef double score = estimate + survey.bias * added
+    cdef Move* noted = &survey.best
     if score > survey.score + survey.slack:
-        return
+        return NULL
     if banned and estimate >= survey.record:
-        if survey.ties == 0:
-            survey.banned_count += 1
-            if below(survey.rng, survey.banned_count) == 0:
-                survey.banned = Move(gene, option, anchor)
-        return
-    survey.ties = 1 if score < survey.score - survey.slack else survey.ties + 1
-    if survey.ties == 1 or below(survey.rng, survey.ties) == 0:
+        survey.banned_count += survey.ties == 0
+        if survey.ties or below(survey.rng, survey.banned_count):
+            return NULL
+        noted = &survey.banned
+    else:
+        survey.ties = 1 if score < survey.score - survey.slack else survey.ties + 1
+        if survey.ties > 1 and below(survey.rng, survey.ties):
+            return NULL
         survey.score = score
-        survey.best = Move(gene, option, anchor)
+    noted.gene, noted.option, noted.anchor = gene, option, anchor
+    return noted
 
 
 cdef inline double setup_freed(const Survey* survey, int gene) noexcept nogil:

@@ -4,8 +4,9 @@
 # schedule before the edits.
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from ..core.shop cimport Chromosome, Kernel
+from ..core.shop cimport Choice, Chromosome, Kernel
 from ..decoding.hours cimport Placement
+from .bookings cimport Bookings, Paused
 from .graph cimport Detail, Graph, Node, Span
 from .leeway cimport Leeways
 
@@ -14,24 +15,22 @@ cdef enum:
     MOST_RETIMINGS = 3  # of one node in one trial
 
 
-cdef struct Paused:  # a node's other times, which are kept only where machines close
-    double setup_start, start
-    double excess  # above zero if it fits no open period
-
 cdef struct Edited:  # a node before its first edit
     Node node
     Detail detail
     double hold
     int32_t index
-    uint8_t choice
+    Choice choice
 
 cdef struct Totals:
     double busy  # all processing and setups
     double setup, excess
+    double cost  # `total_cost`
 
 
 cdef class Trial(Kernel):
     cdef Graph graph
+    cdef Bookings bookings  # None in a shop without needs
     cdef double* holds  # per node: it does not start before then
     cdef Paused* paused
     cdef double* workloads  # per machine
@@ -52,6 +51,8 @@ cdef class Trial(Kernel):
     cdef void store(self, Chromosome* chromosome) noexcept nogil
     cdef void detach(self, int gene) noexcept nogil
     cdef bint attach(self, int gene, int option, int anchor) noexcept nogil
+    cdef bint pass_in_order(self, int gene, int position) noexcept nogil
+    cdef void order_by_time(self, int gene, double start) noexcept nogil
     cdef void resize(self, int lot, double size) noexcept nogil
     cdef void count_edits(self) noexcept nogil
     cdef bint retime(self, const Leeways* leeways, double budget) noexcept nogil

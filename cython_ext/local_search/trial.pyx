@@ -4,10 +4,13 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from ..core.shop cimport (
-    Shop, ShopTables, delayed_of, differ, holds_of, later, shares_of, timing_of,
+    INTERRUPTIBLE, Option, Shop, ShopTables, chosen, delayed_of, differ, holds_of, is_away, later, shares_of,
+    staff_of, timing_of, unit_cost,
 )
 from ..decoding.hours cimport Placement, place
-from .graph cimport link, reorder, unlink
+from ..decoding.roster cimport Request
+from .bookings cimport has_needs
+from .graph cimport carry, link, reorder, unlink
 from .leeway cimport Estimate, add_own_shift, add_shift
 
 cdef enum:
@@ -36,34 +39,102 @@ cdef inline void retime_open(Trial self, int first, int last) noexcept nogil:
     self.work += 2 * (last + 1 - first)
 
 
-cdef inline void retime_closing(Trial self, int first, int last) noexcept nogil:
-    """The marked nodes of a stretch. One whose end changes marks its successors."""
-    cdef const Shop* shop = self.shop
-    cdef Node* nodes = self.graph.nodes
+cdef inline Placement place_node(Trial self, int index) noexcept nogil:
+    cdef const Node* node = self.graph.nodes + index
+    cdef double free_at = self.graph.nodes[node.before].end, ready = ready_of(self, index)
+    if node.machine >= 0:
+        return place(
+            self.shop, node.machine, self.shop.genes + index, free_at, ready, node.setup, node.length,
+            self.holds[index],
+        )
+    ready = later(later(free_at, ready), self.holds[index])
+    return Placement(ready, ready, ready + node.length, 0)
+
+
+cdef inline void pass_on(Trial self, int index, Placement placed) noexcept nogil:
+    """A node whose end changes marks its successors."""
+    cdef const Node* node = self.graph.nodes + index
     cdef uint8_t* marks = self.graph.marks
-    cdef Node* node
-    cdef Placement placed
-    cdef double ready
+    marks[index] = 0
+    marks[node.after] |= placed.end != node.end
+    marks[node.job_after] |= placed.end != node.end
+    set_times(self, index, placed)
+    self.work += 16
+
+
+cdef inline void retime_closing(Trial self, int first, int last) noexcept nogil:
+    """The marked nodes of a stretch."""
     cdef int position, index
     self.work += last + 1 - first
     for position in range(first, last + 1):
         index = self.graph.topological[position]
-        if not marks[index]:
-            continue
-        marks[index], node = 0, nodes + index
-        ready = nodes[node.job_before].end + self.graph.details[index].lag
-        if node.machine >= 0:
-            placed = place(
-                shop, node.machine, shop.genes + index, nodes[node.before].end, ready, node.setup,
-                node.length, self.holds[index],
-            )
-        else:
-            placed.setup_start = placed.start = later(later(nodes[node.before].end, ready), self.holds[index])
-            placed.end, placed.excess = placed.start + node.length, 0
-        marks[node.after] |= placed.end != node.end
-        marks[node.job_after] |= placed.end != node.end
-        set_times(self, index, placed)
-        self.work += 16
+        if self.graph.marks[index]:
+            pass_on(self, index, place_node(self, index))
+
+
+cdef inline double first_claim(Trial self, int index) noexcept nogil:
+    """A time before which a gene cannot take any resource."""
+    cdef const Node* node = self.graph.nodes + index
+    cdef double free_at = self.graph.nodes[node.before].end
+    if self.graph.details[index].attached:
+        return later(free_at, ready_of(self, index))
+    if self.shop.genes[index].flags & INTERRUPTIBLE:
+        return free_at
+    return later(free_at, ready_of(self, index) - node.setup)
+
+
+cdef inline double retime_needing(Trial self, int index, double floor) noexcept nogil:
+    """Returns until when it may have changed the use of resources, or zero."""
+    cdef const Node* node = self.graph.nodes + index
+    cdef Request request = Request(
+        self.shop.genes + index, chosen(self.shop, self.graph.choice, index), self.graph.nodes[node.before].end,
+        ready_of(self, index), node.setup, node.length, self.holds[index],
+    )
+    self.totals.cost -= self.bookings.outcomes[index].cost
+    cdef Placement placed = self.bookings.place(index, &request, floor)
+    self.totals.cost += self.bookings.outcomes[index].cost
+    cdef bint changes = (
+        placed.end != node.end or placed.start != self.paused[index].start
+        or placed.setup_start != self.paused[index].setup_start or self.bookings.has_new_staff(index)
+    )
+    floor = changes * later(placed.end, node.end)
+    pass_on(self, index, placed)
+    return floor
+
+
+cdef bint retime_staffed(Trial self, int first, const Leeways* leeways, double budget) noexcept nogil:
+    """From a position on: the marked nodes, and the genes that may meet a change in the use of resources.
+    Returns False if it gave up."""
+    cdef uint8_t* marks = self.graph.marks
+    cdef double unsettled = 0, floor
+    cdef int position, index, last_edit = self.reordered.last, next_check = self.retimed_count + STRIDE // 4
+    cdef bint goes_on = True
+    for index in range(self.edited_count):
+        last_edit = max(last_edit, self.graph.nodes[self.edited[index].index].position)
+    self.bookings.begin(first)
+    for position in range(first, self.graph.active_count):
+        index = self.graph.topological[position]
+        if self.is_edited[index]:  # it may have had other needs
+            unsettled = later(unsettled, self.graph.nodes[index].end)
+        if has_needs(self.graph, index):
+            floor = first_claim(self, index)
+            if not (marks[index] or floor < unsettled or self.reordered.first <= position <= self.reordered.last):
+                continue
+            unsettled = later(unsettled, retime_needing(self, index, floor))
+            unsettled = later(unsettled, self.is_edited[index] * self.graph.nodes[index].end)
+        elif marks[index]:
+            if index < self.shop.gene_count and self.is_edited[index]:
+                self.totals.cost -= self.bookings.outcomes[index].cost
+                self.bookings.release(index)
+            pass_on(self, index, place_node(self, index))
+        if leeways != NULL and self.retimed_count >= next_check and position >= last_edit:
+            goes_on = estimate_change(self, leeways, position + 1) <= budget
+            next_check = 3 * self.retimed_count // 2 + STRIDE // 4
+            if not goes_on:
+                break
+    self.work += 4 * (position - first) + self.bookings.roster.work
+    self.bookings.roster.work = 0
+    return goes_on
 
 
 cdef inline int farthest_successor(Trial self, int entry) noexcept nogil:
@@ -107,6 +178,25 @@ cdef inline void add_load(Trial self, const Node* node, double sign) noexcept no
         self.totals.setup += sign * node.setup
 
 
+cdef inline double cost_of(Trial self, int gene, const Node* node, int choice, double size) noexcept nogil:
+    """Without its resources."""
+    cdef const Option* option = self.shop.options + self.shop.genes[gene].first_option + choice
+    cdef double worked = node.setup + node.length if node.machine >= 0 else 0
+    return size * unit_cost(self.shop, option) + self.shop.machines[option.machine].cost_rate * worked
+
+
+cdef inline void add_cost(Trial self, int gene) noexcept nogil:
+    self.totals.cost += cost_of(
+        self, gene, self.graph.nodes + gene, self.graph.choice[gene], self.graph.details[gene].size
+    )
+
+
+cdef inline void note_order(Trial self, int first, int last) noexcept nogil:
+    if first < last:
+        self.reordered = Span(min(self.reordered.first, first), max(self.reordered.last, last))
+    self.work += 20 + 3 * (last - first)
+
+
 cdef inline void end_trial(Trial self) noexcept nogil:
     self.work += 10 + 12 * self.edited_count + self.retimed_count // 2
     self.edited_count = self.counted = self.retimed_count = 0
@@ -130,6 +220,9 @@ cdef class Trial(Kernel):
         if self.shop.has_hours:
             self.paused = <Paused*>self.scratch(nodes, sizeof(Paused))
             self.old_paused = <Paused*>self.scratch(entries, sizeof(Paused))
+        if self.shop.needs != NULL:
+            self.bookings = Bookings(tables, self.graph, entries)
+            self.bookings.paused = self.paused
 
     cdef void load(self, Chromosome* chromosome) noexcept nogil:
         """Takes the sequences, sizes and machines. The caller sets the holds, and calls `retime_all`."""
@@ -138,11 +231,15 @@ cdef class Trial(Kernel):
         self.graph.load(chromosome)
         memcpy(self.kept_order, self.graph.topological, 4 * self.graph.active_count)
         memset(self.unlisted, 0, shop.machine_count)
-        self.totals = Totals(0, shop.constants.setup, 0)
+        self.totals = Totals(0, shop.constants.setup, 0, shop.constants.cost)
         for index in range(shop.machine_count):
             self.workloads[index] = shop.machines[index].load
         for index in range(shop.gene_count):
             add_load(self, self.graph.nodes + index, 1)
+            if shop.has_costs:
+                add_cost(self, index)
+        if shop.needs != NULL:
+            self.bookings.load(chromosome)
         self.work += 50 * shop.gene_count
 
     cdef void retime_all(self) noexcept nogil:
@@ -152,7 +249,10 @@ cdef class Trial(Kernel):
                 self.graph.marks[self.graph.topological[position]] = 1
                 self.paused[self.graph.topological[position]].excess = 0
             self.totals.excess = 0
-            retime_closing(self, 0, self.graph.active_count - 1)
+            if self.shop.needs == NULL:
+                retime_closing(self, 0, self.graph.active_count - 1)
+            else:
+                retime_staffed(self, 0, NULL, 0)
             clear_marks(self, 0)
         else:
             retime_open(self, 0, self.graph.active_count - 1)
@@ -165,6 +265,8 @@ cdef class Trial(Kernel):
         cdef int lot
         self.graph.store(chromosome, self.graph.topological, self.graph.choice)
         memcpy(holds_of(shop, chromosome), self.holds, 8 * shop.gene_count * shop.has_holds)
+        if shop.needs != NULL:
+            memcpy(staff_of(shop, chromosome), self.bookings.staff, 2 * shop.gene_count * shop.staff_slots)
         memset(delayed_of(shop, chromosome), 0, shop.job_count)
         timing_of(shop, chromosome)[0] = 0
         for lot in range(shop.lot_count * shop.has_sublots):
@@ -182,15 +284,41 @@ cdef class Trial(Kernel):
         cdef Span changed
         cdef bint acyclic
         note_edit(self, gene)
+        if is_away(self.shop, self.shop.options + self.shop.genes[gene].first_option + option):
+            self.graph.choice[gene] = option
+            self.graph.size_gene(gene, self.graph.details[gene].size)
+            return True
         note_edit(self, anchor)
         note_edit(self, self.graph.nodes[anchor].after)
         link(self.graph, gene, option, anchor)
         acyclic = reorder(self.graph, gene, &changed)
-        if changed.first < changed.last:
-            self.reordered.first = min(self.reordered.first, changed.first)
-            self.reordered.last = max(self.reordered.last, changed.last)
-        self.work += 20 + 3 * (changed.last - changed.first)
+        note_order(self, changed.first, changed.last)
         return acyclic
+
+    cdef bint pass_in_order(self, int gene, int position) noexcept nogil:
+        """Carries a gene past a position of the order. Returns False if the node there had to go along."""
+        cdef int own = self.graph.nodes[gene].position
+        note_order(self, min(own, position), max(own, position))
+        return carry(self.graph, gene, position, 1 if position > own else -1)
+
+    cdef void order_by_time(self, int gene, double start) noexcept nogil:
+        """Gives a gene the claim on resources that goes with this start, as far as its neighbours allow."""
+        cdef const Node* node = self.graph.nodes + gene
+        cdef int step, other, position, target = node.position
+        for step in range(-1, 2, 2):
+            position = node.position + step
+            while 0 <= position < self.graph.active_count:
+                other = self.graph.topological[position]
+                if other in (node.before, node.job_before, node.after, node.job_after):
+                    break
+                if self.graph.nodes[other].machine >= 0:
+                    if (self.paused[other].start < start) == (step < 0):
+                        break
+                    target = position
+                position += step
+            if target != node.position:
+                self.pass_in_order(gene, target)
+                return
 
     cdef void resize(self, int lot, double size) noexcept nogil:
         """Emptying a lot detaches its genes. Whoever fills an empty one attaches them."""
@@ -206,10 +334,15 @@ cdef class Trial(Kernel):
 
     cdef void count_edits(self) noexcept nogil:
         """Brings the totals and workloads in line with the edits. Only holds may be edited after it."""
+        cdef const Edited* saved
         cdef int entry
         for entry in range(self.counted, self.edited_count):
-            add_load(self, &self.edited[entry].node, -1)
-            add_load(self, self.graph.nodes + self.edited[entry].index, 1)
+            saved = self.edited + entry
+            add_load(self, &saved.node, -1)
+            add_load(self, self.graph.nodes + saved.index, 1)
+            if self.shop.has_costs and saved.index < self.shop.gene_count:
+                self.totals.cost -= cost_of(self, saved.index, &saved.node, saved.choice, saved.detail.size)
+                add_cost(self, saved.index)
         self.counted = self.edited_count
 
     cdef bint retime(self, const Leeways* leeways, double budget) noexcept nogil:
@@ -223,6 +356,8 @@ cdef class Trial(Kernel):
             if position >= 0:
                 first, last = min(first, position), max(last, position)
                 self.graph.marks[self.edited[entry].index] = hours
+        if self.shop.needs != NULL:
+            goes_on, last = retime_staffed(self, min(first, self.reordered.first), leeways, budget), -1
         while first <= last:
             if hours:
                 retime_closing(self, first, last)
@@ -256,6 +391,8 @@ cdef class Trial(Kernel):
         if first <= self.reordered.last:
             count = self.reordered.last + 1 - first
             memcpy(self.kept_order + first, self.graph.topological + first, 4 * count)
+        if self.shop.needs != NULL:
+            self.bookings.keep()
         self.kept_totals = self.totals
         end_trial(self)
 
@@ -281,5 +418,7 @@ cdef class Trial(Kernel):
         for position in range(self.reordered.first, self.reordered.last + 1):
             index = self.graph.topological[position] = self.kept_order[position]
             nodes[index].position = position
+        if self.shop.needs != NULL:
+            self.bookings.undo()
         self.totals = self.kept_totals
         end_trial(self)

@@ -10,8 +10,8 @@ from enum import Enum, auto
 from operator import attrgetter
 from typing import Any
 
-from fjsp_mpi.model.hours import machine_hours
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Operation, Replan, SetupTable, Shop
+from fjsp_mpi.model.hours import machine_hours, resource_hours
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Need, Operation, Replan, Resource, SetupTable, Shop
 
 
 class Feature(Enum):
@@ -27,13 +27,18 @@ class Feature(Enum):
     OUTSOURCING = auto()
     DUE_DATES = auto()
     CLOSED_PERIODS = auto()
-    """Some machine is closed at times, by its calendar or its downtime."""
+    """Some machine or resource is closed at times, by its calendar or its downtime."""
     INTERRUPTIBLE = auto()
     EARLIER_PLAN = auto()
     CANCELLED_JOBS = auto()
     SETUP_TIMES = auto()
     """An operation's own, beside the tables of `SETUPS`."""
     FIXED_TIMES = auto()
+    RESOURCES = auto()
+    """Some operation has a need."""
+    MODE_CHOICES = auto()
+    """Some operation has two modes on one machine, or an outsourced mode beside another."""
+    COSTS = auto()
     UNKNOWN = auto()
     """A field that `FIELD_FEATURES` lacks. Nothing may list this as supported."""
 
@@ -43,7 +48,7 @@ class Feature(Enum):
 FIELD_FEATURES: dict[type, dict[str, Feature | None]] = {
     Shop: {
         **dict.fromkeys(("name", "machines", "jobs", "setups", "fractional_sublots", "start", "time_unit")),
-        **dict.fromkeys(("products", "objectives", "goal")),
+        **dict.fromkeys(("products", "objectives", "goal", "resources")),
         "calendars": Feature.CLOSED_PERIODS,
         "replan": Feature.EARLIER_PLAN,
     },
@@ -51,7 +56,14 @@ FIELD_FEATURES: dict[type, dict[str, Feature | None]] = {
         **dict.fromkeys(("name", "calendar", "member_of")),
         "release": Feature.RELEASES,
         "downtime": Feature.CLOSED_PERIODS,
+        "cost_rate": Feature.COSTS,
     },
+    Resource: {
+        **dict.fromkeys(("name", "capacity", "calendar")),
+        "downtime": Feature.CLOSED_PERIODS,
+        "cost_rate": Feature.COSTS,
+    },
+    Need: dict.fromkeys(("one_of", "amount", "during")),
     Job: {
         **dict.fromkeys(("name", "operations", "min_sublot", "earliness_weight", "tardiness_weight")),
         **dict.fromkeys(("priority", "product")),
@@ -63,15 +75,23 @@ FIELD_FEATURES: dict[type, dict[str, Feature | None]] = {
         "cancelled": Feature.CANCELLED_JOBS,
     },
     Operation: {
-        **dict.fromkeys(("family", "machines", "modes")),
+        **dict.fromkeys(("family", "machines", "modes", "mode_numbers")),
         "outsourced": Feature.OUTSOURCING,
         "lag": Feature.LAGS,
         "detached": Feature.DETACHED_SETUPS,
         "interruptible": Feature.INTERRUPTIBLE,
         "setup_time": Feature.SETUP_TIMES,
         "fixed_time": Feature.FIXED_TIMES,
+        "needs": Feature.RESOURCES,
+        "cost": Feature.COSTS,
     },
-    Mode: {"setup_time": Feature.SETUP_TIMES, "fixed_time": Feature.FIXED_TIMES},
+    Mode: {
+        "setup_time": Feature.SETUP_TIMES,
+        "fixed_time": Feature.FIXED_TIMES,
+        "needs": Feature.RESOURCES,
+        "cost": Feature.COSTS,
+        "outsourced": Feature.MODE_CHOICES,
+    },
     SetupTable: {**dict.fromkeys(("families", "initial")), "matrix": Feature.SETUPS},
     Calendar: dict.fromkeys(("name", "shifts", "holidays")),
     Replan: dict.fromkeys(("earlier", "fixed", "now", "machine_change")),
@@ -82,7 +102,9 @@ def features_of(shop: Shop) -> frozenset[Feature]:
     found = {feature for _, feature in _fields_in_use(shop)}
     if Feature.SUBLOTS in found and all(shop.most_sublots(job) == 1 for job in shop.jobs):
         found.remove(Feature.SUBLOTS)
-    if Feature.CLOSED_PERIODS in found and all(hours.always_open for hours in machine_hours(shop)):
+    if Feature.CLOSED_PERIODS in found and all(
+        hours.always_open for hours in (*machine_hours(shop), *resource_hours(shop))
+    ):
         found.remove(Feature.CLOSED_PERIODS)
     return frozenset(found)
 
@@ -93,12 +115,18 @@ def unsupported_fields(shop: Shop, supported: Set[Feature]) -> set[str]:
 
 
 def _fields_in_use(shop: Shop) -> Iterator[tuple[str, Feature]]:
+    operations = [operation for job in shop.jobs for operation in job.operations]
+    if any(len(dict(each.machines)) < len(each.machines) for each in operations if each.modes):
+        yield "modes", Feature.MODE_CHOICES
+    modes = list({id(mode): mode for each in operations for mode in each.modes}.values())
     parts_by_class: dict[type, Sequence[Any]] = {
         Shop: [shop],
         Machine: shop.machines,
         Job: shop.jobs,
-        Operation: [operation for job in shop.jobs for operation in job.operations],
-        Mode: [mode for job in shop.jobs for operation in job.operations for mode in operation.modes],
+        Operation: operations,
+        Mode: modes,
+        Resource: shop.resources,
+        Need: [need for owners in (operations, modes) for each in owners for need in each.needs or ()],
         SetupTable: [table for table in shop.setups if table],
         Calendar: shop.calendars,
         Replan: [shop.replan] if shop.replan else [],

@@ -1,10 +1,11 @@
-"""When a machine is closed: outside its calendar's shifts, on holidays, and during its downtime."""
+"""When a machine or a resource is closed: outside its calendar's shifts, on holidays, and during its downtime."""
 
+import copy
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from fjsp_mpi.model.shop import Calendar, Machine, Shop, Span
+from fjsp_mpi.model.shop import Calendar, Machine, Resource, Shop, Span
 
 MINUTES_PER_WEEK = 7 * 24 * 60
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
@@ -23,17 +24,21 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 def weekly_shifts(calendar: Calendar) -> list[Span]:
     """The open spans in minutes from Monday 00:00. Only the last may run on into the next week."""
-    inside = [(begin, min(end, MINUTES_PER_WEEK)) for begin, end in calendar.shifts]
-    shifts = merged([*inside, *((0, end - MINUTES_PER_WEEK) for _, end in calendar.shifts)])
+    shifts = _within_week(calendar.shifts)
     if len(shifts) > 1 and shifts[0][0] == 0 and shifts[-1][1] == MINUTES_PER_WEEK:
         return [*shifts[1:-1], (shifts[-1][0], MINUTES_PER_WEEK + shifts[0][1])]
     return shifts
 
 
-class Hours:
-    """One machine's hours, in the shop's time. A machine is open at both ends of a closed period."""
+def _within_week(shifts: Sequence[Span]) -> list[Span]:
+    inside = [(begin, min(end, MINUTES_PER_WEEK)) for begin, end in shifts]
+    return merged([*inside, *((0, end - MINUTES_PER_WEEK) for _, end in shifts)])
 
-    def __init__(self, shop: Shop, machine: Machine) -> None:
+
+class Hours:
+    """Of a machine or a resource, in the shop's time. It is open at both ends of a closed period."""
+
+    def __init__(self, shop: Shop, machine: Machine | Resource) -> None:
         calendar = next((each for each in shop.calendars if each.name == machine.calendar), None)
         self.exceptions = merged([*machine.downtime, *(calendar.holidays if calendar else ())])
         """Downtime and holidays."""
@@ -54,6 +59,8 @@ class Hours:
     @property
     def longest_open(self) -> float:
         """The longest open period that will ever come again."""
+        if self.exceptions and self.exceptions[-1][1] == math.inf:
+            return 0.0
         return max((60 * (end - begin) / self._unit for begin, end in self.shifts), default=math.inf)
 
     def closed(self, begin: float, end: float) -> list[Span]:
@@ -84,8 +91,32 @@ class Hours:
 
 def machine_hours(shop: Shop) -> list[Hours]:
     """Per machine. Machines with the same hours share one object."""
+    return _shared_hours(shop, shop.machines)
+
+
+def resource_hours(shop: Shop) -> list[Hours]:
+    return _shared_hours(shop, shop.resources)
+
+
+def joint_hours(parts: Sequence[Hours]) -> Hours:
+    """When all are open. If their shifts never meet, that is one closed period without end."""
+    closing = [each for each in parts if not each.always_open]
+    if len(closing) < 2:
+        return (closing or parts)[0]
+    joint = copy.copy(closing[0])
+    joint.exceptions = merged(span for each in closing for span in each.exceptions)
+    if weeks := [_within_week(each.shifts) for each in closing if each.shifts]:
+        common = weeks[0]
+        for week in weeks[1:]:
+            common = merged((max(a[0], b[0]), min(a[1], b[1])) for a in common for b in week)
+        joint.shifts = weekly_shifts(Calendar("", tuple(common)))
+        joint.exceptions = joint.exceptions if common else [(-math.inf, math.inf)]
+    return joint
+
+
+def _shared_hours(shop: Shop, owners: Sequence[Machine] | Sequence[Resource]) -> list[Hours]:
     shared: dict[object, Hours] = {}
-    for machine in shop.machines:
-        if (machine.calendar, machine.downtime) not in shared:
-            shared[machine.calendar, machine.downtime] = Hours(shop, machine)
-    return [shared[machine.calendar, machine.downtime] for machine in shop.machines]
+    for owner in owners:
+        if (owner.calendar, owner.downtime) not in shared:
+            shared[owner.calendar, owner.downtime] = Hours(shop, owner)
+    return [shared[owner.calendar, owner.downtime] for owner in owners]

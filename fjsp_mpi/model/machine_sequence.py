@@ -1,11 +1,12 @@
 """The order in which a schedule's rows run on a machine, and comparisons of times that allow for rounding."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import Operation, Shop
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.staffing import Staffing
 
 FamilyRow = tuple[ScheduledOperation, str]
 """A row and its family."""
@@ -30,16 +31,15 @@ def _plain_setup(row: ScheduledOperation) -> float:
     return row.start - row.setup_start
 
 
-def setup_rule(shop: Shop, machine: int, routes: Mapping[str, Sequence[Operation]]) -> SetupRule:
-    """`routes` holds each job's operations by its name."""
-    table = shop.setups[machine]
+def setup_rule(staffing: Staffing, machine: int) -> SetupRule:
+    table = staffing.shop.setups[machine]
 
     def needed(before: FamilyRow | None, after: FamilyRow) -> float:
         row, family = after
         changeover = table.time(before[1] if before else None, family) if table else 0.0
         if before and (before[0].job, before[0].operation) == (row.job, row.operation):
             return changeover
-        return changeover + routes[row.job][row.operation - 1].setup_time_on(machine)
+        return changeover + staffing.option(row).setup_time
 
     return needed
 

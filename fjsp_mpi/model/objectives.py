@@ -30,6 +30,8 @@ class Objective:
     """A sum, not a largest value. `stability` is scaled against a total once per open job."""
     is_time: bool = True
     """Whether its unit is the shop's time unit."""
+    is_count: bool = False
+    """Whether it counts jobs."""
     counts_due_dates: bool = False
     zero_if: ZeroCondition | None = None
 
@@ -66,6 +68,7 @@ _NO_SETUPS = ZeroCondition(
     lambda shop: not _has_setups(shop),
 )
 _NO_DUE_DATES = ZeroCondition("no job has a due date", lambda shop: not _dated_jobs(shop))
+_NO_COSTS = ZeroCondition("nothing has a cost or a cost_rate", lambda shop: not shop.has_costs)
 _NO_PRIORITIES = ZeroCondition(
     "every job has the priority 0 or is a subassembly",
     lambda shop: not any(job.priority for at, job in enumerate(shop.jobs) if at not in shop.subassemblies),
@@ -163,6 +166,7 @@ _ALL = (
         lambda m: len(m.late_jobs),
         is_total=True,
         is_time=False,
+        is_count=True,
         counts_due_dates=True,
         zero_if=_NO_DUE_DATES,
     ),
@@ -180,6 +184,14 @@ _ALL = (
         lambda m: m.weighted_completion,
         is_total=True,
         zero_if=_NO_PRIORITIES,
+    ),
+    Objective(
+        "total_cost",
+        "cost of the units made, and of the time of machines and resources",
+        lambda m: m.cost,
+        is_total=True,
+        is_time=False,
+        zero_if=_NO_COSTS,
     ),
     # It stays last: only a shop with an earlier plan has it.
     Objective(

@@ -26,6 +26,11 @@ class ScheduledOperation:
         When processing begins.
     end
         When processing ends.
+    resources
+        For each need of its mode, in order, the name of the resource that meets it.
+    mode
+        The number of the operation's mode that it runs in, from 1. None in a shop without resources or
+        `modes`. Where it is None, the row's machine, resources and length tell the mode.
     """
 
     job: str
@@ -36,6 +41,8 @@ class ScheduledOperation:
     setup_start: float
     start: float
     end: float
+    resources: tuple[str, ...] = ()
+    mode: int | None = None
 
     @property
     def key(self) -> tuple[str, int, int]:

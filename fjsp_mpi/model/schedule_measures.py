@@ -6,9 +6,9 @@ The verifier checks claimed objectives with these, so they do not use `model.tim
 from collections import defaultdict
 from collections.abc import Iterable
 
-from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.staffing import Staffing
 
 # No round number, so that no real lateness lies on the margin, where rounding would decide.
 _LATE_MARGIN = 1.4142e-6
@@ -20,7 +20,7 @@ def is_late(end: float, due: float) -> bool:
 
 
 class ScheduleMeasures:
-    """Of a complete schedule. Cancelled jobs count only in `workloads` and `setup`."""
+    """Of a complete schedule. Cancelled jobs count only in `workloads`, `setup` and `cost`."""
 
     def __init__(self, shop: Shop, rows: Iterable[ScheduledOperation]) -> None:
         self._replan, self._rows = shop.replan, list(rows)
@@ -50,6 +50,7 @@ class ScheduleMeasures:
         self.weighted_completion = sum(job.priority * ends[job.name] for job in finals if not job.cancelled)
         workloads, self.setup = machine_time(shop, self._rows)
         self.workloads = workloads or [0.0]
+        self.cost = total_cost(shop, self._rows)
 
     def stability(self) -> float:
         """Over the free rows of jobs that are in both plans: how far each start moved, plus
@@ -69,17 +70,14 @@ class ScheduleMeasures:
 
 def machine_time(shop: Shop, rows: Iterable[ScheduledOperation]) -> tuple[list[float], float]:
     """Each machine's workload, with its release, and the setup time of all. Pauses do not count."""
-    routes = {job.name: job.operations for job in shop.jobs}
-    indices = {machine.name: index for index, machine in enumerate(shop.machines)}
-    hours, workloads, total_setup = machine_hours(shop), [machine.release for machine in shop.machines], 0.0
+    staffing, workloads, total_setup = Staffing(shop), [machine.release for machine in shop.machines], 0.0
     for row in rows:
         if row.machine is not None:
-            index, setup, length = indices[row.machine], row.start - row.setup_start, row.end - row.start
-            if routes[row.job][row.operation - 1].interruptible:
-                setup, length = (
-                    hours[index].worked(row.setup_start, row.start),
-                    hours[index].worked(row.start, row.end),
-                )
-            workloads[index] += setup + length
+            setup, length = staffing.worked(row)
+            workloads[staffing.machines[row.machine]] += setup + length
             total_setup += setup
     return workloads, total_setup
+
+
+def total_cost(shop: Shop, rows: Iterable[ScheduledOperation]) -> float:
+    return sum(map(Staffing(shop).cost, rows)) if shop.has_costs else 0.0

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,29 @@ class Machine:
     calendar: str | None = None
     member_of: str | None = None
     """Its work centre, whose name stands for all its machines. `count: 3` makes three such."""
+    cost_rate: float = 0.0
+    """Per unit of time that it works, setups included."""
+
+
+@dataclass(frozen=True, slots=True)
+class Resource:
+    """What an operation may need beside its machine: an operator, a tool, power."""
+
+    name: str
+    capacity: float = 1.0
+    calendar: str | None = None
+    downtime: tuple[Span, ...] = ()
+    cost_rate: float = 0.0
+    """Per unit of its amount and of the time that it is held."""
+
+
+@dataclass(frozen=True, slots=True)
+class Need:
+    one_of: tuple[int, ...]
+    """Indices of resources, of which one gives the whole `amount`."""
+    amount: float = 1.0
+    during: str = "all"
+    """From `setup_start` to `end`, or else only the "setup" or the "run" of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,42 +71,39 @@ class Mode:
 
     setup_time: float | None = None
     fixed_time: float | None = None
+    needs: tuple[Need, ...] | None = None
+    cost: float | None = None
+    outsourced: float | None = None
+    """A lead time. Such a mode has no machine, and takes only the `cost` from its operation."""
 
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """One step of a route: in-house on one of `machines`, or `outsourced` with a lead time."""
+    """One step of a route: in one of its modes, or always `outsourced` with a lead time.
+
+    `model.options` lists its ways to run, with the defaults filled in.
+    """
 
     family: str
     machines: tuple[tuple[int, float], ...] = ()
-    """(machine index, time per unit), in the order listed, which breaks ties."""
+    """(machine index, time per unit), in the order listed, which breaks ties. Modes may repeat a machine."""
     outsourced: float | None = None
     lag: float = 0.0
     detached: bool = False
     interruptible: bool = False
-    """Whether its setup and its processing may pause while the machine is closed."""
+    """Whether its setup and its processing may pause while its machine or a resource is closed."""
     setup_time: float = 0.0
     """Added to the table's setup, unless the machine's previous work is another sublot of this operation."""
     fixed_time: float = 0.0
     """Processing takes this, plus size x time per unit."""
     modes: tuple[Mode, ...] = ()
-    """One for each entry of `machines`, or none if no machine differs from the operation."""
-
-    def setup_time_on(self, machine: int) -> float:
-        own = self._mode_on(machine).setup_time
-        return self.setup_time if own is None else own
-
-    def fixed_time_on(self, machine: int) -> float:
-        own = self._mode_on(machine).fixed_time
-        return self.fixed_time if own is None else own
-
-    def _mode_on(self, machine: int) -> Mode:
-        if not self.modes:
-            return _PLAIN_MODE
-        return self.modes[[index for index, _ in self.machines].index(machine)]
-
-
-_PLAIN_MODE = Mode()
+    """One for each entry of `machines`, and then any outsourced ones. Empty if they would say nothing."""
+    needs: tuple[Need, ...] = ()
+    """Of its modes on machines, or of the operation if that is `outsourced`."""
+    cost: float = 0.0
+    """Per unit."""
+    mode_numbers: tuple[int, ...] = ()
+    """For each of `modes`, or of `machines`, the listed mode that it stems from. Empty for 1, 2, 3 and on."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -200,7 +221,7 @@ class Shop:
     time_unit
         "seconds", "minutes", "hours", "days" or None.
     calendars
-        The weeks of shifts. Machines refer to them by name.
+        The weeks of shifts. Machines and resources refer to them by name.
     replan
         The earlier plan and its fixed work, or None.
     products
@@ -209,6 +230,8 @@ class Shop:
         What to minimise unless a run says otherwise: for each rank, pairs of a name and a weight.
     goal
         The same by a name, such as "on-time", or None.
+    resources
+        The operators, tools and the like. Needs refer to them by index.
     """
 
     name: str
@@ -223,6 +246,19 @@ class Shop:
     products: tuple[Product, ...] = ()
     objectives: tuple[tuple[tuple[str, float], ...], ...] = ()
     goal: str | None = None
+    resources: tuple[Resource, ...] = ()
+
+    @cached_property
+    def numbers_modes(self) -> bool:
+        """Whether the rows of its schedules carry their `mode`."""
+        return bool(self.resources) or any(step.modes for job in self.jobs for step in job.operations)
+
+    @cached_property
+    def has_costs(self) -> bool:
+        steps = [step for job in self.jobs for step in job.operations]
+        return any(map(attrgetter("cost_rate"), (*self.machines, *self.resources))) or any(
+            step.cost or any(map(attrgetter("cost"), step.modes)) for step in steps
+        )
 
     @cached_property
     def work_centres(self) -> dict[str, tuple[int, ...]]:

@@ -7,13 +7,14 @@ release and subassemblies. Its machine is `free` from its release or the end of 
     start >= ready + setup    if the setup is attached: it needs the sublot
     start >= ready            if it is detached
 
-Closed periods come on top (`model.hours`). The kernels have the rule in `earliest_start`. The verifier
+Closed periods and resources come on top. The kernels have the rule in `earliest_start`. The verifier
 checks all of these, so neither it nor anything that it imports may use this module.
 """
 
 from collections.abc import Iterable
 from typing import Protocol, TypeVar
 
+from fjsp_mpi.model.options import Option
 from fjsp_mpi.model.shop import Operation, Shop
 
 Time = TypeVar("Time", covariant=True)
@@ -57,16 +58,16 @@ def entry_time(operation: Operation, row: Timed[Time]) -> Time:
     return row.start if operation.detached else row.setup_start
 
 
-def processing_time(operation: Operation, option: tuple[int, float], size: float) -> float:
-    """Of a sublot. `option` is an entry of the operation's `machines`."""
-    return operation.fixed_time_on(option[0]) + size * option[1]
+def processing_time(option: Option, size: float) -> float:
+    """Of a sublot; the lead time if it is outsourced."""
+    return option.fixed_time + size * option.time
 
 
-def least_setup(shop: Shop, machine_index: int, operation: Operation) -> float:
-    """The shortest setup of the operation's first sublot on that machine, whatever runs before it.
+def least_setup(shop: Shop, operation: Operation, option: Option) -> float:
+    """The shortest setup of the operation's first sublot in that option, whatever runs before it.
 
-    A sublot that follows another of the same operation saves the operation's own `setup_time`.
+    A sublot that follows another of the same operation saves the option's own `setup_time`.
     """
-    table = shop.setups[machine_index]
+    table = None if option.machine is None else shop.setups[option.machine]
     changeover = float(table.least[table.index[operation.family]]) if table else 0.0
-    return changeover + operation.setup_time_on(machine_index)
+    return changeover + option.setup_time

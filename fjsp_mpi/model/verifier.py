@@ -3,10 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from fjsp_mpi.errors import suggestion
-from fjsp_mpi.model.hours import Hours, machine_hours
+from fjsp_mpi.model.hours import Hours
 from fjsp_mpi.model.machine_sequence import (
     FamilyRow,
     close,
@@ -16,34 +15,15 @@ from fjsp_mpi.model.machine_sequence import (
     setup_rule,
 )
 from fjsp_mpi.model.objectives import STABILITY, objective_values
+from fjsp_mpi.model.resource_rules import check_capacities, check_needs, check_presence, closure_within
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Operation, Shop
+from fjsp_mpi.model.staffing import Staffing
+from fjsp_mpi.model.violation import Violation as Violation
 
 Sublots = dict[int, dict[int, ScheduledOperation]]
 """A job's rows by sublot and operation number."""
 Fixed = dict[tuple[str, int, int], ScheduledOperation]
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A rule that a schedule breaks. `str` gives it as one line.
-
-    Attributes
-    ----------
-    rule
-        The rule's name, such as "machine overlap".
-    where
-        The operation, job or objective that breaks it.
-    detail
-        What is wrong, with the figures.
-    """
-
-    rule: str
-    where: str
-    detail: str
-
-    def __str__(self) -> str:
-        return f"{self.rule}: {self.where}: {self.detail}"
 
 
 def verify(shop: Shop, schedule: Schedule) -> list[Violation]:
@@ -52,25 +32,26 @@ def verify(shop: Shop, schedule: Schedule) -> list[Violation]:
     Times are checked once all rows are present, and claimed objectives once the times hold.
     """
     rows: dict[str, Sublots] = {job.name: defaultdict(dict) for job in shop.jobs}
-    found = list(_index_rows(shop, schedule, rows))
+    fixed = {row.key: row for row in shop.replan.fixed} if shop.replan else {}
+    staffing = Staffing(shop)
+    found = list(_index_rows(staffing, schedule, rows, fixed))
     live = [job for job in shop.jobs if not job.cancelled]
     for job in live:
         found += _check_complete(job, rows[job.name])
     if found:
         return found
-    fixed = {row.key: row for row in shop.replan.fixed} if shop.replan else {}
-    hours = {machine.name: each for machine, each in zip(shop.machines, machine_hours(shop), strict=True)}
     found += _check_past(shop, schedule, fixed)
     for job in live:
         found += _check_sizes(shop, job, rows[job.name])
-        found += _check_routes(shop, job, rows, fixed, hours)
-    found += _check_machines(shop, schedule, fixed, hours)
+        found += _check_routes(staffing, job, rows, fixed)
+    found += _check_machines(staffing, schedule, fixed)
+    found += check_capacities(staffing, schedule.operations, fixed)
     return found or list(_check_objectives(shop, schedule))
 
 
-def _index_rows(shop: Shop, schedule: Schedule, rows: dict[str, Sublots]) -> Iterator[Violation]:
+def _index_rows(staffing: Staffing, schedule: Schedule, rows: dict[str, Sublots], fixed: Fixed) -> Iterator[Violation]:
     """Sorts the rows into `rows`, and reports those that the shop does not have."""
-    jobs = {job.name: job for job in shop.jobs}
+    jobs = {job.name: job for job in staffing.shop.jobs}
     for row in schedule.operations:
         if row.job not in jobs:
             yield Violation("unknown job", row.label, "the shop has no such job")
@@ -82,17 +63,19 @@ def _index_rows(shop: Shop, schedule: Schedule, rows: dict[str, Sublots]) -> Ite
             yield Violation("duplicate", row.label, "is scheduled more than once")
         else:
             rows[row.job][row.sublot][row.operation] = row
-            yield from _check_row(shop, jobs[row.job].operations[row.operation - 1], row)
+            yield from _check_row(staffing, row, row.key in fixed)
 
 
-def _check_row(shop: Shop, operation: Operation, row: ScheduledOperation) -> Iterator[Violation]:
+def _check_row(staffing: Staffing, row: ScheduledOperation, is_fixed: bool) -> Iterator[Violation]:
+    shop, operation = staffing.shop, staffing.operation(row)
     if not all(math.isfinite(value) for value in (row.size, row.setup_start, row.start, row.end)):
         yield Violation("finite times", row.label, "its size or one of its times is not a finite number")
-    eligible = [shop.machines[machine].name for machine, _ in operation.machines]
-    if operation.outsourced is not None:
-        if row.machine is not None:
-            yield Violation("outsourcing", row.label, f'is outsourced but runs on "{row.machine}"')
-    elif row.machine not in eligible:
+    elif staffing.options(row):
+        yield from () if is_fixed else check_needs(staffing, row)
+    elif not operation.machines:
+        yield Violation("outsourcing", row.label, f'is outsourced but runs on "{row.machine}"')
+    else:
+        eligible = [shop.machines[machine].name for machine in dict(operation.machines)]
         placed = "has no machine" if row.machine is None else f'runs on "{row.machine}"'
         yield Violation("eligible machine", row.label, f"{placed}; it needs one of {', '.join(eligible)}")
 
@@ -116,8 +99,9 @@ def _check_past(shop: Shop, schedule: Schedule, fixed: Fixed) -> Iterator[Violat
         row = given.get(key)
         values = ("size", "setup_start", "start", "end")
         same = row and all(close(getattr(row, name), getattr(fact, name)) for name in values)
-        if not (row and same and row.machine == fact.machine):
+        if not (row and same and (row.machine, row.resources) == (fact.machine, fact.resources)):
             where = "outsourced" if fact.machine is None else f'on "{fact.machine}"'
+            where += f" with {', '.join(fact.resources)}" if fact.resources else ""
             yield Violation(
                 "fixed work", fact.label, f"must stay {where}, from {fact.start:.12g} to {fact.end:.12g}"
             )
@@ -153,10 +137,10 @@ def _check_sizes(shop: Shop, job: Job, sublots: Sublots) -> Iterator[Violation]:
 
 
 def _check_routes(
-    shop: Shop, job: Job, rows: dict[str, Sublots], fixed: Fixed, hours: dict[str, Hours]
+    staffing: Staffing, job: Job, rows: dict[str, Sublots], fixed: Fixed
 ) -> Iterator[Violation]:
     gate = (job.release, "job release", "the job's release")
-    for part in (shop.jobs[index] for index in job.subassemblies):
+    for part in (staffing.shop.jobs[index] for index in job.subassemblies):
         end = max(route[len(part.operations)].end for route in rows[part.name].values())
         if end > gate[0]:
             gate = (end, "subassembly", f'the end of "{part.name}"')
@@ -166,7 +150,7 @@ def _check_routes(
             row = route[number]
             if row.key not in fixed:
                 yield from _check_ready(operation, row, moment, rule, cause)
-                yield from _check_length(shop, operation, row, hours)
+                yield from _check_length(staffing, row)
             moment, rule, cause = row.end, "route order", f"the end of operation {number}"
 
 
@@ -184,48 +168,36 @@ def _check_ready(
         yield Violation("attached setup", row.label, f"{detail}, after {cause}")
 
 
-def _check_length(
-    shop: Shop, operation: Operation, row: ScheduledOperation, hours: dict[str, Hours]
-) -> Iterator[Violation]:
-    if operation.outsourced is not None:
-        rule, length = "lead time", operation.outsourced
-        if not close(row.setup_start, row.start):
-            yield Violation("outsourcing", row.label, "is outsourced but has a setup")
-    else:
-        index, per_unit = next(
-            pair for pair in operation.machines if shop.machines[pair[0]].name == row.machine
-        )
-        rule, length = "processing time", operation.fixed_time_on(index) + row.size * per_unit
-    lasted = row.end - row.start
-    if row.machine is not None and not hours[row.machine].always_open:
-        yield from _check_hours(operation, row, hours[row.machine])
-        lasted = _worked(operation, hours[row.machine], row.start, row.end)
+def _check_length(staffing: Staffing, row: ScheduledOperation) -> Iterator[Violation]:
+    option = staffing.option(row)
+    length, lasted = option.fixed_time + row.size * option.time, staffing.worked(row)[1]
+    if row.machine is not None:
+        yield from _check_hours(staffing, row, staffing.machine_hours[staffing.machines[row.machine]])
+    elif not close(row.setup_start, row.start):
+        yield Violation("outsourcing", row.label, "is outsourced but has a setup")
+    yield from check_presence(staffing, row)
     if not close(row.start + lasted, row.start + length):
+        rule = "lead time" if row.machine is None else "processing time"
         yield Violation(rule, row.label, f"lasts {lasted:.12g}, not {length:.12g}")
 
 
-def _worked(operation: Operation, hours: Hours, begin: float, end: float) -> float:
-    return hours.worked(begin, end) if operation.interruptible else end - begin
-
-
-def _check_hours(operation: Operation, row: ScheduledOperation, hours: Hours) -> Iterator[Violation]:
+def _check_hours(staffing: Staffing, row: ScheduledOperation, hours: Hours) -> Iterator[Violation]:
     """Work that may pause only has to begin and end while its machine is open."""
-    spans = [(row.setup_start, min(row.end, row.setup_start + 2 * hours.week) if hours.shifts else row.end)]
-    if operation.interruptible:
+    spans = [(row.setup_start, row.end)]
+    if staffing.may_pause(row):
         spans = [(moment, moment) for moment in (row.setup_start, row.start, row.end)]
-    for begin, end in spans:
-        for since, to in hours.closed(begin - 1e-3, end + 1e-3):
-            if earlier(since, end) and earlier(begin, to):
-                detail = f'holds "{row.machine}" from {row.setup_start:.12g} to {row.end:.12g}'
-                yield Violation(
-                    "closed period", row.label, f"{detail}, but it is closed from {since:.12g} to {to:.12g}"
-                )
-                return
+    if not hours.always_open and (closed := closure_within(hours, spans)):
+        detail = f'holds "{row.machine}" from {row.setup_start:.12g} to {row.end:.12g}'
+        yield Violation(
+            "closed period", row.label, f"{detail}, but it is closed from {closed[0]:.12g} to {closed[1]:.12g}"
+        )
 
 
-def _check_machines(
-    shop: Shop, schedule: Schedule, fixed: Fixed, hours: dict[str, Hours]
-) -> Iterator[Violation]:
+def _check_machines(staffing: Staffing, schedule: Schedule, fixed: Fixed) -> Iterator[Violation]:
+    def setup_of(row: ScheduledOperation) -> float:
+        return staffing.worked(row)[0]
+
+    shop = staffing.shop
     routes = {job.name: job.operations for job in shop.jobs}
     work: dict[str | None, list[tuple[ScheduledOperation, str]]] = defaultdict(list)
     for row in schedule.operations:
@@ -234,14 +206,10 @@ def _check_machines(
     for index, machine in enumerate(shop.machines):
         occupant: ScheduledOperation | None = None
         last: FamilyRow | None = None
-
-        def setup_of(row: ScheduledOperation, open_hours: Hours = hours[machine.name]) -> float:
-            return _worked(routes[row.job][row.operation - 1], open_hours, row.setup_start, row.start)
-
         for last in past.get(machine.name, []):
             occupant = max(occupant or last[0], last[0], key=lambda each: each.end)
         free = [(row, family) for row, family in work[machine.name] if row.key not in fixed]
-        needed = setup_rule(shop, index, routes)
+        needed = setup_rule(staffing, index)
         for row, family in running_order(free, needed, last, setup_of):
             taken = f'takes "{machine.name}" at {row.setup_start:.12g}'
             if earlier(row.setup_start, machine.release):
@@ -264,10 +232,12 @@ def _check_objectives(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
     actual = objective_values(shop, schedule.operations)
     # A sum of differences carries the rounding of every time in it.
     rounding = 1e-6 + 1e-13 * actual["makespan"] * len(schedule.operations)
+    rates = [machine.cost_rate for machine in shop.machines]
+    scales = {"total_cost": max([1, *rates]) + sum(each.cost_rate * each.capacity for each in shop.resources)}
     for name, claimed in schedule.objectives.items():
         if name == STABILITY and shop.replan is None:
             continue  # the plan that it was measured from is not at hand
         if name not in actual:
             yield Violation("objective", name, f"is unknown. {suggestion(name, actual)}")
-        elif not math.isclose(claimed, actual[name], rel_tol=1e-9, abs_tol=rounding):
+        elif not math.isclose(claimed, actual[name], rel_tol=1e-9, abs_tol=rounding * scales.get(name, 1)):
             yield Violation("objective", name, f"is given as {claimed:.12g}, but is {actual[name]:.12g}")

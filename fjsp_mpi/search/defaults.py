@@ -66,6 +66,12 @@ def seeding_generations(tables: Tables) -> int:
     return math.ceil(600 * 500 * tables.gene_count / generation_work(tables))
 
 
+def _staffing_seconds(tables: Tables) -> float:
+    """About what a greedy decoder spends on one need of one gene."""
+    modes = float(tables.arrays["genes"]["modes"].mean())
+    return 60e-9 * min(modes, 20) + 3e-9 * modes
+
+
 def _population(algorithm: str, tables: Tables, seconds: float | None) -> int:
     if algorithm == "hybrid":
         # An upper limit: the search breeds from as many as its budget can polish.
@@ -75,5 +81,5 @@ def _population(algorithm: str, tables: Tables, seconds: float | None) -> int:
     if seconds is None:
         return 200
     # As many individuals as leave the search a few generations per gene.
-    decodes = seconds / (tables.gene_count * 25e-9)
+    decodes = seconds / (tables.gene_count * (25e-9 + tables.staff_slots * _staffing_seconds(tables)))
     return int(min(_MOST_INDIVIDUALS, max(20, decodes / (300 + 6 * tables.gene_count))))

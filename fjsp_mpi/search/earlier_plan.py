@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Replan, Shop
-from fjsp_mpi.search.layout import GREEDY, PLANNED
+from fjsp_mpi.model.staffing import Staffing
+from fjsp_mpi.search.layout import GREEDY, PLANNED, STRICT
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -22,14 +24,16 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     machines: dict[str | None, int] = {machine.name: index for index, machine in enumerate(shop.machines)}
     machines[None] = len(shop.machines)
     unmatched = {key for key in earlier if key[0] in known_jobs} - fixed
-    option_machines = arrays["options"]["machine"].tolist()
-    options = arrays["genes"][["first_option", "options"]].tolist()
+    options = arrays["genes"][["first_option", "modes"]].tolist()
+    staffing = Staffing(shop)
 
     planned = np.zeros(len(options), PLANNED)
     planned["start"] = -1
-    choice = np.full(len(options), GREEDY, np.uint8)
+    choice = np.full(len(options), GREEDY, np.uint16)
+    staff = np.zeros((len(options), arrays["modes"]["need_count"].max(initial=0)), np.uint16)
     blocked = np.zeros(len(options), bool)
     downtime = {machine.name: machine.downtime for machine in shop.machines}
+    downtime |= {resource.name: resource.downtime for resource in shop.resources}
     shares = np.zeros(len(arrays["lots"]))
     sort_keys = []
     for lot, (_, first_gene, end_gene, index, number) in enumerate(arrays["lots"].tolist()):
@@ -50,15 +54,30 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
                 if key not in fixed:
                     unmatched.remove(key)
                     planned[gene] = (row.start, machines.get(row.machine, -1), True)
-                    windows = downtime.get(row.machine or "", ())
+                    windows = (span for name in (row.machine, *row.resources) for span in downtime.get(name or "", ()))
                     blocked[gene] = any(since < row.end and row.setup_start < to for since, to in windows)
                     first, count = options[gene]
-                    if machines.get(row.machine) in (eligible := option_machines[first : first + count]):
-                        choice[gene] = eligible.index(machines[row.machine])
+                    fits = arrays["options"]["machine"][first : first + count] == planned["machine"][gene]
+                    if fits.sum() > 1:
+                        fits &= arrays["mode_numbers"][first : first + count] == staffing.option(row).mode
+                    if fits.any():
+                        choice[gene] = fits.argmax()
+                        _keep_team(staffing, row, arrays, first + int(choice[gene]), staff[gene])
             sort_keys.append(sort_key)
     # The genes of empty lots go first, where they hold no assembly back.
     empty = (shares == 0)[arrays["genes"]["lot"]].tolist()
     order = sorted(range(len(sort_keys)), key=lambda gene: (not empty[gene], sort_keys[gene]))
     seed: Arrays = {"seed_order": np.array(order, np.uint16), "seed_choice": choice, "seed_shares": shares}
-    seed["seed_detour"] = np.where(blocked, GREEDY, choice).astype(np.uint8)
+    seed["seed_detour"] = np.where(blocked, GREEDY, choice).astype(np.uint16)
+    seed["seed_staff"] = staff.ravel()
     return {"planned": planned, **seed}, len(unmatched)
+
+
+def _keep_team(
+    staffing: Staffing, row: ScheduledOperation, arrays: Arrays, option: int, staff: NDArray[np.uint16]
+) -> None:
+    if row.resources and len(staff):
+        first, count = arrays["modes"][["first_need", "need_count"]][option].tolist()
+        for slot, listed in enumerate(arrays["needs"]["listed"][first : first + count].tolist()):
+            if listed < len(row.resources) and row.resources[listed] in staffing.resources:
+                staff[slot] = STRICT + 1 + staffing.resources[row.resources[listed]]

@@ -10,7 +10,7 @@ from fjsp_mpi._kernels.core import gene_order, rng, shop
 from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search.fitness import weighted
-from fjsp_mpi.search.layout import KEEP_STARTS
+from fjsp_mpi.search.layout import KEEP_STARTS, STRICT
 from fjsp_mpi.search.pareto_front import new_archive
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
@@ -80,11 +80,14 @@ class Engine(ABC):
 
     def plant_earlier_plan(self, rows: Chromosomes) -> Chromosomes:
         """Into the first rows, which it returns: the plan with its own waits, and with everything as early
-        as it can be. Then both again, with work that downtime blocks on the machine that ends it first."""
+        as it can be. Then both again, with work that downtime blocks on the machine that ends it first, and
+        with whichever resources are free."""
         arrays = self.tables.arrays
-        seeds = rows[: 2 if (arrays["seed_detour"] == arrays["seed_choice"]).all() else 4]
+        is_clear = (arrays["seed_detour"] == arrays["seed_choice"]).all() and not self.tables.staff_slots
+        seeds = rows[: 2 if is_clear else 4]
         seeds["order"], seeds["choice"], seeds["delayed"] = arrays["seed_order"], arrays["seed_choice"], 0
         seeds["choice"][2:] = arrays["seed_detour"]
+        seeds["staff"], seeds["staff"][2:] = arrays["seed_staff"], arrays["seed_staff"] % STRICT
         if self.tables.has_sublots:
             seeds["shares"] = arrays["seed_shares"]
         # Waiting never shortens the makespan, and the tabu search knows nothing of it.

@@ -16,7 +16,7 @@ from fjsp_mpi._kernels.hybrid import (
     rollouts,
     symmetry,
 )
-from fjsp_mpi._kernels.local_search import annealing, list_annealing, tabu
+from fjsp_mpi._kernels.local_search import annealing, lane_tabu, list_annealing, tabu
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search import hybrid_methods as methods
 from fjsp_mpi.search.defaults import generation_work, seeding_generations
@@ -45,12 +45,7 @@ class HybridEngine(Engine):
         self._ranks = weighted_by_rank(settings)
         self._focus = RankFocus([[NAMES.index(name) for name in names] for names in self._ranks])
         self._weights, self._aimed_at = np.zeros(tables.objective_count), -1
-        self.tabus = [
-            tabu.Tabu(*kernels, methods.tabu_dues(names, tables))
-            if parts.tabu_search and methods.suits_tabu_search(names, tables)
-            else None
-            for names in self._ranks
-        ]
+        self.tabus = [self._tabu_search(names) for names in self._ranks]
         lister = dispatcher = roller = None
         if parts.annealing and any(methods.suits_list_annealing(names, tables) for names in self._ranks):
             lister = list_annealing.ListAnnealer(*kernels, self.annealer.costs)
@@ -59,6 +54,7 @@ class HybridEngine(Engine):
             dispatcher = dispatching.Dispatcher(self.shop, self.stream, timing_flags(settings, tables))
             if weights := methods.job_weights(weighted(settings), tables):
                 dispatcher.weigh_jobs(weights)
+            dispatcher.cost_price = methods.cost_price(weighted(settings), tables)
             roller = rollouts.Rollouts(*kernels, dispatcher)
         self._is_flow_line = lister is not None
         self.beam = None
@@ -140,6 +136,13 @@ class HybridEngine(Engine):
         tallies = [*self.portfolio.tally_array.tolist(), *self.annealer.tally_array.tolist()]
         counts = [(tried, accepted, improved, work) for tried, accepted, improved, work, *_ in tallies]
         return np.array([(*label, *row) for label, row in zip(labels, counts, strict=True)], MOVE_STATISTICS)
+
+    def _tabu_search(self, objectives: list[str]) -> tabu.Tabu | None:
+        if not (self.settings.hybrid.tabu_search and methods.suits_tabu_search(objectives, self.tables)):
+            return None
+        given = (self.shop, self.stream, self.decoder, methods.tabu_dues(objectives, self.tables))
+        lanes = methods.lane_counts(self.tables)
+        return tabu.Tabu(*given) if lanes is None else lane_tabu.LaneTabu(*given, lanes)
 
     def _steer(self, budget: float, spent: float) -> tuple[float, float]:
         """Under ranked objectives: aims the annealing at the rank whose turn it is, and returns its pace."""

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fjsp_mpi.model.features import Feature
-from fjsp_mpi.search.layout import INTERRUPTIBLE
+from fjsp_mpi.search.layout import INTERRUPTIBLE, OUTSOURCED, PHASES
 from fjsp_mpi.search.tables import Tables
 
 _EXACT_TABU_FEATURES = {
@@ -26,9 +26,11 @@ _EXACT_TABU_FEATURES = {
     Feature.INTERRUPTIBLE,
     Feature.EARLIER_PLAN,
     Feature.CANCELLED_JOBS,
+    Feature.COSTS,
 }
 _TABU_FEATURES = {*_EXACT_TABU_FEATURES, Feature.SUBLOTS, Feature.CLOSED_PERIODS}
 _PLAIN_ROUTE_FEATURES = _TABU_FEATURES - {Feature.ASSEMBLIES, Feature.OUTSOURCING, Feature.EARLIER_PLAN}
+_LANE_FEATURES = {Feature.RESOURCES, Feature.MODE_CHOICES}
 _MOST_BEAM_GENES = 200
 
 _WEIGHTED_TARDINESS = {"total_tardiness", "earliness_tardiness"}
@@ -45,12 +47,40 @@ _FLOW_LINE_OBJECTIVES = {
 def suits_tabu_search(objectives: Sequence[str], tables: Tables) -> bool:
     """It starts everything as early as it can, so it is of no use where work should wait."""
     counts = not _LONGEST_PATH_OBJECTIVES.isdisjoint(objectives)
-    return counts and tables.features <= _TABU_FEATURES and not tables.has_holds
+    return counts and _features_beside_lanes(tables) <= _TABU_FEATURES and not tables.has_holds
+
+
+def lane_counts(tables: Tables) -> list[int] | None:
+    """Per resource, how many operations it serves at once. None where the tabu search needs no lanes, or
+    cannot do with them: each mode may need one resource, in the same amount as all others."""
+    arrays, needs = tables.arrays, tables.arrays["needs"]
+    if tables.features.isdisjoint(_LANE_FEATURES) or tables.staff_slots > 1:
+        return None
+    is_away = arrays["options"]["machine"] == tables.machine_count
+    always_away = np.unique(arrays["genes"]["first_option"][arrays["genes"]["flags"] & OUTSOURCED > 0])
+    is_away[always_away] = arrays["modes"]["need_count"][always_away] > 0
+    if is_away.any() or (needs["phases"] == PHASES["setup"]).any():
+        return None
+    amounts, resources = np.repeat(needs["amount"], needs["count"]), arrays["candidates"][: needs["count"].sum()]
+    per_resource = np.ones(len(tables.resources))
+    per_resource[resources] = amounts
+    if (per_resource[resources] != amounts).any():
+        return None
+    counts: list[int] = np.clip(
+        tables.resources["capacity"] / per_resource + 1e-9, 1, tables.machine_count
+    ).astype(int).tolist()
+    return counts
+
+
+def _features_beside_lanes(tables: Tables) -> frozenset[Feature]:
+    return tables.features if lane_counts(tables) is None else tables.features - _LANE_FEATURES
 
 
 def tabu_is_exact(objectives: Sequence[str], tables: Tables) -> bool:
     """Whether it sees the whole fitness, and can change all that the fitness depends on."""
     features = tables.features - {Feature.CLOSED_PERIODS} if _pauses_as_one(tables) else tables.features
+    if max(lane_counts(tables) or [1]) == 1 and not len(tables.arrays["held"]):
+        features &= _features_beside_lanes(tables)
     return list(objectives) == ["makespan"] and features <= _EXACT_TABU_FEATURES
 
 
@@ -58,9 +88,9 @@ def _pauses_as_one(tables: Tables) -> bool:
     """Whether everything stops and goes on together, so that open time is the only time that matters."""
     return (
         tables.clock_machine >= 0
-        and len(set(tables.arrays["machines"]["first_window"][:-1].tolist())) == 1
+        and len(set(tables.machines["first_window"].tolist())) == 1
         and bool((tables.arrays["genes"]["flags"] & INTERRUPTIBLE).all())
-        and Feature.LAGS not in tables.features
+        and tables.features.isdisjoint({Feature.LAGS, Feature.RESOURCES})
     )
 
 
@@ -83,6 +113,17 @@ def job_weights(objectives: Sequence[str], tables: Tables) -> list[float] | None
         columns.append(jobs["has_due"] * jobs["tardiness_weight"])
     shares = [column / column.sum() for column in columns if column.any()]
     return np.sum(shares, axis=0).tolist() if shares else None
+
+
+def cost_price(objectives: Sequence[str], tables: Tables) -> float:
+    """For the dispatching rules: the time that a unit of cost is worth, so that both count about alike."""
+    if "total_cost" not in objectives or not tables.has_costs:
+        return 0.0
+    options, extras = tables.arrays["options"], tables.arrays["extras"]
+    size = tables.arrays["jobs"]["quantity"].mean()
+    times = size * options["time"] + (extras["fixed"] if len(extras) else 0)
+    costs = size * tables.arrays["modes"]["cost"] + tables.arrays["machines"]["cost_rate"][options["machine"]] * times
+    return float(times.sum() / costs.sum()) if costs.any() else 0.0
 
 
 def suits_list_annealing(objectives: Sequence[str], tables: Tables) -> bool:
@@ -116,4 +157,7 @@ def move_priors(tables: Tables) -> dict[str, float]:
         "swap_routes": 0.1,
         "resize_sublots": 1.5 * tables.has_sublots,
         "split_or_merge": 0.5 * tables.has_sublots,
+        "overtake": 4 * (tables.staff_slots > 0),
+        "restaff": 1.5 * bool((tables.arrays["needs"]["count"] > 1).any()),
+        "change_mode": 3 * (Feature.MODE_CHOICES in tables.features) + tables.has_costs * flexible,
     }

@@ -11,7 +11,10 @@ def _struct(doubles: str, **fields: str) -> np.dtype[Any]:
 
 OPTION = _struct("time", row="u4", column="u2", machine="u2")
 EXTRA = _struct("fixed setup")
-GENE = _struct("lag attached", first_option="u4", lot="u2", job="u2", options="u1", flags="u1")
+MODE = _struct("cost", first_need="u4", need_count="u2", leader="u2", slower="u2", alike="u2")
+NEED = _struct("amount", first_candidate="u4", count="u2", phases="u1", listed="u1")
+HELD = _struct("begin end amount", resource="i4")
+GENE = _struct("lag attached", first_option="u4", lot="u2", job="u2", options="u2", modes="u2", flags="u1")
 LOT = _struct("kept_size", first_gene="i4", end_gene="i4", job="i4", number="i4")
 JOB = _struct(
     "quantity smallest release due earliness_weight tardiness_weight priority",
@@ -21,22 +24,25 @@ JOB = _struct(
     asap="u1",
 )
 MACHINE = _struct(
-    "release load period period_worked longest buckets_per_time last_bucket",
+    "release load period period_worked longest buckets_per_time last_bucket cost_rate capacity",
     initial_row="u4",
     initial_operation="u4",
     first_window="i4",
     window_count="i4",
     cycle_first="i4",
     first_bucket="i4",
+    users="i4",
 )
 WINDOW = _struct("opens closes worked")
 BUCKET = _struct("", opens="2f8", closes="2f8", window="i4")
 PLANNED = _struct("start", machine="i4", counts="u1")
-CONSTANTS = _struct("setup stability machine_change", fractional="u1", whole_times="u1")
+CONSTANTS = _struct("setup stability cost machine_change week settled", fractional="u1", whole_times="u1")
 
 FIRST, LAST, OUTSOURCED, FIXED, INTERRUPTIBLE = 1, 2, 4, 8, 16  # the bits of a gene's `flags`
 NO_OPERATION = 2**32 - 1  # on a fresh machine
-GREEDY = 255  # the choice that leaves the machine to the decoder
+PHASES = {"setup": 1, "run": 2, "all": 3}
+STRICT = 2**15  # in `staff`
+GREEDY = 2**16 - 1  # the choice that leaves the machine to the decoder
 UNFIT = 1e30  # every objective is at least this where some operation fits no open period
 
 # The flags of a chromosome's `timing`, from cython_ext/decoding/timing_pass.pxd.

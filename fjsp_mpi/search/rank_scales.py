@@ -43,17 +43,26 @@ def ranked_scales(
 
 def _range(name: str, tables: Tables, maxima: Mapping[str, float]) -> float:
     jobs = tables.arrays["jobs"]
-    if not DEFINITIONS[name].is_time:
+    if DEFINITIONS[name].is_count:
         return len(jobs) + 1.0
     horizon = max(maxima["makespan"], float(jobs["due"].max()), 1e-6)
+    if name == "total_cost":
+        rates = tables.arrays["machines"]["cost_rate"] * np.maximum(1, tables.arrays["machines"]["capacity"])
+        units = float(jobs["quantity"][tables.arrays["genes"]["job"]].sum())
+        most = horizon * float(rates.sum()) + units * float(tables.arrays["modes"]["cost"].max(initial=0))
+        return _RANGE_MARGIN * max(maxima[name], most, 1e-6)
     counts = [float(jobs[field].sum()) for field in _JOB_WEIGHTS.get(name, ())]
     terms = max([len(jobs), *counts]) if DEFINITIONS[name].is_total else 1
     return _RANGE_MARGIN * max(maxima[name], terms * horizon)
 
 
 def _step(name: str, tables: Tables, time_step: float) -> float:
-    if not DEFINITIONS[name].is_time:
+    if DEFINITIONS[name].is_count:
         return 1.0
+    if name == "total_cost":
+        arrays = tables.arrays
+        factors = (arrays["machines"]["cost_rate"], arrays["modes"]["cost"]), (arrays["needs"]["amount"],)
+        return time_step * _decimal_step(factors[0]) * _decimal_step(factors[1])
     return time_step * _decimal_step(tables.arrays["jobs"][field] for field in _JOB_WEIGHTS.get(name, ()))
 
 

@@ -1,4 +1,4 @@
-"""A shop's jobs as rows of options, genes, lots and jobs.
+"""A shop's jobs as rows of genes, lots and jobs.
 
 A fixed operation becomes a gene like an outsourced one, whose lag and time put it where it is. Its machine
 starts out after it, so no kernel needs to know more.
@@ -8,9 +8,10 @@ from itertools import accumulate
 from typing import Any
 
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import Job, Operation, Shop
+from fjsp_mpi.model.shop import Job, Shop
 from fjsp_mpi.model.timing import entry_time
 from fjsp_mpi.search.layout import FIRST, FIXED, INTERRUPTIBLE, LAST, OUTSOURCED
+from fjsp_mpi.search.options import Options
 
 Rows = list[tuple[Any, ...]]
 
@@ -22,27 +23,20 @@ def lots_of(shop: Shop, job: Job) -> list[tuple[int, float]]:
     return [(number, 0.0) for number in range(1, shop.most_sublots(job) + 1)]
 
 
-def setup_row(shop: Shop, bases: list[int], machine: int, family: str | None) -> int:
-    """Where the setups after `family` begin in the packed table; None gives the initial setups."""
-    table = shop.setups[machine]
-    if table is None or family is None:
-        return bases[machine]
-    return bases[machine] + (table.index[family] + 1) * len(table.families)
-
-
 class Routes:
     """`shop` has no cancelled jobs. `bases` say where each machine's setup table begins."""
 
     def __init__(self, shop: Shop, bases: list[int]) -> None:
-        self.options: Rows = []
-        self.extras: Rows = []
+        self.options = Options(shop, bases, [len(lots_of(shop, job)) for job in shop.jobs])
+        self.fixed_lengths: list[float] = []
+        """Each is the time of one more option, behind the others."""
         self.operations: dict[tuple[str, int], int] = {}
         """By job and number, an operation's first option, which its sublots share and which identifies it."""
         self.genes: Rows = []
         self.lots: Rows = []
         self.jobs: Rows = []
         self.links: list[int] = []
-        self._shop, self._bases = shop, bases
+        self._shop = shop
         self._now = shop.replan.now if shop.replan else 0.0
         self._fixed = {row.key: row for row in shop.replan.fixed} if shop.replan else {}
         self._fixed_ends: dict[str, float] = {}
@@ -61,28 +55,26 @@ class Routes:
         gate = max(
             [release, *(self._fixed_ends.get(shop.jobs[part].name, 0.0) for part in job.subassemblies)]
         )
-        route = [self._add_options(operation) for operation in job.operations]
-        self.operations.update({(job.name, at): step[0] for at, step in enumerate(route, start=1)})
+        options = self.options
+        route = range(len(self.operations), len(self.operations) + len(job.operations))
+        self.operations.update({(job.name, at): options.firsts[step] for at, step in enumerate(route, start=1)})
         for number, kept_size in lots_of(shop, job):
             lot = len(self.lots)
             self.lots.append((kept_size, len(self.genes), len(self.genes) + len(route), index, number))
             before: ScheduledOperation | None = None
-            for position, (operation, (first, count, flags)) in enumerate(
+            for position, (operation, step) in enumerate(
                 zip(job.operations, route, strict=True)
             ):
+                first, counts = options.firsts[step], (options.leader_counts[step], options.counts[step])
+                flags = INTERRUPTIBLE * operation.interruptible if operation.outsourced is None else OUTSOURCED
                 lag = operation.lag if before is None else max(operation.lag, self._now - before.end)
                 if row := self._fixed.get((job.name, number, position + 1)):
                     entry = before.end if before else entry_time(operation, row)
-                    lag, first, count, flags = (
-                        0 if before else entry - gate,
-                        len(self.options),
-                        1,
-                        OUTSOURCED | FIXED,
-                    )
-                    self.options.append((max(0.0, row.end - entry), 0, 0, len(shop.machines)))
-                    self.extras.append((0, 0))
+                    lag, counts, flags = 0 if before else entry - gate, (1, 1), OUTSOURCED | FIXED
+                    first = len(options.options) + len(self.fixed_lengths)
+                    self.fixed_lengths.append(max(0.0, row.end - entry))
                 flags |= FIRST * (position == 0) | LAST * (position == len(route) - 1)
-                self.genes.append((lag, not operation.detached, first, lot, index, count, flags))
+                self.genes.append((lag, not operation.detached, first, lot, index, *counts, flags))
                 before = row
         ends = list(accumulate((len(job.subassemblies), len(parents)), initial=len(self.links)))
         self.links += [*job.subassemblies, *parents]
@@ -90,23 +82,3 @@ class Routes:
         spans = (first_lot, len(self.lots), ends[0], ends[1], ends[1], ends[2], len(self.genes) - first_gene)
         weights = (job.earliness_weight, job.tardiness_weight, 0 if parents else job.priority)
         self.jobs.append((*amounts, *weights, *spans, job.due is not None, shop.is_asap(index)))
-
-    def _add_options(self, operation: Operation) -> tuple[int, int, int]:
-        """Returns the first option, their count, and the bits of the genes' `flags`."""
-        shop, first = self._shop, len(self.options)
-        if operation.outsourced is not None:
-            self.options.append((operation.outsourced, 0, 0, len(shop.machines)))
-            self.extras.append((0, 0))
-            return first, 1, OUTSOURCED
-        for machine, per_unit in operation.machines:
-            table = shop.setups[machine]
-            column = table.index[operation.family] if table else 0
-            self.options.append(
-                (per_unit, setup_row(shop, self._bases, machine, operation.family), column, machine)
-            )
-        if operation.modes:
-            machines = (machine for machine, _ in operation.machines)
-            self.extras += [(operation.fixed_time_on(at), operation.setup_time_on(at)) for at in machines]
-        else:
-            self.extras += [(operation.fixed_time, operation.setup_time)] * len(operation.machines)
-        return first, len(operation.machines), INTERRUPTIBLE * operation.interruptible

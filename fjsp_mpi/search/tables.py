@@ -1,7 +1,7 @@
 """A shop as the flat arrays that the kernels read.
 
 A *lot* is a slot for one possible sublot, and a *gene* is one operation of one lot. Lots are numbered
-job by job and genes lot by lot. An *option* is one way to run an operation: a machine and its time.
+job by job and genes lot by lot. An *option* is one way to run an operation: a mode on one machine.
 """
 
 from dataclasses import dataclass
@@ -12,17 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
+from fjsp_mpi.model import limits
 from fjsp_mpi.model.bounds import has_whole_times
 from fjsp_mpi.model.features import Feature, features_of
-from fjsp_mpi.model.limits import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION, MOST_SETUP_ENTRIES
 from fjsp_mpi.model.machine_sequence import fixed_sequences
 from fjsp_mpi.model.objectives import OBJECTIVES, machine_time
+from fjsp_mpi.model.schedule_measures import total_cost
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.staffing import Staffing
 from fjsp_mpi.search.earlier_plan import plan_arrays
-from fjsp_mpi.search.layout import CONSTANTS, EXTRA, GENE, JOB, LOT, MACHINE, NO_OPERATION, OPTION
-from fjsp_mpi.search.routes import Routes, setup_row
+from fjsp_mpi.search.layout import CONSTANTS, GENE, HELD, JOB, LOT, MACHINE, NO_OPERATION
+from fjsp_mpi.search.options import setup_row
+from fjsp_mpi.search.routes import Routes
 from fjsp_mpi.search.twins import twins_of
-from fjsp_mpi.search.windows import hours_arrays
+from fjsp_mpi.search.windows import hours_arrays, repetition
 
 _PLAIN_FEATURES = {
     Feature.QUANTITIES,
@@ -34,6 +37,7 @@ _PLAIN_FEATURES = {
     Feature.CLOSED_PERIODS,
     Feature.INTERRUPTIBLE,
     Feature.CANCELLED_JOBS,
+    Feature.COSTS,
 }
 
 Chromosomes = NDArray[Any]
@@ -45,8 +49,8 @@ class Tables:
     """All that an island knows of its shop. The arrays are only read, so ranks may share them.
 
     The setup before an option is `setups[row of the machine's previous option + its own column]`,
-    plus its `setup` in `extras`. That array has a row per option, or none if the shop needs none.
-    Outsourced work has one option, on an extra last machine that is always free.
+    plus its `setup` in `extras`. That array has a row per option, or none if the shop needs none, as has
+    `modes`. Outsourced work runs on an extra machine that is always free. The resources follow that one.
     """
 
     arrays: dict[str, NDArray[Any]]
@@ -54,6 +58,27 @@ class Tables:
     @property
     def gene_count(self) -> int:
         return len(self.arrays["genes"])
+
+    @property
+    def machine_count(self) -> int:
+        return len(self.arrays["twins"])
+
+    @property
+    def machines(self) -> NDArray[Any]:
+        return self.arrays["machines"][: self.machine_count]
+
+    @property
+    def resources(self) -> NDArray[Any]:
+        return self.arrays["machines"][self.machine_count + 1 :]
+
+    @cached_property
+    def staff_slots(self) -> int:
+        """The most needs of any option."""
+        return int(self.arrays["modes"]["need_count"].max(initial=0))
+
+    @property
+    def has_costs(self) -> bool:
+        return Feature.COSTS in self.features
 
     @property
     def has_sublots(self) -> bool:
@@ -73,11 +98,15 @@ class Tables:
 
     @property
     def clock_machine(self) -> int:
-        """The machine with the median weekly hours, or -1 if that one has no shifts."""
-        machines = self.arrays["machines"][:-1]
-        weekly = np.where(machines["period"] > 0, machines["period_worked"], np.inf)
-        median = np.argsort(weekly, kind="stable")[(len(weekly) - 1) // 2 :][:1]
-        return int(median[0]) if np.isfinite(weekly[median]).any() else -1
+        """The machine with the median weekly hours, if that one has shifts; else such a resource; else -1."""
+        needed = self.machine_count + 1 + np.flatnonzero(self.resources["users"])
+        for indices in (np.arange(self.machine_count), needed):
+            rows = self.arrays["machines"][indices]
+            weekly = np.where(rows["period"] > 0, rows["period_worked"], np.inf)
+            median = np.argsort(weekly, kind="stable")[(len(weekly) - 1) // 2 :][:1]
+            if np.isfinite(weekly[median]).any():
+                return int(indices[median[0]])
+        return -1
 
     @property
     def objective_count(self) -> int:
@@ -112,7 +141,8 @@ class Tables:
             ("delays", "f8", (jobs,)),
             ("holds", "f8", (genes if self.has_holds else 0,)),
             ("order", "u2", (genes,)),
-            ("choice", "u1", (genes,)),
+            ("choice", "u2", (genes,)),
+            ("staff", "u2", (genes * self.staff_slots,)),
             ("delayed", "u1", (jobs,)),
             ("timing", "u1"),
         ]
@@ -131,16 +161,16 @@ def build_tables(shop: Shop) -> Tables:
     routes = Routes(live, bases)
     machines, past_setup = _machines(shop, bases, routes)
     features = features_of(shop)
-    has_extras = not features.isdisjoint({Feature.SETUP_TIMES, Feature.FIXED_TIMES})
+    held = _held(shop, machines)
     arrays = {
-        "options": np.array(routes.options, OPTION),
-        "extras": np.array(routes.extras if has_extras else [], EXTRA),
+        **_option_arrays(shop, routes, features),
+        "held": held,
         "genes": np.array(routes.genes, GENE),
         "lots": np.array(routes.lots, LOT),
         "jobs": np.array(routes.jobs, JOB),
         "links": np.array(routes.links, np.int32),
         "assembly_order": np.array(live.assembly_order, np.int32),
-        **hours_arrays(shop, machines),
+        **hours_arrays(shop, machines, len(routes.options.needs) > 0),
         "machines": machines,
         "setups": setups,
         "features": np.array(sorted(feature.value for feature in features), np.int32),
@@ -151,15 +181,51 @@ def build_tables(shop: Shop) -> Tables:
         arrays |= plan
         machine_change = shop.replan.machine_change
     whole_times = has_whole_times(live) and all(float(job.due or 0).is_integer() for job in live.jobs)
-    constants = (past_setup, unmatched * machine_change, machine_change, shop.fractional_sublots, whole_times)
-    return Tables({**arrays, "twins": twins_of(arrays), "constants": np.array([constants], CONSTANTS)})
+    past = (past_setup, unmatched * machine_change, total_cost(shop, shop.replan.fixed if shop.replan else ()))
+    constants = (*past, machine_change, *repetition(shop), shop.fractional_sublots, whole_times)
+    twins = twins_of(arrays, len(shop.machines))
+    return Tables({**arrays, "twins": twins, "constants": np.array([constants], CONSTANTS)})
+
+
+def _option_arrays(shop: Shop, routes: Routes, features: frozenset[Feature]) -> dict[str, NDArray[Any]]:
+    def padded(array: NDArray[Any], *used_by: Feature) -> NDArray[Any]:
+        is_used = not used_by or not features.isdisjoint(used_by)
+        result = np.zeros((len(array) + len(routes.fixed_lengths)) * is_used, array.dtype)
+        result[: len(array)] = array[: len(result)]
+        return result
+
+    listed = routes.options
+    options = padded(listed.options)
+    options["time"][len(listed.options) :] = routes.fixed_lengths
+    options["machine"][len(listed.options) :] = len(shop.machines)
+    return {
+        "options": options,
+        "extras": padded(listed.extras, Feature.SETUP_TIMES, Feature.FIXED_TIMES, Feature.MODE_CHOICES),
+        "modes": padded(listed.modes, Feature.RESOURCES, Feature.COSTS, Feature.MODE_CHOICES),
+        "mode_numbers": padded(listed.numbers) if shop.numbers_modes else listed.numbers[:0],
+        "needs": listed.needs,
+        "candidates": listed.candidates,
+    }
+
+
+def _held(shop: Shop, machines: NDArray[Any]) -> NDArray[Any]:
+    """What fixed work still holds. Counts it among the users of each resource."""
+    staffing, replan = Staffing(shop), shop.replan
+    claims = [c for row in replan.fixed for c in staffing.claims(row) if c.end > replan.now] if replan else []
+    for claim in claims:
+        machines["users"][len(shop.machines) + 1 + claim.resource] += 1
+    return np.array([(claim.begin, claim.end, claim.amount, claim.resource) for claim in claims], HELD)
 
 
 def _machines(shop: Shop, bases: list[int], routes: Routes) -> tuple[NDArray[Any], float]:
-    """Each machine as its fixed work leaves it, and the setup time in that work."""
-    machines, past = np.zeros(len(shop.machines) + 1, MACHINE), fixed_sequences(shop)
+    """Each machine as its fixed work leaves it, and the resources; and the setup time in that work."""
+    count, past = len(shop.machines), fixed_sequences(shop)
+    machines = np.zeros(count + 1 + len(shop.resources), MACHINE)
     now, fixed = (shop.replan.now, shop.replan.fixed) if shop.replan else (0.0, ())
-    machines["load"][:-1], past_setup = machine_time(shop, fixed)
+    machines["load"][:count], past_setup = machine_time(shop, fixed)
+    machines["cost_rate"] = [*(m.cost_rate for m in shop.machines), 0, *(r.cost_rate for r in shop.resources)]
+    machines["capacity"][count + 1 :] = [resource.capacity for resource in shop.resources]
+    machines["users"][count + 1 :] = routes.options.users
     for index, machine in enumerate(shop.machines):
         sequence = past.get(machine.name, [])
         machines["release"][index] = max([machine.release, now, *(row.end for row, _ in sequence)])
@@ -176,15 +242,16 @@ def _check_size(shop: Shop) -> None:
         (
             "operations over all possible sublots",
             sum(shop.most_sublots(j) * len(j.operations) for j in shop.jobs),
-            MOST_GENES,
+            limits.MOST_GENES,
         ),
-        ("machines", len(shop.machines), MOST_MACHINES),
+        ("machines", len(shop.machines), limits.MOST_MACHINES),
+        ("resources", len(shop.resources), limits.MOST_RESOURCES),
         (
-            "eligible machines for one operation",
-            max(len(o.machines) for o in operations),
-            MOST_OPTIONS_PER_OPERATION,
+            "modes for one operation, counted per machine",
+            max(len(o.modes or o.machines) for o in operations),
+            limits.MOST_OPTIONS_PER_OPERATION,
         ),
-        ("setup entries", 1 + sum(count * (count + 1) for count in tables), MOST_SETUP_ENTRIES),
+        ("setup entries", 1 + sum(count * (count + 1) for count in tables), limits.MOST_SETUP_ENTRIES),
     )
     for what, size, limit in sizes:
         if size > limit:

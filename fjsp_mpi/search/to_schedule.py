@@ -3,16 +3,15 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fjsp_mpi._kernels.core import shop as shop_kernel
 from fjsp_mpi._kernels.decoding import decoder
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.model.hours import machine_hours
 from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
-from fjsp_mpi.search.layout import UNFIT
+from fjsp_mpi.model.staffing import Staffing
+from fjsp_mpi.search.layout import STRICT, UNFIT
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 
@@ -21,7 +20,7 @@ def schedule_of(tables: Tables, shop: Shop, chromosome: Chromosomes | np.void) -
     record = tables.packed(chromosome)
     kernel = decoder.Decoder(shop_kernel.ShopTables(tables))
     kernel.decode_all(record)
-    rows = _rows(tables, shop, record["choice"][0], *(array.tolist() for array in kernel.times()))
+    rows = _rows(tables, shop, record[0], *(array.tolist() for array in kernel.times()))
     if record["objectives"][0, 0] >= UNFIT:
         raise InputError(_unfit_message(shop, rows.values()))
     cancelled = {job.name for job in shop.jobs if job.cancelled}
@@ -38,7 +37,7 @@ def schedule_of(tables: Tables, shop: Shop, chromosome: Chromosomes | np.void) -
 def _rows(
     tables: Tables,
     shop: Shop,
-    choice: NDArray[np.uint8],
+    record: np.void,
     sizes: list[float],
     setup_starts: list[float],
     starts: list[float],
@@ -46,7 +45,10 @@ def _rows(
 ) -> dict[int, ScheduledOperation]:
     """By gene. A job's sublots are numbered as they start, unless an earlier plan has numbered them."""
     arrays = tables.arrays
-    machines = arrays["options"]["machine"][arrays["genes"]["first_option"] + choice].tolist()
+    taken = arrays["genes"]["first_option"] + record["choice"]
+    machines = arrays["options"]["machine"][taken].tolist()
+    modes = arrays["mode_numbers"][taken].tolist() if shop.numbers_modes else [None] * len(taken)
+    teams = _teams(tables, shop, taken.tolist(), record["staff"].tolist())
     machine_names = [machine.name for machine in shop.machines] + [None]
     first_genes, numbers = arrays["lots"]["first_gene"].tolist(), arrays["lots"]["number"].tolist()
     fixed = {row.key: row for row in shop.replan.fixed} if shop.replan else {}
@@ -64,27 +66,37 @@ def _rows(
                 key = (job.name, numbers[lot] if job.name in planned else number, position + 1)
                 times = (max(0.0, setup_starts[gene]), starts[gene], ends[gene])
                 rows[gene] = fixed.get(key) or ScheduledOperation(
-                    *key, sizes[lot], machine_names[machines[gene]], *times
+                    *key, sizes[lot], machine_names[machines[gene]], *times, teams[gene], modes[gene]
                 )
     return rows
 
 
+def _teams(tables: Tables, shop: Shop, taken: list[int], staff: list[int]) -> list[tuple[str, ...]]:
+    """Per gene, the names of its resources in the order of its needs. Those of empty lots mean nothing."""
+    slots = tables.staff_slots
+    if not slots:
+        return [()] * len(taken)
+    listed, teams = tables.arrays["needs"]["listed"].tolist(), []
+    for gene, (first, count) in enumerate(tables.arrays["modes"][["first_need", "need_count"]][taken].tolist()):
+        places = sorted(range(count), key=lambda slot: listed[first + slot])
+        teams.append(tuple(shop.resources[staff[gene * slots + slot] % STRICT - 1].name for slot in places))
+    return teams
+
+
 def _unfit_message(shop: Shop, rows: Iterable[ScheduledOperation]) -> str:
-    longest = {
-        machine.name: hours.longest_open
-        for machine, hours in zip(shop.machines, machine_hours(shop), strict=True)
-    }
-    routes = {job.name: job.operations for job in shop.jobs}
-    fixed = set(shop.replan.fixed if shop.replan else ())
-    unbroken = [
-        row
-        for row in rows
-        if row.machine and row not in fixed and not routes[row.job][row.operation - 1].interruptible
-    ]
-    row = max(unbroken, key=lambda row: row.end - row.setup_start - longest[row.machine or ""])
+    staffing, fixed = Staffing(shop), set(shop.replan.fixed if shop.replan else ())
+    longest = {row: min(hours.longest_open for hours in staffing.hours(row)) for row in rows if row not in fixed}
+    unfit = [row for row, most in longest.items() if most == 0 or not staffing.may_pause(row)] or list(longest)
+    row = max(unfit, key=lambda row: row.end - row.setup_start - longest[row])
+    found = f'shop "{shop.name}": {row.label}: no schedule was found in which it fits an open period.'
+    taken = f"With its setup it takes {row.end - row.setup_start:.12g}"
+    if row.resources:
+        team = ", ".join(f'"{name}"' for name in (row.machine, *row.resources) if name)
+        return (
+            f"{found} {taken}, and needs for example {team} together. Let their shifts overlap for longer, "
+            "mark it `interruptible: true`, or allow more sublots."
+        )
     return (
-        f'shop "{shop.name}": {row.label}: no schedule was found in which it fits an open period. With its '
-        f'setup it takes {row.end - row.setup_start:.12g} on "{row.machine}", which is open for at most '
-        f"{longest[row.machine or '']:.12g}. Mark it `interruptible: true`, allow more sublots, "
-        "or lengthen a shift."
+        f'{found} {taken} on "{row.machine}", which is open for at most {longest[row]:.12g}. '
+        "Mark it `interruptible: true`, allow more sublots, or lengthen a shift."
     )

@@ -6,19 +6,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_COMPARED = ("release", "load", "initial_row", "initial_operation", "first_window")
+_COMPARED = ("release", "load", "initial_row", "initial_operation", "first_window", "cost_rate")
 
 
-def twins_of(arrays: Mapping[str, NDArray[Any]]) -> NDArray[np.int32]:
-    """For each machine, the first with the same hours, setups and times. An earlier plan tells all apart."""
-    machines, options, genes = arrays["machines"][:-1], arrays["options"], arrays["genes"]
+def twins_of(arrays: Mapping[str, NDArray[Any]], count: int) -> NDArray[np.int32]:
+    """For each machine, the first with the same hours, setups, times, costs and needs.
+
+    An earlier plan tells all apart, and so do several modes on one machine.
+    """
+    machines, options, genes = arrays["machines"][:count], arrays["options"], arrays["genes"]
     twins = np.arange(len(machines), dtype=np.int32)
-    if "planned" in arrays:
+    if "planned" in arrays or (genes["modes"] > genes["options"]).any():
         return twins
     operation = np.searchsorted(np.unique(genes["first_option"]), np.arange(len(options)), "right")
     columns = [operation, options["time"], options["row"], options["column"]]
     if len(extras := arrays["extras"]):
         columns += [extras["fixed"], extras["setup"]]
+    if len(modes := arrays["modes"]):
+        columns += [modes["cost"], modes["first_need"], modes["need_count"]]
     order = np.argsort(options["machine"], kind="stable")
     ends = np.searchsorted(options["machine"][order], np.arange(len(machines) + 1))
     firsts: dict[tuple[Any, ...], list[int]] = {}

@@ -1,4 +1,4 @@
-"""Machines' hours as the lists of open periods that cython_ext/decoding/hours.pxd reads."""
+"""The hours of machines and resources as the lists of open periods that cython_ext/decoding/hours.pxd reads."""
 
 import math
 from itertools import pairwise
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.model.hours import Hours, machine_hours
+from fjsp_mpi.model.hours import Hours, machine_hours, resource_hours
 from fjsp_mpi.model.shop import Machine, Shop
 from fjsp_mpi.search.layout import BUCKET, WINDOW
 
@@ -15,14 +15,26 @@ from fjsp_mpi.search.layout import BUCKET, WINDOW
 _LISTED_WEEKS = 110
 
 
-def hours_arrays(shop: Shop, machines: NDArray[Any]) -> dict[str, NDArray[Any]]:
-    """`windows` and `buckets`, both empty if no machine ever closes. Writes where each machine's are into
-    `machines`."""
-    all_hours = [*machine_hours(shop), Hours(shop, Machine("outsourced work"))]
+def repetition(shop: Shop) -> tuple[float, float]:
+    """The length of a week, or infinity without shifts; and the end of the last downtime or holiday."""
+    all_hours = _all_hours(shop)
+    week = next((hours.week for hours in all_hours if hours.shifts), math.inf)
+    return week, max((hours.exceptions[-1][1] for hours in all_hours if hours.exceptions), default=0.0)
+
+
+def _all_hours(shop: Shop) -> list[Hours]:
+    return [*machine_hours(shop), Hours(shop, Machine("outsourced work")), *resource_hours(shop)]
+
+
+def hours_arrays(shop: Shop, machines: NDArray[Any], has_needs: bool) -> dict[str, NDArray[Any]]:
+    """`windows` and `buckets`, both empty if work waits for nothing but its job and its machine. Writes where
+    each one's are into `machines`."""
+    all_hours = _all_hours(shop)
+    waits = has_needs or any(not each.always_open for each in all_hours[: len(shop.machines)])
     all_windows, all_buckets = [np.zeros(0, WINDOW)], [np.zeros(0, BUCKET)]
     known: dict[int, dict[str, float]] = {}
     first_window = first_bucket = 0
-    for index, hours in enumerate(all_hours if any(not each.always_open for each in all_hours) else []):
+    for index, hours in enumerate(all_hours if waits else []):
         if id(hours) not in known:
             all_windows.append(windows := _windows(hours))
             buckets, width = _buckets(windows)
