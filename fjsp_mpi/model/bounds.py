@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fjsp_mpi.model.features import Feature, features_of
+from fjsp_mpi.model.options import options_of
 from fjsp_mpi.model.shop import Job, Operation, Replan, SetupTable, Shop
 from fjsp_mpi.model.timing import earliest_start, processing_time, ready_time, setup_after_ready
 
@@ -157,12 +158,14 @@ class _RouteTimes:
         if operation.outsourced is not None:
             return [(0.0, 0.0, operation.outsourced)]
         found = []
-        for option in operation.machines:
-            table = self.shop.setups[machine := option[0]]
+        for option in options_of(operation):
+            if (machine := option.machine) is None:
+                continue
+            table = self.shop.setups[machine]
             setup = self.least[id(table)][table.index[operation.family]] if table else 0.0
-            setup += 0.0 if may_follow else operation.setup_time_on(machine)
+            setup += 0.0 if may_follow else option.setup_time
             found.append(
-                (self.shop.machines[machine].release, setup, processing_time(operation, option, size))
+                (self.shop.machines[machine].release, setup, processing_time(option, size))
             )
         return found
 
