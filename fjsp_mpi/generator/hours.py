@@ -11,6 +11,7 @@ from fjsp_mpi.generator.draws import Draws
 from fjsp_mpi.generator.options import ShopOptions
 from fjsp_mpi.model.hours import MINUTES_PER_WEEK
 from fjsp_mpi.model.long_operations import too_long_operations
+from fjsp_mpi.model.options import options_of
 from fjsp_mpi.model.shop import Calendar, Mode, Operation, Shop
 
 _START = datetime(2027, 1, 4, 6)  # a Monday, as the first shift begins
@@ -53,7 +54,7 @@ def _setups_never_saved(shop: Shop) -> Shop:
     """Each sublot pays the `setup_time`. Work that fits a shift only by saving it needs a rare split."""
 
     def paying(step: Operation) -> Operation:
-        times = (step.setup_time_on(machine) + step.fixed_time_on(machine) for machine, _ in step.machines)
+        times = (option.setup_time + option.fixed_time for option in options_of(step))
         return (
             replace(step, modes=tuple(Mode(0.0, time) for time in times))
             if step.setup_time or step.modes

@@ -19,6 +19,7 @@ from fjsp_mpi.generator.planner_keys import (
     on_members,
     with_setup_and_fixed_times,
 )
+from fjsp_mpi.model.options import options_of
 from fjsp_mpi.model.shop import Job, Operation, Product, SetupTable, Shop, default_family
 
 __all__ = ["PRESETS", "ShopOptions", "generate", "generate_preset"]
@@ -135,7 +136,7 @@ def _with_operation_features(options: ShopOptions, seed: int, jobs: list[Job]) -
 def _mean_length(job: Job, operation: Operation) -> float:
     if operation.outsourced is not None:
         return operation.outsourced
-    fixed = fmean(operation.fixed_time_on(machine) for machine, _ in operation.machines)
+    fixed = fmean(option.fixed_time for option in options_of(operation))
     return fixed + job.quantity * fmean(time for _, time in operation.machines)
 
 
@@ -204,7 +205,7 @@ def _estimates(options: ShopOptions, shop: Shop) -> tuple[list[float], float]:
         ends[index] = max([job.release, *(ends[part] for part in job.subassemblies)])
         for operation in job.operations:
             length = _mean_length(job, operation) + setup * bool(operation.machines)
-            length += fmean([operation.setup_time_on(machine) for machine, _ in operation.machines] or [0])
+            length += fmean(option.setup_time for option in options_of(operation))
             length *= calendar_factor(options) if operation.machines else 1
             ends[index] += operation.lag + length
             load += length * bool(operation.machines) / len(shop.machines)
