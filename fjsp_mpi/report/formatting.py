@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats.dates import UNITS, date_text, to_date
-from fjsp_mpi.model.shop import Job, Machine, Shop
+from fjsp_mpi.model.shop import Job, Machine, Resource, Shop
 
 # Control characters, changes of writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -65,6 +66,14 @@ def machine_label(machine: Machine) -> str:
     centre = machine.member_of
     is_told = centre is None or machine.name.startswith(centre)
     return machine.name if is_told else f"{machine.name} ({centre})"
+
+
+def resource_label(resource: Resource) -> str:
+    return resource.name + f" (capacity {number(resource.capacity)})" * (resource.capacity != 1)
+
+
+def listed(entries: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(entries[:-1]), *entries[-1:]]))
 
 
 def job_label(job: Job) -> str:

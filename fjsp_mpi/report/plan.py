@@ -8,7 +8,7 @@ from itertools import groupby
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import to_date
-from fjsp_mpi.model.hours import Hours, machine_hours
+from fjsp_mpi.model.hours import Hours
 from fjsp_mpi.model.machine_sequence import (
     FamilyRow,
     earlier,
@@ -20,12 +20,14 @@ from fjsp_mpi.model.objectives import objective_names, objective_values
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.shop import Job, Machine, Shop, Span
+from fjsp_mpi.model.staffing import Staffing
 from fjsp_mpi.model.timing import entry_time
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes, changes_of
 from fjsp_mpi.report.formatting import printable
 from fjsp_mpi.report.machine_loads import CentreLoad, MachineLoad
+from fjsp_mpi.report.resource_use import ResourceLoad, ResourceUse, resource_uses
 from fjsp_mpi.results.run import Run
 
 
@@ -103,9 +105,13 @@ class Plan:
         return changes_of(self.shop, self.schedule)
 
     @cached_property
+    def staffing(self) -> Staffing:
+        return Staffing(self.shop)
+
+    @cached_property
     def hours(self) -> dict[str, Hours]:
         names = (machine.name for machine in self.shop.machines)
-        return dict(zip(names, machine_hours(self.shop), strict=True))
+        return dict(zip(names, self.staffing.machine_hours, strict=True))
 
     @cached_property
     def dated_jobs(self) -> int:
@@ -138,11 +144,10 @@ class Plan:
             work[row.machine].append((row, job.operations[row.operation - 1].family))
         past = fixed_sequences(self.shop)
         sequences: dict[str | None, list[FamilyRow]] = {}
-        routes = {job.name: job.operations for job in self.shop.jobs}
         for index, machine in enumerate(self.shop.machines):
             listed = {pair[0].key: pair for pair in work[machine.name]}
             done = [listed.pop(row.key) for row, _ in past.get(machine.name, [])]
-            needed, last = setup_rule(self.shop, index, routes), done[-1] if done else None
+            needed, last = setup_rule(self.staffing, index), done[-1] if done else None
             sequences[machine.name] = done + running_order(
                 list(listed.values()), needed, last, self.setup_time
             )
@@ -184,13 +189,30 @@ class Plan:
         single = (load for load in self.bottlenecks if load.machine.member_of is None)
         return sorted([*loads, *single], key=lambda load: -load.utilisation) if loads else []
 
+    @cached_property
+    def resource_uses(self) -> list[ResourceUse]:
+        return resource_uses(self.staffing, self.rows)
+
+    @cached_property
+    def resource_loads(self) -> list[ResourceLoad]:
+        return [ResourceLoad.of(use, self.makespan) for use in self.resource_uses]
+
+    @cached_property
+    def busiest_resources(self) -> list[ResourceLoad]:
+        """Of those that are held at all."""
+        loads = (load for load in self.resource_loads if load.operations)
+        return sorted(loads, key=lambda load: -load.utilisation)
+
     def pauses(self, row: ScheduledOperation, begin: float, end: float) -> list[Span]:
-        """The pauses of an interruptible row from `begin` to `end`."""
-        operation = self.shop.jobs[self.job_index[row.job]].operations[row.operation - 1]
-        if row.machine is None or not operation.interruptible:
+        """The pauses of an interruptible row from `begin` to `end`: those of its setup, then of its run."""
+        if not self.staffing.may_pause(row):
             return []
+        phases = ((begin, min(end, row.start)), (max(begin, row.start), end))
         spans = (
-            (max(begin, since), min(end, to)) for since, to in self.hours[row.machine].closed(begin, end)
+            (max(first, since), min(last, to))
+            for hours, (first, last) in zip(self.staffing.hours(row), phases, strict=True)
+            if first < last
+            for since, to in hours.closed(first, last)
         )
         return [span for span in spans if earlier(*span)]
 

@@ -1,35 +1,33 @@
 """Places a job and its subassemblies in the empty shop. A placement that is on time proves that it can be."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
-from fjsp_mpi.model.machine_sequence import setup_rule
+from fjsp_mpi.model.options import Option
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.shop import Job, Operation
-from fjsp_mpi.model.timing import processing_time, ready_time
-from fjsp_mpi.report.lateness.empty_shop import EmptyShop, MachineState, earliest_times
+from fjsp_mpi.model.timing import ready_time
+from fjsp_mpi.report.lateness.empty_shop import EmptyShop, MachineState
+from fjsp_mpi.report.lateness.offers import Offers
 
 
 class AlonePlacer:
     def __init__(self, empty: EmptyShop) -> None:
         self._empty, self._shop = empty, empty.shop
-        routes = {job.name: job.operations for job in self._shop.jobs}
-        self._setups = [setup_rule(self._shop, index, routes) for index in range(len(self._shop.machines))]
 
     def on_time(self, job: Job) -> list[ScheduledOperation] | None:
         """Rows of a late job and its subassemblies that meet its due date. None if no attempt does."""
         jobs = self._empty.with_subassemblies(job)
         most = max(map(self._shop.most_sublots, jobs))
         for sublots in dict.fromkeys([1, most, (most + 1) // 2, min(most, 2)]):
-            rows = list(self._placed(jobs, sublots))
-            if not is_late(max(row.end for row in rows if row.job == job.name), job.due or 0.0):
+            rows = self.placed(jobs, sublots)
+            if rows and not is_late(max(row.end for row in rows if row.job == job.name), job.due or 0.0):
                 return rows
         return None
 
-    def _placed(self, jobs: list[Job], sublots: int) -> Iterator[ScheduledOperation]:
-        states = list(self._empty.states)
+    def placed(self, jobs: list[Job], sublots: int) -> list[ScheduledOperation] | None:
+        """One job after another. None if no resources were found for some operation."""
+        states, offers = list(self._empty.states), Offers(self._empty, self._empty.claims, is_bound=False)
         ends: dict[str, float] = {}
+        rows = []
         for job in jobs:
             sizes = self._sizes(job, sublots)
             reached = dict.fromkeys(sizes, self._empty.gate(job, ends))
@@ -39,10 +37,12 @@ class AlonePlacer:
                     if row is None:
                         blank = ScheduledOperation(job.name, sublot, position, sizes[sublot], None, 0, 0, 0)
                         ready = ready_time(operation, [reached[sublot]])
-                        row = self._soonest(blank, operation, ready, states)
+                        if (row := self._soonest(blank, operation, ready, states, offers)) is None:
+                            return None
                     reached[sublot] = row.end
-                    yield row
+                    rows.append(row)
             ends[job.name] = max(reached.values())
+        return rows
 
     def _sizes(self, job: Job, sublots: int) -> dict[int, float]:
         """As even as they can be."""
@@ -55,20 +55,31 @@ class AlonePlacer:
         return {sublot: size + (sublot <= larger) for sublot in range(1, count + 1)}
 
     def _soonest(
-        self, blank: ScheduledOperation, operation: Operation, ready: float, states: list[MachineState]
-    ) -> ScheduledOperation:
-        """The row on the machine that ends it first, which is then taken."""
-        if operation.outsourced is not None:
-            start = max(ready, self._empty.now)
-            return replace(blank, setup_start=start, start=start, end=start + operation.outsourced)
-        offers = []
-        for option in operation.machines:
-            index = option[0]
-            (free, last), hours = states[index], self._empty.hours[index]
-            setup = self._setups[index](last, (blank, operation.family))
-            length = processing_time(operation, option, blank.size)
-            offers.append((index, earliest_times(hours, operation, ready, free, setup, length)))
-        index, times = min(offers, key=lambda offer: offer[1][2])
-        row = ScheduledOperation(*blank.key, blank.size, self._shop.machines[index].name, *times)
-        states[index] = row.end, (row, operation.family)
+        self,
+        blank: ScheduledOperation,
+        operation: Operation,
+        ready: float,
+        states: list[MachineState],
+        offers: Offers,
+    ) -> ScheduledOperation | None:
+        """The row that ends first. Its machine and its resources are then taken."""
+        shop = self._shop
+
+        def machine_offer(machine: int, option: Option) -> tuple[float, float]:
+            (free, last), table = states[machine], shop.setups[machine]
+            changeover = table.time(last[1] if last else None, operation.family) if table else 0.0
+            is_set_up = last and (last[0].job, last[0].operation) == (blank.job, blank.operation)
+            return free, changeover + (0.0 if is_set_up else option.setup_time)
+
+        offer = offers.soonest(operation, blank.size, ready, machine_offer)
+        if offer is None or offer.resources is None:
+            return None
+        index = offer.option.machine
+        machine = None if index is None else shop.machines[index].name
+        names = tuple(shop.resources[resource].name for resource in offer.resources)
+        mode = offer.option.mode if shop.numbers_modes else None
+        row = ScheduledOperation(*blank.key, blank.size, machine, *offer.times, names, mode)
+        offers.hold(self._empty.staffing.claims(row, offer.option))
+        if index is not None:
+            states[index] = row.end, (row, operation.family)
         return row

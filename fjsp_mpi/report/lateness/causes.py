@@ -3,53 +3,53 @@
 It follows the sublot that ends last. Each moment goes to exactly one cause, so the parts add up.
 """
 
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from fjsp_mpi.model.schedule import ScheduledOperation
-from fjsp_mpi.model.shop import Machine, Operation
-from fjsp_mpi.model.timing import earliest_setup_start, ready_time
-from fjsp_mpi.report.lateness.open_time import OpenTime
+from fjsp_mpi.model.shop import Operation
+from fjsp_mpi.model.staffing import Claim
+from fjsp_mpi.model.timing import ready_time
+from fjsp_mpi.report.lateness.earliest import earliest_times
+from fjsp_mpi.report.lateness.open_time import OpenTimes
+from fjsp_mpi.report.lateness.timelines import MachineTimeline, ResourceTimeline, Share
 from fjsp_mpi.report.plan import JobOutcome, Plan, length_of
 
 CAUSES = (
-    *("processing", "setup", "lag", "outsourced", "closed", "rest_of_shift"),
-    *("queue", "reserved", "machine_release", "subassemblies", "before_replan", "held"),
+    *("processing", "setup", "lag", "outsourced", "closed", "resource_closed", "rest_of_shift"),
+    *("queue", "reserved", "machine_release", "resource_queue", "resource_reserved"),
+    *("subassemblies", "before_replan", "held"),
 )
 """docs/results.md defines them."""
 
-MOST_NAMED = 5
-"""The jobs that are named for one wait. Naming all would grow with the square of the shop."""
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """`other_job` is the subassembly, or the job that came first on the machine. It is None for the sum of
-    those that go unnamed."""
+    """`other_job` is the subassembly, or the job that came first on the machine or the resource. It is None
+    for the sum of those that go unnamed."""
 
     cause: str
     time: float
     machine: str | None = None
     other_job: str | None = None
+    resource: str | None = None
 
 
 class TimeDivider:
-    def __init__(self, plan: Plan, hours: dict[str, OpenTime]) -> None:
+    def __init__(self, plan: Plan, hours: OpenTimes) -> None:
         self._plan, self._open = plan, hours
-        self._machines = {machine.name: machine for machine in plan.shop.machines}
-        self._timelines: dict[str, _Timeline] = {}
+        self._machines: dict[int, MachineTimeline] = {}
+        self._resources: dict[int, ResourceTimeline] = {}
 
     def parts(self, outcome: JobOutcome) -> list[Part]:
         """In the order of `CAUSES`, and within a cause the longest first."""
-        times: dict[tuple[str, str | None, str | None], float] = defaultdict(float)
+        times: dict[tuple[str, str | None, str | None, str | None], float] = defaultdict(float)
         for part in self._walk(outcome):
-            times[part.cause, part.machine, part.other_job] += part.time
+            times[part.cause, part.machine, part.other_job, part.resource] += part.time
         noise = _ROUNDING + 1e-14 * outcome.end
         parts = [Part(cause, time, *where) for (cause, *where), time in times.items() if time > noise]
         return sorted(parts, key=lambda part: (CAUSES.index(part.cause), -part.time))
@@ -74,36 +74,90 @@ class TimeDivider:
             yield Part("lag", length_of([advance(min(ready_time(operation, [cursor]), row.start))]))
             if self._is_new(row):
                 yield Part("before_replan", length_of([advance(min(self._now, row.setup_start))]))
+            claims = plan.staffing.claims(row)
+            yield from self._wait(operation, row, claims, *advance(row.setup_start))
             if row.machine is None:
-                yield Part("held", length_of([advance(row.start)]))
                 yield Part("outsourced", length_of([advance(row.end)]))
                 continue
-            yield from self._wait(operation, row, row.machine, *advance(row.setup_start))
-            for cause, until in (("setup", row.start), ("processing", row.end)):
-                span = advance(until)
-                paused = length_of(plan.pauses(row, *span))
-                yield Part(cause, length_of([span]) - paused, row.machine)
-                yield Part("closed", paused, row.machine)
+            for cause, until, other in (("setup", row.start, "run"), ("processing", row.end, "setup")):
+                span, present = advance(until), _resources(claims, other)
+                pauses = list(self._closed(row, present, *span)) if operation.interruptible else []
+                yield Part(cause, length_of([span]) - sum(part.time for part in pauses), row.machine)
+                yield from pauses
+
+    def _closed(self, row: ScheduledOperation, resources: list[int], begin: float, end: float) -> Iterator[Part]:
+        """A moment at which several are closed goes to the machine, or else to the first of the resources."""
+        machine, left = self._machine_of(row), end - begin
+        for count, resource in enumerate([None, *resources]):
+            opened = self._open.of(machine, resources[:count]).between(begin, end)
+            name = None if resource is None else self._plan.shop.resources[resource].name
+            yield Part("closed" if name is None else "resource_closed", left - opened, row.machine, None, name)
+            left = opened
 
     def _wait(
-        self, operation: Operation, row: ScheduledOperation, machine: str, ready: float, end: float
+        self, operation: Operation, row: ScheduledOperation, claims: list[Claim], ready: float, end: float
     ) -> Iterator[Part]:
-        """Closed hours count as such, whatever else the row was waiting for."""
+        """Closed hours count as such, whatever else the row was waiting for. Of the open time, the row waits
+        for its machine, then for the resource that is free last, and then for hours that are long enough."""
         if end <= ready:
             return
-        if machine not in self._timelines:
-            self._timelines[machine] = _Timeline(self._plan, self._machines[machine], self._open[machine])
-        hours, timeline = self._open[machine], self._timelines[machine]
-        free = timeline.free_for[row.key]
-        turn = fits = min(max(ready, free), end)
-        if not operation.interruptible:
-            begin = earliest_setup_start(operation, ready, free, row.start - row.setup_start)
-            fits = min(max(turn, hours.first_fit(begin, row.end - row.setup_start)), end)
-        at_ready, at_turn, at_fit, at_end = map(hours.total, (ready, turn, fits, end))
-        yield Part("closed", end - ready - (at_end - at_ready), machine)
-        yield from timeline.parts(at_ready, at_turn)
-        yield Part("rest_of_shift", at_fit - at_turn, machine)
-        yield Part("held", at_end - at_fit, machine)
+        machine, resources = self._machine_of(row), _resources(claims)
+        hours = self._open.of(machine, resources)
+        yield from self._closed(row, resources, ready, end)
+        free = turn = ready
+        if machine is not None:
+            timeline = self._machine_timeline(machine)
+            free = timeline.free_for[row.key]
+            turn = min(max(ready, free), end)
+            yield from (self._part(row, share) for share in timeline.shares(hours, ready, turn))
+        if claims:
+            claim, free = self._last_free(row, claims, turn)
+            if claim is not None and (free := min(free, end)) > turn:
+                shares = self._resource_timeline(claim.resource).shares(claim, claims, hours, turn, free)
+                yield from (self._part(row, share, claim.resource) for share in shares)
+                turn = free
+        fits = min(max(turn, self._first_fit(operation, row, claims, ready, free)), end)
+        yield Part("rest_of_shift", hours.between(turn, fits), row.machine)
+        yield Part("held", hours.between(fits, end), row.machine)
+
+    def _last_free(
+        self, row: ScheduledOperation, claims: list[Claim], since: float
+    ) -> tuple[Claim | None, float]:
+        """The claim that holds the row up for longest after `since`, and from when it lets the setup begin."""
+        last: tuple[Claim | None, float] = None, since
+        for claim in claims:
+            free = self._resource_timeline(claim.resource).free_for(claim, claims, since)
+            if free is not None and (free := free - (claim.begin - row.setup_start)) > last[1]:
+                last = claim, free
+        return last
+
+    def _first_fit(
+        self, operation: Operation, row: ScheduledOperation, claims: list[Claim], ready: float, free: float
+    ) -> float:
+        machine, pauses = self._machine_of(row), self._plan.staffing.may_pause(row)
+        setting, running = (self._open.of(machine, _resources(claims, other)) for other in ("run", "setup"))
+        if pauses and setting is running:
+            return ready
+        lengths = self._plan.setup_time(row), self._plan.processing_time(row)
+        return earliest_times((setting, running), operation, pauses, ready, free, *lengths)[0]
+
+    def _part(self, row: ScheduledOperation, share: Share, resource: int | None = None) -> Part:
+        shop, (cause, time, job) = self._plan.shop, share
+        other_job = None if job is None else shop.jobs[job].name
+        return Part(cause, time, row.machine, other_job, None if resource is None else shop.resources[resource].name)
+
+    def _machine_of(self, row: ScheduledOperation) -> int | None:
+        return None if row.machine is None else self._plan.staffing.machines[row.machine]
+
+    def _machine_timeline(self, machine: int) -> MachineTimeline:
+        if machine not in self._machines:
+            self._machines[machine] = MachineTimeline(self._plan, self._plan.shop.machines[machine])
+        return self._machines[machine]
+
+    def _resource_timeline(self, resource: int) -> ResourceTimeline:
+        if resource not in self._resources:
+            self._resources[resource] = ResourceTimeline(self._plan, self._plan.resource_uses[resource])
+        return self._resources[resource]
 
     @property
     def _now(self) -> float:
@@ -121,55 +175,8 @@ class TimeDivider:
         )
 
 
-class _Timeline:
-    """A machine's open time in consecutive slots, each with the cause that it is to a row that waits."""
-
-    _CAUSES = ("queue", "reserved", "machine_release", "before_replan")
-
-    def __init__(self, plan: Plan, machine: Machine, hours: OpenTime) -> None:
-        self._machine, self._jobs = machine.name, plan.shop.jobs
-        self.free_for: dict[tuple[str, int, int], float] = {}
-        """From when each row could have had the machine."""
-        moments, causes, jobs = [0.0], [], []
-
-        def add(cause: str, until: float, job: int = 0) -> None:
-            if until > moments[-1]:
-                moments.append(until)
-                causes.append(self._CAUSES.index(cause))
-                jobs.append(job)
-
-        for row, _ in plan.sequences[machine.name]:
-            add("machine_release", min(machine.release, row.setup_start))
-            if row.key not in plan.fixed:
-                add("before_replan", plan.now or 0.0)
-            self.free_for[row.key] = moments[-1]
-            add("reserved", row.setup_start, plan.job_index[row.job])
-            add("queue", row.end, plan.job_index[row.job])
-        self._edges = [hours.total(moment) for moment in moments]
-        self._lengths = np.diff(self._edges)
-        self._causes, self._owners = np.array(causes, np.int8), np.array(jobs, np.intp)
-
-    def parts(self, begin: float, end: float) -> Iterator[Part]:
-        """From one running total of open time to another."""
-        if end <= begin:
-            return
-        first = max(0, bisect_right(self._edges, begin) - 1)
-        last = min(len(self._lengths), bisect_left(self._edges, end))
-        if last <= first:  # only rounding parts the two
-            return
-        lengths, causes = self._lengths[first:last].copy(), self._causes[first:last]
-        lengths[0] -= begin - self._edges[first]
-        lengths[-1] -= self._edges[last] - end
-        for code, total in enumerate(np.bincount(causes, lengths).tolist()):
-            cause = self._CAUSES[code]
-            if total and cause in ("queue", "reserved"):
-                by_job = np.bincount(self._owners[first:last], lengths * (causes == code))
-                for _ in range(MOST_NAMED):
-                    if (time := float(by_job[job := by_job.argmax()])) <= 0:
-                        break
-                    yield Part(cause, time, self._machine, self._jobs[job].name)
-                    total, by_job[job] = total - time, 0.0
-            yield Part(cause, total, self._machine)
+def _resources(claims: Sequence[Claim], but: str | None = None) -> list[int]:
+    return [claim.resource for claim in claims if claim.during != but]
 
 
 def _end(outcome: JobOutcome) -> float:

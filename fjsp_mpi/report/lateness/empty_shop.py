@@ -1,9 +1,8 @@
 """The shop as a job finds it with no other job in it. Releases, hours and fixed work still hold."""
 
 from fjsp_mpi.model.machine_sequence import FamilyRow, fixed_sequences
-from fjsp_mpi.model.shop import Job, Operation
-from fjsp_mpi.model.timing import earliest_setup_start
-from fjsp_mpi.report.lateness.open_time import OpenTime
+from fjsp_mpi.model.shop import Job
+from fjsp_mpi.report.lateness.open_time import OpenTimes
 from fjsp_mpi.report.plan import Plan
 
 MachineState = tuple[float, FamilyRow | None]
@@ -11,11 +10,14 @@ MachineState = tuple[float, FamilyRow | None]
 
 
 class EmptyShop:
-    def __init__(self, plan: Plan, hours: dict[str, OpenTime]) -> None:
+    def __init__(self, plan: Plan, hours: OpenTimes) -> None:
         self.shop = shop = plan.shop
         self.now = plan.now or 0.0
-        self.hours = [hours[machine.name] for machine in shop.machines]
+        self.hours, self.staffing = hours, plan.staffing
         self.fixed = {row.key: row for row in shop.replan.fixed} if shop.replan else {}
+        claims = (claim for row in self.fixed.values() for claim in plan.staffing.claims(row))
+        self.claims = [claim for claim in claims if claim.end > self.now]
+        """What fixed work holds in the time of the new plan."""
         self.states: list[MachineState] = []
         past = fixed_sequences(shop)
         for machine in shop.machines:
@@ -37,16 +39,3 @@ class EmptyShop:
     def gate(self, job: Job, ends: dict[str, float]) -> float:
         """When its release has come and its subassemblies have ended."""
         return max([job.release, *(ends[self.shop.jobs[part].name] for part in job.subassemblies)])
-
-
-def earliest_times(
-    hours: OpenTime, operation: Operation, ready: float, free: float, setup: float, length: float
-) -> tuple[float, float, float]:
-    """The earliest setup start, start and end. The end never falls when any of the times given rises."""
-    if not (operation.interruptible and setup + length):
-        begin = hours.first_fit(earliest_setup_start(operation, ready, free, setup), setup + length)
-        return begin, begin + setup, begin + setup + length
-    # Work that pauses follows the timing rule in open time.
-    total = earliest_setup_start(operation, hours.total(ready), hours.total(free), setup)
-    end = max(hours.first_moment(total + setup + length), hours.first_fit(ready, 0.0))
-    return hours.last_moment(total), min(hours.last_moment(total + setup), end), end

@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
+from fjsp_mpi.model.options import Option, options_of
 from fjsp_mpi.model.shop import Job, Operation
-from fjsp_mpi.model.timing import processing_time, ready_time
-from fjsp_mpi.report.lateness.empty_shop import EmptyShop, earliest_times
+from fjsp_mpi.model.timing import ready_time
+from fjsp_mpi.report.lateness.earliest import earliest_times
+from fjsp_mpi.report.lateness.empty_shop import EmptyShop
+from fjsp_mpi.report.lateness.offers import Offers
 
 
 class EndBound:
@@ -15,13 +17,15 @@ class EndBound:
 
     def __init__(self, empty: EmptyShop, jobs: Sequence[Job]) -> None:
         self._empty, self._shop = empty, empty.shop
+        # Work may fit in before a claim that has not begun, so only those that have are sure to delay it.
+        self._offers = Offers(empty, (claim for claim in empty.claims if claim.begin <= empty.now), True)
         self._ends: dict[str, float] = {}
         self._changeovers: dict[tuple[int, str], float] = {}
         self._runs: list[Counter[str]] = [Counter() for _ in self._shop.machines]
         for job in jobs if any(self._shop.setups) else ():
             sublots = self._sublots(job)
             for operation in job.operations:
-                for machine, _ in operation.machines:
+                for machine in dict(operation.machines):
                     self._runs[machine][operation.family] += sublots
 
     def of(self, job: Job) -> float:
@@ -57,32 +61,31 @@ class EndBound:
 
     def _all_done(self, job: Job, operation: Operation, first: float) -> float:
         """However the quantity is shared, some machine works as long as all would in a perfect split."""
-        if not (operation.machines and all(time for _, time in operation.machines)):
-            return first
-        length = job.quantity / sum(1 / time for _, time in operation.machines)
-        pausing = replace(operation, interruptible=True)  # between sublots, any work may
-        ready = ready_time(operation, [first])
-        return min(
-            self._end_on(machine, pausing, ready, operation.fixed_time_on(machine) + length, True)
-            for machine, _ in operation.machines
-        )
+        by_machine: dict[int, list[Option]] = {}
+        for option in options_of(operation):
+            if option.machine is None or not option.time:
+                return first
+            by_machine.setdefault(option.machine, []).append(option)
+        length = job.quantity / sum(1 / min(each.time for each in modes) for modes in by_machine.values())
+        ready, ends = ready_time(operation, [first]), []
+        for machine, modes in by_machine.items():
+            hours, (free, _) = self._empty.hours.of(machine), self._empty.states[machine]
+            setup = self._changeover(machine, operation.family) + min(each.setup_time for each in modes)
+            work = min(each.fixed_time for each in modes) + length
+            pauses = True  # between sublots, any work may
+            ends.append(earliest_times((hours, hours), operation, pauses, ready, free, setup, work)[2])
+        return min(ends)
 
     def _step(self, operation: Operation, size: float, moment: float, is_first: bool) -> float:
-        ready = ready_time(operation, [moment])
-        if operation.outsourced is not None:
-            return max(ready, self._empty.now) + operation.outsourced
-        return min(
-            self._end_on(option[0], operation, ready, processing_time(operation, option, size), is_first)
-            for option in operation.machines
-        )
-
-    def _end_on(
-        self, machine: int, operation: Operation, ready: float, length: float, is_first: bool
-    ) -> float:
         """Only the operation's first sublot on a machine is sure to need its `setup_time`."""
-        setup = self._changeover(machine, operation.family) + is_first * operation.setup_time_on(machine)
-        free, _ = self._empty.states[machine]
-        return earliest_times(self._empty.hours[machine], operation, ready, free, setup, length)[2]
+
+        def machine_offer(machine: int, option: Option) -> tuple[float, float]:
+            setup = self._changeover(machine, operation.family) + is_first * option.setup_time
+            return self._empty.states[machine][0], setup
+
+        ready = ready_time(operation, [moment])
+        offer = self._offers.soonest(operation, size, ready, machine_offer)
+        return offer.times[2] if offer else ready
 
     def _changeover(self, machine: int, family: str) -> float:
         """The shortest. A family that runs only once cannot follow itself."""

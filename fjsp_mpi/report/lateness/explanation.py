@@ -11,7 +11,7 @@ from fjsp_mpi.report.lateness.alone import AlonePlacer
 from fjsp_mpi.report.lateness.causes import Part, TimeDivider
 from fjsp_mpi.report.lateness.empty_shop import EmptyShop
 from fjsp_mpi.report.lateness.end_bound import EndBound
-from fjsp_mpi.report.lateness.open_time import open_times
+from fjsp_mpi.report.lateness.open_time import OpenTimes
 from fjsp_mpi.report.plan import JobOutcome, Plan
 
 # List a feature once both `AlonePlacer` and `EndBound` honour it. Any other leaves the question open.
@@ -32,6 +32,9 @@ DECIDED_FOR = frozenset(
         Feature.CANCELLED_JOBS,
         Feature.SETUP_TIMES,
         Feature.FIXED_TIMES,
+        Feature.RESOURCES,
+        Feature.MODE_CHOICES,
+        Feature.COSTS,
     }
 )
 
@@ -63,7 +66,7 @@ class Explanation:
 class Explainer:
     def __init__(self, plan: Plan) -> None:
         # A late job is due before the makespan, so later hours cannot matter.
-        hours = open_times(plan.hours, plan.makespan)
+        hours = OpenTimes(plan.staffing, plan.makespan)
         self._divider, self._empty = TimeDivider(plan, hours), EmptyShop(plan, hours)
         self._is_decidable = features_of(plan.shop) <= DECIDED_FOR
 

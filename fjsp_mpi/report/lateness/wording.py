@@ -6,28 +6,42 @@ from dataclasses import dataclass
 
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report.formatting import duration, job_label, moment, printable
+from fjsp_mpi.report.formatting import duration, job_label, listed, moment, printable
 from fjsp_mpi.report.lateness.causes import Part
 from fjsp_mpi.report.lateness.explanation import Explanation
 from fjsp_mpi.report.plan import JobOutcome, Plan
 
-KINDS = {"work": "Work", "closed": "Closed hours", "waits": "Waits for machines", "other": "Other waits"}
-# For each cause, its kind and its words. Words that name a machine get a line for each.
+_KINDS = {
+    "work": "Work",
+    "closed": "Closed hours",
+    "waits": "Waits for machines",
+    "resources": "Waits for resources",
+    "other": "Other waits",
+}
+_AWAITED = {"waits": "machines", "resources": "resources"}
+# For each cause, its kind and its words. Words that name a machine or a resource get a line for each.
 _WORDS = {
     "processing": ("work", "processing"),
     "setup": ("work", "setups"),
     "lag": ("work", "lags between operations"),
     "outsourced": ("work", "outsourced work"),
     "closed": ("closed", "closed hours"),
+    "resource_closed": ("closed", "closed hours of {}"),
     "rest_of_shift": ("closed", "open time that is too short for its next operation"),
     "queue": ("waits", "waits for {}"),
     "reserved": ("waits", "waits for {}, which stands idle"),
     "machine_release": ("waits", "waits for the release of {}"),
+    "resource_queue": ("resources", "waits for {}"),
+    "resource_reserved": ("resources", "waits for {}, which is kept free"),
     "subassemblies": ("other", "waits for its subassemblies"),
     "before_replan": ("other", "passed before the new plan began"),
     "held": ("other", "held back by the plan, although it could start"),
 }
-_LINKS = {"queue": ", behind ", "reserved": " until the turn of ", "subassemblies": ", last for "}
+_LINKS = {
+    **dict.fromkeys(("queue", "resource_queue"), ", behind "),
+    **dict.fromkeys(("reserved", "resource_reserved"), " until the turn of "),
+    "subassemblies": ", last for ",
+}
 _LONGEST_NAME = 40
 _MOST_PLACES = 3
 
@@ -39,6 +53,11 @@ class CauseLine:
     text: str
     detail: str = ""
     """Continues `text` with the other jobs."""
+
+
+def kinds_of(shop: Shop) -> dict[str, str]:
+    """The kinds of cause that the shop can have, each with its label."""
+    return {kind: label for kind, label in _KINDS.items() if shop.resources or kind != "resources"}
 
 
 def late_sentence(plan: Plan) -> str:
@@ -81,28 +100,29 @@ def span_sentence(shop: Shop, why: Explanation) -> str:
 
 
 def cause_lines(shop: Shop, why: Explanation, most: int | None = None) -> list[CauseLine]:
-    """By kind. Waits for machines come longest first, and those beyond `most` are summed in one line."""
+    """By kind. Waits for machines, and for resources, come longest first. Those beyond `most` are summed."""
     groups: dict[tuple[str, str | None], list[Part]] = defaultdict(list)
     for part in why.parts:
-        groups[part.cause, part.machine if "{}" in _WORDS[part.cause][1] else None].append(part)
-    lines: dict[str, list[CauseLine]] = {kind: [] for kind in KINDS}
-    for (cause, machine), parts in groups.items():
+        groups[part.cause, part.resource or part.machine if "{}" in _WORDS[part.cause][1] else None].append(part)
+    lines: dict[str, list[CauseLine]] = {kind: [] for kind in _KINDS}
+    for (cause, place), parts in groups.items():
         kind, words = _WORDS[cause]
-        text = words.format(_name(machine or ""))
+        text = words.format(_name(place or ""))
         others = _other_jobs(shop, why.outcome.job.name, parts, 2 if most else None)
         time = sum(part.time for part in parts)
         lines[kind].append(CauseLine(kind, time, text, others and _LINKS[cause] + others))
-    waits = lines["waits"]
-    waits.sort(key=lambda line: -line.time)
-    if most is not None and len(rest := waits[most:]) > 1:
-        text = f"{len(rest):,} shorter waits for machines"
-        waits[most:] = [CauseLine("waits", sum(line.time for line in rest), text)]
+    for kind, awaited in _AWAITED.items():
+        waits = lines[kind]
+        waits.sort(key=lambda line: -line.time)
+        if most is not None and len(rest := waits[most:]) > 1:
+            text = f"{len(rest):,} shorter waits for {awaited}"
+            waits[most:] = [CauseLine(kind, sum(line.time for line in rest), text)]
     return [line for some in lines.values() for line in some]
 
 
 def longest_wait(lines: Sequence[CauseLine]) -> CauseLine | None:
     """Of those that another plan could avoid."""
-    waits = (line for line in lines if line.kind in ("waits", "other"))
+    waits = (line for line in lines if line.kind in (*_AWAITED, "other"))
     return max(waits, key=lambda line: line.time, default=None)
 
 
@@ -115,15 +135,17 @@ def overview_sentences(shop: Shop, whys: Sequence[Explanation]) -> list[str]:
     tally = [form.format(verdicts[verdict]) for verdict, form in forms.items() if verdicts[verdict]]
     if len(tally) == 1 and not verdicts["open"]:
         tally = [f"{'each' if verdicts['yes'] else 'none'} of them could be on time"]
-    sentences = [f"Alone in the shop, {_listed(tally)}."]
+    sentences = [f"Alone in the shop, {listed(tally)}."]
     places = {machine.name: machine.member_of or machine.name for machine in shop.machines}
-    waits: dict[str, float] = defaultdict(float)
-    for part in (part for why in whys for part in why.parts if _WORDS[part.cause][0] == "waits"):
-        waits[places[part.machine or ""]] += part.time
-    if longest := sorted(waits, key=lambda place: -waits[place])[:_MOST_PLACES]:
-        whole = sum(waits.values())
-        shares = [f"{_name(place)} ({share_text(waits[place], whole)})" for place in longest]
-        sentences.append(f"Their waits for machines are longest at {_listed(shares)}.")
+    for kind, awaited in _AWAITED.items():
+        waits: dict[str, float] = defaultdict(float)
+        for part in (part for why in whys for part in why.parts if _WORDS[part.cause][0] == kind):
+            waits[part.resource or places[part.machine or ""]] += part.time
+        if longest := sorted(waits, key=lambda place: -waits[place])[:_MOST_PLACES]:
+            whole = sum(waits.values())
+            shares = [f"{_name(place)} ({share_text(waits[place], whole)})" for place in longest]
+            link = "at" if kind == "waits" else "for"
+            sentences.append(f"Their waits for {awaited} are longest {link} {listed(shares)}.")
     return sentences
 
 
@@ -137,11 +159,7 @@ def _other_jobs(shop: Shop, own: str, parts: Sequence[Part], most: int | None) -
     if not named or len(parts) == 1:
         return "".join(names)
     entries = [f"{name} ({duration(shop, part.time)})" for name, part in zip(names, named, strict=True)]
-    return _listed(entries + ["others"] * (len(named) < len(parts)))
-
-
-def _listed(entries: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(entries[:-1]), entries[-1]]))
+    return listed(entries + ["others"] * (len(named) < len(parts)))
 
 
 def _name(name: str) -> str:
