@@ -1,10 +1,13 @@
 """A schedule's rows as plain data, in schedule files and under a shop's `replan`."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from fjsp_mpi.formats.checker import Checker, Spot
+from fjsp_mpi.formats.problems import shown
 from fjsp_mpi.formats.values import is_blank, tidy, to_name, to_number, to_whole
+from fjsp_mpi.model.limits import MOST_NEEDS, MOST_OPTIONS_PER_OPERATION
 from fjsp_mpi.model.schedule import ScheduledOperation
 
 TIMES = ("setup_start", "start", "end")
@@ -17,11 +20,54 @@ FIELDS: dict[str, Callable[[Any], Any]] = {
     "machine": lambda value: None if is_blank(value) else to_name(value),
     **dict.fromkeys(TIMES, to_number),
 }
-_KNOWN = (*FIELDS, *DATES)
+_LISTED_NAME = re.compile(r'\s*+(?:"((?:[^"]|"")*+)"\s*+|(?!")([^,;\n]*+))([,;\n]|\Z)')
+
+
+def resources_text(names: Iterable[str]) -> str:
+    """For one cell: `Turner; "Smith, J."`. A name with a separator or a quote stands in quotes."""
+    return "; ".join(
+        '"' + name.replace('"', '""') + '"' if re.search('[,;"]', name) else name for name in names
+    )
+
+
+def _to_resources(value: object) -> tuple[str, ...]:
+    """From a list, or from text in which semicolons or commas part the names."""
+    if is_blank(value):
+        return ()
+    names = _split(value) if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
+    if len(names) > MOST_NEEDS:
+        raise ValueError(f"must be at most {MOST_NEEDS} names, which is the limit, not {len(names):,}.")
+    return tuple(map(to_name, names))
+
+
+def _split(text: str) -> list[str]:
+    names, position = [], 0
+    while position < len(text):
+        if not (found := _LISTED_NAME.match(text, position)):
+            raise ValueError(f"has a stray quote in {shown(text)}. Put quotes around a whole name.")
+        names.append(found[2] if found[1] is None else found[1].replace('""', '"'))
+        position = found.end()
+    return [name for name in names if not is_blank(name)]
+
+
+def _to_mode(value: object) -> int | None:
+    if is_blank(value):
+        return None
+    if not 1 <= (mode := to_whole(value)) <= MOST_OPTIONS_PER_OPERATION:
+        raise ValueError(f"must be from 1 to {MOST_OPTIONS_PER_OPERATION:,}, not {shown(mode)}.")
+    return mode
+
+
+OPTIONAL_FIELDS: dict[str, Callable[[Any], Any]] = {"resources": _to_resources, "mode": _to_mode}
+"""Files hold these only for rows that have them."""
+_ALL_FIELDS = FIELDS | OPTIONAL_FIELDS
+_KNOWN = (*_ALL_FIELDS, *DATES)
 
 
 def row_mapping(row: ScheduledOperation) -> dict[str, Any]:
     entry = {name: getattr(row, name) for name in FIELDS}
+    optional = {"resources": list(row.resources), "mode": row.mode}
+    entry |= {name: value for name, value in optional.items() if value}
     return entry | {name: tidy(entry[name]) for name in ("size", *TIMES)}
 
 
@@ -31,7 +77,7 @@ def read_row(given: object, spot: Spot, checker: Checker) -> ScheduledOperation 
     if entry is None:
         return None
     row = {}
-    for name, convert in FIELDS.items():
+    for name, convert in _ALL_FIELDS.items():
         try:
             row[name] = convert(entry.get(name))
         except ValueError as error:
@@ -39,4 +85,4 @@ def read_row(given: object, spot: Spot, checker: Checker) -> ScheduledOperation 
                 checker.problem(spot.at(name), f"{name} {error}")
             else:
                 checker.missing(spot, spot.at(name), f'the key "{name}" is missing.')
-    return ScheduledOperation(**row) if len(row) == len(FIELDS) else None
+    return ScheduledOperation(**row) if len(row) == len(_ALL_FIELDS) else None

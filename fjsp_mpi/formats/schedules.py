@@ -1,5 +1,6 @@
 """Schedule files: JSON and CSV. YAML and workbooks are read too."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,15 @@ from fjsp_mpi.formats.document import Document
 from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.problems import Diagnostics, shown
-from fjsp_mpi.formats.schedule_rows import DATES, FIELDS, TIMES, read_row, row_mapping
+from fjsp_mpi.formats.schedule_rows import (
+    DATES,
+    FIELDS,
+    OPTIONAL_FIELDS,
+    TIMES,
+    read_row,
+    resources_text,
+    row_mapping,
+)
 from fjsp_mpi.formats.sheets.cells import write_csv
 from fjsp_mpi.formats.sheets.headings import Columns
 from fjsp_mpi.formats.sheets.sheet import Sheet, csv_sheet
@@ -24,7 +33,7 @@ from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
 
 SCHEDULE_SUFFIXES = (".json", ".csv")
-_COLUMNS = Columns(dict.fromkeys([*FIELDS, *DATES], ()), required=list(FIELDS))
+_COLUMNS = Columns(dict.fromkeys([*FIELDS, *OPTIONAL_FIELDS, *DATES], ()), required=list(FIELDS))
 
 
 def save_schedule(schedule: Schedule, path: str | Path, shop: Shop) -> None:
@@ -34,7 +43,10 @@ def save_schedule(schedule: Schedule, path: str | Path, shop: Shop) -> None:
         raise InputError(f"{path}: a schedule file's name must end in .json or .csv.")
     rows = [_written(row, shop) for row in schedule.operations]
     if path.suffix.lower() == ".csv":
-        names = [*FIELDS, *(DATES if shop.start else ())]
+        in_use = {"resources": shop.resources, "mode": shop.numbers_modes}
+        optional = [name for name in OPTIONAL_FIELDS if in_use[name] or any(name in row for row in rows)]
+        names = [*FIELDS, *optional, *(DATES if shop.start else ())]
+        rows = [row | {"resources": resources_text(row.get("resources", ()))} for row in rows]
         write_csv(path, [names, *([row.get(name) for name in names] for row in rows)])
     else:
         objectives = {name: tidy(value) for name, value in schedule.objectives.items()}
@@ -73,6 +85,10 @@ def _from_sheet(sheet: Sheet, diagnostics: Diagnostics) -> Schedule:
         diagnostics.raise_problems()
     table = SheetTable(sheet, header or 0, _COLUMNS, diagnostics)
     marks = DecimalMarks(table.texts(["size", *TIMES]), diagnostics)
+    optional = [name for name in OPTIONAL_FIELDS if name in table.index]
+    # A column of words under this heading is the user's own.
+    if "mode" in optional and not any(re.search("[0-9]", str(cell)) for cell in table.texts(["mode"])):
+        optional.remove("mode")
     rows = [
         {
             name: table.name(sheet_row, name)
@@ -80,6 +96,7 @@ def _from_sheet(sheet: Sheet, diagnostics: Diagnostics) -> Schedule:
             else marks.settle(table.get(sheet_row, name), sheet, sheet_row, table.index[name])
             for name in FIELDS
         }
+        | {name: table.get(sheet_row, name) for name in optional}
         for sheet_row in table.rows
     ]
 

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fjsp_mpi.errors import InputError
@@ -114,7 +114,11 @@ def _read(path: Path, format: str | None, diagnostics: Diagnostics, options: Rea
         data, locate = document.raw, document.locate
     else:
         data, locate, format = read_dialect(text, str(path), format, diagnostics, options.instance)
-    shop, locate = build_located_shop(data, locate, diagnostics, as_name(path.stem or path.resolve().stem))
+    name = as_name(path.stem or path.resolve().stem)
+    if isinstance(data, Shop):
+        shop = replace(data, name=data.name or name)
+    else:
+        shop, locate = build_located_shop(data, locate, diagnostics, name)
     return ShopFile(shop, format or "", tuple(diagnostics.notes), locate, tables)
 
 

@@ -1,10 +1,12 @@
 import csv
 import json
-from dataclasses import replace
+import random
+from dataclasses import astuple, replace
 
 import pytest
 
 from fjsp_mpi.formats import load_schedule, load_shop, save_schedule, write_workbook
+from fjsp_mpi.formats.schedule_rows import resources_text
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from tests.formats.helpers import refusal, write
 from tests.shops import DATA, EXAMPLES
@@ -56,3 +58,57 @@ def test_a_schedule_saved_again_by_a_spreadsheet(tmp_path):
 )
 def test_bad_schedule_files(tmp_path, name, text, start):
     assert refusal(write(tmp_path, name, text), load_schedule).startswith(start)
+
+
+NAMES = ["Ann", "Berg, Å.", "a;b", 'the "big" one', '"', "=1+1", "'=x", "007", "1,5", "-", "x" * 200, "a|b"]
+
+
+def test_resources_and_modes_survive_every_format_whatever_their_names(tmp_path):
+    rng, shop = random.Random(1), load_shop(DATA / "pump_works.yaml")
+    teams = [(), *zip(NAMES), *(tuple(rng.choices(NAMES, k=rng.randint(2, 16))) for _ in range(40))]
+    schedule = Schedule(
+        tuple(replace(ROW, resources=team, mode=rng.choice([None, 1, 300])) for team in teams)
+    )
+    for name in ("a.json", "a.csv"):
+        save_schedule(schedule, tmp_path / name, shop)
+        assert load_schedule(tmp_path / name) == schedule
+    cells = [[*astuple(row)[:8], resources_text(row.resources), row.mode] for row in schedule.operations]
+    write_workbook(tmp_path / "a.xlsx", {"Plan": [[*HEADER.split(","), "resources", "mode"], *cells]})
+    assert load_schedule(tmp_path / "a.xlsx") == schedule
+
+
+def test_only_shops_that_use_them_get_the_columns(tmp_path):
+    headers = {DATA / "assembly.yaml": HEADER, EXAMPLES / "staffed_run.yaml": f"{HEADER},resources,mode"}
+    for source, header in headers.items():
+        save_schedule(SCHEDULE, tmp_path / "a.csv", load_shop(source))
+        assert (tmp_path / "a.csv").read_text().splitlines()[0] == header
+
+
+@pytest.mark.parametrize(
+    ("cells", "resources", "mode"),
+    [
+        ('"Ann, Jig",2.0', ("Ann", "Jig"), 2),
+        ('" Ann ;""B, C"" ; ",', ("Ann", "B, C"), None),
+        ('"Ann\nJig",1', ("Ann", "Jig"), 1),
+        (",manual", (), None),
+    ],
+)
+def test_resources_as_people_type_them(tmp_path, cells, resources, mode):
+    (row,) = load_schedule(
+        write(tmp_path, "a.csv", f"{HEADER},Resources,Mode\nA,1,1,1,M,0,0,5,{cells}")
+    ).operations
+    assert (row.resources, row.mode) == (resources, mode)
+
+
+@pytest.mark.parametrize(
+    ("cells", "problem"),
+    [
+        ("Ann,0", "mode must be from 1"),
+        ("Ann,1.5", "mode must be a whole number"),
+        ('"""Ann; Bo",1', "resources has a stray quote"),
+        (f"{'Ann;' * 17},1", "resources must be at most 16 names"),
+    ],
+)
+def test_bad_resources_and_modes(tmp_path, cells, problem):
+    path = write(tmp_path, "a.csv", f"{HEADER},resources,mode\nA,1,1,1,M,0,0,5,{cells}")
+    assert refusal(path, load_schedule).startswith(f"a.csv:2: row 1: {problem}")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dialects.numbers import Cursor, MisfitError, Numbers
-from fjsp_mpi.model.shop import topological_order
+from fjsp_mpi.model.shop import Shop, topological_order
 
 _END = -1
 
@@ -35,6 +35,8 @@ class Reading:
     setups_index: int = 0
     note: str | None = None
     """What the user should know about a file of this layout."""
+    shop: Shop | None = None
+    """From a parser that validates all by itself, without its name. The steps then hold no times."""
 
     @property
     def machines_used(self) -> set[int]:

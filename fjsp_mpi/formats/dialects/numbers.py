@@ -4,8 +4,10 @@ import io
 import re
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
@@ -15,6 +17,7 @@ from fjsp_mpi.plurals import counted
 
 _PLAIN = re.compile(r"[0-9. \t\n]*")
 _PIECE = 2**16
+_LONG_PIECE = 400  # characters, from which numpy reads whole numbers faster than `float` does
 _LABEL = re.compile(r"\s*((?:processing\s+)?times|machines)\s*+:?\s*+", re.IGNORECASE)
 
 
@@ -60,13 +63,22 @@ class Numbers:
     def _add(self, line: str, location: str) -> None:
         # In pieces, so that one endless line never becomes one endless list.
         for piece in re.finditer(rf"(?s).{{1,{_PIECE}}}\S*", line):
-            words = piece[0].split()
             try:
-                self.values.extend(map(float if _PLAIN.fullmatch(piece[0]) else to_number, words))
+                self.values.extend(_values(piece[0]))
             except ValueError:
-                bad = next(word for word in words if not _is_number(word))
+                bad = next(word for word in piece[0].split() if not _is_number(word))
                 raise InputError(f"{location}: {shown(bad)} is not a number. Correct or remove it.") from None
             limits.enforce(location, "values", len(self.values), limits.VALUES)
+
+
+def _values(text: str) -> Iterable[float]:
+    if not _PLAIN.fullmatch(text):
+        return map(to_number, text.split())
+    if len(text) >= _LONG_PIECE and "." not in text and not text.isspace():
+        wholes = np.fromstring(text, np.int64, sep=" ")
+        if wholes.max() < 2**53:  # a longer number has overflowed, or would be rounded twice
+            return array("d", wholes.astype(np.float64).tobytes())
+    return map(float, text.split())
 
 
 def _is_ruled(line: str) -> bool:

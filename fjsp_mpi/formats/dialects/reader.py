@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,17 +28,18 @@ from fjsp_mpi.formats.dialects.layouts import (
 )
 from fjsp_mpi.formats.dialects.numbers import MisfitError, Numbers
 from fjsp_mpi.formats.dialects.taillard import has_taillard_shape, read_taillard
+from fjsp_mpi.formats.dialects.workers import read_workers
 from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate
 from fjsp_mpi.formats.values import as_name
 from fjsp_mpi.model.shop import default_family
 
-DIALECTS = ("fjs", "fjs0", "fattahi", "jobshop", "graph", "taillard")
+DIALECTS = ("fjs", "fjs0", "fattahi", "jobshop", "graph", "taillard", "workers")
 
 
 def read_dialect(
     text: str, source: str, dialect: str | None, diagnostics: Diagnostics, instance: str | int | None = None
 ) -> tuple[Any, Locate, str]:
-    """The shop as plain data, the locations of its values, and the dialect."""
+    """The shop as plain data, or as a Shop that may lack its name; its values' locations; the dialect."""
     limits.enforce(source, "rows", text.count("\n"), limits.ROWS)
     instances = headed_instances(text)
     if len(instances) < 2:
@@ -60,7 +62,8 @@ def read_dialect(
         _check_numbering(numbers, name, dialect, diagnostics)
     if reading.note:
         diagnostics.note(numbers.location(0), reading.note)
-    return title | _mapping(reading), partial(_locate, numbers, reading), name
+    shop = replace(reading.shop, name=title.get("name", "")) if reading.shop else title | _mapping(reading)
+    return shop, partial(_locate, numbers, reading), name
 
 
 def _fits(instance: Instance, dialect: str | None) -> bool:
@@ -85,6 +88,8 @@ def _recognise(numbers: Numbers, dialect: str | None) -> tuple[str, Reading]:
         raise MisfitError(numbers.labels[0].start, problem)
     if numbers.labels or dialect == "taillard":
         return "taillard", read_taillard(numbers)
+    if dialect == "workers":
+        return dialect, read_workers(numbers)
     fits: list[tuple[str, Reading]] = []
     misfits: list[tuple[str, MisfitError]] = []
     for name, parse in _parsers(numbers, dialect):
@@ -102,6 +107,19 @@ def _recognise(numbers: Numbers, dialect: str | None) -> tuple[str, Reading]:
         with suppress(MisfitError):
             if _is_classic(reading := read_taillard(numbers)):
                 return "taillard", reading
+    if dialect is None and len(numbers.header) > 2 and "".join(numbers.header[:3]).isdigit():
+        try:
+            reading = read_workers(numbers)
+        except MisfitError as misfit:
+            misfits.append(("workers", misfit))
+        else:
+            if is_open:
+                return "workers", reading
+            # The other layouts were here first, and their files must read as they always have.
+            for name, other in fits:
+                other.note = (
+                    f"read as {name}, but the numbers fit workers too. For that, pass --format workers."
+                )
     return _choose(numbers, fits, misfits, named=dialect is not None)
 
 

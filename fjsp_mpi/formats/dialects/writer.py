@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from fjsp_mpi.formats import keys
+from fjsp_mpi.formats.dialects.workers import lost_with_workers, worker_lines
 from fjsp_mpi.formats.mapping import plain_times
 from fjsp_mpi.formats.values import tidy
 from fjsp_mpi.model.shop import Operation, Shop, default_family
@@ -21,6 +22,7 @@ def lost_names(shop: Shop) -> list[str]:
     routes = ((job, n, operation) for job in shop.jobs for n, operation in enumerate(job.operations, start=1))
     differ = {
         "machine names": any(m.name != f"M{n}" for n, m in enumerate(shop.machines, start=1)),
+        "resource names": any(each.name != f"W{n}" for n, each in enumerate(shop.resources, start=1)),
         "job names": any(job.name != f"J{n}" for n, job in enumerate(shop.jobs, start=1)),
         "family names": any(operation.family != default_family(job.name, n) for job, n, operation in routes),
     }
@@ -45,7 +47,9 @@ def lost_features(shop: Shop, dialect: str) -> list[str]:
     machines = list(range(len(shop.machines)))
     routes = (sorted(m for operation in job.operations for m, _ in operation.machines) for job in shop.jobs)
     found = {
-        "modes": any(operation.modes for operation in operations),
+        "modes": dialect != "workers" and any(operation.modes for operation in operations),
+        "resources": dialect != "workers" and bool(shop.resources),
+        "operation needs": any(operation.needs for operation in operations),
         "work centres": bool(shop.work_centres),
         "products": bool(shop.products),
         "objectives": bool(shop.objectives),
@@ -62,13 +66,16 @@ def lost_features(shop: Shop, dialect: str) -> list[str]:
         "routes that do not visit each machine once": dialect == "jobshop"
         and any(route != machines for route in routes),
     }
-    return lost + [what for what, present in found.items() if present]
+    lost += [what for what, present in found.items() if present]
+    return lost + lost_with_workers(shop, operations) if dialect == "workers" else lost
 
 
 def dialect_lines(shop: Shop, dialect: str) -> Iterator[str]:
     operations = _operations(shop)
     if dialect == "graph":
         yield from _graph_lines(shop, operations)
+    elif dialect == "workers":
+        yield from worker_lines(shop)
     elif dialect == "jobshop":
         yield f"{len(shop.jobs)} {len(shop.machines)}"
         for job in shop.jobs:
