@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _TableName = Literal[
     "schedule", "dispatch", "jobs", "machines", "changes", "objectives", "archive", "history", "migrations",
-    "moves", "late_jobs", "causes",
+    "moves", "late_jobs", "causes", "work_lists", "resources", "costs",
 ]  # fmt: skip
 
 
@@ -96,7 +96,7 @@ def plot_gantt(
     shop: Shop,
     schedule: Schedule,
     *,
-    by: Literal["machine", "job"] = "machine",
+    by: Literal["machine", "job", "resource"] = "machine",
     highlight: str | None = None,
     window: tuple[float, float] | None = None,
 ) -> "Figure":
@@ -109,7 +109,7 @@ def plot_gantt(
     schedule
         A valid schedule.
     by
-        Whether there is one lane per machine or per job.
+        What the lanes are. By machine, up to 20 resources have lanes below the machines.
     highlight
         The name of a job. All other jobs are faded.
     window
@@ -132,7 +132,7 @@ def plot_gantt(
 
 
 def plot_loads(shop: Shop, schedule: Schedule) -> "Figure":
-    """Draws each machine's processing and setup time, the busiest machine first.
+    """Draws the processing and setup time of each machine and resource, the busiest first.
 
     Parameters
     ----------

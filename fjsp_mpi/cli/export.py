@@ -1,4 +1,4 @@
-"""Write a run's schedule, dispatch lists, history or Pareto front as CSV, JSON or a workbook."""
+"""Write a run's schedule, work lists, costs, history or Pareto front as CSV, JSON or a workbook."""
 
 import argparse
 import os
@@ -19,9 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="schedule, dispatch, jobs, machines, late_jobs, causes, changes, objectives, archive, history,"
-        " migrations, moves or all; may be repeated (default: schedule, and in a workbook all except"
-        " history, migrations and moves)",
+        help="schedule, dispatch, jobs, machines, work_lists, resources, costs, late_jobs, causes, changes,"
+        " objectives, archive, history, migrations, moves or all; may be repeated (default: schedule, and in"
+        " a workbook all except history, migrations and moves)",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the output if it exists")
 

@@ -1,4 +1,4 @@
-"""Draw a Gantt chart, convergence, migration, machine loads or the Pareto front as PNG, SVG or PDF.
+"""Draw a Gantt chart, convergence, migration, loads or the Pareto front as PNG, SVG or PDF.
 
 Several run files are overlaid in one convergence plot. Those that differ only in their seeds become one
 median curve with its spread.
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--schedule", metavar="FILE", type=Path, help="draw this schedule file; give its shop as RUN.h5")
     add("--format", metavar="NAME", help="with --schedule: the shop's format (default: recognise it)")
     add = parser.add_argument_group("gantt").add_argument
-    add("--by", choices=("machine", "job"), help="one lane per machine or per job (default: machine)")
+    add("--by", choices=("machine", "job", "resource"), help="what the lanes are (default: machine)")
     add("--highlight", metavar="JOB", help="fade all other jobs")
     add("--window", nargs=2, metavar=("FROM", "TO"), help="show only these times, or dates")
     add = parser.add_argument_group("convergence and front").add_argument

@@ -8,7 +8,7 @@ from fjsp_mpi.cli._run_arguments import add_run_arguments, note_if_unfinished, r
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_run_arguments(parser)
-    text = "list every late job with its causes, and every machine, objective and archived schedule"
+    text = "list every late job with its causes, and every load, cost, objective and archived schedule"
     parser.add_argument("--all", action="store_true", help=text)
     text = "show only where this job's time goes, and whether it could be on time alone; may be repeated"
     parser.add_argument("--why", action="append", metavar="JOB", help=text)

@@ -1,11 +1,13 @@
 """What a plan changed against the earlier one, as sentences and as rows of text."""
 
+from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes
 from fjsp_mpi.report.formatting import duration, moment
 from fjsp_mpi.report.plan import Plan
 
 MOVE_HEADER = ("Moved", "Machine", "Old start", "New start", "Shift")
+STAFF_HEADER = ("Other resources", "Start", "No longer", "Now")
 LATE_HEADER = ("Became late", "Due", "Old end", "New end", "Late by")
 
 
@@ -24,6 +26,10 @@ def change_sentences(plan: Plan, changes: Changes) -> list[str]:
     }
     tally = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
     sentences.append(f"Operations against the earlier plan: {tally}.")
+    if changes.restaffed:
+        sentences.append(f"Other resources do {counted(len(changes.restaffed), 'operation')}.")
+    if changes.in_other_mode:
+        sentences.append(f"Another mode is chosen for {counted(len(changes.in_other_mode), 'operation')}.")
     if plan.dated_jobs:
         sentences.append(
             f"{counted(len(changes.became_late), 'job')} became late,"
@@ -34,17 +40,30 @@ def change_sentences(plan: Plan, changes: Changes) -> list[str]:
 
 def move_rows(plan: Plan, changes: Changes) -> list[list[str]]:
     """The largest shift first."""
-    split = {outcome.job.name for outcome in plan.outcomes if outcome.sublots > 1}
     rows = []
     for move in changes.moved:
         old, new = move.before, move.after
-        name = f"{new.job}{f', sublot {new.sublot}' if new.job in split else ''}, operation {new.operation}"
         machines = dict.fromkeys(row.machine or "outsourced" for row in (old, new))
         shift = "+" * (move.shift > 0) + duration(plan.shop, move.shift)
         rows.append(
-            [name, " to ".join(machines), *(moment(plan.shop, row.start) for row in (old, new)), shift]
+            [
+                _row_name(plan, new),
+                " to ".join(machines),
+                *(moment(plan.shop, row.start) for row in (old, new)),
+                shift,
+            ]
         )
     return rows
+
+
+def staff_rows(plan: Plan, changes: Changes) -> list[list[str]]:
+    def only_in(row: ScheduledOperation, other: ScheduledOperation) -> str:
+        return ", ".join(name for name in dict.fromkeys(row.resources) if name not in other.resources)
+
+    return [
+        [_row_name(plan, new), moment(plan.shop, new.start), only_in(old, new), only_in(new, old)]
+        for old, new in ((move.before, move.after) for move in changes.restaffed)
+    ]
 
 
 def late_rows(plan: Plan, changes: Changes) -> list[list[str]]:
@@ -57,3 +76,8 @@ def late_rows(plan: Plan, changes: Changes) -> list[list[str]]:
         ]
         for late in changes.became_late
     ]
+
+
+def _row_name(plan: Plan, row: ScheduledOperation) -> str:
+    is_split = row.job in plan.outcome_of and plan.outcome_of[row.job].sublots > 1
+    return f"{row.job}{f', sublot {row.sublot}' * is_split}, operation {row.operation}"

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from fjsp_mpi.report.formatting import listed, number
+from fjsp_mpi.report.formatting import duration, listed, number
 from fjsp_mpi.report.plan import Plan
 
 KINDS = ("units", "outsourcing", "machines", "resources")
+HEADER = ("Cost of", "Name", "Paid for", "Cost")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +37,20 @@ def cost_items(plan: Plan) -> list[CostItem]:
         items.append(CostItem("machines", load.machine.name, worked, worked * load.machine.cost_rate))
     for use in plan.resource_uses:
         items.append(CostItem("resources", use.resource.name, use.held, use.held * use.resource.cost_rate))
-    return sorted((item for item in items if item.cost), key=lambda item: (KINDS.index(item.kind), -item.cost))
+    return sorted(
+        (item for item in items if item.cost), key=lambda item: (KINDS.index(item.kind), -item.cost)
+    )
+
+
+def cost_rows(plan: Plan) -> list[list[str]]:
+    """As text, under `HEADER`."""
+    rows = []
+    for item in cost_items(plan):
+        paid_for = duration(plan.shop, item.quantity)
+        if item.kind in ("units", "outsourcing"):
+            paid_for = f"{number(item.quantity)} unit{'s' * (item.quantity != 1)}"
+        rows.append([item.kind, item.name, paid_for, number(item.cost)])
+    return rows
 
 
 def cost_totals(plan: Plan) -> dict[str, float]:
@@ -47,10 +61,6 @@ def cost_totals(plan: Plan) -> dict[str, float]:
     return totals
 
 
-def total_of(plan: Plan) -> float:
-    return sum(cost_totals(plan).values())
-
-
 def shares_text(plan: Plan) -> str:
     """Such as "120 for units and 30 for machines". Empty if the plan costs nothing."""
     return listed([f"{number(cost)} for {kind}" for kind, cost in cost_totals(plan).items() if cost])
@@ -58,4 +68,8 @@ def shares_text(plan: Plan) -> str:
 
 def cost_sentence(plan: Plan) -> str:
     shares = shares_text(plan)
-    return f"It costs {number(total_of(plan))}: {shares}." if shares else "It costs nothing."
+    return (
+        f"It costs {number(plan.schedule.objectives['total_cost'])}: {shares}."
+        if shares
+        else "It costs nothing."
+    )

@@ -13,9 +13,10 @@ from fjsp_mpi.formats.json_text import json_lines
 from fjsp_mpi.formats.output import write_lines
 from fjsp_mpi.formats.sheets.cells import csv_cell
 from fjsp_mpi.formats.values import tidy
+from fjsp_mpi.report.export_table import ExportTable
 from fjsp_mpi.report.formatting import suffix_of
 from fjsp_mpi.report.plan import Plan
-from fjsp_mpi.report.tables import TABLES, ExportTable, table_of
+from fjsp_mpi.report.tables import table_of, tables_for
 from fjsp_mpi.results.run import Run
 
 SUFFIXES = (".csv", ".json", ".xlsx")
@@ -25,7 +26,7 @@ _ON_REQUEST = ("history", "migrations", "moves")
 
 
 def export(run: Run, plan: Plan, names: Sequence[str], path: Path) -> list[str]:
-    """Returns the names of the tables written. "all" stands for every table."""
+    """Returns the names of the tables written. "all" stands for every table that the shop can have."""
     suffix = suffix_of(path, SUFFIXES, "an export")
     tables = _tables(run, plan, names, suffix)
     if suffix == ".csv":
@@ -59,8 +60,10 @@ def _tables(run: Run, plan: Plan, names: Sequence[str], suffix: str) -> dict[str
     if not names and suffix == ".xlsx":
         present = {"archive": len(run.archive) > 0, "changes": plan.changes is not None}
         present |= dict.fromkeys(("late_jobs", "causes"), bool(plan.late_jobs))
-        names = [name for name in TABLES if name not in _ON_REQUEST and present.get(name, True)]
-    names = [each for name in names or ["schedule"] for each in (TABLES if name == "all" else [name])]
+        names = [name for name in tables_for(plan) if name not in _ON_REQUEST and present.get(name, True)]
+    names = [
+        each for name in names or ["schedule"] for each in (tables_for(plan) if name == "all" else [name])
+    ]
     if suffix == ".csv" and len(set(names)) > 1:
         raise InputError("CSV holds one table. Give --table once, or write .xlsx or .json (-o).")
     return {name: table_of(run, plan, name) for name in names}
@@ -70,7 +73,11 @@ def _document(plan: Plan, tables: dict[str, ExportTable]) -> dict[str, Any]:
     """The schedule alone is a schedule file, which `verify` reads."""
     if list(tables) == ["schedule"]:
         objectives = {name: tidy(value) for name, value in plan.schedule.objectives.items()}
-        return {"objectives": objectives, "operations": json_records(tables["schedule"])}
+        records = json_records(tables["schedule"])
+        for record, row in zip(records, plan.rows, strict=True):
+            if "resources" in record:
+                record["resources"] = list(row.resources)
+        return {"objectives": objectives, "operations": records}
     return {name: json_records(table) for name, table in tables.items()}
 
 

@@ -1,133 +1,53 @@
-"""The layout of a Gantt chart, worked out once for the plots and the report.
-
-Heights are in lanes and count downwards from the top.
-"""
+"""The layout of a Gantt chart, worked out once for the plots and the report."""
 
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import groupby
 
 from fjsp_mpi.errors import InputError, suggestion
-from fjsp_mpi.model.hours import merged
+from fjsp_mpi.model.hours import Hours, merged
 from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Span
-from fjsp_mpi.report.formatting import job_label, machine_label
+from fjsp_mpi.plurals import counted
+from fjsp_mpi.report.formatting import job_label, machine_label, resource_label
+from fjsp_mpi.report.gantt_parts import Bar, Lane, Layout, Mark, Shade
 from fjsp_mpi.report.plan import JobOutcome, Plan
+from fjsp_mpi.report.resource_use import ResourceUse
 
-VIEWS = ("machine", "job")
-
-# Light enough for black labels. Grey is kept for setups, and a strong red for lateness.
-PALETTE = (
-    *("#77aadd", "#f4a261", "#44bb99", "#eedd88", "#c39bd3", "#99ddff", "#ffaabb", "#bbcc33", "#c9a27e"),
-    *("#8f97e8", "#a8e0c0", "#e687c0", "#e0b420", "#4fc3d0", "#ffd2b0", "#7fb85f", "#dcc8f5", "#d9897b"),
-    *("#d4eb9a", "#b5c9ee"),
-)
-SETUP, OUTSOURCED, BUSY, LATE, INK = "#666c75", "#ffffff", "#d5d8dc", "#c1121f", "#1d232b"
-CLOSED, FIXED, NOW = "#e9e2d3", "#27364d", "#0050a0"
-SHADES = {"closed": CLOSED, "fixed": FIXED, "pause": CLOSED, "link": INK}
-"""In drawing order; the bars come after the first. A pause covers its bar, and a link spans the pause."""
+VIEWS = ("machine", "job", "resource")
 
 _BAR = 0.76
 _MOST_SHARED_LANES = 6
+_MOST_LANES_OF_A_RESOURCE = 3
+_MOST_RESOURCES_BELOW_MACHINES = 20
 
 
-@dataclass(frozen=True, slots=True)
-class Lane:
-    label: str
-    top: float
-    height: float
-
-    @property
-    def middle(self) -> float:
-        return self.top + self.height / 2
-
-
-@dataclass(frozen=True, slots=True)
-class Bar:
-    """`hue` is the index of its job or machine. It is None if cancelled and, by job, if outsourced."""
-
-    row: ScheduledOperation
-    top: float
-    height: float
-    hue: int | None
-    label: str
-
-
-@dataclass(frozen=True, slots=True)
-class Mark:
-    """`kind` is "release", "due" or "late": a due date that the job misses."""
-
-    kind: str
-    time: float
-    lane: Lane
-    outcome: JobOutcome
-
-
-@dataclass(frozen=True, slots=True)
-class Shade:
-    """A plain box. It fades when a job other than `job` is highlighted."""
-
-    begin: float
-    end: float
-    top: float
-    height: float
-    job: str | None = None
-
-
-@dataclass
-class Layout:
-    view: str
-    hues: list[str]
-    """The names that the colours stand for."""
-    lanes: list[Lane] = field(default_factory=list)
-    bars: list[Bar] = field(default_factory=list)
-    marks: list[Mark] = field(default_factory=list)
-    busy: list[tuple[Lane, float]] = field(default_factory=list)
-    """Machines that are taken until their release."""
-    shades: dict[str, list[Shade]] = field(default_factory=lambda: {kind: [] for kind in SHADES})
-
-    @property
-    def height(self) -> float:
-        return self.lanes[-1].top + self.lanes[-1].height if self.lanes else 0.0
-
-    def add_lane(self, label: str, height: float = 1.0) -> Lane:
-        self.lanes.append(lane := Lane(label, self.height, height))
-        return lane
-
-    def setup_band(self, bar: Bar) -> tuple[float, float]:
-        """Top and height. A detached setup can run beside the job's previous operation, so by job it
-        goes in the gap below the bars."""
-        if self.view == "machine":
-            return bar.top + bar.height / 4, bar.height / 2
-        return bar.top + bar.height, bar.height * 0.2
+def views_of(plan: Plan) -> list[str]:
+    return [view for view in VIEWS if view != "resource" or plan.shop.resources]
 
 
 def layout_of(plan: Plan, view: str) -> Layout:
     if view not in VIEWS:
         raise InputError(f'unknown view "{view}". {suggestion(str(view), VIEWS)}')
-    layout = _by_machine(plan) if view == "machine" else _by_job(plan)
+    if view not in views_of(plan):
+        raise InputError("the shop has no resources. Draw it by machine or by job.")
+    layout = {"machine": _by_machine, "job": _by_job, "resource": _by_resource}[view](plan)
     for bar in layout.bars:
         _shade_bar(layout, plan, bar)
     return layout
 
 
-def longest_stretch(plan: Plan, row: ScheduledOperation) -> Span:
-    """The longest span of the row's processing without a pause. Its label goes there."""
-    return max(
-        _between(plan.pauses(row, row.start, row.end), row.start, row.end), key=lambda at: at[1] - at[0]
-    )
+def longest_stretch(plan: Plan, bar: Bar) -> Span:
+    """The longest span of the bar without a pause. Its label goes there."""
+    stretches = _between(plan.pauses(bar.row, bar.begin, bar.end), bar.begin, bar.end)
+    return max(stretches, key=lambda at: at[1] - at[0])
 
 
 def shade_label(view: str, kind: str) -> str | None:
-    closed = "Closed" if view == "machine" else "All machines closed"
+    closed = "All machines closed" if view == "job" else "Closed"
     return {"closed": closed, "fixed": "Fixed work (dark top)", "link": "Paused"}.get(kind)
-
-
-def colour_of(hue: int | None) -> str:
-    return OUTSOURCED if hue is None else PALETTE[hue % len(PALETTE)]
 
 
 def time_span(plan: Plan) -> tuple[float, float]:
@@ -142,20 +62,11 @@ def time_span(plan: Plan) -> tuple[float, float]:
 
 
 def _by_machine(plan: Plan) -> Layout:
-    layout = Layout("machine", [job.name for job in plan.shop.jobs])
-    split = {outcome.job.name for outcome in plan.outcomes if outcome.sublots > 1}
+    layout = _with_marks(plan, "machine")
 
     def add_bar(row: ScheduledOperation, lane: Lane, track: int = 0, tracks: int = 1) -> None:
-        label = f"{row.job}·{row.sublot}" if row.job in split else row.job
-        job = plan.job_index[row.job]
-        hue = None if plan.shop.jobs[job].cancelled else job
-        layout.bars.append(Bar(row, *_band(lane, track, tracks), hue, label))
+        layout.bars.append(Bar(row, row.start, row.end, *_band(lane, track, tracks), *_job_look(plan, row)))
 
-    marks = [(kind, time, outcome) for outcome in plan.outcomes for kind, time in _moments(outcome)]
-    for label, kinds in (("Job release", ("release",)), ("Due", ("due", "late"))):
-        if chosen := [mark for mark in marks if mark[0] in kinds]:
-            lane = layout.add_lane(label, 0.8)
-            layout.marks += [Mark(kind, time, lane, outcome) for kind, time, outcome in chosen]
     lane_hours = {}
     for machine in plan.shop.machines:
         lane = layout.add_lane(machine_label(machine))
@@ -164,19 +75,71 @@ def _by_machine(plan: Plan) -> Layout:
             layout.busy.append((lane, machine.release))
         for row, _ in plan.sequences[machine.name]:
             add_bar(row, lane)
-    span = _shaded_span(plan)
-    for hours, alike in groupby(lane_hours, key=lane_hours.__getitem__):
-        tops = [lane.top for lane in alike]
-        layout.shades["closed"] += [
-            Shade(*_within(at, span), tops[0], len(tops)) for at in hours.closed(*span)
-        ]
+    _shade_closed(layout, plan, lane_hours)
     if away := [row for row, _ in plan.sequences[None]]:
         tracks = _tracks(away)
         count = max(tracks) + 1
         lane = layout.add_lane("Outsourced", max(1.0, min(0.7 * count, _MOST_SHARED_LANES)))
         for row, track in zip(away, tracks, strict=True):
             add_bar(row, lane, track, count)
+    if (count := len(plan.shop.resources)) > _MOST_RESOURCES_BELOW_MACHINES:
+        layout.note = f"The {counted(count, 'resource')} are in the chart by resource."
+    elif count:
+        layout.shades["divider"].append(Shade(*_shaded_span(plan), layout.height - 0.02, 0.04))
+        _add_resources(layout, plan)
     return layout
+
+
+def _by_resource(plan: Plan) -> Layout:
+    _add_resources(layout := _with_marks(plan, "resource"), plan)
+    return layout
+
+
+def _with_marks(plan: Plan, view: str) -> Layout:
+    """A layout that is coloured by job, with the lanes of releases and due dates."""
+    layout = Layout(view, [job.name for job in plan.shop.jobs])
+    marks = [(kind, time, outcome) for outcome in plan.outcomes for kind, time in _moments(outcome)]
+    for label, kinds in (("Job release", ("release",)), ("Due", ("due", "late"))):
+        if chosen := [mark for mark in marks if mark[0] in kinds]:
+            lane = layout.add_lane(label, 0.8)
+            layout.marks += [Mark(kind, time, lane, outcome) for kind, time, outcome in chosen]
+    return layout
+
+
+def _job_look(plan: Plan, row: ScheduledOperation) -> tuple[int | None, str]:
+    """Hue and label."""
+    if (outcome := plan.outcome_of.get(row.job)) is None:
+        return None, row.job
+    return plan.job_index[row.job], f"{row.job}·{row.sublot}" if outcome.sublots > 1 else row.job
+
+
+def _add_resources(layout: Layout, plan: Plan) -> None:
+    """A lane's height stands for the capacity, and a bar's for the amount that it holds."""
+    lane_hours = {}
+    for use in plan.resource_uses:
+        lane = layout.add_lane(resource_label(use.resource), _lane_height(use))
+        lane_hours[lane] = use.hours
+        top, scale = lane.top + 0.15, (lane.height - 0.3) / use.room
+        for (claim, row), slices in use.stacked():
+            look = (*_job_look(plan, row), use.resource.name)
+            layout.bars += [
+                Bar(row, claim.begin, claim.end, top + scale * low, scale * (high - low), *look)
+                for low, high in slices
+            ]
+    _shade_closed(layout, plan, lane_hours)
+
+
+def _lane_height(use: ResourceUse) -> float:
+    tracks = use.room / min((claim.amount for claim, _ in use.holdings), default=use.room)
+    return min(0.3 + 0.7 * tracks, _MOST_LANES_OF_A_RESOURCE)
+
+
+def _shade_closed(layout: Layout, plan: Plan, lane_hours: dict[Lane, Hours]) -> None:
+    span = _shaded_span(plan)
+    for hours, alike in groupby(lane_hours, key=lane_hours.__getitem__):
+        lanes = list(alike)
+        band = lanes[0].top, sum(lane.height for lane in lanes)
+        layout.shades["closed"] += [Shade(*_within(at, span), *band) for at in hours.closed(*span)]
 
 
 def _by_job(plan: Plan) -> Layout:
@@ -194,7 +157,8 @@ def _by_job(plan: Plan) -> Layout:
         for track, route in enumerate(routes.values()):
             for row in route:
                 hue = hues.get(row.machine or "") if job in outcomes else None
-                layout.bars.append(Bar(row, *_band(lane, track, len(routes)), hue, row.machine or ""))
+                band = _band(lane, track, len(routes))
+                layout.bars.append(Bar(row, row.start, row.end, *band, hue, row.machine or ""))
     layout.shades["closed"] = [Shade(*span, 0, layout.height) for span in _all_closed(plan)]
     return layout
 
@@ -215,8 +179,14 @@ def _all_closed(plan: Plan) -> list[Span]:
 def _shade_bar(layout: Layout, plan: Plan, bar: Bar) -> None:
     row, shades = bar.row, layout.shades
     if row.key in plan.fixed:
-        shades["fixed"].append(Shade(row.start, row.end, bar.top, 0.13 * bar.height, row.job))
-    parts = ((row.setup_start, row.start, *layout.setup_band(bar)), (row.start, row.end, bar.top, bar.height))
+        shades["fixed"].append(Shade(bar.begin, bar.end, bar.top, 0.13 * bar.height, row.job))
+    parts = [(bar.begin, bar.end, bar.top, bar.height)]
+    if bar.has_setup:
+        parts.insert(0, (row.setup_start, row.start, *layout.setup_band(bar)))
+    elif bar.begin < row.start:
+        shades["setup"].append(
+            Shade(bar.begin, row.start, bar.top + 0.75 * bar.height, bar.height / 4, row.job)
+        )
     for begin, end, top, height in parts:
         for pause in plan.pauses(row, begin, end):
             shades["pause"].append(Shade(*pause, top - 0.04 * bar.height, height + 0.08 * bar.height))

@@ -56,7 +56,7 @@ def why_records(plan: Plan, whys: Sequence[Explanation]) -> list[dict[str, Any]]
     records: dict[str, dict[str, Any]] = {
         record["job"]: record | {"causes": []} for record in json_records(late_table(plan, whys))
     }
-    for cause in json_records(cause_table(whys)):
+    for cause in json_records(cause_table(plan, whys)):
         records[cause.pop("job")]["causes"].append(cause)
     return list(records.values())
 

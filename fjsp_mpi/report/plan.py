@@ -203,6 +203,9 @@ class Plan:
         loads = (load for load in self.resource_loads if load.operations)
         return sorted(loads, key=lambda load: -load.utilisation)
 
+    def cost_of(self, job: Job) -> float:
+        return sum(map(self.staffing.cost, self.job_rows[job.name]))
+
     def pauses(self, row: ScheduledOperation, begin: float, end: float) -> list[Span]:
         """The pauses of an interruptible row from `begin` to `end`: those of its setup, then of its run."""
         if not self.staffing.may_pause(row):

@@ -62,14 +62,18 @@ class ResourceUse:
         return max((level.amount for level in self.levels), default=0.0)
 
     @property
+    def room(self) -> float:
+        """The capacity, unless fixed work holds more."""
+        return max(self.resource.capacity, self.peak)
+
+    @property
     def held(self) -> float:
         """Amount x time, pauses included. This is what its `cost_rate` is paid for."""
         return sum((claim.amount * (claim.end - claim.begin) for claim, _ in self.holdings), 0.0)
 
     def stacked(self) -> Iterator[tuple[Holding, list[Span]]]:
         """Gives each holding a slice of the capacity, from and to, or several where no free one is enough."""
-        room = max(self.resource.capacity, self.peak)
-        free, noise = [(0.0, room)], 1e-7 * room
+        free, noise = [(0.0, self.room)], 1e-7 * self.room
         taken: list[tuple[float, int, list[Span]]] = []
         for index, holding in enumerate(self.holdings):
             while taken and not earlier(holding.claim.begin, taken[0][0]):
@@ -89,7 +93,7 @@ class ResourceUse:
 
 @dataclass(frozen=True, slots=True)
 class ResourceLoad:
-    """Its times are means over the capacity, and count open time only. A pause in open time counts as held."""
+    """Its times are means over the capacity. While it is open, a pause counts as setup or processing."""
 
     use: ResourceUse
     operations: int
@@ -125,7 +129,9 @@ def resource_uses(staffing: Staffing, rows: Iterable[ScheduledOperation]) -> lis
             holdings[claim.resource].append(Holding(claim, row))
     return [
         ResourceUse(resource, hours, sorted(held, key=lambda each: (each.claim.begin, each.claim.end)))
-        for resource, hours, held in zip(staffing.shop.resources, staffing.resource_hours, holdings, strict=True)
+        for resource, hours, held in zip(
+            staffing.shop.resources, staffing.resource_hours, holdings, strict=True
+        )
     ]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from fjsp_mpi.model.machine_sequence import close
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report import changes
+from fjsp_mpi.report import changes, costs
 from fjsp_mpi.report.export import json_records
 from fjsp_mpi.report.formatting import duration, moment, number, percent, printable
 from fjsp_mpi.report.late_summary import late_parts, why_records
@@ -23,6 +23,7 @@ from fjsp_mpi.report.objective_rows import (
     weights_of,
 )
 from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.resource_use import ResourceLoad
 from fjsp_mpi.report.tables import table_of
 from fjsp_mpi.report.text_table import listed_lines
 from fjsp_mpi.results.run import Run
@@ -47,6 +48,7 @@ def summary_data(run: Run, plan: Plan) -> dict[str, Any]:
             "name": shop.name,
             "jobs": len(shop.jobs),
             "machines": len(shop.machines),
+            **({"resources": len(shop.resources)} if shop.resources else {}),
             "operations": shop.operation_count,
             "start": moment(shop, 0) if shop.start else None,
             "time_unit": shop.time_unit,
@@ -66,6 +68,8 @@ def summary_data(run: Run, plan: Plan) -> dict[str, Any]:
         "late_jobs": [why | by_job[why["job"]] for why in why_records(plan, explain_late_jobs(plan))],
         "changes": _change_data(run, plan),
         "bottlenecks": [by_name[load.machine.name] for load in plan.bottlenecks[:_LISTED]],
+        **({"resources": json_records(table_of(run, plan, "resources"))} if shop.resources else {}),
+        **({"costs": costs.cost_totals(plan)} if shop.has_costs else {}),
         "archive": json_records(table_of(run, plan, "archive")),
         "settings": run.settings.to_mapping(),
         "provenance": dict(run.provenance),
@@ -80,7 +84,8 @@ def summary_text(run: Run, plan: Plan, everything: bool = False) -> str:
     (search if run.status == "finished" else head).append(status_sentence(run))
     if plan.entry is not None:
         head.append(f"This is schedule {plan.entry} of the archive.")
-    answer = [late_sentence(plan) if plan.dated_jobs else None, end_sentence(plan), goal_advice(run, plan)]
+    answer = [late_sentence(plan) if plan.dated_jobs else None, end_sentence(plan)]
+    answer += [costs.cost_sentence(plan) if plan.shop.has_costs else None, goal_advice(run, plan)]
     late, *whys = late_parts(plan, most) or [[]]
     parts = [
         head,
@@ -91,6 +96,8 @@ def summary_text(run: Run, plan: Plan, everything: bool = False) -> str:
         *_change_parts(plan, most),
         _load_lines(plan, "Work centres", plan.centre_loads, most),
         _load_lines(plan, "Busiest machines", plan.bottlenecks, most),
+        _load_lines(plan, "Busiest resources", plan.busiest_resources, most),
+        _cost_lines(plan) if everything else [],
         _archive_lines(run, most),
         _other_lines(run, plan) if everything else [],
         search if everything else [*search, "--all adds the objectives that were not in use."],
@@ -117,7 +124,8 @@ def end_sentence(plan: Plan) -> str:
 
 def shop_sentence(run: Run) -> str:
     shop = run.shop
-    sizes = ((len(shop.jobs), "job"), (shop.operation_count, "operation"), (len(shop.machines), "machine"))
+    sizes = [(len(shop.jobs), "job"), (shop.operation_count, "operation"), (len(shop.machines), "machine")]
+    sizes += [(len(shop.resources), "resource")] * bool(shop.resources)
     unit = f"; times in {shop.time_unit}" if shop.time_unit else ""
     return f"{', '.join(counted(*size) for size in sizes)}{unit}."
 
@@ -191,13 +199,14 @@ def _change_parts(plan: Plan, most: int | None) -> list[list[str]]:
     tables = {
         changes.LATE_HEADER: changes.late_rows(plan, found),
         changes.MOVE_HEADER: changes.move_rows(plan, found),
+        changes.STAFF_HEADER: changes.staff_rows(plan, found),
     }
     listed = (listed_lines(header, rows, most) for header, rows in tables.items() if rows)
     return [changes.change_sentences(plan, found), *listed]
 
 
 def _load_lines(
-    plan: Plan, title: str, loads: Sequence[MachineLoad | CentreLoad], most: int | None
+    plan: Plan, title: str, loads: Sequence[MachineLoad | CentreLoad | ResourceLoad], most: int | None
 ) -> list[str]:
     rows = [
         [
@@ -207,6 +216,10 @@ def _load_lines(
         for load in loads
     ]
     return listed_lines([title, "Busy", "Processing", "Setup", "Idle"], rows, most)
+
+
+def _cost_lines(plan: Plan) -> list[str]:
+    return listed_lines(costs.HEADER, costs.cost_rows(plan), text_columns=(0, 1))
 
 
 def _archive_lines(run: Run, most: int | None) -> list[str]:

@@ -1,32 +1,31 @@
 """A run as tables of plain values."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from fjsp_mpi.errors import InputError, suggestion
-from fjsp_mpi.formats.dates import to_date
+from fjsp_mpi.formats.schedule_rows import resources_text
 from fjsp_mpi.model.objectives import objective_names
+from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.report import resource_tables
+from fjsp_mpi.report.export_table import (
+    CellValue,
+    ExportTable,
+    rounded,
+    with_columns,
+    with_dates,
+    with_labels,
+)
 from fjsp_mpi.report.lateness.explanation import Explanation, explain_late_jobs
 from fjsp_mpi.report.objective_rows import is_ranked
 from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.resource_use import claims_text
 from fjsp_mpi.results.moves import COUNTS
 from fjsp_mpi.results.run import Run
 
-CellValue = str | int | float | datetime | None
 _TIMES = ("setup_start", "start", "end")
-
-
-@dataclass(frozen=True)
-class ExportTable:
-    columns: Sequence[str]
-    rows: Sequence[Sequence[CellValue]]
-
-    def records(self) -> list[dict[str, Any]]:
-        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
 
 def table_of(run: Run, plan: Plan, name: str) -> ExportTable:
@@ -35,11 +34,23 @@ def table_of(run: Run, plan: Plan, name: str) -> ExportTable:
     return TABLES[name](run, plan)
 
 
+def tables_for(plan: Plan) -> list[str]:
+    """The names of all tables, but for those of resources and costs in a shop without them."""
+    absent = {"work_lists": not plan.shop.resources, "resources": not plan.shop.resources}
+    absent["costs"] = not plan.shop.has_costs
+    return [name for name in TABLES if not absent.get(name)]
+
+
 def _schedule(_: Run, plan: Plan) -> ExportTable:
-    columns = ("job", "sublot", "operation", "size", "machine", *_TIMES)
-    return _with_dates(
-        plan, columns, ([getattr(work, name) for name in columns] for work in plan.rows), _TIMES
+    """It has the columns of a schedule file."""
+    columns = ["job", "sublot", "operation", "size", "machine", *_TIMES]
+    columns += ["resources"] * (bool(plan.shop.resources) or any(work.resources for work in plan.rows))
+    columns += ["mode"] * (plan.shop.numbers_modes or any(work.mode for work in plan.rows))
+    rows = (
+        [_resource_cell(work) if name == "resources" else getattr(work, name) for name in columns]
+        for work in plan.rows
     )
+    return with_dates(plan, columns, rows, _TIMES)
 
 
 def _dispatch(_: Run, plan: Plan) -> ExportTable:
@@ -56,7 +67,16 @@ def _dispatch(_: Run, plan: Plan) -> ExportTable:
         for position, (work, family) in enumerate(sequence, start=1)
     )
     columns = ["machine", "position", *fields, "family", *_TIMES, "comes_from", "goes_to"]
-    return _with_labels(plan, _with_dates(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES))
+    table = with_labels(plan, with_dates(plan, columns + ["fixed"] * bool(plan.fixed), rows, _TIMES))
+    staffing, listed = plan.staffing, [work for sequence in plan.sequences.values() for work, _ in sequence]
+    added: dict[str, list[Any]] = {}
+    if plan.shop.resources:
+        added["resources"] = [claims_text(staffing, staffing.claims(work)) or None for work in listed]
+    if plan.shop.numbers_modes:
+        added["mode"] = [staffing.option(work).mode for work in listed]
+    if plan.shop.has_costs:
+        added["cost"] = [rounded(staffing.cost(work)) for work in listed]
+    return with_columns(table, added)
 
 
 def _jobs(_: Run, plan: Plan) -> ExportTable:
@@ -64,12 +84,15 @@ def _jobs(_: Run, plan: Plan) -> ExportTable:
     rows = (
         [
             *(outcome.job.name, outcome.job.quantity, outcome.sublots, outcome.job.release),
-            *(outcome.start, outcome.end, _rounded(outcome.end - outcome.start)),
-            *(outcome.job.due, None if outcome.lateness is None else _rounded(outcome.lateness)),
+            *(outcome.start, outcome.end, rounded(outcome.end - outcome.start)),
+            *(outcome.job.due, None if outcome.lateness is None else rounded(outcome.lateness)),
         ]
         for outcome in plan.outcomes
     )
-    return _with_labels(plan, _with_dates(plan, columns, rows, ("release", "start", "end", "due")))
+    table = with_labels(plan, with_dates(plan, columns, rows, ("release", "start", "end", "due")))
+    if not plan.shop.has_costs:
+        return table
+    return with_columns(table, {"cost": [rounded(plan.cost_of(outcome.job)) for outcome in plan.outcomes]})
 
 
 def late_table(plan: Plan, whys: Sequence[Explanation]) -> ExportTable:
@@ -77,22 +100,23 @@ def late_table(plan: Plan, whys: Sequence[Explanation]) -> ExportTable:
     rows = (
         [
             *(outcome.job.name, outcome.released, outcome.job.due, outcome.end),
-            None if outcome.lateness is None else _rounded(outcome.lateness),
+            None if outcome.lateness is None else rounded(outcome.lateness),
             alone and alone.verdict,
-            None if alone is None or alone.end is None else _rounded(alone.end),
+            None if alone is None or alone.end is None else rounded(alone.end),
         ]
         for outcome, alone in ((why.outcome, why.alone) for why in whys)
     )
-    return _with_labels(plan, _with_dates(plan, columns, rows, ("release", "due", "end", "end_alone")))
+    return with_labels(plan, with_dates(plan, columns, rows, ("release", "due", "end", "end_alone")))
 
 
-def cause_table(whys: Sequence[Explanation]) -> ExportTable:
+def cause_table(plan: Plan, whys: Sequence[Explanation]) -> ExportTable:
     rows: list[list[CellValue]] = [
-        [why.outcome.job.name, part.cause, part.machine, part.other_job, _rounded(part.time)]
+        [why.outcome.job.name, part.cause, part.machine, part.other_job, rounded(part.time)]
         for why in whys
         for part in why.parts
     ]
-    return ExportTable(("job", "cause", "machine", "other_job", "time"), rows)
+    added = {"resource": [part.resource for why in whys for part in why.parts]} if plan.shop.resources else {}
+    return with_columns(ExportTable(("job", "cause", "machine", "other_job", "time"), rows), added)
 
 
 def _machines(_: Run, plan: Plan) -> ExportTable:
@@ -110,26 +134,38 @@ def _machines(_: Run, plan: Plan) -> ExportTable:
     rows = (
         [
             *(load.machine.name, load.operations, load.machine.release),
-            *map(_rounded, (load.setup, load.processing, load.closed, load.idle)),
-            *map(_rounded, (load.machine.release + load.setup + load.processing, load.utilisation)),
+            *map(rounded, (load.setup, load.processing, load.closed, load.idle)),
+            *map(rounded, (load.machine.release + load.setup + load.processing, load.utilisation)),
         ]
         for load in plan.loads
     )
-    return _with_labels(plan, _with_dates(plan, columns, rows, ("release",)))
+    return with_labels(plan, with_dates(plan, columns, rows, ("release",)))
 
 
 def _changes(_: Run, plan: Plan) -> ExportTable:
     """Empty without an earlier plan."""
-    rows: list[list[Any]] = []
+    pairs: list[tuple[str, ScheduledOperation | None, ScheduledOperation | None, float | None]] = []
     if changes := plan.changes:
-        for move in changes.moved:
-            old, new = move.before, move.after
-            rows.append(
-                [*new.key, "moved", old.machine, new.machine, old.start, new.start, _rounded(move.shift)]
-            )
-        rows += [[*new.key, "new", None, new.machine, None, new.start, None] for new in changes.added]
-        rows += [[*old.key, "dropped", old.machine, None, old.start, None, None] for old in changes.dropped]
-    columns = (
+        pairs += [("moved", move.before, move.after, rounded(move.shift)) for move in changes.moved]
+        for change, moves in (("restaffed", changes.restaffed), ("other_mode", changes.in_other_mode)):
+            in_place = (move for move in moves if not (move.shift or move.changed_machine))
+            pairs += [(change, move.before, move.after, 0.0) for move in in_place]
+        pairs += [("new", None, new, None) for new in changes.added]
+        pairs += [("dropped", old, None, None) for old in changes.dropped]
+    rows = (
+        [
+            *either.key,
+            change,
+            old and old.machine,
+            new and new.machine,
+            old and old.start,
+            new and new.start,
+            shift,
+        ]
+        for change, old, new, shift in pairs
+        if (either := new or old)
+    )
+    columns = [
         "job",
         "sublot",
         "operation",
@@ -139,8 +175,16 @@ def _changes(_: Run, plan: Plan) -> ExportTable:
         "old_start",
         "start",
         "shift",
-    )
-    return _with_dates(plan, columns, rows, ("old_start", "start"))
+    ]
+    added: dict[str, list[Any]] = {}
+    if plan.shop.resources:
+        added["old_resources"] = [_resource_cell(old) for _, old, _, _ in pairs]
+        added["resources"] = [_resource_cell(new) for _, _, new, _ in pairs]
+    return with_columns(with_dates(plan, columns, rows, ("old_start", "start")), added)
+
+
+def _resource_cell(row: ScheduledOperation | None) -> str | None:
+    return resources_text(row.resources) if row and row.resources else None
 
 
 def _objectives(run: Run, plan: Plan) -> ExportTable:
@@ -154,23 +198,29 @@ def _objectives(run: Run, plan: Plan) -> ExportTable:
             run.scales[name] if name in weights else None,
             *[ranks.get(name)] * is_ranked(run),
         ]
-        for name in dict.fromkeys([*weights, *objective_names(run.shop)])
+        for name in _objective_names(run)
     ]
     return ExportTable(("objective", "value", "weight", "scale", *["rank"] * is_ranked(run)), rows)
+
+
+def _objective_names(run: Run) -> list[str]:
+    """Those in use come first. `total_cost` would say nothing about a shop without costs."""
+    others = (name for name in objective_names(run.shop) if name != "total_cost" or run.shop.has_costs)
+    return list(dict.fromkeys([*run.settings.weights, *others]))
 
 
 def _history(run: Run, _: Plan) -> ExportTable:
     record, island = np.indices(run.history.best.shape)
     names = ("generation", "seconds", "evaluations", "stage", "best", "mean", "worst", "std")
     columns = {name: getattr(run.history, name) for name in names}
-    return _from_arrays({"record": record, "island": island, **columns, **run.history.objectives})
+    shown = _objective_names(run)
+    columns |= {name: values for name, values in run.history.objectives.items() if name in shown}
+    return _from_arrays({"record": record, "island": island, **columns})
 
 
 def _archive(run: Run, _: Plan) -> ExportTable:
     archive = run.archive
-    objectives = {
-        name: archive.objectives[name] for name in [*run.settings.weights, *objective_names(run.shop)]
-    }
+    objectives = {name: archive.objectives[name] for name in _objective_names(run)}
     return _from_arrays({"pick": np.arange(len(archive)), "fitness": archive.fitness, **objectives})
 
 
@@ -197,46 +247,14 @@ def _cells(array: Any) -> list[CellValue]:
     return list(cells.ravel())
 
 
-def _with_dates(
-    plan: Plan, columns: Sequence[str], rows: Iterable[list[Any]], moments: Sequence[str]
-) -> ExportTable:
-    """In a shop with a calendar, each column of `moments` is repeated as NAME_date."""
-    if plan.shop.start is None:
-        return ExportTable(columns, list(rows))
-    indices = [columns.index(name) for name in moments]
-    return ExportTable(
-        [*columns, *(f"{name}_date" for name in moments)],
-        [row + [None if row[at] is None else to_date(plan.shop, row[at]) for at in indices] for row in rows],
-    )
-
-
-def _with_labels(plan: Plan, table: ExportTable) -> ExportTable:
-    """Adds what the shop says about each row's job and machine. It comes last, so no other column moves."""
-    shop = plan.shop
-    labels: dict[str, tuple[str, dict[Any, CellValue]]] = {}
-    if plan.has_products:
-        labels["product"] = "job", {job.name: job.product for job in shop.jobs}
-    if plan.has_priorities:
-        labels["priority"] = "job", {job.name: job.priority for job in shop.jobs}
-    if shop.work_centres:
-        labels["work_centre"] = "machine", {machine.name: machine.member_of for machine in shop.machines}
-    added = {
-        name: (table.columns.index(key), by) for name, (key, by) in labels.items() if key in table.columns
-    }
-    rows = [[*row, *(by.get(row[at]) for at, by in added.values())] for row in table.rows]
-    return ExportTable([*table.columns, *added], rows)
-
-
-def _rounded(value: float) -> float:
-    """A sum or difference without the noise of binary fractions."""
-    return round(value, 9) + 0.0
-
-
 TABLES: dict[str, Callable[[Run, Plan], ExportTable]] = {
     "schedule": _schedule,
     "dispatch": _dispatch,
     "jobs": _jobs,
     "machines": _machines,
+    "work_lists": lambda _, plan: resource_tables.work_list_table(plan),
+    "resources": lambda _, plan: resource_tables.resource_table(plan),
+    "costs": lambda _, plan: resource_tables.cost_table(plan),
     "changes": _changes,
     "objectives": _objectives,
     "archive": _archive,
@@ -244,5 +262,5 @@ TABLES: dict[str, Callable[[Run, Plan], ExportTable]] = {
     "migrations": _migrations,
     "moves": _moves,
     "late_jobs": lambda _, plan: late_table(plan, explain_late_jobs(plan)),
-    "causes": lambda _, plan: cause_table(explain_late_jobs(plan)),
+    "causes": lambda _, plan: cause_table(plan, explain_late_jobs(plan)),
 }

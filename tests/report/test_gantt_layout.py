@@ -4,10 +4,12 @@ from itertools import combinations
 
 import pytest
 
-from fjsp_mpi.report.gantt_layout import VIEWS, layout_of, time_span
+from fjsp_mpi.report.gantt_layout import layout_of, time_span
 from fjsp_mpi.report.plan import Plan
 from tests.runs import awkward, published, quick, replanned
 from tests.shops import FEATURES, HOURS, random_shop
+
+VIEWS = ("machine", "job")
 
 
 def overlap(first, second):

@@ -85,13 +85,17 @@ class TimeDivider:
                 yield Part(cause, length_of([span]) - sum(part.time for part in pauses), row.machine)
                 yield from pauses
 
-    def _closed(self, row: ScheduledOperation, resources: list[int], begin: float, end: float) -> Iterator[Part]:
+    def _closed(
+        self, row: ScheduledOperation, resources: list[int], begin: float, end: float
+    ) -> Iterator[Part]:
         """A moment at which several are closed goes to the machine, or else to the first of the resources."""
         machine, left = self._machine_of(row), end - begin
         for count, resource in enumerate([None, *resources]):
             opened = self._open.of(machine, resources[:count]).between(begin, end)
             name = None if resource is None else self._plan.shop.resources[resource].name
-            yield Part("closed" if name is None else "resource_closed", left - opened, row.machine, None, name)
+            yield Part(
+                "closed" if name is None else "resource_closed", left - opened, row.machine, None, name
+            )
             left = opened
 
     def _wait(
@@ -123,7 +127,7 @@ class TimeDivider:
     def _last_free(
         self, row: ScheduledOperation, claims: list[Claim], since: float
     ) -> tuple[Claim | None, float]:
-        """The claim that holds the row up for longest after `since`, and from when it lets the setup begin."""
+        """The claim that holds the row up longest after `since`, and from when it lets the setup begin."""
         last: tuple[Claim | None, float] = None, since
         for claim in claims:
             free = self._resource_timeline(claim.resource).free_for(claim, claims, since)
@@ -144,7 +148,9 @@ class TimeDivider:
     def _part(self, row: ScheduledOperation, share: Share, resource: int | None = None) -> Part:
         shop, (cause, time, job) = self._plan.shop, share
         other_job = None if job is None else shop.jobs[job].name
-        return Part(cause, time, row.machine, other_job, None if resource is None else shop.resources[resource].name)
+        return Part(
+            cause, time, row.machine, other_job, None if resource is None else shop.resources[resource].name
+        )
 
     def _machine_of(self, row: ScheduledOperation) -> int | None:
         return None if row.machine is None else self._plan.staffing.machines[row.machine]

@@ -103,7 +103,9 @@ def cause_lines(shop: Shop, why: Explanation, most: int | None = None) -> list[C
     """By kind. Waits for machines, and for resources, come longest first. Those beyond `most` are summed."""
     groups: dict[tuple[str, str | None], list[Part]] = defaultdict(list)
     for part in why.parts:
-        groups[part.cause, part.resource or part.machine if "{}" in _WORDS[part.cause][1] else None].append(part)
+        groups[part.cause, part.resource or part.machine if "{}" in _WORDS[part.cause][1] else None].append(
+            part
+        )
     lines: dict[str, list[CauseLine]] = {kind: [] for kind in _KINDS}
     for (cause, place), parts in groups.items():
         kind, words = _WORDS[cause]

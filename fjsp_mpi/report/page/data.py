@@ -9,11 +9,13 @@ import numpy as np
 
 from fjsp_mpi.formats.dates import UNITS
 from fjsp_mpi.formats.values import tidy
-from fjsp_mpi.report import curves, gantt_layout, migration_counts
+from fjsp_mpi.report import colours, curves, gantt_layout, migration_counts
 from fjsp_mpi.report.curves import Curve
 from fjsp_mpi.report.formatting import printable
+from fjsp_mpi.report.gantt_parts import SHADES, Layout
 from fjsp_mpi.report.objective_rows import is_ranked, other_objectives, weights_of
 from fjsp_mpi.report.plan import Plan
+from fjsp_mpi.report.resource_use import claims_text
 from fjsp_mpi.results.run import Run
 
 _MILLISECOND = timedelta(milliseconds=1)
@@ -22,11 +24,11 @@ _MILLISECOND = timedelta(milliseconds=1)
 def page_data(run: Run, plan: Plan) -> dict[str, Any]:
     return {
         "colours": {
-            "hues": gantt_layout.PALETTE,
-            "setup": gantt_layout.SETUP,
-            "busy": gantt_layout.BUSY,
-            "late": gantt_layout.LATE,
-            "now": gantt_layout.NOW,
+            "hues": colours.PALETTE,
+            "setup": colours.SETUP,
+            "busy": colours.BUSY,
+            "late": colours.LATE,
+            "now": colours.NOW,
         },
         "gantt": _gantt(plan),
         "convergence": _convergence(run),
@@ -54,6 +56,7 @@ def _gantt(plan: Plan) -> dict[str, Any]:
         "now": plan.now,
         "span": gantt_layout.time_span(plan),
         "machines": [printable(machine.name) for machine in shop.machines],
+        "resources": [printable(resource.name) for resource in shop.resources],
         "centres": [machine.member_of and printable(machine.member_of) for machine in shop.machines],
         "families": [printable(family) for family in family_index],
         "jobs": {
@@ -75,29 +78,42 @@ def _gantt(plan: Plan) -> dict[str, Any]:
             "fixed": [index for index, row in enumerate(rows) if row.key in plan.fixed],
             "moved": {index: moves[row.key] for index, row in enumerate(rows) if row.key in moves},
             "paused": {
-                index: [
-                    plan.setup_time(row),
-                    plan.processing_time(row),
-                    *gantt_layout.longest_stretch(plan, row),
-                ]
+                index: [plan.setup_time(row), plan.processing_time(row)]
                 for index, row in enumerate(rows)
                 if plan.pauses(row, row.setup_start, row.end)
             },
+            **_staffing(plan),
             "family": [family_index[families[id(row)]] for row in rows],
             **{
                 name: _short((getattr(row, name) for row in rows), 13)
                 for name in ("sublot", "operation", "size", "setup_start", "start", "end")
             },
         },
-        "views": {view: _view(plan, gantt_layout.layout_of(plan, view)) for view in gantt_layout.VIEWS},
+        "views": {
+            view: _view(plan, gantt_layout.layout_of(plan, view)) for view in gantt_layout.views_of(plan)
+        },
     }
 
 
-def _view(plan: Plan, layout: gantt_layout.Layout) -> dict[str, Any]:
-    by_row = {id(bar.row): bar for bar in layout.bars}
-    bars = [by_row[id(row)] for row in plan.rows]
-    setup_top, setup_height = zip(*map(layout.setup_band, bars), strict=True)
+def _staffing(plan: Plan) -> dict[str, Any]:
+    """Columns of the rows, which are None where the shop has no use for them."""
+    shop, staffing, rows = plan.shop, plan.staffing, plan.rows
     return {
+        "resources": [printable(claims_text(staffing, staffing.claims(row))) for row in rows]
+        if shop.resources
+        else None,
+        "mode": [staffing.option(row).mode for row in rows] if shop.numbers_modes else None,
+        "cost": _short(map(staffing.cost, rows), 13) if shop.has_costs else None,
+    }
+
+
+def _view(plan: Plan, layout: Layout) -> dict[str, Any]:
+    """A bar runs from its row's start to its end, unless it is among the `holds`."""
+    bars, row_index = layout.bars, {id(row): index for index, row in enumerate(plan.rows)}
+    bands = [layout.setup_band(bar) for bar in bars]
+    resources = {resource.name: index for index, resource in enumerate(plan.shop.resources)}
+    return {
+        "note": layout.note,
         "height": layout.height,
         "lanes": [[printable(lane.label, 28), *_short((lane.top, lane.height))] for lane in layout.lanes],
         "busy": [[lane.top, until] for lane, until in layout.busy],
@@ -107,7 +123,7 @@ def _view(plan: Plan, layout: gantt_layout.Layout) -> dict[str, Any]:
         ],
         "shades": [
             {
-                "colour": gantt_layout.SHADES[kind],
+                "colour": SHADES[kind],
                 "kind": kind,
                 "label": gantt_layout.shade_label(layout.view, kind),
                 "boxes": [
@@ -122,11 +138,22 @@ def _view(plan: Plan, layout: gantt_layout.Layout) -> dict[str, Any]:
             for kind, boxes in layout.shades.items()
             if boxes
         ],
+        "row": [row_index[id(bar.row)] for bar in bars],
+        "holds": {
+            index: [*_short((bar.begin, bar.end), 13), resources[bar.resource]]
+            for index, bar in enumerate(bars)
+            if bar.resource is not None
+        },
+        "stretches": {
+            index: gantt_layout.longest_stretch(plan, bar)
+            for index, bar in enumerate(bars)
+            if plan.pauses(bar.row, bar.begin, bar.end)
+        },
         "hue": [bar.hue for bar in bars],
         "top": _short(bar.top for bar in bars),
         "thickness": _short((bar.height for bar in bars), 3),
-        "setupTop": _short(setup_top),
-        "setupThickness": _short(setup_height, 3),
+        "setupTop": _short(top for top, _ in bands),
+        "setupThickness": _short((height for _, height in bands), 3),
     }
 
 

@@ -49,13 +49,14 @@ function drawGantt() {
 
 function legendEntries() {
   const view = currentView();
-  const [other, names] = state.view === "machine" ? ["job", jobs.name] : ["machine", data.gantt.machines];
+  const [other, names] = state.view === "job" ? ["machine", data.gantt.machines] : ["job", jobs.name];
   const distinct = names.length <= data.colours.hues.length;
   const hues = [...new Set(view.hue)].filter((hue) => distinct && hue !== null).sort((first, second) => first - second);
   const entries = hues.map((hue) => [names[hue], { background: colourOf(hue) }]);
   if (!distinct) entries.push([`Coloured by ${other}; colours repeat`]);
-  if (rows.start.some((start, row) => start > rows.setup_start[row])) entries.push(["Setup", { background: data.colours.setup }]);
-  if (rows.machine.includes(null)) entries.push(["Outsourced", { border: `1px dashed ${INK}` }]);
+  const hasSetups = barsOf(view).some(({ setup }) => setup) || view.shades.some(({ kind }) => kind === "setup");
+  if (hasSetups) entries.push(["Setup", { background: data.colours.setup }]);
+  if (view.row.some((row) => rows.machine[row] === null)) entries.push(["Outsourced", { border: `1px dashed ${INK}` }]);
   if (view.busy.length) entries.push(["Machine not yet released", { background: data.colours.busy }]);
   if (rows.job.some((job) => jobs.cancelled[job])) entries.push(["Cancelled job", { border: `1px solid ${data.colours.late}` }]);
   for (const { kind, colour, label } of view.shades.filter((shade) => shade.label)) {
@@ -67,6 +68,7 @@ function legendEntries() {
   }
   const beyond = view.marks.filter(([kind, time]) => kind !== "release" && (time < data.gantt.span[0] || time > data.gantt.span[1]));
   if (beyond.length) entries.push([`Due dates far from the work (${beyond.length}) show when you zoom out`]);
+  if (view.note) entries.push([view.note]);
   return entries;
 }
 
@@ -113,7 +115,12 @@ function dueLines(job) {
   return [lateness === null ? end : `${end}, due ${moment(jobs.due[job])}: ${verdict}`];
 }
 
-function rowLines(row) {
+function staffingLines(row) {
+  const facts = [rows.mode && `Mode ${rows.mode[row]}`, rows.cost && `Cost ${number(rows.cost[row])}`].filter(Boolean);
+  return [rows.resources?.[row] && `With ${rows.resources[row]}`, facts.join(". ")].filter(Boolean);
+}
+
+function barLines({ row, resource, begin, end }) {
   const job = rows.job[row];
   const [oldStart, oldMachine] = rows.moved[row] ?? [];
   const [setupTime, workTime] = rows.paused[row] ?? [];
@@ -128,6 +135,8 @@ function rowLines(row) {
     `${jobs.name[job]}${sublot}, operation ${rows.operation[row]} of ${jobs.steps[job]}`,
     ...productLines(job),
     `${place}, quantity ${number(rows.size[row])}`,
+    ...staffingLines(row),
+    ...(resource === null ? [] : [`Holds ${data.gantt.resources[resource]} ${span(begin, end)}`]),
     ...(rows.start[row] > rows.setup_start[row] ? [setup] : []),
     `Runs ${span(rows.start[row], rows.end[row], workTime)}`,
     ...(fixedRows.has(row) ? ["Fixed: kept from the earlier plan"] : []),
@@ -152,13 +161,10 @@ function target(event) {
     if (away < nearest) [found, nearest] = [{ job, lines }, away];
   }
   if (found) return found;
-  rows.job.forEach((job, row) => {
-    let away = distance(rows.start[row], rows.end[row], view.top[row], view.thickness[row]);
-    if (rows.start[row] > rows.setup_start[row]) {
-      away = Math.min(away, distance(rows.setup_start[row], rows.start[row], view.setupTop[row], view.setupThickness[row]));
-    }
-    if (away < nearest) [found, nearest] = [{ job, lines: () => rowLines(row) }, away];
-  });
+  for (const bar of barsOf(view)) {
+    const away = Math.min(distance(bar.begin, bar.end, bar.top, bar.height), bar.setup ? distance(...bar.setup) : Infinity);
+    if (away < nearest) [found, nearest] = [{ job: bar.job, lines: () => barLines(bar) }, away];
+  }
   return found;
 }
 

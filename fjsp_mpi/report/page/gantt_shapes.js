@@ -21,9 +21,25 @@ function fromAxis(value) {
 }
 
 const toPath = (time) => String(toAxis(time)).replace(" ", "_");
-const times = Object.fromEntries(["setup_start", "start", "end"].map((name) => [name, rows[name].map(toPath)]));
 const colourOf = (hue) => (hue === null ? "#ffffff" : data.colours.hues[hue % data.colours.hues.length]);
 const box = (left, right, top, height) => `M${left},${top}H${right}V${top + height}H${left}Z`;
+
+// A view's bars. One with a `resource` shows the span for which its row holds that.
+function barsOf(view) {
+  view.bars ??= view.row.map((row, index) => {
+    const [begin, end, resource] = view.holds[index] ?? [rows.start[row], rows.end[row], null];
+    const hasSetup = resource === null && rows.start[row] > rows.setup_start[row];
+    const [top, height, setupTop, setupHeight] = ["top", "thickness", "setupTop", "setupThickness"].map((name) => view[name][index]);
+    return {
+      row, job: rows.job[row], resource, begin, end, top, height, hue: view.hue[index],
+      stretch: view.stretches[index] ?? [begin, end],
+      setup: hasSetup ? [rows.setup_start[row], begin, setupTop, setupHeight] : null,
+      path: box(toPath(begin), toPath(end), top, height),
+      setupPath: hasSetup ? box(toPath(rows.setup_start[row]), toPath(begin), setupTop, setupHeight) : null,
+    };
+  });
+  return view.bars;
+}
 
 // Not in the layer "between", from which Plotly does not remove the shapes of an earlier drawing.
 function shape(fillcolor, line = { width: 0 }, opacity = 1) {
@@ -65,18 +81,15 @@ function barShapes(view, highlight, frame) {
   const group = (key, ...look) => groups.get(key) ?? groups.set(key, shape(...look)).get(key);
   const width = rows.job.length > 300 ? 0.35 : 0.7;
   const [left, right] = reach(frame);
-  rows.job.forEach((job, row) => {
-    if (rows.end[row] < left || rows.setup_start[row] > right) return;
+  barsOf(view).forEach(({ row, job, hue, end, path, setupPath }) => {
+    if (end < left || rows.setup_start[row] > right) return;
     const opacity = highlight === null || highlight === job ? 1 : 0.16;
-    const colour = colourOf(view.hue[row]);
+    const colour = colourOf(hue);
     const dash = rows.machine[row] === null ? "3px,2px" : "solid";
     const line = { color: jobs.cancelled[job] ? data.colours.late : INK, width: highlight === job ? 1.2 : width, dash };
     const bars = group(`${colour} ${line.color} ${dash} ${opacity}`, colour, line, opacity);
-    bars.path += box(times.start[row], times.end[row], view.top[row], view.thickness[row]);
-    if (rows.start[row] > rows.setup_start[row]) {
-      const setups = group(`setup ${opacity}`, data.colours.setup, undefined, opacity);
-      setups.path += box(times.setup_start[row], times.start[row], view.setupTop[row], view.setupThickness[row]);
-    }
+    bars.path += path;
+    if (setupPath) group(`setup ${opacity}`, data.colours.setup, undefined, opacity).path += setupPath;
   });
   return [...groups.values()].sort((first, second) => first.opacity - second.opacity);
 }
@@ -105,19 +118,18 @@ function barLabel(viewName, row) {
 // Labels for the bars in sight that have room for theirs. Zooming in brings out more.
 function labelTrace(viewName, view, highlight, frame) {
   const labels = [];
-  rows.job.forEach((job, row) => {
-    const [start, end] = rows.paused[row]?.slice(2) ?? [rows.start[row], rows.end[row]];
+  barsOf(view).forEach(({ row, job, top, height, stretch: [start, end] }) => {
     let [left, right] = [Math.max(start, frame.begin), Math.min(end, frame.end)];
     for (const mark of [viewName === "job" ? jobs.due[job] : null, data.gantt.now]) {
       if (mark === null || mark <= left || mark >= right) continue;
       const gap = 6 / frame.perTime; // the label keeps clear of the mark
       [left, right] = mark - left > right - mark ? [left, mark - gap] : [mark + gap, right];
     }
-    const y = view.top[row] + view.thickness[row] / 2;
+    const y = top + height / 2;
     const room = (right - left) * frame.perTime - 5;
     if (room < 6 || y < frame.top || y > frame.bottom || (highlight !== null && highlight !== job)) return;
     const text = barLabel(viewName, row);
-    const size = Math.min(11, view.thickness[row] * frame.perLane - 1, (11 * room) / textWidth(text));
+    const size = Math.min(11, height * frame.perLane - 1, (11 * room) / textWidth(text));
     if (size >= 8) labels.push({ x: toAxis((left + right) / 2), y, text: literal(text), size, room });
   });
   const shown = labels.sort((first, second) => second.room - first.room).slice(0, MOST_LABELS);

@@ -13,7 +13,7 @@ from fjsp_mpi._version import __version__
 from fjsp_mpi.errors import require
 from fjsp_mpi.formats.output import writing
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report import changes, formatting, migration_counts, objective_rows, summary
+from fjsp_mpi.report import changes, costs, formatting, migration_counts, objective_rows, summary
 from fjsp_mpi.report.lateness import wording
 from fjsp_mpi.report.lateness.explanation import explain_late_jobs
 from fjsp_mpi.report.objective_rows import is_ranked, weights_of
@@ -75,6 +75,7 @@ def _facts(run: Run, plan: Plan) -> dict[str, Any]:
         "shop": shop,
         "summary": summary,
         "changes": changes,
+        "costs": costs,
         "wording": wording,
         "whys": explain_late_jobs(plan),
         "objective_rows": objective_rows,

@@ -12,9 +12,9 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import curves
+from fjsp_mpi.report.colours import INK
 from fjsp_mpi.report.curves import Curve, Spread
 from fjsp_mpi.report.formatting import number
-from fjsp_mpi.report.gantt_layout import INK
 from fjsp_mpi.report.objective_rows import is_ranked, weights_of
 from fjsp_mpi.report.plan import check_objective
 from fjsp_mpi.report.plots import style

@@ -17,9 +17,10 @@ from matplotlib.patches import Patch
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats.dates import UNITS, to_date
 from fjsp_mpi.plurals import counted
-from fjsp_mpi.report import gantt_layout
+from fjsp_mpi.report import colours, gantt_layout
+from fjsp_mpi.report.colours import INK, LATE, PALETTE, colour_of
 from fjsp_mpi.report.formatting import duration, moment, number, printable, with_unit
-from fjsp_mpi.report.gantt_layout import INK, LATE, PALETTE, Bar, Layout, Mark, colour_of
+from fjsp_mpi.report.gantt_parts import SHADES, Bar, Layout, Mark
 from fjsp_mpi.report.plan import Plan
 from fjsp_mpi.report.plots import style
 
@@ -81,7 +82,7 @@ class _Chart:
             to_date(shop, self.end)  # refuses a time that no calendar holds
             self.origin = float(dates.date2num(shop.start))  # type: ignore[no-untyped-call]
             self.scale = UNITS[shop.time_unit or ""] / UNITS["days"]
-        self.bars = [b for b in self.layout.bars if b.row.end >= self.begin and b.row.setup_start <= self.end]
+        self.bars = [b for b in self.layout.bars if b.end >= self.begin and b.row.setup_start <= self.end]
         self.marks = [mark for mark in self.layout.marks if self.begin <= mark.time <= self.end]
         self.is_dense = len(self.bars) > 300
 
@@ -101,7 +102,7 @@ class _Chart:
         per_time, per_lane = width / (self.end - self.begin), height / self.layout.height
         for bar in self.bars:
             self._label_bar(bar, per_time, per_lane)
-        if self.layout.view == "machine":
+        if self.layout.view != "job":
             self._label_marks(per_time)
 
     def _x(self, time: Any) -> Any:
@@ -114,7 +115,7 @@ class _Chart:
             axes.set_xlabel(with_unit(self.plan.shop, "Time"))
             style.group_thousands(axes.xaxis)
         else:
-            _show_dates(axes)
+            style.show_dates(axes)
         axes.grid(axis="x")
         axes.tick_params(axis="x", labeltop=points > 600)
         stripes = [(self.begin, self.end, lane.top, lane.height) for lane in layout.lanes[1::2]]
@@ -144,7 +145,7 @@ class _Chart:
         in_house = [bar for bar in self.bars if bar.row.machine is not None]
         for bars, line in ((in_house, "solid"), (away, (0, (3, 2)))):
             self._boxes(
-                [(bar.row.start, bar.row.end, bar.top, bar.height) for bar in bars],
+                [(bar.begin, bar.end, bar.top, bar.height) for bar in bars],
                 facecolors=[self._tint(colour_of(bar.hue), bar.row.job) for bar in bars],
                 edgecolors=[
                     self._tint(LATE if bar.row.job in cancelled else INK, bar.row.job) for bar in bars
@@ -167,18 +168,18 @@ class _Chart:
         return legend
 
     def _setups(self) -> Legend:
-        bars = [bar for bar in self.bars if bar.row.start > bar.row.setup_start]
+        bars = [bar for bar in self.bars if bar.has_setup]
         self._boxes(
             [(bar.row.setup_start, bar.row.start, *self.layout.setup_band(bar)) for bar in bars],
-            facecolors=[self._tint(gantt_layout.SETUP, bar.row.job) for bar in bars],
+            facecolors=[self._tint(colours.SETUP, bar.row.job) for bar in bars],
             linewidths=0,
         )
-        return [(Patch(color=gantt_layout.SETUP), "Setup")] if bars else []
+        return [(Patch(color=colours.SETUP), "Setup")] if bars or self.layout.shades["setup"] else []
 
     def _busy(self) -> Legend:
         boxes = [(0.0, at, lane.top + 0.15, 0.7) for lane, at in self.layout.busy if at > self.begin]
         look: dict[str, Any] = {
-            "facecolor": gantt_layout.BUSY,
+            "facecolor": colours.BUSY,
             "edgecolor": "white",
             "hatch": "////",
             "linewidth": 0,
@@ -188,7 +189,7 @@ class _Chart:
 
     def _shades(self) -> Legend:
         legend: Legend = []
-        for kind, colour in gantt_layout.SHADES.items():
+        for kind, colour in SHADES.items():
             shades = [
                 each for each in self.layout.shades[kind] if each.end > self.begin and each.begin < self.end
             ]
@@ -207,7 +208,7 @@ class _Chart:
     def _now(self) -> Legend:
         if (now := self.plan.now) is None or not self.begin <= now <= self.end:
             return []
-        line = self.axes.axvline(self._x(now), color=gantt_layout.NOW, linewidth=1.3, zorder=2)
+        line = self.axes.axvline(self._x(now), color=colours.NOW, linewidth=1.3, zorder=2)
         return [(line, f"New plan from {moment(self.plan.shop, now)}")]
 
     def _marks(self) -> Legend:
@@ -228,7 +229,7 @@ class _Chart:
                     (Line2D([], [], color=colour, marker=marker, markersize=5, linestyle=""), label)
                 )
         dues = [m for m in self.marks if m.kind != "release" and self.highlight in (None, m.outcome.job.name)]
-        if self.layout.view == "machine" and len(dues) <= _MOST_DUE_LINES:
+        if self.layout.view != "job" and len(dues) <= _MOST_DUE_LINES:
             for mark in dues:
                 x, y = [self._x(mark.time)] * 2, [mark.lane.middle, self.layout.height]
                 self.axes.plot(x, y, color=_MARKS[mark.kind][1], linewidth=0.7, linestyle=":", zorder=0.9)
@@ -236,7 +237,7 @@ class _Chart:
 
     def _notes(self, every_lane: bool) -> list[str]:
         notes = []
-        other = "job" if self.layout.view == "machine" else "machine"
+        other = "machine" if self.layout.view == "job" else "job"
         if self.highlight is not None:
             notes.append(f"Job {style.plain(self.highlight)} is highlighted.")
         elif len(self.layout.hues) > len(PALETTE):
@@ -249,10 +250,10 @@ class _Chart:
             notes.append(f"Not shown: {counted(hidden, 'due date')} outside these times.")
         if not every_lane:
             notes.append("Not every lane is named.")
-        return notes
+        return [*notes, self.layout.note]
 
     def _label_bar(self, bar: Bar, per_time: float, per_lane: float) -> None:
-        begin, end = gantt_layout.longest_stretch(self.plan, bar.row)
+        begin, end = gantt_layout.longest_stretch(self.plan, bar)
         begin, end = max(begin, self.begin), min(end, self.end)
         due, gap = self.plan.shop.jobs[self.plan.job_index[bar.row.job]].due, 4 / per_time
         for mark in (due if self.layout.view == "job" else None, self.plan.now):
@@ -284,16 +285,3 @@ class _Chart:
 
     def _text(self, time: float, y: float, label: str, size: float, side: str) -> None:
         self.axes.text(self._x(time), y, label, fontsize=size, ha=side, va="center_baseline", in_layout=False)
-
-
-def _show_dates(axes: Axes) -> None:
-    calendar: Any = dates
-    locator = calendar.AutoDateLocator(tz="UTC", minticks=5, maxticks=12)
-    formats = ["%Y", "%b", "%a\n%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
-    zero_formats = ["", "%b\n%Y", "%a\n%d %b", "%H:%M\n%a %d %b", "%H:%M", "%H:%M:%S"]
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(
-        calendar.ConciseDateFormatter(locator, "UTC", formats, zero_formats=zero_formats, show_offset=False)
-    )
-    first, last = (f"{calendar.num2date(x, 'UTC'):%d %b %Y}" for x in axes.get_xlim())
-    axes.set_xlabel(first if first == last else f"{first} to {last}")

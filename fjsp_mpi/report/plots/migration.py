@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.report import migration_counts
+from fjsp_mpi.report.colours import INK
 from fjsp_mpi.report.curves import Floats
-from fjsp_mpi.report.gantt_layout import INK
 from fjsp_mpi.report.plan import place_of
 from fjsp_mpi.report.plots import style
 from fjsp_mpi.results.run import Run

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
-from matplotlib import font_manager
+from matplotlib import dates, font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -18,8 +18,8 @@ from matplotlib.textpath import TextToPath
 from matplotlib.ticker import FuncFormatter
 
 from fjsp_mpi.formats.output import writing
+from fjsp_mpi.report.colours import INK
 from fjsp_mpi.report.formatting import printable
-from fjsp_mpi.report.gantt_layout import INK
 
 GREY, FAINT = "#6b7280", "#e3e6ea"
 LINES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31")
@@ -139,6 +139,19 @@ def add_note(axes: Axes, *sentences: str) -> None:
 
 def group_thousands(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 9) + 0.0:,.12g}"))
+
+
+def show_dates(axes: Axes) -> None:
+    calendar: Any = dates
+    locator = calendar.AutoDateLocator(tz="UTC", minticks=5, maxticks=12)
+    formats = ["%Y", "%b", "%a\n%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+    zero_formats = ["", "%b\n%Y", "%a\n%d %b", "%H:%M\n%a %d %b", "%H:%M", "%H:%M:%S"]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
+        calendar.ConciseDateFormatter(locator, "UTC", formats, zero_formats=zero_formats, show_offset=False)
+    )
+    first, last = (f"{calendar.num2date(x, 'UTC'):%d %b %Y}" for x in axes.get_xlim())
+    axes.set_xlabel(first if first == last else f"{first} to {last}")
 
 
 def label_lanes(axes: Axes, middles: Sequence[float], labels: Sequence[str], points_per_lane: float) -> bool:

@@ -9,6 +9,7 @@ import pytest
 import fjsp_mpi
 from fjsp_mpi.generator.options import ShopOptions
 from fjsp_mpi.generator.random_shop import generate
+from tests.report.staffed import ANN, SETTER, crowded_run, small_run
 from tests.runs import (
     AWKWARD_JOBS,
     AWKWARD_MACHINES,
@@ -248,3 +249,32 @@ def test_a_short_name_keeps_to_one_line_beside_dates(show):
     page = show(fjsp_mpi.solve(builder.build(), objectives="total_tardiness", generations=1))
     assert page.locator("#late button").bounding_box()["height"] < 25
     assert page.locator("#late").evaluate("table => table.offsetWidth <= table.parentNode.clientWidth")
+
+
+def test_resources_have_lanes_loads_and_costs(show):
+    page, hours = show(small_run()), 12 * 1.015
+    resources = [ANN, SETTER, "Fixture (capacity 2)"]
+    assert texts(page, "#gantt .ytick text") == ["Due", "Saw", "Mill", "Outsourced", *resources]
+    assert hover(page, 3 / hours, "Saw").splitlines()[1:4] == [
+        "On Saw, quantity 1",
+        f"With {SETTER} (setup), {ANN} (run), Fixture",
+        "Mode 1. Cost 29.5",
+    ]
+    assert "Runs 5 to 12 (3 h, and pauses)" in hover(page, 11 / hours, "Mill")
+    assert texts(page, "#resources tbody th") == [ANN, resources[2], SETTER]
+    assert texts(page, "#costs tbody tr:nth-child(5) > *") == ["resources", ANN, "11 h", "33"]
+    assert "waits for =Ann, behind A" in page.inner_text("#late")
+
+    page.select_option("#view", "resource")
+    assert texts(page, "#gantt .ytick text") == ["Due", *resources]
+    assert f"Holds {SETTER} 0 to 1 (1 h)" in hover(page, 0.5 / hours, SETTER)
+    drawn = [is_on_a_bar(page, time / hours, lane) for lane in (SETTER, ANN) for time in (0.5, 3)]
+    assert drawn == [True, False, False, True]
+    assert page.locator("b").count() == 0
+
+
+def test_90_operators_are_all_named(show):
+    page = show(crowded_run())
+    assert "The 90 resources are in the chart by resource." in texts(page, "#legend li")
+    page.select_option("#view", "resource")
+    assert texts(page, "#gantt .ytick text") == [f"Operator {n}" for n in range(90)]

@@ -12,7 +12,7 @@ from matplotlib.text import Text
 import fjsp_mpi
 from fjsp_mpi import InputError, plot_convergence, plot_front, plot_gantt, plot_loads, plot_migration
 from fjsp_mpi.generator.random_shop import generate_preset
-from fjsp_mpi.report.gantt_layout import LATE
+from fjsp_mpi.report.colours import LATE
 from tests.runs import (
     AWKWARD_JOBS,
     AWKWARD_MACHINES,

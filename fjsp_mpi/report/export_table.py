@@ -1,0 +1,61 @@
+"""A table of plain values, and the columns that several tables share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from fjsp_mpi.formats.dates import to_date
+from fjsp_mpi.report.plan import Plan
+
+CellValue = str | int | float | datetime | None
+
+
+@dataclass(frozen=True)
+class ExportTable:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[CellValue]]
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+def with_dates(
+    plan: Plan, columns: Sequence[str], rows: Iterable[list[Any]], moments: Sequence[str]
+) -> ExportTable:
+    """In a shop with a calendar, each column of `moments` is repeated as NAME_date."""
+    if plan.shop.start is None:
+        return ExportTable(columns, list(rows))
+    indices = [columns.index(name) for name in moments]
+    return ExportTable(
+        [*columns, *(f"{name}_date" for name in moments)],
+        [row + [None if row[at] is None else to_date(plan.shop, row[at]) for at in indices] for row in rows],
+    )
+
+
+def with_labels(plan: Plan, table: ExportTable) -> ExportTable:
+    """Adds what the shop says about each row's job and machine. It comes last, so no other column moves."""
+    shop = plan.shop
+    labels: dict[str, tuple[str, dict[Any, CellValue]]] = {}
+    if plan.has_products:
+        labels["product"] = "job", {job.name: job.product for job in shop.jobs}
+    if plan.has_priorities:
+        labels["priority"] = "job", {job.name: job.priority for job in shop.jobs}
+    if shop.work_centres:
+        labels["work_centre"] = "machine", {machine.name: machine.member_of for machine in shop.machines}
+    added = {
+        name: (table.columns.index(key), by) for name, (key, by) in labels.items() if key in table.columns
+    }
+    rows = [[*row, *(by.get(row[at]) for at, by in added.values())] for row in table.rows]
+    return ExportTable([*table.columns, *added], rows)
+
+
+def rounded(value: float) -> float:
+    """A sum or difference without the noise of binary fractions."""
+    return round(value, 9) + 0.0
+
+
+def with_columns(table: ExportTable, added: dict[str, list[Any]]) -> ExportTable:
+    """They come last, so no other column moves."""
+    rows = [[*row, *more] for row, *more in zip(table.rows, *added.values(), strict=True)]
+    return ExportTable([*table.columns, *added], rows)
