@@ -9,17 +9,19 @@ from numpy.typing import ArrayLike
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import shop_from_mapping
-from fjsp_mpi.formats.keys import JOB, MACHINE, OPERATION, SHOP, Key
+from fjsp_mpi.formats.keys import JOB, MACHINE, OPERATION, RESOURCE, SHOP, Key
 from fjsp_mpi.model.shop import Shop
 
 Moment = float | date | str
 """A time or, in a shop with a `start`, a date."""
 Window = tuple[Moment, Moment]
+Needs = str | Mapping[str, Any] | Iterable[str | Mapping[str, Any]]
+_DEEPEST = 4  # modes, a mode, its needs, a need, its one_of
 _OPERATION = [key for key in OPERATION if key.name != "outsourced"]  # the choice of method gives that one
 
 
 class ShopBuilder:
-    """Collects machines, products, jobs and setups under the keys of the shop format. `build` validates them.
+    """Collects the parts of a shop under the keys of the shop format. `build` validates them.
 
     A moment is a time or, in a shop with a `start`, a date. Here and in the methods, a keyword that is no
     key of the format raises TypeError at once.
@@ -58,6 +60,7 @@ class ShopBuilder:
         self._head |= _given(objectives=copy.deepcopy(objectives), goal=goal)
         self._head |= _other_keys("ShopBuilder", keys, SHOP)
         self._machines: list[dict[str, Any]] = []
+        self._resources: list[dict[str, Any]] = []
         self._jobs: dict[str, dict[str, Any]] = {}
         self._products: dict[str, dict[str, Any]] = {}
         self._calendars: dict[str, dict[str, Any]] = {}
@@ -71,7 +74,7 @@ class ShopBuilder:
         Parameters
         ----------
         name
-            What `add_machine` calls it.
+            What `add_machine` and `add_resource` call it.
         shifts
             One or more, each like "mon-fri 06:00 to 14:00".
         holidays
@@ -95,6 +98,7 @@ class ShopBuilder:
         downtime: Iterable[Window] = (),
         count: int = 1,
         member_of: str | None = None,
+        cost_rate: float = 0,
         **keys: Any,
     ) -> None:
         """Adds a machine, or a work centre of identical machines.
@@ -113,12 +117,45 @@ class ShopBuilder:
             With 2, "Lathe" is the work centre of the machines "Lathe 1" and "Lathe 2".
         member_of
             The work centre of a single machine. A work centre's name stands for all its machines.
+        cost_rate
+            The cost of one time unit of its work, setups included.
         **keys
             Any other single-valued key of a machine.
         """
         machine = _given(name=name, release=release, calendar=calendar, downtime=_windows(downtime))
-        machine |= _given(count=count, member_of=member_of)
+        machine |= _given(count=count, member_of=member_of, cost_rate=cost_rate)
         self._machines.append(machine | _other_keys("add_machine", keys, MACHINE))
+
+    def add_resource(
+        self,
+        name: str,
+        *,
+        capacity: float = 1,
+        calendar: str | None = None,
+        downtime: Iterable[Window] = (),
+        cost_rate: float = 0,
+        **keys: Any,
+    ) -> None:
+        """Adds an operator, a tool or anything else that operations need beside their machine.
+
+        Parameters
+        ----------
+        name
+            What needs call it.
+        capacity
+            The most of it that can be held at once.
+        calendar
+            The name of the calendar whose shifts it works. With none, it works round the clock.
+        downtime
+            When it is away, as pairs of moments (from, to).
+        cost_rate
+            The cost of holding one of it for one time unit.
+        **keys
+            Any other single-valued key of a resource.
+        """
+        resource = _given(name=name, capacity=capacity, calendar=calendar, downtime=_windows(downtime))
+        resource |= _given(cost_rate=cost_rate)
+        self._resources.append(resource | _other_keys("add_resource", keys, RESOURCE))
 
     def add_product(self, name: str) -> None:
         """Adds a product with an empty route, which `add_operation` and `add_outsourced` fill.
@@ -205,6 +242,8 @@ class ShopBuilder:
         setup_time: float = 0,
         fixed_time: float = 0,
         modes: Iterable[Mapping[str, Any]] | None = None,
+        needs: Needs | None = None,
+        cost: float = 0,
         **keys: Any,
     ) -> None:
         """Appends an operation to the route of a job or a product.
@@ -222,14 +261,19 @@ class ShopBuilder:
         setup
             An attached setup needs the sublot at the machine. A detached one can be done before it arrives.
         interruptible
-            Whether it may pause, setup included, while its machine is closed.
+            Whether it may pause, setup included, while its machine or one of its resources is closed.
         setup_time
             The setup before each sublot, unless it follows another of this operation. It adds to a table's.
         fixed_time
             Processing time per sublot, on top of size x time per unit.
         modes
-            In place of `machines`: mappings with "machine" and "time", and with "setup_time" and
-            "fixed_time" where they differ from the operation's.
+            In place of `machines`: mappings with "machine" and "time", or with "outsourced". Each may have
+            its own "setup_time", "fixed_time", "needs" and "cost".
+        needs
+            The resources that it holds. Each is a name, or a mapping with "resource" or "one_of", and with
+            "amount" and "during" if wanted. The resources may be added later.
+        cost
+            The cost per unit.
         **keys
             Any other single-valued key of an operation.
 
@@ -240,10 +284,20 @@ class ShopBuilder:
         """
         times = dict(machines) if isinstance(machines, Mapping) else machines
         step = _given(machines=times, family=family, lag=lag, setup=setup, interruptible=interruptible)
-        step |= _given(setup_time=setup_time, fixed_time=fixed_time, modes=_modes(modes))
+        step |= _given(setup_time=setup_time, fixed_time=fixed_time, modes=_plain(modes))
+        step |= _given(needs=_plain(needs), cost=cost)
         self._route(job).append(step | _other_keys("add_operation", keys, _OPERATION))
 
-    def add_outsourced(self, job: str, lead_time: float, *, lag: float = 0, **keys: Any) -> None:
+    def add_outsourced(
+        self,
+        job: str,
+        lead_time: float,
+        *,
+        lag: float = 0,
+        needs: Needs | None = None,
+        cost: float = 0,
+        **keys: Any,
+    ) -> None:
         """Appends an operation at a supplier to the route of a job or a product.
 
         Parameters
@@ -254,6 +308,10 @@ class ShopBuilder:
             How long a sublot is away, whatever its size.
         lag
             The wait between the previous operation and this one.
+        needs
+            The resources that it holds for the lead time, as for `add_operation`.
+        cost
+            The supplier's price per unit.
         **keys
             Any other single-valued key of an operation.
 
@@ -262,7 +320,7 @@ class ShopBuilder:
         InputError
             If the job or product has not been added, or the job takes a product's route.
         """
-        others = _other_keys("add_outsourced", keys, _OPERATION)
+        others = _given(needs=_plain(needs), cost=cost) | _other_keys("add_outsourced", keys, _OPERATION)
         self._route(job).append({"outsourced": lead_time, "lag": lag} | others)
 
     def add_setups(
@@ -313,9 +371,8 @@ class ShopBuilder:
             If the shop is not valid. It reports all the problems at once.
         """
         parts = {"machines": self._machines, "jobs": list(self._jobs.values()), "setups": self._setups}
-        return shop_from_mapping(
-            self._head | parts | {"calendars": self._calendars, "products": self._products}
-        )
+        parts |= {"resources": self._resources, "calendars": self._calendars, "products": self._products}
+        return shop_from_mapping(self._head | parts)
 
     def _route(self, job: str) -> list[dict[str, Any]]:
         product = self._jobs.get(job, {}).get("product")
@@ -351,11 +408,19 @@ def _names(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def _modes(modes: Any) -> Any:
-    """Copies, since the caller may fill the same mappings again."""
-    if isinstance(modes, str | Mapping) or not isinstance(modes, Iterable):
-        return copy.copy(modes)
-    return [copy.copy(mode) for mode in modes]
+def _plain(value: Any, depth: int = 0) -> Any:
+    """A copy in dicts and lists, since the caller may fill the same ones again. Sets are sorted, so that
+    ties are broken in the same way in every run."""
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable) or depth > _DEEPEST:
+        return value
+    if isinstance(value, Mapping):
+        return {key: _plain(item, depth + 1) for key, item in value.items()}
+    if getattr(value, "ndim", None) == 0:
+        return value
+    return [
+        _plain(item, depth + 1)
+        for item in (sorted(value, key=str) if isinstance(value, set | frozenset) else value)
+    ]
 
 
 def _windows(windows: Iterable[Any]) -> list[Any]:

@@ -8,7 +8,7 @@ Exits with 0 if the shop is valid, and 2 if it is not.
 import argparse
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from fjsp_mpi.cli._shop_arguments import add_format_argument, add_reading_arguments, read_options
 from fjsp_mpi.errors import InputError
@@ -19,6 +19,7 @@ from fjsp_mpi.formats.schema import schema_text
 from fjsp_mpi.model.bounds import makespan_lower_bound
 from fjsp_mpi.model.hours import weekly_shifts
 from fjsp_mpi.model.objectives import default_objectives
+from fjsp_mpi.model.options import options_of
 from fjsp_mpi.model.ranks import default_ranks, ranks_text
 from fjsp_mpi.model.shop import Operation, Shop
 from fjsp_mpi.plurals import counted
@@ -70,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
     operations = [operation for job in shop.jobs for operation in job.operations]
-    options = [len(operation.machines) for operation in operations if operation.machines]
+    options = [len(dict(operation.machines)) for operation in operations if operation.machines]
     yield "name", shop.name
     counts = {"job": len(shop.jobs), "operation": len(operations), "machine": len(shop.machines)}
     yield "size", ", ".join(counted(count, noun) for noun, count in counts.items())
@@ -91,12 +92,7 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
     if tables := [table for table in shop.setups if table]:
         entries = sum(table.matrix.size for table in {id(table): table for table in tables}.values())
         yield "setups", f"{counted(entries, 'changeover')} on {counted(len(tables), 'machine')}"
-    for label, time_on in (
-        ("setup times", Operation.setup_time_on),
-        ("fixed times", Operation.fixed_time_on),
-    ):
-        if count := sum(any(time_on(each, machine) for machine, _ in each.machines) for each in operations):
-            yield label, counted(count, "operation")
+    yield from _mode_and_resource_facts(shop, operations)
     if shop.subassemblies:
         yield "assemblies", f"{counted(len(shop.subassemblies), 'job')} used as parts"
     if dated := sum(job.due is not None for job in shop.jobs):
@@ -116,19 +112,23 @@ def _facts(shop: Shop) -> Iterator[tuple[str, str]]:
 
 def _calendar_and_replan_facts(shop: Shop) -> Iterator[tuple[str, str]]:
     users = Counter(machine.calendar for machine in shop.machines)
+    staff = Counter(resource.calendar for resource in shop.resources)
     for calendar in shop.calendars:
         hours = sum(end - begin for begin, end in weekly_shifts(calendar)) / 60
-        holidays, machines = (
-            counted(len(calendar.holidays), "holiday"),
-            counted(users[calendar.name], "machine"),
+        holidays = counted(len(calendar.holidays), "holiday")
+        yield (
+            "calendar",
+            f'"{calendar.name}": {hours:.5g} hours a week, {holidays}, {_users(users[calendar.name], staff[calendar.name])}',
         )
-        yield "calendar", f'"{calendar.name}": {hours:.5g} hours a week, {holidays}, {machines}'
-    if shop.calendars and users[None]:
-        yield "no calendar", f"{counted(users[None], 'machine')}, open round the clock"
+    if shop.calendars and users[None] + staff[None]:
+        yield "no calendar", f"{_users(users[None], staff[None])}, open round the clock"
     if shop.calendars and shop.start is None:
         yield "time 0", "a Monday at 00:00, since the shop has no start"
-    if counts := [len(machine.downtime) for machine in shop.machines if machine.downtime]:
-        yield "downtime", f"{counted(sum(counts), 'window')} on {counted(len(counts), 'machine')}"
+    down = [
+        [len(each.downtime) for each in owners if each.downtime] for owners in (shop.machines, shop.resources)
+    ]
+    if any(down):
+        yield "downtime", f"{counted(sum(map(sum, down)), 'window')} on {_users(*map(len, down))}"
     if pausing := sum(operation.interruptible for job in shop.jobs for operation in job.operations):
         yield "may pause", counted(pausing, "operation")
     if cancelled := sum(job.cancelled for job in shop.jobs):
@@ -136,3 +136,36 @@ def _calendar_and_replan_facts(shop: Shop) -> Iterator[tuple[str, str]]:
     if replan := shop.replan:
         rows = f"{counted(len(replan.earlier), 'earlier row')}, {len(replan.fixed):,} fixed"
         yield "replan", f"{rows}, new work from {time_text(shop, replan.now)}"
+
+
+def _mode_and_resource_facts(shop: Shop, operations: Sequence[Operation]) -> Iterator[tuple[str, str]]:
+    uses: Counter[str] = Counter()
+    ways = 0
+    for operation in operations:
+        options = options_of(operation)
+        ways += len({option.mode for option in options})
+        at_home = [option for option in options if option.machine is not None]
+        uses["setup times"] += any(option.setup_time for option in at_home)
+        uses["fixed times"] += any(option.fixed_time for option in at_home)
+        uses["suppliers"] += 0 < len(at_home) < len(options)
+        uses["needs"] += any(option.needs for option in options)
+        uses["costs"] += any(option.cost for option in options)
+    yield from (
+        (label, counted(uses[label], "operation")) for label in ("setup times", "fixed times") if uses[label]
+    )
+    if any(operation.modes for operation in operations):
+        yield "modes", f"{ways:,}, or {ways / len(operations):.2f} per operation"
+    if uses["suppliers"]:
+        yield "suppliers", f"a choice for {counted(uses['suppliers'], 'operation')}"
+    if shop.resources:
+        yield "resources", f"{len(shop.resources):,}, needed by {counted(uses['needs'], 'operation')}"
+    if shop.has_costs:
+        rated = [sum(each.cost_rate > 0 for each in owners) for owners in (shop.machines, shop.resources)]
+        parts = [f"rates on {_users(*rated)}"] * any(rated)
+        parts += [f"per unit on {counted(uses['costs'], 'operation')}"] * (uses["costs"] > 0)
+        yield "costs", ", ".join(parts) or "none that apply"
+
+
+def _users(machines: int, resources: int) -> str:
+    counts = [counted(machines, "machine")] * (machines > 0 or not resources)
+    return " and ".join(counts + [counted(resources, "resource")] * (resources > 0))

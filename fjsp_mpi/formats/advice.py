@@ -1,12 +1,14 @@
 """What is valid in a shop but is probably a mistake."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, hours_advice
 from fjsp_mpi.formats.closed_hours import operation_spot
 from fjsp_mpi.formats.hours_advice import Advice
 from fjsp_mpi.formats.problems import KeyPath, Locate, shown
+from fjsp_mpi.formats.resource_advice import ResourceAdvice
 from fjsp_mpi.model.bounds import earliest_ends
 from fjsp_mpi.model.shop import Shop
 
@@ -23,6 +25,7 @@ def shop_warnings(shop: Shop, locate: Locate | None = None, per_kind: int | None
         _weights_without_due,
         _unsplit_jobs,
         _times_of_outsourced_work,
+        *ResourceAdvice(shop).finders,
         *hours_advice.FINDERS,
     ):
         found = list(find(shop))
@@ -51,7 +54,10 @@ def late_jobs(shop: Shop) -> Iterator[tuple[int, float, float]]:
 
 
 def _unused_machines(shop: Shop) -> Advice:
-    used = {machine for job in shop.jobs for operation in job.operations for machine, _ in operation.machines}
+    used: set[int] = set()
+    for operation in (operation for job in shop.jobs for operation in job.operations):
+        if len(used) < len(shop.machines):
+            used.update(map(itemgetter(0), operation.machines))
     idle_centres = {name for name, members in shop.work_centres.items() if used.isdisjoint(members)}
     for index, machine in enumerate(shop.machines):
         members = shop.work_centres.get(machine.member_of or "", ())
@@ -69,6 +75,7 @@ def _similar_names(shop: Shop) -> Advice:
     paths: dict[str, dict[str, KeyPath]] = {
         "machine": {machine.name: ("machines", index) for index, machine in enumerate(shop.machines)},
         "work centre": {name: ("machines", members[0]) for name, members in shop.work_centres.items()},
+        "resource": {each.name: ("resources", index) for index, each in enumerate(shop.resources)},
         "product": {product.name: ("products", product.name) for product in shop.products},
         "job": {job.name: ("jobs", index) for index, job in enumerate(shop.jobs)},
     }
@@ -85,7 +92,7 @@ def _times_of_outsourced_work(shop: Shop) -> Advice:
     found: dict[KeyPath, str] = {}
     for index, job in enumerate(shop.jobs):
         for position, operation in enumerate(job.operations):
-            if operation.outsourced is not None and (operation.setup_time or operation.fixed_time):
+            if not operation.machines and (operation.setup_time or operation.fixed_time):
                 path, owner = operation_spot(shop, index, position)
                 text = "is outsourced, so setup_time and fixed_time do nothing. Add them to its lead time."
                 found.setdefault(path, f"{owner}: {text}")

@@ -9,7 +9,9 @@ from fjsp_mpi.formats.checker import Checker, Spot
 from fjsp_mpi.formats.closed_hours import HoursReader, check_lengths
 from fjsp_mpi.formats.earlier_plan import check_cancelled, check_fixed, read_replan
 from fjsp_mpi.formats.machine_list import MachineReader
+from fjsp_mpi.formats.modes import ModeReader
 from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
+from fjsp_mpi.formats.resource_list import ResourceReader
 from fjsp_mpi.formats.routes import RouteReader
 from fjsp_mpi.formats.setup_tables import SetupReader
 from fjsp_mpi.formats.shop_objectives import read_objectives
@@ -61,8 +63,12 @@ class _Builder(Checker):
         head["objectives"] = read_objectives(self, entry)
         self.machines = MachineReader(self, self.hours, entry.get("machines"))
         machines = tuple(self.machines.machines)
+        resources = ResourceReader(self, self.hours, self.machines, entry.get("resources"))
+        head["resources"] = resources.resources
         setups = SetupReader(self, self.machines, entry.get("setups"))
-        self.routes = RouteReader(self, self.machines, setups, entry.get("products"))
+        self.routes = RouteReader(
+            self, ModeReader(self, self.machines, resources), setups, entry.get("products")
+        )
         head["products"] = tuple(self.routes.products.values())
         jobs = self._jobs(entry.get("jobs"))
         self._check_cycles(jobs)
@@ -74,8 +80,11 @@ class _Builder(Checker):
         if sum(shop.most_sublots(job) * len(job.operations) for job in jobs) > limits.OPERATIONS:
             excess = limits.excess("operations over all possible sublots", limits.OPERATIONS)
             self.problem(Spot(("jobs",)), f"{excess} Lower max_sublots, or raise min_sublot.")
+        options = sum(len(step.modes or step.machines) for job in jobs for step in job.operations)
+        self.limit(Spot(("jobs",)), limits.ALL_OPTIONS, options, limits.OPTIONS)
         self.count_repeats()
         self.diagnostics.raise_problems()
+        shop = self.routes.numbered(shop)
         for check in (check_fixed, check_lengths):  # each trusts what was checked before it
             check(self, shop)
             self.diagnostics.raise_problems()

@@ -49,7 +49,7 @@ def yaml_typo(key: object, value: object) -> str | None:
 
 
 class Names(NamedTuple):
-    """Of a list of machines or jobs."""
+    """Of a list of machines, resources or jobs."""
 
     names: list[str]
     positions: dict[str, int]
@@ -154,7 +154,7 @@ class Checker:
         index: dict[str, int] = {}
         for position, entry in enumerate(entries):
             spot = Spot((f"{kind}s", position, "name"), f"{kind} {position + 1}")
-            given = entry if kind == "machine" else None
+            given = None if kind == "job" else entry
             name = default = f"{kind[0].upper()}{position + 1}"
             if isinstance(entry, Mapping):
                 given = entry.get("name")

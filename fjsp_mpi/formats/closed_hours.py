@@ -1,6 +1,7 @@
 """Validates calendars and downtime."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from typing import Any
@@ -9,11 +10,13 @@ import numpy as np
 
 from fjsp_mpi.formats import dates, keys, levels, limits, shifts
 from fjsp_mpi.formats.checker import Checker, Spot
-from fjsp_mpi.formats.problems import KeyPath, shown, unknown
+from fjsp_mpi.formats.problems import KeyPath, need_text, shown, unknown
 from fjsp_mpi.formats.values import in_range, is_blank
-from fjsp_mpi.model.hours import MINUTES_PER_WEEK, machine_hours, weekly_shifts
-from fjsp_mpi.model.long_operations import too_long_operations
-from fjsp_mpi.model.shop import Calendar, Operation, Shop, Span
+from fjsp_mpi.model.hours import MINUTES_PER_WEEK, weekly_shifts
+from fjsp_mpi.model.long_operations import Shortfall, impossible_operations, option_fits
+from fjsp_mpi.model.options import options_of
+from fjsp_mpi.model.shop import Calendar, Job, Shop, Span
+from fjsp_mpi.model.teams import SharedShifts
 from fjsp_mpi.model.timing import least_setup, processing_time
 
 _ROUND_THE_CLOCK = [(0, MINUTES_PER_WEEK)]
@@ -37,7 +40,7 @@ class HoursReader:
                 self._calendar(label, entry, spot.at(label))
 
     def downtime(self, given: object, spot: Spot, calendar: str | None, count: int = 1) -> tuple[Span, ...]:
-        """Of each of the `count` machines at `spot`, whose calendar must exist."""
+        """Of a resource, or of each of the `count` machines at `spot`. Its calendar must exist."""
         if calendar is not None and calendar not in self.calendars and not self._failed:
             text = f"unknown calendar {shown(calendar)}. The shop has none, so give this one its shifts."
             if self.calendars or not self.checker.has_strange_keys(Spot()):
@@ -171,22 +174,13 @@ def endless_operations(shop: Shop) -> Iterator[tuple[int, int, str]]:
     """The job, position and machine of work that could pause over more weeks than can be checked."""
     if not shop.calendars or shop.time_unit is None:
         return
-    weeks, most = limits.SHIFT_YEARS * 365.25 / 7, {}
-    for calendar in shop.calendars:
-        if (spans := weekly_shifts(calendar)) != _ROUND_THE_CLOCK:
-            opened = timedelta(minutes=sum(end - begin for begin, end in spans))
-            most[calendar.name] = weeks * (opened / dates.UNITS[shop.time_unit])
+    weeks, shared = limits.SHIFT_YEARS * 365.25 / 7, SharedShifts(shop)
     for index, job in enumerate(shop.jobs):
         for position, operation in enumerate(job.operations):
-            for number, per_unit in operation.machines if operation.interruptible else ():
-                machine = shop.machines[number]
-                if machine.calendar in most:
-                    setup = least_setup(shop, number, operation)
-                    if (
-                        setup + operation.fixed_time_on(number) + job.quantity * per_unit
-                        > most[machine.calendar]
-                    ):
-                        yield index, position, machine.name
+            for option in options_of(operation) if operation.interruptible else ():
+                length = least_setup(shop, operation, option) + processing_time(option, job.quantity)
+                if option.machine is not None and length > weeks * shared.least_per_week(option):
+                    yield index, position, shop.machines[option.machine].name
 
 
 def check_lengths(checker: Checker, shop: Shop) -> None:
@@ -197,32 +191,54 @@ def check_lengths(checker: Checker, shop: Shop) -> None:
         text += " which is the limit. Check its time and the time_unit."
         spot = operation_spot(shop, index, position)
         faults.setdefault(spot.path, (spot, text))
-    too_long = too_long_operations(shop)
-    hours = [each.longest_open for each in machine_hours(shop)] if too_long else []
-    for index, position, needed, longest in too_long:
-        job = shop.jobs[index]
+    impossible = list(impossible_operations(shop))
+    shared = SharedShifts(shop) if impossible else None
+    for index, position, why in impossible:
         spot = operation_spot(shop, index, position)
-        remedies = ["Mark it interruptible"]
-        can_split = job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots)
-        if can_split and _small_sublot_fits(shop, job.operations[position], hours):
-            remedies.append("allow smaller sublots (max_sublots, min_sublot)")
-        text = (
-            f"fits no open period on any of its machines: it needs {needed:.10g} {shop.time_unit} without a"
-            f" break, setup included, where the longest is {longest:.10g}."
-        )
-        faults.setdefault(spot.path, (spot, f"{text} {', '.join(remedies)}, or lengthen the shifts."))
+        if shared and spot.path not in faults:
+            remedy = _remedy(shop, shared, shop.jobs[index], position, why)
+            faults[spot.path] = spot, f"{shortfall_text(shop, why)} {remedy}"
     for spot, text in faults.values():
         checker.problem(spot, text)
 
 
-def _small_sublot_fits(shop: Shop, operation: Operation, longest_open: Sequence[float]) -> bool:
-    """Setups and fixed times do not shrink with the sublot."""
+def shortfall_text(shop: Shop, why: Shortfall) -> str:
+    """What follows the name of an operation that can never run."""
+    length = f"{why.needed:.10g} {shop.time_unit} without a break"
+    if not why.needs:
+        return (
+            f"fits no open period on any of its machines: it needs {length}, setup included,"
+            f" where the longest is {why.longest:.10g}."
+        )
+    machine = [] if why.option.machine is None else [shown(shop.machines[why.option.machine].name)]
+    members = [*machine, *(need_text(shop.resources, need) for need in why.needs)]
+    team = " and ".join(members)
+    together = "are {} together" if len(members) > 1 else "is {}"
+    if why.part == "handover":
+        return (
+            f"can never run: the shifts of {team} leave no place for its setup with its run right after it."
+        )
+    if not why.longest:
+        return f"can never run: {team} {together.format('never open')}."
+    work = f"it needs {length}, setup included" if why.part == "all" else f"its {why.part} needs {length}"
+    return f"can never run: {work}, but {team} {together.format('open')} for at most {why.longest:.10g}."
+
+
+def _remedy(shop: Shop, shared: SharedShifts, job: Job, position: int, why: Shortfall) -> str:
+    operation, remedies = job.operations[position], []
+    setups = [(option, least_setup(shop, operation, option)) for option in options_of(operation)]
+    pausing = replace(operation, interruptible=True)
+    if not operation.interruptible and any(option_fits(shared, pausing, *each, 1.0) for each in setups):
+        remedies.append("mark it interruptible")
+    # Setups and fixed times do not shrink with the sublot.
     size = limits.SMALLEST_QUANTITY if shop.fractional_sublots else 1.0
-    return any(
-        least_setup(shop, option[0], operation) + processing_time(operation, option, size)
-        <= longest_open[option[0]]
-        for option in operation.machines
-    )
+    can_split = job.name not in shop.kept_sizes and (job.quantity > 1 or shop.fractional_sublots)
+    if can_split and any(option_fits(shared, operation, *each, size) for each in setups):
+        remedies.append("allow smaller sublots (max_sublots, min_sublot)")
+    if not remedies and why.needs:
+        remedies.append("change its needs")
+    remedies.append(f"{'or ' * bool(remedies)}{'lengthen' if why.longest else 'move'} the shifts.")
+    return ", ".join(remedies).capitalize()
 
 
 def operation_spot(shop: Shop, job: int, position: int) -> Spot:

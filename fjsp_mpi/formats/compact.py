@@ -23,20 +23,48 @@ def counted_machines(shop: Shop) -> list[tuple[Machine, int]]:
     return entries
 
 
-def named_options(shop: Shop, operation: Operation) -> list[tuple[str, float, Mode]]:
-    """The name, time per unit and mode of each eligible machine, or of each work centre that is whole."""
-    pairs, modes = operation.machines, operation.modes or (_PLAIN_MODE,) * len(operation.machines)
-    options, position = [], 0
-    while position < len(pairs):
-        (index, time), mode = pairs[position], modes[position]
-        name, centre, length = shop.machines[index].name, shop.machines[index].member_of, 1
-        if centre is not None and (members := shop.work_centres[centre])[0] == index:
-            span = slice(position, position + len(members))
-            if pairs[span] == tuple((member, time) for member in members) and set(modes[span]) == {mode}:
-                name, length = centre, len(members)
-        options.append((name, time, mode))
-        position += length
+def listed_options(shop: Shop, operation: Operation) -> list[tuple[int, int]]:
+    """The modes as a file lists them. Each is its first entry in the operation's `modes` or `machines`, and
+    its number of entries, which is above 1 for a whole work centre. Modes keep their numbers."""
+    entries = range(len(operation.modes or operation.machines))
+    numbers = operation.mode_numbers
+    if not numbers and (not shop.work_centres or shop.numbers_modes):
+        return [(entry, 1) for entry in entries]
+    listed, entry = [], 0
+    while entry < len(entries):
+        length = _whole_centre(shop, operation, entry)
+        length = length if len(set(numbers[entry : entry + length])) < 2 else 1
+        listed.append((entry, length))
+        entry += length
+    return sorted(listed, key=lambda pair: numbers[pair[0]]) if numbers else listed
+
+
+def named_options(shop: Shop, operation: Operation) -> list[tuple[str | None, float, Mode]]:
+    """For each of `listed_options`: its machine or work centre (None if outsourced), time and mode."""
+    options: list[tuple[str | None, float, Mode]] = []
+    for entry, length in listed_options(shop, operation):
+        mode = operation.modes[entry] if operation.modes else _PLAIN_MODE
+        if mode.outsourced is not None:
+            options.append((None, 0.0, mode))
+            continue
+        index, time = operation.machines[entry]
+        options.append(
+            (shop.machines[index].member_of if length > 1 else shop.machines[index].name, time, mode)
+        )
     return options
+
+
+def _whole_centre(shop: Shop, operation: Operation, entry: int) -> int:
+    """The size of the work centre whose machines follow from `entry` on, all alike. 1 if there is none."""
+    if entry >= len(operation.machines):
+        return 1
+    index, time = operation.machines[entry]
+    members = shop.work_centres.get(shop.machines[index].member_of or "", ())
+    if members[:1] != (index,):
+        return 1
+    span = slice(entry, entry + len(members))
+    is_whole = operation.machines[span] == tuple((member, time) for member in members)
+    return len(members) if is_whole and len(set(operation.modes[span])) < 2 else 1
 
 
 def named_tables(shop: Shop) -> dict[str, SetupTable]:

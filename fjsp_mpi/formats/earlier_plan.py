@@ -9,6 +9,7 @@ from fjsp_mpi.formats.problems import shown, unknown
 from fjsp_mpi.formats.schedule_rows import TIMES, read_row
 from fjsp_mpi.formats.values import in_range, is_blank
 from fjsp_mpi.model.machine_sequence import close, earlier
+from fjsp_mpi.model.options import options_on
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Job, Replan, Shop
 
@@ -21,7 +22,7 @@ _RANGES = {
 
 
 def read_replan(checker: Checker, given: object) -> Replan | None:
-    """Checks what needs no shop: the rows of `earlier` may name jobs and machines that are gone."""
+    """Checks what needs no shop: `earlier` may name jobs, machines and resources that are gone."""
     spot = Spot(("replan",), "replan")
     known = (*(key.name for key in keys.REPLAN), *_PLANS)
     entry = None if is_blank(given) else checker.mapping(given, spot, known)
@@ -49,6 +50,7 @@ def check_fixed(checker: Checker, shop: Shop) -> None:
     fixed = shop.replan.fixed if shop.replan else ()
     jobs, by_key = {job.name: job for job in shop.jobs}, {row.key: row for row in fixed}
     spots: dict[str, Spot] = {}
+    resources = dict.fromkeys(resource.name for resource in shop.resources)
     for index, row in enumerate(fixed):
         spot = Spot(("replan", "fixed", index), f"fixed work of {row.label}")
         spots.setdefault(row.job, spot.called(f"job {shown(row.job)}"))
@@ -59,6 +61,8 @@ def check_fixed(checker: Checker, shop: Shop) -> None:
             or _sequence_fault(row, by_key.get((row.job, row.sublot, row.operation - 1)))
         ):
             checker.problem(spot, fault)
+        for name in (name for name in row.resources if name not in resources):
+            checker.problem(spot.at("resources"), unknown("resource", name, resources))
     counts = Counter(row.job for row in fixed)
     for job in (job for job in shop.jobs if job.name in counts and not job.cancelled):
         if fault := _sizes_fault(shop, job):
@@ -91,8 +95,9 @@ def _rows(checker: Checker, given: object, spot: Spot, plan: str) -> tuple[Sched
 def _machine_fault(shop: Shop, job: Job, row: ScheduledOperation) -> str | None:
     if row.operation > len(job.operations):
         return f"the job has operations 1 to {len(job.operations)}."
-    eligible = [shop.machines[machine].name for machine, _ in job.operations[row.operation - 1].machines]
-    if not eligible:
+    operation = job.operations[row.operation - 1]
+    eligible = [shop.machines[machine].name for machine in dict(operation.machines)]
+    if not eligible or (row.machine is None and options_on(operation, None)):
         is_bare = row.machine is None and close(row.setup_start, row.start)
         return None if is_bare else "it is outsourced, so it has no machine and no setup."
     if row.machine not in eligible:

@@ -11,16 +11,20 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import keys, limits
+from fjsp_mpi.formats.hdf5_modes import NONE, OWN_VALUES
 from fjsp_mpi.formats.schedule_rows import FIELDS
 from fjsp_mpi.formats.shifts import Minutes
 from fjsp_mpi.model.objectives import DEFINITIONS
 from fjsp_mpi.model.ranks import written_ranks
 
-_MOST_LINKS = limits.OPERATIONS * limits.ELIGIBLE_MACHINES
-COUNTS = {"downtime": "downtime_count", "shifts": "shift_count", "holidays": "holiday_count"}
+COUNTS = {
+    **dict.fromkeys(("downtime", "resource_downtime"), "downtime_count"),
+    **{"shifts": "shift_count", "holidays": "holiday_count"},
+}
 _GROUPS = (
     *("shop", "machines", "jobs", "subassemblies", "operations", "options", "setups"),
     *("calendars", *COUNTS, "replan", "earlier", "fixed", "products", "objectives"),
+    *("resources", "need_lists", "needs", "candidates", "earlier_resources", "fixed_resources"),
 )
 
 
@@ -50,8 +54,14 @@ class ShopReader:
         products = []
         if "products" in self.group:
             products = self.entries("products", (), limits.JOBS, "name", "operation_count")
+        resources = []
+        if "resources" in self.group:
+            resources = self.entries("resources", keys.RESOURCE, limits.RESOURCES, "downtime_count")
+        self.attach_spans("resource_downtime", resources)
         owners = [*jobs, *products]
-        routes = _split_by_count(self.operations(machines), owners, "operation_count")
+        routes = _split_by_count(
+            self.operations(machines, self.need_lists(resources)), owners, "operation_count"
+        )
         for owner, route in zip(owners, routes, strict=True):
             owner["operations"] = route
         parts = _split_by_count(self.named("subassemblies/job", jobs), jobs, "subassembly_count")
@@ -62,31 +72,52 @@ class ShopReader:
         setups = {name: tables[number] for name, number in numbers.items() if number != -1}
         data |= {"calendars": self.calendars(), "replan": self.replan()}
         data |= {"products": _by_name(products, "products"), "objectives": self.objectives()}
-        return data | {"machines": machines, "jobs": jobs, "setups": setups}
+        return data | {"machines": machines, "resources": resources, "jobs": jobs, "setups": setups}
 
-    def operations(self, machines: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    def operations(self, machines: Sequence[dict[str, Any]], lists: dict[int, Any]) -> list[dict[str, Any]]:
         """Those of the jobs, and then those of the products."""
-        operations = self.entries("operations", keys.OPERATION, 2 * limits.OPERATIONS, "option_count")
-        own = [
-            name
-            for name in self.datasets("options", keys.MODE, "machine", "time")
-            if name not in ("machine", "time")
-        ]
-        columns = [self.values(f"options/{name}", _MOST_LINKS) for name in ("time", *own)]
-        options = list(zip(self.named("options/machine", machines), *columns, strict=True))
-        for operation, some in zip(
-            operations, _split_by_count(options, operations, "option_count"), strict=True
-        ):
-            if own and any(value == value for option in some for value in option[2:]):
-                operation["modes"] = [
-                    {"machine": name, "time": time} | {k: v for k, v in zip(own, rest, strict=True) if v == v}
-                    for name, time, *rest in some
-                ]
-            else:
-                operation["machines"] = {option[0]: option[1] for option in some}
-                if len(operation["machines"]) < len(some):
-                    raise ValueError("an operation lists a machine twice")
+        others = ("option_count", "need_list")
+        operations = self.entries("operations", keys.OPERATION, 2 * limits.OPERATIONS, *others)
+        present = self.datasets("options", (), "machine", "time", "whole_centre", "need_list", *OWN_VALUES)
+        most = limits.OPTIONS if len(present) == 2 else limits.OPTIONS_WITH_MODES
+        indices, times = self.values("options/machine", most), self.values("options/time", most)
+        known = {NONE: None} | {index: machine["name"] for index, machine in enumerate(machines)}
+        names = [known[index] for index in indices]
+        own = self.own_values([key for key in present if key in (*OWN_VALUES, "need_list")], lists)
+        whole = self.values("options/whole_centre", most) if "whole_centre" in present else []
+        for position in (position for position, flag in enumerate(whole) if flag):
+            names[position] = machines[indices[position]]["member_of"]
+        columns = (names, times, own or [{}] * len(names), whole or [0] * len(names))
+        if len(set(map(len, columns))) > 1:
+            raise ValueError("the datasets of options differ in length")
+        spans = _split_by_count(range(len(names)), operations, "option_count")
+        for operation, span in zip(operations, spans, strict=True):
+            operation["needs"] = lists[operation.pop("need_list", NONE)]
+            operation |= _ways(*(column[span.start : span.stop] for column in columns))
         return operations
+
+    def own_values(self, names: Sequence[str], lists: dict[int, Any]) -> list[dict[str, Any]]:
+        """For each row of `options`, its mode's keys but for machine and time. Equal rows share a mapping."""
+        columns = [self.values(f"options/{name}", limits.OPTIONS_WITH_MODES) for name in names]
+        rows = list(zip(*([v if v == v else None for v in column] for column in columns), strict=True))
+        distinct = {}
+        for row in set(rows):
+            entry = dict(zip(names, row, strict=True))
+            entry["needs"] = lists[entry.pop("need_list", NONE)]
+            distinct[row] = {key: value for key, value in entry.items() if value is not None}
+        return list(map(distinct.__getitem__, rows))
+
+    def need_lists(self, resources: Sequence[dict[str, Any]]) -> dict[int, Any]:
+        """By number."""
+        if not {"need_lists", "needs", "candidates"} & set(self.group):
+            return {NONE: None}
+        lists = self.entries("need_lists", (), limits.CANDIDATES + 1, "need_count")
+        needs = self.entries("needs", keys.NEED, limits.CANDIDATES, "candidate_count")
+        names = self.named("candidates/resource", resources, limits.CANDIDATES)
+        for need, some in zip(needs, _split_by_count(names, needs, "candidate_count"), strict=True):
+            need["one_of"] = some
+        entries = [need["one_of"][0] if len(need) == len(need["one_of"]) == 1 else need for need in needs]
+        return {NONE: None} | dict(enumerate(_split_by_count(entries, lists, "need_count")))
 
     def objectives(self) -> list[Any]:
         if "objectives" not in self.group:
@@ -112,15 +143,21 @@ class ShopReader:
             ends = zip(*(self.values(f"{name}/{end}", limits.WINDOWS) for end in ("from", "to")), strict=True)
             spans = [Minutes(*span) if name == "shifts" else span for span in ends]
             for owner, some in zip(owners, _split_by_count(spans, owners, COUNTS[name]), strict=True):
-                owner[name] = some
+                owner[name.removeprefix("resource_")] = some
 
     def replan(self) -> dict[str, Any] | None:
         if not {"replan", "earlier", "fixed"} & set(self.group):
             return None
         (entry,) = self.entries("replan", keys.REPLAN, 1)
-        return entry | {
-            plan: self.entries(plan, (), limits.OPERATIONS, *FIELDS) for plan in ("earlier", "fixed")
-        }
+        return entry | {plan: self.rows(plan) for plan in ("earlier", "fixed")}
+
+    def rows(self, plan: str) -> list[dict[str, Any]]:
+        rows = self.entries(plan, (), limits.OPERATIONS, *FIELDS, "mode", "resource_count")
+        if f"{plan}_resources" in self.group or any("resource_count" in row for row in rows):
+            names = self.values(f"{plan}_resources/name", limits.OPERATIONS * limits.NEEDS)
+            for row, some in zip(rows, _split_by_count(names, rows, "resource_count"), strict=True):
+                row["resources"] = some
+        return rows
 
     def datasets(self, name: str, wanted: Sequence[keys.Key], *others: str) -> list[str]:
         present = list(member(self.group, name))
@@ -140,9 +177,9 @@ class ShopReader:
             for row in zip(*columns.values(), strict=True)
         ]
 
-    def named(self, name: str, entries: Sequence[dict[str, Any]]) -> list[str]:
+    def named(self, name: str, entries: Sequence[dict[str, Any]], most: int = limits.OPTIONS) -> list[str]:
         names = {index: entry["name"] for index, entry in enumerate(entries)}
-        return [names[index] for index in self.values(name, _MOST_LINKS)]
+        return [names[index] for index in self.values(name, most)]
 
     def table(self, number: int) -> dict[str, Any]:
         group = member(self.group, f"setups/{number}")
@@ -172,6 +209,16 @@ def _read(dataset: h5py.Dataset, kinds: str) -> NDArray[Any]:
     return np.asarray(dataset[()])
 
 
+def _ways(names: list[Any], times: list[Any], own: list[Any], whole: list[Any]) -> dict[str, Any]:
+    """An operation's `machines` where that form will do, and else its `modes`."""
+    if not any(own) and not any(whole):
+        machines = dict(zip(names, times, strict=True))
+        if len(machines) == len(names):
+            return {"machines": machines}
+    rows = zip(names, times, own, strict=True)
+    return {"modes": [{"machine": name, "time": time, **rest} if name else rest for name, time, rest in rows]}
+
+
 def _by_name(entries: Sequence[dict[str, Any]], what: str) -> dict[str, Any]:
     by_name = {entry.pop("name"): entry for entry in entries}
     if len(by_name) < len(entries):
@@ -179,7 +226,7 @@ def _by_name(entries: Sequence[dict[str, Any]], what: str) -> dict[str, Any]:
     return by_name
 
 
-def _split_by_count(items: list[Any], owners: Sequence[dict[str, Any]], count: str) -> list[list[Any]]:
+def _split_by_count(items: Sequence[Any], owners: Sequence[dict[str, Any]], count: str) -> list[Any]:
     """Slices of `items`, one per owner. Each owner's `count` gives the length, and is removed."""
     counts = [owner.pop(count) for owner in owners]
     if min(counts, default=0) < 0 or sum(counts) != len(items):

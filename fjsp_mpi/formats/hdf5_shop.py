@@ -17,15 +17,17 @@ from numpy.typing import NDArray
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import dates, keys
 from fjsp_mpi.formats.builder import build_shop, dotted
+from fjsp_mpi.formats.collector import collector_paused
 from fjsp_mpi.formats.compact import jobs_to_write
+from fjsp_mpi.formats.hdf5_modes import mode_datasets
 from fjsp_mpi.formats.hdf5_reader import COUNTS, ShopReader, member
 from fjsp_mpi.formats.output import writing
 from fjsp_mpi.formats.problems import Diagnostics
 from fjsp_mpi.formats.schedule_rows import FIELDS
-from fjsp_mpi.model.shop import Mode, Operation, Replan, Shop
+from fjsp_mpi.model.shop import Replan, Shop
 
 VERSION = 2
-"""It adds products, objectives and modes. A shop that version 1 can hold is still written as that."""
+"""It adds products, objectives, modes and resources. A shop that version 1 can hold is written as that."""
 # What h5py raises for a damaged file, and what the wrong kind of object or value in one leads to.
 _DAMAGE = (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError, OverflowError)
 
@@ -56,6 +58,7 @@ def write_shop(group: h5py.Group, shop: Shop) -> None:
     jobs = jobs_to_write(shop)
     routes = [() if job.product else job.operations for job in jobs]
     operations = [step for route in (*routes, *(each.operations for each in shop.products)) for step in route]
+    modes, needs = mode_datasets(shop, operations)
     columns = [
         (name, key, items)
         for name, items, wanted in (
@@ -63,12 +66,19 @@ def write_shop(group: h5py.Group, shop: Shop) -> None:
             ("machines", shop.machines, keys.MACHINE),
             ("jobs", jobs, keys.JOB),
             ("operations", operations, keys.OPERATION),
-            ("options", _modes(operations), keys.MODE),
+            ("resources", shop.resources, keys.RESOURCE),
+            ("needs", needs, keys.NEED),
         )
+        if items or name == "machines"
         for key in keys.to_write(wanted, items)
     ]
-    is_plain = not shop.products and not shop.objectives and all(key.always_written for _, key, _ in columns)
-    group.attrs["shop_version"] = 1 if is_plain else VERSION
+    rows = (*shop.replan.earlier, *shop.replan.fixed) if shop.replan else ()
+    is_new = (
+        *(shop.products, shop.objectives, shop.resources, shop.numbers_modes),
+        *(not key.always_written for _, key, _ in columns),
+        any(row.resources or row.mode is not None for row in rows),
+    )
+    group.attrs["shop_version"] = VERSION if any(is_new) else 1
     for name, key, items in columns:
         _store(group, f"{name}/{key.name}", _column(key, [key.of(item) for item in items]))
     tables = {id(table): table for table in shop.setups if table and table.families}
@@ -78,11 +88,10 @@ def write_shop(group: h5py.Group, shop: Shop) -> None:
         "jobs/operation_count": list(map(len, routes)),
         "jobs/subassembly_count": [len(job.subassemblies) for job in shop.jobs],
         "subassemblies/job": [part for job in shop.jobs for part in job.subassemblies],
-        "operations/option_count": [len(operation.machines) for operation in operations],
-        "options/machine": [machine for operation in operations for machine, _ in operation.machines],
     }.items():
         _store(group, name, np.array(indices, np.int32))
-    _store(group, "options/time", np.array([time for o in operations for _, time in o.machines], np.float64))
+    for name, array in modes.items():
+        _store(group, name, array)
     for number, table in enumerate(tables.values()):
         _store(group, f"setups/{number}/families", _texts(table.families))
         _store(group, f"setups/{number}/initial", table.initial)
@@ -98,6 +107,7 @@ def write_shop(group: h5py.Group, shop: Shop) -> None:
         _write_replan(group, shop.replan)
 
 
+@collector_paused()
 def read_shop(group: h5py.Group) -> Shop:
     """Validates what it reads, like every other reader."""
     location = f"{group.file.filename}:{group.name}"
@@ -115,13 +125,6 @@ def read_shop(group: h5py.Group) -> Shop:
     return build_shop(data, lambda path: f"{location} {dotted(path)}".rstrip(), Diagnostics())
 
 
-def _modes(operations: Sequence[Operation]) -> list[Mode]:
-    """One for each eligible machine of each operation, or none if no operation has modes."""
-    if not any(operation.modes for operation in operations):
-        return []
-    return [mode for step in operations for mode in step.modes or [Mode()] * len(step.machines)]
-
-
 def _write_objectives(group: h5py.Group, shop: Shop) -> None:
     rows = [(number, *pair) for number, rank in enumerate(shop.objectives) for pair in rank]
     numbers, names, weights = zip(*rows, strict=True)
@@ -133,6 +136,7 @@ def _write_objectives(group: h5py.Group, shop: Shop) -> None:
 def _write_hours(group: h5py.Group, shop: Shop) -> None:
     lists = {
         "downtime": ("machines", [machine.downtime for machine in shop.machines]),
+        "resource_downtime": ("resources", [resource.downtime for resource in shop.resources]),
         "shifts": ("calendars", [calendar.shifts for calendar in shop.calendars]),
         "holidays": ("calendars", [calendar.holidays for calendar in shop.calendars]),
     }
@@ -157,6 +161,11 @@ def _write_replan(group: h5py.Group, replan: Replan) -> None:
             else:
                 kind = np.int64 if name in ("sublot", "operation") else np.float64
                 _store(group, f"{plan}/{name}", np.array(values, kind))
+        if any(row.mode is not None for row in rows):
+            _store(group, f"{plan}/mode", np.array([row.mode or math.nan for row in rows], np.float64))
+        if names := [name for row in rows for name in row.resources]:
+            _store(group, f"{plan}/resource_count", np.array([len(row.resources) for row in rows], np.int32))
+            _store(group, f"{plan}_resources/name", _texts(names))
 
 
 def _store(group: h5py.Group, name: str, array: NDArray[Any]) -> None:

@@ -1,16 +1,20 @@
 """What is valid in a shop's hours and fixed work, but is probably a mistake."""
 
-import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from fjsp_mpi.formats.closed_hours import operation_spot
 from fjsp_mpi.formats.compact import counted_machines
 from fjsp_mpi.formats.problems import KeyPath, shown
 from fjsp_mpi.formats.shifts import DAY, clock_text
-from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.long_operations import option_fits
 from fjsp_mpi.model.machine_sequence import earlier, fixed_sequences, last_fixed_operations
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.options import Option, options_of
+from fjsp_mpi.model.shop import Operation, Shop
+from fjsp_mpi.model.teams import SharedShifts, can_be_met
 from fjsp_mpi.model.timing import least_setup, processing_time
 
 Advice = Iterator[tuple[KeyPath, str]]
@@ -18,9 +22,10 @@ _LONGEST_NIGHT = 16 * 60  # two shifts as one
 
 
 def unused_calendars(shop: Shop) -> Advice:
-    used = {machine.calendar for machine in shop.machines}
+    used = {each.calendar for owners in (shop.machines, shop.resources) for each in owners}
     for name in (calendar.name for calendar in shop.calendars if calendar.name not in used):
-        text = "no machine works it. Give it as the calendar of those that do."
+        users = "machine or resource" if shop.resources else "machine"
+        text = f"no {users} works it. Give it as the calendar of those that do."
         yield ("calendars", name), f"calendar {shown(name)}: {text}"
 
 
@@ -43,6 +48,9 @@ def empty_windows(shop: Shop) -> Advice:
         if any(begin == end for begin, end in machine.downtime):
             yield ("machines", index, "downtime"), f"machine {shown(machine.name)}: some downtime {text}"
         index += count
+    for index, resource in enumerate(shop.resources):
+        if any(begin == end for begin, end in resource.downtime):
+            yield ("resources", index, "downtime"), f"resource {shown(resource.name)}: some downtime {text}"
     for calendar in shop.calendars:
         if any(begin == end for begin, end in calendar.holidays):
             yield (
@@ -52,26 +60,55 @@ def empty_windows(shop: Shop) -> Advice:
 
 
 def too_short_open_periods(shop: Shop) -> Advice:
-    """Eligible machines that are never open long enough for an operation, even in its smallest sublot."""
-    longest = [hours.longest_open for hours in machine_hours(shop)] if shop.calendars else []
-    if all(map(math.isinf, longest)):
+    """Machines, modes and resources that are never open long enough, even for the smallest sublot."""
+    if not shop.calendars or not (shared := SharedShifts(shop)).has_shifts:
         return
-    set_up_for, seen = last_fixed_operations(shop), set()
+    set_up_for, found = last_fixed_operations(shop), dict[tuple[KeyPath, str], str]()
     for index, job in enumerate(shop.jobs):
-        size = shop.smallest_sublot(job) if shop.most_sublots(job) > 1 else job.quantity
+        is_split = shop.most_sublots(job) > 1
+        size = shop.smallest_sublot(job) if is_split else job.quantity
         for position, operation in enumerate(() if job.cancelled else job.operations):
-            for machine, per_unit in () if operation.interruptible else operation.machines:
-                needed = least_setup(shop, machine, operation) + processing_time(
-                    operation, (machine, per_unit), size
+            options = options_of(operation)
+            if all(not each.needs and _is_short(shop, shared, operation, each, size) for each in options):
+                continue
+            on_machine = Counter(option.machine for option in options)
+            for option in options:
+                # Another sublot may have done the operation's own setup, in another mode or with other people.
+                is_shared = is_split and (on_machine[option.machine] > 1 or bool(option.needs))
+                is_done = is_shared or set_up_for.get(-1 if option.machine is None else option.machine) == (
+                    job.name,
+                    position + 1,
                 )
-                if set_up_for.get(machine) == (job.name, position + 1):
-                    needed -= operation.setup_time_on(machine)
-                if earlier(longest[machine], needed):
-                    name, (path, owner) = shop.machines[machine].name, operation_spot(shop, index, position)
-                    if (path, machine) not in seen:  # the jobs of a product share their operations
-                        seen.add((path, machine))
-                        text = f"fits no open period of {shown(name)}, so it will never run there."
-                        yield (*path, "machines", name), f"{owner}: {text}"
+                setup = least_setup(shop, operation, option) - option.setup_time * is_done
+                fits = partial(option_fits, shared, operation, setup=setup, size=size)
+                for steps, text in _never_open(shop, option, fits, on_machine[option.machine] == 1):
+                    path, owner = operation_spot(shop, index, position)
+                    steps = steps if "machines" in steps or operation.modes else ("needs",)
+                    found.setdefault(((*path, *steps), text), owner)  # jobs may share a product
+    yield from ((path, f"{owner}: {text}") for (path, text), owner in found.items())
+
+
+def _is_short(shop: Shop, shared: SharedShifts, operation: Operation, option: Option, size: float) -> bool:
+    length = least_setup(shop, operation, option) + processing_time(option, size)
+    return operation.interruptible or length <= shared.longest(option.machine, ())
+
+
+def _never_open(shop: Shop, option: Option, fits: Callable[[Option], bool], is_alone: bool) -> Advice:
+    """`is_alone`: whether it is the only mode on its machine."""
+    name = "" if option.machine is None else shop.machines[option.machine].name
+    mode, where = ("modes", option.mode - 1), f" on {shown(name)}" if name else ""
+    if fits(option):
+        for position, need in enumerate(option.needs):
+            for index in need.one_of if len(need.one_of) > 1 else ():
+                resource, chosen = shop.resources[index], replace(need, one_of=(index,))
+                needs = (*option.needs[:position], chosen, *option.needs[position + 1 :])
+                # Capacity alone is no matter of hours, and has its own warning.
+                if not fits(option._replace(needs=needs)) and can_be_met(needs, shop.resources):
+                    yield mode, f"the shifts leave {shown(resource.name)} no time to do it{where}."
+    elif is_alone and name and not fits(option._replace(needs=())):
+        yield ("machines", name), f"fits no open period of {shown(name)}, so it will never run there."
+    else:
+        yield mode, f"the shifts leave no time for mode {option.mode}{where}, so it will never run that way."
 
 
 def overlapping_fixed_work(shop: Shop) -> Advice:

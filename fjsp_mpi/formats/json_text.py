@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from fjsp_mpi.errors import InputError
@@ -13,6 +13,7 @@ from fjsp_mpi.formats.text import line_at
 _GAP = re.compile(r"[\s,:]*")
 _BRACKET_OR_STRING = re.compile(r'[\[\]{}]|"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _DECODER = json.JSONDecoder()
+_SHORT_LISTS = frozenset({"needs", "resources"})
 
 
 class JsonText:
@@ -108,8 +109,12 @@ class JsonText:
 
 
 def json_lines(value: Any, indent: str = "", prefix: str = "", end: str = "") -> Iterator[str]:
-    """Indented JSON in which an operation, a schedule row or a matrix row keeps to one line."""
-    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    """Indented JSON in which an operation, a mode, a schedule row or a matrix row keeps to one line."""
+    items: Iterable[Any] = (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    )
+    if indent and isinstance(value, dict) and not _SHORT_LISTS.isdisjoint(value):
+        items = [item for key, item in value.items() if key not in _SHORT_LISTS]
     kinds = set(map(type, items))
     if indent and list not in kinds and not (dict in kinds and (isinstance(value, list) or len(indent) < 3)):
         yield f"{indent}{prefix}{json.dumps(value, ensure_ascii=False)}{end}"

@@ -1,4 +1,4 @@
-"""The single-valued keys of a shop, its machines, jobs and operations.
+"""The single-valued keys of a shop, its machines, resources, jobs and operations.
 
 A key is a field of the model's dataclass, which gives its default, and a `Key` here. Validation, every
 file format, the template's guide, the JSON Schema, `ShopBuilder` and the manual's tables follow from that.
@@ -11,7 +11,7 @@ from typing import Any, Literal
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.dates import UNITS
 from fjsp_mpi.model.ranks import GOALS
-from fjsp_mpi.model.shop import Job, Machine, Mode, Operation, Replan, Shop
+from fjsp_mpi.model.shop import Job, Machine, Mode, Need, Operation, Replan, Resource, Shop
 
 Kind = Literal["name", "choice", "switch", "date", "duration", "moment", "amount", "count", "number"]
 """A name is one line of text, and a switch is true or false. A moment is a time or, in a shop with a start,
@@ -34,6 +34,8 @@ _ALWAYS_WRITTEN = {
     Job: "name quantity max_sublots min_sublot release due earliness_weight tardiness_weight cancelled",
     Operation: "outsourced family lag setup interruptible",
     Mode: "",
+    Resource: "name",
+    Need: "",
     Replan: "now machine_change",
 }
 
@@ -162,6 +164,26 @@ MACHINE = _declare(
         "Its work centre. An operation that names a work centre can run on any of its machines.",
         remark="See [work centres](#work-centres).",
     ),
+    Key("cost_rate", "number", "The cost of one time unit of its work.", remark="See [costs](#costs)."),
+)
+
+RESOURCE = _declare(
+    Resource,
+    Key(
+        "name",
+        "name",
+        "The name of an operator, a tool or the like.",
+        remark="Default: `R1`, `R2` and so on.",
+        headings=("resource", "resource name", "resource id"),
+    ),
+    Key("capacity", "amount", "How much of it there is: the most that can be held at once."),
+    Key(
+        "calendar",
+        "name",
+        "The calendar whose shifts it works. Default: round the clock.",
+        headings=("shift calendar", "shift pattern"),
+    ),
+    Key("cost_rate", "number", "The cost of holding one of it for one time unit."),
 )
 
 JOB: tuple[Key, ...] = _declare(
@@ -228,7 +250,7 @@ OPERATION = _declare(
     Key(
         "interruptible",
         "switch",
-        "Whether it may pause, setup included, while its machine is closed.",
+        "Whether it may pause, setup included, while its machine or one of its resources is closed.",
         remark="See [closed periods and pauses](#closed-periods-and-pauses).",
         headings=("interruptable", "can pause", "resumable"),
     ),
@@ -238,12 +260,25 @@ OPERATION = _declare(
         "Setup before each sublot, unless it follows another of this operation. It adds to a setup table's.",
     ),
     Key("fixed_time", "duration", "Processing time per sublot, on top of size x time per unit."),
+    Key("cost", "number", "The cost per unit, also when outsourced.", remark="See [costs](#costs)."),
 )
 
 MODE = _declare(
     Mode,
-    Key("setup_time", "duration", "In place of the operation's setup_time, on this machine."),
-    Key("fixed_time", "duration", "In place of the operation's fixed_time, on this machine."),
+    Key("setup_time", "duration", "In place of the operation's setup_time, in this mode."),
+    Key("fixed_time", "duration", "In place of the operation's fixed_time, in this mode."),
+    Key("cost", "number", "In place of the operation's cost per unit, in this mode."),
+)
+
+NEED = _declare(
+    Need,
+    Key("amount", "amount", "How much of the resource is held."),
+    Key(
+        "during",
+        "choice",
+        "Whether it is held for the setup and the run, or for only one of them.",
+        choices=("all", "setup", "run"),
+    ),
 )
 
 REPLAN = _declare(

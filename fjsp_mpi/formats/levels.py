@@ -15,23 +15,27 @@ def _level(declared: Sequence[keys.Key], *others: str) -> tuple[str, ...]:
 
 SHOP = _level(
     keys.SHOP,
-    *("objectives", "calendars", "machines", "products", "jobs", "setups", "replan"),
+    *("objectives", "calendars", "machines", "resources", "products", "jobs", "setups", "replan"),
     *(keys.DATE_ORDER.name, "$schema"),
 )
 MACHINE = _level(keys.MACHINE, keys.COUNT.name, "downtime")
+RESOURCE = _level(keys.RESOURCE, "downtime")
 PRODUCT = ("operations",)
 JOB = _level(keys.JOB, "subassemblies", "operations")
-OPERATION = ("machines", "modes", *_level(keys.OPERATION))
-MODE = ("machine", "time", *_level(keys.MODE), "outsourced")
+OPERATION = ("machines", "modes", *_level(keys.OPERATION), "needs")
+MODE = ("machine", "time", *_level(keys.MODE), "needs", "outsourced")
+NEED = ("resource", "one_of", *_level(keys.NEED))
 CALENDAR = ("shifts", "holidays")
 SETUP_TABLE = ("families", "initial", "matrix")
 _LEVELS: dict[tuple[str, ...], str] = {
     SHOP: "the shop",
     MACHINE: "a machine",
+    RESOURCE: "a resource",
     PRODUCT: "a product",
     JOB: "a job",
     OPERATION: "an operation",
     MODE: "a mode",
+    NEED: "a need",
     CALENDAR: "a calendar",
     SETUP_TABLE: "a setup table",
 }
@@ -43,11 +47,7 @@ NOT_SUPPORTED = {
     "pinned_at": "A pinned start",
     "routes": "A choice of routes",
     "batch_capacity": "Batching",
-    "resources": "An operator or a tool",
-    "needs": "A need for an operator or a tool",
     "transport": "Transport between machines",
-    "cost": "A cost",
-    "cost_rate": "A cost",
 }
 _OTHER_NAMES = {
     "max_wait": "max_lag max_time_lag max_delay max_gap max_wait_time max_waiting_time lag_max no_wait",
@@ -63,6 +63,23 @@ _OTHER_NAMES = {
 _KEY_OF = {
     name.replace("_", ""): key for key, names in _OTHER_NAMES.items() for name in (key, *names.split())
 }
+_STAFF = "resource resources operator operators worker workers tool tools staff"
+_OF_WORK = {"needs": f"{_STAFF} requires", "cost": "price unitcost costperunit"}
+_LOCAL_NAMES: dict[tuple[str, ...], dict[str, str]] = {
+    SHOP: {"resources": _STAFF},
+    MACHINE: {"cost_rate": "cost rate"},
+    RESOURCE: {"capacity": "count amount quantity qty", "cost_rate": "cost rate wage"},
+    OPERATION: _OF_WORK,
+    MODE: _OF_WORK,
+    NEED: {"resource": "name", "one_of": "anyof either", "amount": "count quantity qty", "during": "when"},
+}
+"""Other names that lead to a key at one level only."""
+_LOCAL_KEY_OF = {
+    (level, name): key
+    for level, others in _LOCAL_NAMES.items()
+    for key, names in others.items()
+    for name in names.split()
+}
 MACHINES_FORM = "Give each machine with its time, as in machines: {Saw: 2}."
 _SUBLOT_LIMITS = ("maxsublotsize", "maxlotsize", "minsublots", "minsublotcount")
 _MACHINE_AND_TIME = ("machine", "time", "duration", "runtime", "processingtime", "cycletime")
@@ -71,6 +88,7 @@ _RIVALS: dict[tuple[str, ...], tuple[str, ...]] = {
     JOB: ("product", "operations"),
     OPERATION: ("machines", "modes", "outsourced"),
     MODE: ("machine", "outsourced"),
+    NEED: ("resource", "one_of"),
 }
 """Keys that exclude each other."""
 
@@ -89,7 +107,7 @@ def key_hint(key: str, entry: Mapping[Any, Any], known: Sequence[str]) -> Hint:
     """What follows "unknown key KEY." It offers no key that `entry` has, or that one of its keys excludes."""
     level = _LEVELS.get(tuple(known))
     plain = re.sub(r"[\W_]", "", key.casefold()).replace("maximum", "max").replace("minimum", "min")
-    name = _KEY_OF.get(plain, key) if level else key
+    name = _LOCAL_KEY_OF.get((tuple(known), plain)) or (_KEY_OF.get(plain, key) if level else key)
     if level and name not in known and (text := _explanation(key, name, plain, entry[key], known)):
         return Hint(text)
     rivals = _RIVALS.get(tuple(known), ())
@@ -118,6 +136,8 @@ def _explanation(key: str, name: str, plain: str, value: object, known: Sequence
         return f"{NOT_SUPPORTED[planned]}{'' if key == planned else f' ({planned})'} is not supported yet."
     if known == JOB and plain in _SUBLOT_LIMITS:
         return "Sublots have only a largest number (max_sublots) and a smallest size (min_sublot)."
+    if known == MACHINE and plain == "capacity":
+        return "A machine does one thing at a time. For several identical ones, use count."
     if known == OPERATION and plain in _MACHINE_AND_TIME and not isinstance(value, Mapping):
         return MACHINES_FORM
     return None

@@ -1,7 +1,13 @@
 """The most that the readers accept. docs/limits.md states each of these."""
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.model.limits import MOST_GENES, MOST_MACHINES, MOST_OPTIONS_PER_OPERATION
+from fjsp_mpi.model.limits import (
+    MOST_GENES,
+    MOST_MACHINES,
+    MOST_NEEDS,
+    MOST_OPTIONS_PER_OPERATION,
+    MOST_RESOURCES,
+)
 
 FILE_BYTES = 256 * 2**20
 UNPACKED_WORKBOOK_BYTES = 256 * 2**20
@@ -19,6 +25,15 @@ PROBLEMS = 500
 JOBS = OPERATIONS = MOST_GENES
 MACHINES = MOST_MACHINES
 ELIGIBLE_MACHINES = MOST_OPTIONS_PER_OPERATION
+OPTIONS = 20_000_000
+"""Modes over all operations, once for each machine of a work centre and each job of a product."""
+OPTIONS_WITH_MODES = 5_000_000
+"""The same with a product counted once, where one word can stand for many machines or `modes` are listed."""
+ALL_OPTIONS = "eligible machines and modes over all operations"
+RESOURCES = MOST_RESOURCES
+NEEDS = MOST_NEEDS
+CANDIDATES = 5_000_000
+"""Resources named in all distinct lists of needs."""
 SETUP_ENTRIES = 100_000_000
 NAME_LENGTH = 200
 WINDOWS = 100_000

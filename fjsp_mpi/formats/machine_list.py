@@ -1,6 +1,6 @@
 """Validates the `machines` of a shop given as plain data, and knows what their names stand for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from fjsp_mpi.formats import keys, levels, limits
@@ -29,6 +29,7 @@ class MachineReader:
         self.indices: dict[str, list[int]] = {}
         self.work_centres: dict[str, list[int]] = {}
         self.has_clashes = False
+        self.resource_names: Container[str] = ()
         spot = Spot(("machines",))
         entries = checker.sequence(given, spot, "machines")
         if given is None:
@@ -60,7 +61,14 @@ class MachineReader:
             return None
         return f"machine {shown(name)} is named both alone and through its work centre {shown(centre)}."
 
+    def kind_and_location(self, name: str) -> tuple[str, str]:
+        return "work centre" if name in self.work_centres else "machine", self._location(
+            self.indices[name][0]
+        )
+
     def _unknown(self, name: str, taken: Iterable[object]) -> str:
+        if name in self.resource_names:
+            return f'{shown(name)} is a resource, not a machine. An operation lists it under "needs".'
         used = {index for other in taken for index in self.indices.get(str(other), ())}
         refused = [other for other, some in self.indices.items() if not used.isdisjoint(some)]
         return unknown("machine", name, self.indices, refused)

@@ -22,7 +22,9 @@ from fjsp_mpi.model.shop import (
     Job,
     Machine,
     Mode,
+    Need,
     Operation,
+    Resource,
     SetupTable,
     Shop,
     Span,
@@ -47,6 +49,8 @@ def shop_to_mapping(shop: Shop) -> dict[str, Any]:
     if shop.calendars:
         data["calendars"] = {calendar.name: _calendar(shop, calendar) for calendar in shop.calendars}
     data["machines"] = [_machine(shop, machine, count) for machine, count in compact.counted_machines(shop)]
+    if shop.resources:
+        data["resources"] = [_resource(shop, resource) for resource in shop.resources]
     if shop.products:
         data["products"] = {
             product.name: {"operations": _route(shop, product.name, product.operations)}
@@ -92,6 +96,10 @@ def written_window(shop: Shop, window: Span) -> list[Any]:
     return ends
 
 
+def written_needs(shop: Shop, needs: Sequence[Need]) -> list[dict[str, Any] | str]:
+    return [_need(shop, need) for need in needs]
+
+
 def plain_times(times: NDArray[Any]) -> list[Any]:
     values: list[Any] = times.tolist()
     if times.dtype.kind == "u":
@@ -131,6 +139,11 @@ def _machine(shop: Shop, machine: Machine, count: int) -> dict[str, Any] | str:
     return entry if len(entry) > 1 else machine.name
 
 
+def _resource(shop: Shop, resource: Resource) -> dict[str, Any] | str:
+    entry = _entry(shop, resource, keys.RESOURCE) | _windows(shop, "downtime", resource.downtime)
+    return entry if len(entry) > 1 else resource.name
+
+
 def _job(shop: Shop, job: Job) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": job.name} | ({"product": job.product} if job.product else {})
     entry |= _entry(shop, job, keys.JOB)
@@ -150,17 +163,34 @@ def _operation(shop: Shop, operation: Operation, family: str) -> dict[str, Any]:
     options = compact.named_options(shop, operation)
     entry: dict[str, Any] = {}
     if operation.modes:
-        entry["modes"] = [_mode(shop, *option) for option in options]
+        distinct = {id(mode): mode for mode in operation.modes}
+        own = {key: _entry(shop, mode, keys.MODE) for key, mode in distinct.items()}
+        entry["modes"] = [_mode(shop, name, time, mode, own[id(mode)]) for name, time, mode in options]
     elif options:
         entry["machines"] = {name: tidy(time) for name, time, _ in options}
     entry |= _entry(shop, operation, keys.OPERATION)
     if operation.family == family:
         del entry["family"]
+    if operation.needs:
+        entry["needs"] = written_needs(shop, operation.needs)
     return entry
 
 
-def _mode(shop: Shop, machine: str, time: float, mode: Mode) -> dict[str, Any]:
-    return {"machine": machine, "time": tidy(time)} | _entry(shop, mode, keys.MODE)
+def _mode(shop: Shop, machine: str | None, time: float, mode: Mode, own: Mapping[str, Any]) -> dict[str, Any]:
+    if mode.outsourced is None:
+        entry = {"machine": machine, "time": tidy(time), **own}
+    else:
+        entry = {"outsourced": tidy(mode.outsourced), **own}
+    if mode.needs is not None:
+        entry["needs"] = written_needs(shop, mode.needs)
+    return entry
+
+
+def _need(shop: Shop, need: Need) -> dict[str, Any] | str:
+    names = [shop.resources[index].name for index in need.one_of]
+    if len(names) == 1 and need.amount == 1 and need.during == "all":
+        return names[0]
+    return ({"resource": names[0]} if len(names) == 1 else {"one_of": names}) | _entry(shop, need, keys.NEED)
 
 
 def _table(table: SetupTable) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fjsp_mpi.errors import InputError, suggestion
 from fjsp_mpi.formats import limits
+from fjsp_mpi.model.shop import Need, Resource
 
 KeyPath = tuple[str | int, ...]
 """The keys and list indices that lead to a value, such as ("jobs", 0, "due")."""
@@ -77,3 +78,9 @@ def unknown(what: str, name: object, known: Iterable[str], taken: Iterable[str] 
     """`taken` are the known names that would be refused here, such as those given already."""
     # Looking for the nearest name is slow, so a huge shop offers only its first ones.
     return f"unknown {what} {shown(name)}. {suggestion(str(name)[:80], islice(known, 1000), taken)}"
+
+
+def need_text(resources: Sequence[Resource], need: Need) -> str:
+    """`"Setter"`, or `one of "Ann", "Ben"`."""
+    names = [shown(resources[index].name) for index in need.one_of[:5]] + ["..."] * (len(need.one_of) > 5)
+    return f"one of {', '.join(names)}" if len(names) > 1 else names[0]

@@ -39,11 +39,13 @@ def shop_schema() -> dict[str, Any]:
     )
     machine = _object((*keys.MACHINE, keys.COUNT), downtime=_windows("When the machine cannot work."))
     machine["properties"]["count"]["maximum"] = limits.MACHINES
+    resource = _object(keys.RESOURCE, downtime=_windows("When the resource is away."))
     shop = _object(
         (*keys.SHOP, keys.DATE_ORDER),
         "machines",
         "jobs",
         machines=_list({"anyOf": [_NAME, machine]}, "Each is a name or a mapping."),
+        resources=_list({"anyOf": [_NAME, resource]}, "Operators, tools and the like: names or mappings."),
         jobs=_list(job, "The work to schedule.") | {"minItems": 1},
         setups={
             "type": "object",
@@ -68,7 +70,8 @@ def shop_schema() -> dict[str, Any]:
         "dependentRequired": {"start": ["time_unit"], "calendars": ["time_unit"]},
         "not": {"required": ["objectives", "goal"]},
     }
-    return head | shop | rules | {"$defs": {"operation": _operation(), "objectives": _objectives()}}
+    parts = {"operation": _operation(), "needs": _needs(), "objectives": _objectives()}
+    return head | shop | rules | {"$defs": parts}
 
 
 def _operation() -> dict[str, Any]:
@@ -78,16 +81,25 @@ def _operation() -> dict[str, Any]:
         "minProperties": 1,
         "description": "Time per unit on each eligible machine or work centre.",
     }
-    in_house = _object((keys.TIME, *keys.MODE), "machine", machine=_NAME)
+    needs = {"$ref": "#/$defs/needs"}
+    in_house = _object((keys.TIME, *keys.MODE), "machine", machine=_NAME, needs=needs)
     in_house["anyOf"] = [{"required": ["time"]}, {"required": ["fixed_time"]}]
-    outsourced = _object([keys.named(keys.OPERATION, "outsourced")], "outsourced")
+    bought = [keys.named(keys.OPERATION, "outsourced"), keys.named(keys.MODE, "cost")]
+    outsourced = _object(bought, "outsourced", needs=needs)
     modes = {
         "type": "array",
         "minItems": 1,
-        "anyOf": [{"items": in_house}, {"items": outsourced, "maxItems": 1}],
+        "items": {"anyOf": [in_house, outsourced]},
         "description": "The ways to run it, of which each sublot takes one.",
     }
-    return _object(keys.OPERATION, machines=times, modes=modes) | _one_of("machines", "modes", "outsourced")
+    operation = _object(keys.OPERATION, machines=times, modes=modes, needs=needs)
+    return operation | _one_of("machines", "modes", "outsourced")
+
+
+def _needs() -> dict[str, Any]:
+    choice = _list(_NAME, "Resources, of which any one will do.") | {"minItems": 1, "uniqueItems": True}
+    need = _object(keys.NEED, resource=_NAME, one_of=choice) | _one_of("resource", "one_of")
+    return _one_or_more([_NAME, need], "The resources that it holds.") | {"maxItems": limits.NEEDS}
 
 
 def _objectives() -> dict[str, Any]:
@@ -131,6 +143,7 @@ def _replan() -> dict[str, Any]:
     optional = {"machine": {"type": ["string", "integer", "null"]}} | {
         name: {"type": "string"} for name in DATES
     }
+    optional |= {"resources": _list(_NAME, "One for each need, in order."), "mode": count}
     row = _object((), *fields, **fields, **optional)
     return _object(
         keys.REPLAN,

@@ -179,7 +179,7 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
 
 
 def yaml_lines(data: Mapping[str, Any]) -> Iterator[str]:
-    """A shop's mapping, with one line per operation and matrix row, and an alias for a shared table."""
+    """A shop's mapping, with one line per operation, mode and matrix row, and an alias for a shared table."""
     for key, value in data.items():
         if key == "setups":
             yield from _setup_lines(value)
@@ -202,7 +202,7 @@ def yaml_lines(data: Mapping[str, Any]) -> Iterator[str]:
                 for position, (name, item) in enumerate(job.items()):
                     yield from _block("    " if position else "  - ", name, item, name == "operations")
         else:
-            yield from _block("", key, value, key == "machines")
+            yield from _block("", key, value, key in ("machines", "resources"))
 
 
 def _setup_lines(setups: Mapping[str, Any]) -> Iterator[str]:
@@ -222,7 +222,13 @@ def _setup_lines(setups: Mapping[str, Any]) -> Iterator[str]:
 def _block(indent: str, key: str, value: Any, one_per_line: bool) -> Iterator[str]:
     if one_per_line and value:
         yield f"{indent}{key}:"
-        yield from (f"{' ' * len(indent)}  - {_flow(item)}" for item in value)
+        margin = " " * len(indent)
+        for item in value:
+            if key == "operations" and len(item.get("modes", ())) > 1:
+                for position, (name, part) in enumerate(item.items()):
+                    yield from _block(margin + ("    " if position else "  - "), name, part, name == "modes")
+            else:
+                yield f"{margin}  - {_flow(item)}"
     else:
         yield f"{indent}{key}: {_flow(value)}"
 

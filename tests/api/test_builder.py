@@ -5,8 +5,8 @@ import pytest
 
 import fjsp_mpi
 from fjsp_mpi import InputError, ShopBuilder
-from fjsp_mpi.model.shop import Calendar, Machine
-from tests.shops import random_shop
+from fjsp_mpi.model.shop import Calendar, Machine, Need
+from tests.shops import random_shop, staffed_shop
 
 
 def rebuilt(shop):
@@ -14,6 +14,10 @@ def rebuilt(shop):
     builder = ShopBuilder(shop.name, sublot_sizes=data.get("sublot_sizes", "whole"))
     for machine in shop.machines:
         builder.add_machine(machine.name, release=machine.release)
+    return with_work(builder, data).build()
+
+
+def with_work(builder, data):
     for job in data["jobs"]:
         route = job.pop("operations")
         builder.add_job(**job)
@@ -24,12 +28,37 @@ def rebuilt(shop):
                 builder.add_operation(job["name"], **step)
     for machine, table in data.get("setups", {}).items():
         builder.add_setups(machine, **table)
-    return builder.build()
+    return builder
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_every_shop_can_be_built(seed):
     assert rebuilt(random_shop(seed)) == random_shop(seed)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_every_staffed_shop_can_be_built(seed):
+    data = fjsp_mpi.shop_to_mapping(staffed_shop(seed))
+    builder = ShopBuilder(
+        **{key: data[key] for key in ("name", "sublot_sizes", "start", "time_unit") if key in data}
+    )
+    for name, calendar in data.get("calendars", {}).items():
+        builder.add_calendar(name, **calendar)
+    for key, add in (("machines", builder.add_machine), ("resources", builder.add_resource)):
+        for entry in data.get(key, []):
+            add(**entry if isinstance(entry, dict) else {"name": entry})
+    assert with_work(builder, data).build() == staffed_shop(seed)
+
+
+def test_needs_are_copied_and_sets_are_sorted():
+    builder, need = started(), {"one_of": {"Ben", "Cy", "Ann"}}
+    for name in ("Ann", "Ben", "Cy"):
+        builder.add_resource(name)
+    builder.add_operation("Plate", modes=({"machine": "Saw", "time": 1, "needs": [need]} for _ in range(1)))
+    builder.add_outsourced("Plate", 5, needs="Cy", cost=2)
+    need["one_of"].clear()
+    *_, sawing, away = builder.build().jobs[0].operations
+    assert (sawing.modes[0].needs, away.needs, away.cost) == ((Need((0, 1, 2)),), (Need((2,)),), 2)
 
 
 def test_a_key_needs_no_argument_of_its_own():

@@ -120,6 +120,19 @@ def test_the_template_is_a_valid_shop_that_explains_every_column(run):
     assert run("template")[0] == 2
 
 
+def test_check_gives_the_resources_and_costs(run):
+    text = run("check", DATA / "staffed_shop.yaml")[1]
+    assert "warning" not in text
+    assert {
+        "modes 22, or 1.38 per operation",
+        "suppliers a choice for 4 operations",
+        "resources 5, needed by 16 operations",
+        "costs rates on 5 machines and 4 resources, per unit on 4 operations",
+        'calendar "days": 42.5 hours a week, 0 holidays, 2 resources',
+        "downtime 1 window on 1 resource",
+    } <= {" ".join(line.split()) for line in text.splitlines()}
+
+
 def test_check_gives_the_hours(run):
     lines = [" ".join(line.split()) for line in run("check", DATA / "week_plan.yaml")[1].splitlines()]
     assert 'calendar "two shifts": 80 hours a week, 2 holidays, 3 machines' in lines

@@ -12,8 +12,10 @@ _BEGIN, _END = f"<!-- begin generated: {COMMAND} -->", "<!-- end generated -->"
 _OWNERS = {
     "shop": SHOP_KEYS,
     "machine": (*keys.MACHINE, keys.COUNT),
+    "resource": keys.RESOURCE,
     "job": keys.JOB,
     "operation": keys.OPERATION,
+    "need": keys.NEED,
 }
 _VALUES = {
     "name": "text",

@@ -21,6 +21,7 @@ def test_the_yaml_examples_load(tmp_path):
     assert [load_shop(write(tmp_path, "a.yaml", text)).jobs[0].due for text in examples] == [
         2400,
         2880,
+        960,
         1920,
         2520,
     ]

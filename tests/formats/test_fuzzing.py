@@ -73,6 +73,7 @@ EDITS = st.lists(
 SHOPS = ["a.yaml", "a.json", "a.csv", "a.fjs", "fattahi", "jobshop", "graph", "a.xlsx", "list/setups.csv"]
 SHOPS += [f"folder/{table}.csv" for table in ("shop", "machines", "jobs", "routings", "setups")]
 SHOPS += ["week.yaml", "week.json", "week.xlsx", "replan.yaml", "replan.json"]
+SHOPS += ["staffed.yaml", "staffed.json"]
 SHOPS += [f"week/{table}.csv" for table in ("machines", "shifts", "holidays", "downtime")]
 
 
@@ -87,6 +88,8 @@ def samples(tmp_path_factory):
         save_shop(week, folder / name)
     for name in ("replan.yaml", "replan.json"):
         save_shop(with_replan(week, 0), folder / name)
+    for name in ("staffed.yaml", "staffed.json"):
+        save_shop(load_shop(DATA / "staffed_shop.yaml"), folder / name)
     for name in ("schedule.json", "schedule.csv"):
         save_schedule(load_schedule(EXAMPLES / "assembly.schedule.json"), folder / name, shop)
     for name, source in (("a.csv", "print_shop.csv"), ("a.fjs", "small.fjs")):

@@ -17,7 +17,7 @@ import pytest
 import fjsp_mpi
 from fjsp_mpi.formats import keys, load_shop, open_shop, save_shop
 from fjsp_mpi.formats.sheets.table import Columns
-from fjsp_mpi.model.shop import Job, Machine, Mode, Operation, Replan, Shop
+from fjsp_mpi.model.shop import Job, Machine, Mode, Need, Operation, Replan, Resource, Shop
 from tests.formats.helpers import refusal
 from tests.formats.new_keys import NEW_KEYS, PLAIN_SHOP
 
@@ -95,11 +95,17 @@ def test_an_older_version_never_drops_a_new_key_silently(newer, owner):
 @pytest.mark.parametrize(
     ("owner", "declared", "not_single_valued"),
     [
-        (Shop, keys.SHOP, {"machines", "jobs", "setups", "calendars", "replan", "products", "objectives"}),
+        (
+            Shop,
+            keys.SHOP,
+            {"machines", "jobs", "setups", "calendars", "replan", "products", "objectives", "resources"},
+        ),
         (Machine, keys.MACHINE, {"downtime"}),
         (Job, keys.JOB, {"operations", "subassemblies"}),
-        (Operation, keys.OPERATION, {"machines", "modes"}),
-        (Mode, keys.MODE, set()),
+        (Operation, keys.OPERATION, {"machines", "modes", "needs", "mode_numbers"}),
+        (Mode, keys.MODE, {"needs", "outsourced"}),
+        (Resource, keys.RESOURCE, {"downtime"}),
+        (Need, keys.NEED, {"one_of"}),
         (Replan, keys.REPLAN, {"earlier", "fixed"}),
     ],
 )

@@ -75,7 +75,7 @@ def oversized_inputs(folder):
         file.truncate(limits.FILE_BYTES + 1)
     families = [f"f{number}" for number in range(10_001)]
     changeovers = "from,to,time\n" + "".join(f"{name},{name},1\n" for name in families)
-    wide = [f"M{number}" for number in range(256)]
+    wide = [f"M{number}" for number in range(65_000)]
     texts = {
         "jobs.fjs": ("2000000000 5\n1 1 1 1", "65,000 jobs"),
         "machines.fjs": ("1 2000000000\n1 1 1 1", "65,000 machines"),
@@ -93,8 +93,19 @@ def oversized_inputs(folder):
             "65,000 operations over",
         ),
         "options.json": (
-            shop_json([{"operations": [{"machines": dict.fromkeys(wide, 1)}]}], wide),
-            "255 eligible",
+            shop_json(
+                [{"product": "P"}] * 400,
+                wide,
+                products={"P": {"operations": [{"machines": dict.fromkeys(wide, 1)}]}},
+            ),
+            "20,000,000 eligible machines and modes",
+        ),
+        "modes.json": (
+            shop_json(
+                [{"operations": [{"modes": [{"machine": "M", "time": 1}] * 60_000}]}],
+                [{"name": "M", "count": 60_000}],
+            ),
+            "65,000 modes",
         ),
         "setups.json": (shop_json([], setups={"M": {"families": families}}), "100,000,000 setup entries"),
         "rows.csv": ("job,operation,machine,time" + "\n" * 2_000_000 + "A", "1,048,576 rows"),

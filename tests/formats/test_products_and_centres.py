@@ -11,9 +11,9 @@ import yaml
 
 from fjsp_mpi import InputError, ShopBuilder
 from fjsp_mpi.formats import (
+    limits,
     load_shop,
     open_shop,
-    routes,
     save_shop,
     shop_from_mapping,
     shop_to_mapping,
@@ -168,7 +168,7 @@ def test_a_mode_with_a_fixed_time_needs_no_time_per_unit(tmp_path):
         tmp_path, "{machines: {Oven: 0}, fixed_time: 120}", "{modes: [{machine: Oven, fixed_time: 120}]}"
     )
     step = load_shop(path).jobs[0].operations[2]
-    assert (step.machines, step.fixed_time_on(5)) == (((5, 0),), 120)
+    assert (step.machines, step.modes[0].fixed_time) == (((5, 0),), 120)
 
 
 def test_a_machine_can_join_a_counted_work_centre(tmp_path):
@@ -189,7 +189,6 @@ def test_a_product_without_orders_needs_no_row_in_the_setup_tables(tmp_path):
         ("count: 3", "count: 0", 4, "count must be at least 1"),
         ("count: 3", "count: 2.5", 4, "count must be a whole number"),
         ("count: 3", "count: 1000000000", 4, "more than 65,000 machines"),
-        ("count: 3", "count: 300", 11, "more than 255 eligible machines"),
         ("3, downtime: [[5, 10]]", "60000, downtime: [[5, 6], [7, 8]]", 4, "more than 100,000 downtime"),
         ("count: 3", "count: 3, member_of: Mill", 4, 'cannot be a member of "Mill"'),
         ("  - Oven", "  - Oven\n  - Lathe", 8, 'the name "Lathe" is already used at a.yaml:4'),
@@ -212,8 +211,6 @@ def test_a_product_without_orders_needs_no_row_in_the_setup_tables(tmp_path):
         ("priority: 3", "priority: -1", 16, "priority must be 0 or more"),
         ("[Repair]", "[Shaft]", 17, 'subassembly "Shaft" is a product'),
         ("setup_time: 5", "machines: {Oven: 1}", 12, "has both modes and machines"),
-        ("machine: New mill", "machine: Old mill", 12, 'two modes on "Old mill"'),
-        ("machine: New mill, time: 2", "outsourced: 2", 12, "outsourcing and other modes is not supported"),
         ("{outsourced: 480}", "{modes: [{outsourced: 1, time: 2}]}", 14, "is outsourced, so it has no time"),
         ("machine: New mill, ", "", 12, "mode 2: has no machine"),
         (", time: 2", "", 12, "mode 2: has no time"),
@@ -238,8 +235,8 @@ def test_products_and_work_centres_count_towards_the_limits(monkeypatch):
     }
     with pytest.raises(InputError, match=r"^jobs: more than 65,000 operations, which is the limit\.$"):
         shop_from_mapping(data | {"jobs": [{"product": "P"}] * 300})
-    monkeypatch.setattr(routes, "MOST_OPTIONS", 2999)
-    with pytest.raises(InputError, match="more than 2,999 eligible machines over all operations"):
+    monkeypatch.setattr(limits, "OPTIONS_WITH_MODES", 2999)
+    with pytest.raises(InputError, match="more than 2,999 eligible machines and modes over all operations"):
         shop_from_mapping(data | {"jobs": [{"product": "P"}]})
 
 

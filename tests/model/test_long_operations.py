@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from fjsp_mpi.model.long_operations import too_long_operations
+from fjsp_mpi.formats.closed_hours import endless_operations
+from fjsp_mpi.model.long_operations import impossible_operations, too_long_operations
 from fjsp_mpi.model.schedule import ScheduledOperation as Row
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Operation, Replan, Shop
+from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Need, Operation, Replan, Resource, Shop
 
 SPLIT = {"quantity": 8, "max_sublots": 2}
 
@@ -46,3 +47,64 @@ def test_fixed_work_can_have_paid_the_setup():
     shop = replace(shop, jobs=(*shop.jobs, Job("K", (Operation("b", ((0, 1.0),)),))))
     fixed = (plan[0], Row("K", 1, 1, 1, "M", 10, 10, 11))
     assert needed(replace(shop, replan=Replan((*plan, fixed[1]), fixed, now=11))) == [6 + 4]
+
+
+EARLY, LATE, NIGHT, ALWAYS = range(4)
+SETTER = Need((EARLY,), during="setup")
+
+
+def staffed(job=None, **step):
+    """A machine that never closes. People work from 0 to 8, from 6 to 14, from 16 to 24, or always."""
+    calendars = tuple(Calendar(str(begin), ((60 * begin, 60 * begin + 480),)) for begin in (0, 6, 16))
+    resources = (*(Resource(f"R{each.name}", calendar=each.name) for each in calendars), Resource("Robot"))
+    jobs = (Job("J", (Operation("a", **{"machines": ((0, 1.0),)} | step),), **job or {}),)
+    return Shop(
+        "shop", (Machine("M"),), jobs, (None,), time_unit="hours", calendars=calendars, resources=resources
+    )
+
+
+@pytest.mark.parametrize(
+    ("step", "job", "why"),
+    [
+        ({"needs": (Need((EARLY,)), Need((LATE,))), "fixed_time": 1}, {}, None),
+        ({"needs": (Need((EARLY,)), Need((LATE,))), "fixed_time": 2}, {}, ("all", 3, 2)),
+        ({"needs": (Need((EARLY,)), Need((LATE, ALWAYS))), "fixed_time": 2}, {}, None),
+        ({"needs": (Need((EARLY,)), Need((LATE,))), "fixed_time": 9, "interruptible": True}, {}, None),
+        ({"needs": (Need((EARLY,)), Need((NIGHT,))), "interruptible": True}, {}, ("all", 0, 0)),
+        ({"needs": (Need((EARLY, NIGHT)),) * 2}, {}, ("all", 1, 0)),
+        ({"needs": (SETTER, Need((LATE,), during="run")), "setup_time": 6, "fixed_time": 7}, {}, None),
+        ({"needs": (SETTER, Need((LATE,), during="run")), "fixed_time": 8}, {}, ("run", 9, 8)),
+        ({"needs": (SETTER,), "setup_time": 9}, {}, ("setup", 9, 8)),
+        ({"needs": (SETTER, Need((NIGHT,), during="run"))}, {}, None),  # no setup, so no setter
+        ({"needs": (SETTER, Need((NIGHT,), during="run")), "setup_time": 1}, {}, ("handover", 2, 0)),
+        ({"needs": (SETTER, Need((NIGHT,), during="run")), "setup_time": 1, "interruptible": True}, {}, None),
+        ({"needs": (Need((EARLY,)),)}, SPLIT | {"quantity": 16}, None),
+        ({"needs": (Need((EARLY,)),)}, SPLIT | {"quantity": 17}, ("all", 9, 8)),
+        ({"needs": (Need((EARLY,)),), "fixed_time": 9, "modes": (Mode(), Mode(outsourced=99))}, {}, None),
+        (
+            {"needs": (Need((EARLY,)),), "machines": (), "outsourced": 9, "interruptible": True},
+            {},
+            ("all", 9, 8),
+        ),
+        # One unit in the slow mode sets the machine up for the rest in the quick one.
+        (
+            {"needs": (Need((EARLY,)),), "machines": ((0, 1.0), (0, 7.0)), "modes": (Mode(9), Mode(1))},
+            SPLIT,
+            None,
+        ),
+        (
+            {"needs": (Need((EARLY,)),), "machines": ((0, 1.0), (0, 7.0)), "modes": (Mode(9), Mode(2))},
+            SPLIT,
+            ("all", 9, 8),
+        ),
+    ],
+)
+def test_a_machine_and_its_resources_must_be_open_together(step, job, why):
+    found = [each[1:4] for _, _, each in impossible_operations(staffed(job, **step))]
+    assert found == ([why] if why else [])
+
+
+def test_the_hours_in_common_bound_work_that_may_pause():
+    step = {"fixed_time": 20_000, "interruptible": True}
+    assert not list(endless_operations(staffed(needs=(Need((EARLY,)),), **step)))
+    assert list(endless_operations(staffed(needs=(Need((EARLY,)), Need((LATE,))), **step))) == [(0, 0, "M")]
