@@ -7,6 +7,9 @@ from fjsp_mpi.model.machine_sequence import close
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.shop import Job, Shop
+from fjsp_mpi.replanning.events import RowKey
+
+Rows = dict[RowKey, ScheduledOperation]
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +27,25 @@ class MovedOperation:
     @property
     def changed_machine(self) -> bool:
         return self.before.machine != self.after.machine
+
+    @property
+    def changed_resources(self) -> bool:
+        return set(self.before.resources) != set(self.after.resources)
+
+    @property
+    def changed_mode(self) -> bool:
+        """On the same machine and with the same resources, as from one supplier to another."""
+        modes = {self.before.mode, self.after.mode}
+        return len(modes - {None}) == 2 and not (self.changed_machine or self.changed_resources)
+
+
+@dataclass(frozen=True, slots=True)
+class OtherWork:
+    """The rows that a resource has in only one of the plans."""
+
+    resource: str
+    gained: tuple[ScheduledOperation, ...]
+    lost: tuple[ScheduledOperation, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +75,11 @@ class Changes:
     still_late: tuple[LateJob, ...]
     """Late in both plans, by the due dates as they are now."""
     no_longer_late: tuple[str, ...]
+    restaffed: tuple[MovedOperation, ...] = ()
+    """Rows with other resources, whether they moved or not."""
+    in_other_mode: tuple[MovedOperation, ...] = ()
+    other_work: tuple[OtherWork, ...] = ()
+    """The resource with the most changes first."""
 
     @property
     def shifted(self) -> tuple[MovedOperation, ...]:
@@ -84,7 +111,25 @@ def changes_of(shop: Shop, schedule: Schedule) -> Changes | None:
         became_late=tuple(job for job in late if job.job not in was_late),
         still_late=tuple(job for job in late if job.job in was_late),
         no_longer_late=tuple(name for name in was_late if name not in now_late),
+        restaffed=tuple(move for move in pairs if move.changed_resources),
+        in_other_mode=tuple(move for move in pairs if move.changed_mode),
+        other_work=_other_work(before, after),
     )
+
+
+def _other_work(before: Rows, after: Rows) -> tuple[OtherWork, ...]:
+    gained, lost = _only_in(after, before), _only_in(before, after)
+    work = (OtherWork(name, tuple(gained.get(name, ())), tuple(lost.get(name, ()))) for name in gained | lost)
+    return tuple(sorted(work, key=lambda each: (-len(each.gained) - len(each.lost), each.resource)))
+
+
+def _only_in(plan: Rows, other: Rows) -> dict[str, list[ScheduledOperation]]:
+    """By resource."""
+    found: dict[str, list[ScheduledOperation]] = {}
+    for key, row in plan.items():
+        for name in set(row.resources).difference(other[key].resources if key in other else ()):
+            found.setdefault(name, []).append(row)
+    return found
 
 
 def _job_ends(rows: Iterable[ScheduledOperation]) -> dict[str, float]:

@@ -11,10 +11,24 @@ RowKey = tuple[str, int, int]
 
 @dataclass(frozen=True, slots=True)
 class Breakdown:
-    machine: str
+    """New downtime of a machine or a resource."""
+
+    name: str
     begin: float
     end: float
     place: str = ""
+    word: str = "breakdown"
+    """What messages call it: that, or "absence"."""
+    is_open_ended: bool = False
+    """It lasts until further notice, and `end` lies far beyond the plan."""
+
+
+@dataclass(frozen=True, slots=True)
+class Return:
+    """The downtime that a machine or a resource is in `at` that moment ends then."""
+
+    name: str
+    at: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,3 +87,5 @@ class Events:
     due_dates: tuple[DueDateChange, ...] = ()
     new_jobs: tuple[NewJob, ...] = ()
     new_families: tuple[NewFamily, ...] = ()
+    returns: tuple[Return, ...] = ()
+    notes: tuple[str, ...] = ()

@@ -6,8 +6,10 @@ from dataclasses import replace
 from fjsp_mpi.model.objectives import DEFINITIONS, STABILITY
 from fjsp_mpi.model.ranks import Ranks
 from fjsp_mpi.model.schedule import ScheduledOperation
+from fjsp_mpi.model.schedule_measures import total_cost
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.replanning.mode_numbers import rows_in
 
 DEFAULT_STABILITY = 0.25
 
@@ -93,9 +95,10 @@ def _delay_rate(name: str, shop: Shop, open_rows: Sequence[ScheduledOperation]) 
     rate = len(open_jobs) if DEFINITIONS[name].is_total else 1
     if DEFINITIONS[name].is_time:
         return rate
-    # A count of late jobs: a delay as long as the rest of the plan is taken to make them all late.
+    # A delay as long as the rest of the plan is taken to make all jobs late, or to cost what their work does.
     rest = max(row.end for row in open_rows) - shop.replan.now
-    return rate / rest if rest > 1e-6 else rate
+    whole = rate if DEFINITIONS[name].is_count else total_cost(shop, rows_in(shop, open_rows))
+    return whole / rest if rest > 1e-6 else whole
 
 
 def _own(rank: Mapping[str, float]) -> dict[str, float]:

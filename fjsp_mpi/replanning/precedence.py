@@ -24,8 +24,12 @@ class Precedence:
         number = {row.key: index for index, row in enumerate(ordered)}
         order = topological_order([[number[key] for key in self._before[row.key]] for row in ordered])
         assert len(order) == len(ordered), "the rows of a valid plan wait for each other in no cycle"
-        self.rows = [ordered[index] for index in order]
-        """Each after all that it waits for, on its route and on its machine."""
+        starts: dict[RowKey, float] = {}
+        for row in (rows := [ordered[index] for index in order]):
+            starts[row.key] = max([row.start, *(starts[key] for key in self._before[row.key])])
+        self.rows = sorted(rows, key=lambda row: starts[row.key]) if shop.resources else rows
+        """Each after all that it waits for, on its route and on its machine. With resources they are in the
+        order of their starts, so a row comes before those that its overrun would keep waiting."""
 
     def with_all_before(self, keys: Iterable[RowKey]) -> set[RowKey]:
         found = set(keys)

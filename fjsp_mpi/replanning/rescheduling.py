@@ -5,15 +5,18 @@ from dataclasses import replace
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
+from fjsp_mpi.formats.closed_hours import shortfall_text
 from fjsp_mpi.formats.problems import Diagnostics, shown
-from fjsp_mpi.model.long_operations import too_long_operations
+from fjsp_mpi.model.long_operations import impossible_operations
 from fjsp_mpi.model.machine_sequence import earlier
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
-from fjsp_mpi.model.shop import Job, Machine, Replan, Shop
+from fjsp_mpi.model.shop import Job, Replan, Shop
+from fjsp_mpi.replanning.downtime import note_open_ends, with_new_downtime
 from fjsp_mpi.replanning.events import Events
 from fjsp_mpi.replanning.families import tables_with_new_families
-from fjsp_mpi.replanning.message_text import length, moment, some_names
-from fjsp_mpi.replanning.past import FixedWork
+from fjsp_mpi.replanning.message_text import moment, some_names
+from fjsp_mpi.replanning.mode_numbers import with_listed_numbers, with_modes_of
+from fjsp_mpi.replanning.past import fixed_rows
 from fjsp_mpi.replanning.warm_start import PreparedShop, default_machine_change
 
 
@@ -34,10 +37,8 @@ def rescheduled(
         )
     jobs = _with_due_dates([*shop.jobs, *(new.job for new in events.new_jobs)], events)
     cancelled = _cancelled(jobs, events, diagnostics)
-    after = replace(shop, machines=tuple(_with_breakdowns(machine, events) for machine in shop.machines))
-    fixed = FixedWork(shop, after, plan.operations, events, at, diagnostics).fixed_rows(
-        at + freeze, cancelled
-    )
+    after = with_new_downtime(shop, events)
+    fixed = fixed_rows(shop, after, plan.operations, events, at, at + freeze, cancelled, diagnostics)
     _check_cancellations(after, jobs, plan, fixed, at, events, cancelled, diagnostics)
     diagnostics.raise_problems()
 
@@ -46,16 +47,18 @@ def rescheduled(
         after,
         jobs=_remaining(jobs, cancelled, begun={row.job for row in fixed}),
         setups=tables_with_new_families(shop, events, diagnostics),
-        replan=Replan(plan.operations, fixed, at, change),
     )
+    rows = plan.operations
+    if after.numbers_modes != shop.numbers_modes:  # a job that has come or gone is the only one with modes
+        if after.numbers_modes:
+            own_routes = {new.job.name for new in events.new_jobs if new.job.product is None}
+            after = with_listed_numbers(after, shop, own_routes)
+        rows, fixed = with_modes_of(after, rows), with_modes_of(after, fixed)
+    after = replace(after, replan=Replan(rows, fixed, at, change))
+    note_open_ends(after, events, diagnostics)
     _check_new_jobs(after, events, diagnostics)
     diagnostics.raise_problems()
-    return PreparedShop(after, tuple(diagnostics.notes))
-
-
-def _with_breakdowns(machine: Machine, events: Events) -> Machine:
-    spans = ((each.begin, each.end) for each in events.breakdowns if each.machine == machine.name)
-    return replace(machine, downtime=(*machine.downtime, *(s for s in spans if s not in machine.downtime)))
+    return PreparedShop(after, (*events.notes, *diagnostics.notes))
 
 
 def _with_due_dates(jobs: list[Job], events: Events) -> list[Job]:
@@ -130,11 +133,8 @@ def _check_new_jobs(shop: Shop, events: Events, diagnostics: Diagnostics) -> Non
         return
     genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
     limits.enforce(events.new_jobs[-1].place, "operations over all sublots", genes, limits.OPERATIONS)
-    for index, position, needed, longest in too_long_operations(shop):
+    for index, position, why in impossible_operations(shop):
         name = shop.jobs[index].name
-        diagnostics.problem(
-            places.get(name, ""),
-            f"job {shown(name)}, operation {position + 1}: needs {length(shop, needed)} in one piece, but "
-            f"its machines are open for at most {length(shop, longest)}. Make it interruptible, or allow "
-            "more sublots.",
-        )
+        remedy = "Make it interruptible, or allow more sublots." if why.longest else "Change its needs."
+        text = f"job {shown(name)}, operation {position + 1}: {shortfall_text(shop, why)} {remedy}"
+        diagnostics.problem(places.get(name, ""), text)

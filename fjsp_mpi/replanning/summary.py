@@ -10,7 +10,7 @@ from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.changes import Changes, LateJob, MovedOperation, changes_of
 from fjsp_mpi.replanning.message_text import length, moment, some_names
 
-_MOST_MOVES, _MOST_LATE_JOBS = 5, 10
+_MOST_MOVES, _MOST_LATE_JOBS, _MOST_RESOURCES = 5, 10, 10
 
 
 def past_line(shop: Shop) -> str | None:
@@ -39,6 +39,16 @@ def change_lines(shop: Shop, schedule: Schedule) -> Iterator[tuple[str, str]]:
         yield "", _move(shop, move)
     if len(changes.moved) > _MOST_MOVES:
         yield "", f"and {len(changes.moved) - _MOST_MOVES:,} more"
+    yield from _other_work_lines(changes)
+
+
+def _other_work_lines(changes: Changes) -> Iterator[tuple[str, str]]:
+    for place, work in enumerate(changes.other_work[:_MOST_RESOURCES]):
+        counts = {"takes on": len(work.gained), "gives up": len(work.lost)}
+        parts = (f"{verb} {counted(count, 'operation')}" for verb, count in counts.items() if count)
+        yield "" if place else "other work", f"{shown(work.resource)} {' and '.join(parts)}"
+    if len(changes.other_work) > _MOST_RESOURCES:
+        yield "", f"and {len(changes.other_work) - _MOST_RESOURCES:,} more"
 
 
 def _late_lines(shop: Shop, changes: Changes) -> Iterator[tuple[str, str]]:
@@ -55,13 +65,19 @@ def _late_lines(shop: Shop, changes: Changes) -> Iterator[tuple[str, str]]:
 
 
 def _totals(shop: Shop, changes: Changes) -> str:
-    if not (changes.moved or changes.added or changes.dropped):
+    if not (changes.moved or changes.added or changes.dropped or changes.restaffed or changes.in_other_mode):
         only_ends = changes.became_late or changes.no_longer_late
         return "no start and no machine" if only_ends else "nothing: the plan stays as it was"
     parts = [f"{len(changes.moved):,} of {counted(len(changes.moved) + changes.unchanged, 'operation')}"]
     if shifts := [abs(move.shift) for move in changes.shifted]:
         parts.append(f"{len(shifts):,} in time, by {length(shop, round(fmean(shifts), 1))} on average")
-    counts = {"to another machine": changes.reassigned, "new": changes.added, "dropped": changes.dropped}
+    counts = {
+        "to another machine": changes.reassigned,
+        "with other resources": changes.restaffed,
+        "in another mode": changes.in_other_mode,
+        "new": changes.added,
+        "dropped": changes.dropped,
+    }
     return "; ".join(parts + [f"{len(rows):,} {words}" for words, rows in counts.items() if rows])
 
 
@@ -70,6 +86,8 @@ def _move(shop: Shop, move: MovedOperation) -> str:
     parts = [f"{length(shop, abs(move.shift))} {'later' if move.shift > 0 else 'sooner'}"] * bool(move.shift)
     if move.changed_machine:
         parts.append(f"from {_machine_name(move.before.machine)} to {_machine_name(row.machine)}")
+    if new := [name for name in dict.fromkeys(row.resources) if name not in move.before.resources]:
+        parts.append(f"now with {some_names(new)}")
     return f"{row.label}: {', '.join(parts)}"
 
 

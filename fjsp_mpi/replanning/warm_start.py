@@ -6,13 +6,15 @@ from statistics import fmean
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
-from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.hours import machine_hours, resource_hours
 from fjsp_mpi.model.machine_sequence import close, earlier
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Job, Replan, Shop
+from fjsp_mpi.model.staffing import Staffing
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.message_text import some, some_names
+from fjsp_mpi.replanning.mode_numbers import rows_in, with_modes_of
 from fjsp_mpi.replanning.times import latest_time
 
 
@@ -31,7 +33,7 @@ def warm_started(
 
     A shop that is itself rescheduled keeps its fixed work.
     """
-    rows = _on_first_members(shop, _usable_rows(shop, plan, source))
+    rows = with_modes_of(shop, _on_first_members(shop, _usable_rows(shop, plan, source)))
     if {row.job for row in rows}.isdisjoint(job.name for job in shop.jobs):
         raise InputError(f"{source}: has none of the shop's jobs. Name a plan of this shop.")
     notes = list(_differences(shop, rows))
@@ -53,8 +55,13 @@ def warm_started(
 
 def default_machine_change(shop: Shop, rows: Sequence[ScheduledOperation]) -> float:
     """The mean working time of the plan's rows on machines, setups included."""
-    hours = {machine.name: each for machine, each in zip(shop.machines, machine_hours(shop), strict=True)}
-    lengths = [hours[row.machine].worked(row.setup_start, row.end) for row in rows if row.machine in hours]
+    staffing, staffed = Staffing(shop), set(rows_in(shop, (row for row in rows if row.resources)))
+    hours = {name: staffing.machine_hours[index] for name, index in staffing.machines.items()}
+    lengths = [
+        sum(staffing.worked(row)) if row in staffed else hours[row.machine].worked(row.setup_start, row.end)
+        for row in rows
+        if row.machine in hours
+    ]
     return max(0.0, fmean(lengths or [0.0]))
 
 
@@ -86,11 +93,12 @@ def _only_opens_longer(shop: Shop, before: Shop, rows: tuple[ScheduledOperation,
     """Whether the plan holds with the old hours, and these are all still open. Paused work then ends sooner,
     and nothing of the plan is lost."""
     old, new = ([(machine.name, machine.release) for machine in each.machines] for each in (before, shop))
-    if old != new or before.time_unit != shop.time_unit:
+    crews = [[(resource.name, resource.capacity) for resource in each.resources] for each in (before, shop)]
+    if old != new or crews[0] != crews[1] or before.time_unit != shop.time_unit:
         return False
-    old_shop = replace(shop, machines=before.machines, calendars=before.calendars)
+    old_shop = replace(shop, machines=before.machines, resources=before.resources, calendars=before.calendars)
     end = min(max(row.end for row in rows), latest_time(shop))
-    pairs = set(zip(machine_hours(old_shop), machine_hours(shop), strict=True))
+    pairs = set(zip(*(machine_hours(each) + resource_hours(each) for each in (old_shop, shop)), strict=True))
     lost = (then.worked(since, min(to, end)) for then, now in pairs for since, to in now.closed(0.0, end))
     return not any(earlier(0.0, time) for time in lost) and not verify(old_shop, Schedule(rows))
 
@@ -118,9 +126,16 @@ def _differences(shop: Shop, rows: Sequence[ScheduledOperation]) -> Iterator[str
     for what, names in lists.items():
         if names:
             yield f"{counted(len(names), 'job')} {what}: {some_names(names)}."
-    misplaced = [row.label for job in shared for row in by_job[job.name] if _is_misplaced(shop, job, row)]
-    if misplaced:
+    staffing, facts = Staffing(shop), set(shop.replan.fixed if shop.replan else ())
+    known = rows_in(shop, (row for job in shared for row in by_job[job.name]))
+    if misplaced := [row.label for row in known if not staffing.options(row)]:
         yield f"{counted(len(misplaced), 'operation')} can no longer run where planned: {some(misplaced)}."
+    if shop.resources or any(row.resources for row in known):
+        placed = (row for row in known if row not in facts and staffing.options(row))
+        if unmet := [
+            row.label for row in placed if not staffing.meets_needs(row, staffing.option(row).needs)
+        ]:
+            yield f"{counted(len(unmet), 'operation')} with other needs now: {some(unmet)}."
 
 
 def _by_job(rows: Sequence[ScheduledOperation]) -> dict[str, list[ScheduledOperation]]:
@@ -147,10 +162,3 @@ def _has_sublots(shop: Shop, job: Job, rows: Sequence[ScheduledOperation]) -> bo
         and not earlier(min(sizes), shop.smallest_sublot(job))
         and (shop.fractional_sublots or all(close(size, round(size)) for size in sizes))
     )
-
-
-def _is_misplaced(shop: Shop, job: Job, row: ScheduledOperation) -> bool:
-    if row.operation > len(job.operations):
-        return False
-    eligible = [shop.machines[index].name for index, _ in job.operations[row.operation - 1].machines]
-    return row.machine not in eligible if eligible else row.machine is not None

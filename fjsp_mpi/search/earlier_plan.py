@@ -54,7 +54,8 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
                 if key not in fixed:
                     unmatched.remove(key)
                     planned[gene] = (row.start, machines.get(row.machine, -1), True)
-                    windows = (span for name in (row.machine, *row.resources) for span in downtime.get(name or "", ()))
+                    relied_on = (row.machine, *_irreplaceable(staffing, row))
+                    windows = (span for name in relied_on for span in downtime.get(name or "", ()))
                     blocked[gene] = any(since < row.end and row.setup_start < to for since, to in windows)
                     first, count = options[gene]
                     fits = arrays["options"]["machine"][first : first + count] == planned["machine"][gene]
@@ -71,6 +72,12 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     seed["seed_detour"] = np.where(blocked, GREEDY, choice).astype(np.uint16)
     seed["seed_staff"] = staff.ravel()
     return {"planned": planned, **seed}, len(unmatched)
+
+
+def _irreplaceable(staffing: Staffing, row: ScheduledOperation) -> list[str]:
+    """Its resources for which its mode has no stand-in."""
+    needs = staffing.option(row).needs if row.resources else ()
+    return [name for name, need in zip(row.resources, needs, strict=False) if len(need.one_of) == 1]
 
 
 def _keep_team(

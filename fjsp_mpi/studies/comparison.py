@@ -118,7 +118,7 @@ class Comparison:
         return StatisticsTable("overall", f"{self.measure} over all shops", columns, rows, note)
 
     def objectives(self) -> StatisticsTable | None:
-        """The mean of every objective that some run minimized; None where that is only the measure."""
+        """The mean of every objective that some run minimized, and of any cost; None for just the measure."""
         observations = [
             run[0] for variants in self.runs.values() for runs in variants.values() for run in runs
         ]
@@ -222,6 +222,8 @@ def _objectives_in_use(observations: Sequence[Observation]) -> list[str]:
         ranked.insert(0, "late_jobs")
     if "earliness_tardiness" in (*used, *ranked):
         used |= {"earliness", "total_tardiness"}
+    if any(observation.values.get("total_cost") for observation in observations):
+        used.add("total_cost")
     names = dict.fromkeys([*ranked, *(name for name in (*DEFINITIONS, "earliness") if name in used)])
     return [name for name in names if all(name in observation.values for observation in observations)]
 

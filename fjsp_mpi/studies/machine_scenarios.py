@@ -1,6 +1,5 @@
-"""What-if changes to a shop's machines and their shifts. A work centre's name stands for its machines."""
+"""What-if changes to a shop's machines, and to shifts. A work centre's name stands for its machines."""
 
-from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -8,49 +7,51 @@ from typing import Any
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.formats import shifts
 from fjsp_mpi.model.setting_fields import SettingError
-from fjsp_mpi.model.shop import Machine, Operation, Shop, Span, default_family
+from fjsp_mpi.model.shop import Machine, Operation, Shop, Span
 from fjsp_mpi.replanning.machine_names import machines_by_name
-from fjsp_mpi.studies.route_changes import options_of, with_operations, with_options
-from fjsp_mpi.studies.scenario_values import check_keys, names, number
+from fjsp_mpi.studies.resource_scenarios import named_owners
+from fjsp_mpi.studies.route_changes import Entry, entries_of, with_modes
+from fjsp_mpi.studies.scenario_values import check_keys, first_unused, names, new_name, number
 
 
 def add_machine(shop: Shop, details: Any) -> Shop:
-    """Copies the machine named in `like`: its operations, setups and shifts, but not its downtime.
+    """Copies the machine named in `like`: its modes, setups, shifts and rate, but not its downtime.
 
     A machine like a work centre joins it. It copies the first member, for the operations that all can run.
     """
-    check_keys(details, "name", "like", "time_factor", "release")
+    check_keys(details, "name", "like", "time_factor", "release", "cost_rate")
     known = machines_by_name(shop)
     if not isinstance(details.get("like"), str):
         raise SettingError((), "needs `like`, the name of the machine or work centre to copy.")
     (like,) = names(details, "like", list(known), "machine")
     originals, centre = known[like], like if like in shop.work_centres else None
     numbered = (f"{like} {member}" for member in count(len(originals) + 1))
-    name = details.get("name", _first_unused(numbered, known) if centre else f"{like} (new)")
-    if not isinstance(name, str) or not name.strip() or name in known:
-        raise SettingError(("name",), f"must be a name that no machine has yet, not {name!r}")
+    name = new_name(shop, details, first_unused(numbered, known) if centre else f"{like} (new)")
     factor, first = number(details, "time_factor", 1), originals[0]
 
-    def change(operation: Operation) -> Operation:
-        options = options_of(operation)
-        positions = {machine: position for position, (machine, _, _) in enumerate(options)}
-        if not all(machine in positions for machine in originals):
-            return operation
-        _, time, mode = options[positions[first]]
-        if (fixed := operation.fixed_time_on(first)) and factor != 1:
-            mode = replace(mode, fixed_time=fixed * factor)
-        position = max(positions[machine] for machine in originals) + 1 if centre else len(options)
-        options.insert(position, (len(shop.machines), time * factor, mode))
-        return with_options(operation, options)
+    def change(operation: Operation) -> list[Entry]:
+        entries = entries_of(operation)
+        if not {entry.machine for entry in entries}.issuperset(originals):
+            return entries
+        for entry in [entry for entry in entries if entry.machine == first]:
+            mode = entry.mode
+            if (
+                fixed := operation.fixed_time if mode.fixed_time is None else mode.fixed_time
+            ) and factor != 1:
+                mode = replace(mode, fixed_time=fixed * factor)
+            copy = Entry(len(shop.machines), entry.time * factor, mode)
+            group = [at for at, other in enumerate(entries) if other.number == entry.number]
+            if centre and len(group) == len(originals):
+                entries.insert(group[-1] + 1, copy._replace(number=entry.number))
+            else:
+                entries.append(copy)
+        return entries
 
-    new = Machine(
-        name, number(details, "release", 0), calendar=shop.machines[first].calendar, member_of=centre
-    )
-    return replace(
-        with_operations(shop, change),
-        machines=(*shop.machines, new),
-        setups=(*shop.setups, shop.setups[first]),
-    )
+    model = shop.machines[first]
+    rate = number(details, "cost_rate", model.cost_rate)
+    new = Machine(name, number(details, "release", 0), (), model.calendar, centre, rate)
+    grown = replace(shop, machines=(*shop.machines, new), setups=(*shop.setups, shop.setups[first]))
+    return with_modes(grown, change)
 
 
 def remove_machine(shop: Shop, name: Any) -> Shop:
@@ -63,48 +64,44 @@ def remove_machine(shop: Shop, name: Any) -> Shop:
     }:
         raise SettingError((), f'"{name}" has fixed work, so it must stay in the shop.')
     kept = [index for index in range(len(shop.machines)) if index not in known[name]]
-    renumbered = {old: new for new, old in enumerate(kept)}
+    renumbered = {None: None, **{old: new for new, old in enumerate(kept)}}
 
-    def is_stranded(operation: Operation) -> bool:
-        return bool(operation.machines) and not any(
-            machine in renumbered for machine, _ in operation.machines
-        )
+    def change(operation: Operation) -> list[Entry]:
+        left = (entry for entry in entries_of(operation) if entry.machine in renumbered)
+        return [entry._replace(machine=renumbered[entry.machine]) for entry in left]
 
-    def change(operation: Operation) -> Operation:
-        left = [(renumbered[at], time, mode) for at, time, mode in options_of(operation) if at in renumbered]
-        return with_options(operation, left)
-
-    for job in shop.jobs:
-        for position, operation in enumerate(job.operations, start=1):
-            if is_stranded(operation):
-                problem = f'only "{name}" can run "{default_family(job.name, position)}".'
-                raise SettingError((), f"{problem} Outsource that operation or add a machine first.")
-    products = tuple(product for product in shop.products if not any(map(is_stranded, product.operations)))
-    return replace(
-        with_operations(replace(shop, products=products), change),
-        machines=tuple(shop.machines[index] for index in kept),
-        setups=tuple(shop.setups[index] for index in kept),
+    machines, setups = tuple(shop.machines[at] for at in kept), tuple(shop.setups[at] for at in kept)
+    return with_modes(
+        replace(shop, machines=machines, setups=setups),
+        change,
+        lambda step: f'only "{name}" can run "{step}". Outsource that operation or add a machine first.',
     )
 
 
 def add_shift(shop: Shop, details: Any) -> Shop:
-    """One more weekly shift for the named machines, or for all that work shifts. Holidays stay closed."""
-    check_keys(details, "shift", "machines")
+    """One more weekly shift for those named, or for all that work shifts. Holidays stay closed."""
+    check_keys(details, "shift", "machines", "resources")
     added, chosen = _shift_spans(details.get("shift")), _shift_workers(shop, details)
-    calendars, machines = {calendar.name: calendar for calendar in shop.calendars}, list(shop.machines)
+    calendars, moved = {calendar.name: calendar for calendar in shop.calendars}, dict[str, str]()
     for calendar in shop.calendars:
-        users = {index for index, machine in enumerate(shop.machines) if machine.calendar == calendar.name}
+        users = {each.name for each in (*shop.machines, *shop.resources) if each.calendar == calendar.name}
         if not users & chosen:
             continue
         name = calendar.name
         if users - chosen:
-            name = _first_unused((f"{calendar.name} ({copy})" for copy in count(2)), calendars)
+            name = first_unused((f"{calendar.name} ({copy})" for copy in count(2)), calendars)
         calendars[name] = replace(
             calendar, name=name, shifts=tuple(dict.fromkeys((*calendar.shifts, *added)))
         )
-        for index in users & chosen:
-            machines[index] = replace(machines[index], calendar=name)
-    return replace(shop, machines=tuple(machines), calendars=tuple(calendars.values()))
+        moved |= dict.fromkeys(users & chosen, name)
+    return replace(
+        shop,
+        machines=tuple(replace(each, calendar=moved.get(each.name, each.calendar)) for each in shop.machines),
+        resources=tuple(
+            replace(each, calendar=moved.get(each.name, each.calendar)) for each in shop.resources
+        ),
+        calendars=tuple(calendars.values()),
+    )
 
 
 def _shift_spans(given: object) -> list[Span]:
@@ -117,20 +114,17 @@ def _shift_spans(given: object) -> list[Span]:
         raise SettingError(("shift",), str(error)) from None
 
 
-def _shift_workers(shop: Shop, details: Any) -> set[int]:
-    workers = {index for index, machine in enumerate(shop.machines) if machine.calendar is not None}
+def _shift_workers(shop: Shop, details: Any) -> set[str]:
+    workers = {each.name for each in (*shop.machines, *shop.resources) if each.calendar is not None}
     if not workers:
-        raise SettingError((), "no machine has a calendar, so all work round the clock already.")
-    if "machines" not in details:
+        owner = "machine or resource" if shop.resources else "machine"
+        raise SettingError((), f"no {owner} has a calendar, so all work round the clock already.")
+    if "machines" not in details and "resources" not in details:
         return workers
-    known = machines_by_name(shop)
-    chosen = names(details, "machines", list(known), "machine")
-    if idle := [name for name in chosen if workers.isdisjoint(known[name])]:
-        raise SettingError(
-            ("machines",), f'"{idle[0]}" has no calendar, so it works round the clock already.'
-        )
-    return {index for name in chosen for index in known[name]}
-
-
-def _first_unused(candidates: Iterable[str], used: Collection[str]) -> str:
-    return next(name for name in candidates if name not in used)
+    chosen = named_owners(shop, details)
+    for key in ("machines", "resources"):
+        given = details.get(key, [])
+        for name in given if isinstance(given, list) else [given]:
+            if workers.isdisjoint(named_owners(shop, {key: name})):
+                raise SettingError((key,), f'"{name}" has no calendar, so it works round the clock already.')
+    return chosen

@@ -1,10 +1,12 @@
 """Reads the details of a scenario's change. A SettingError's path leads to the bad value."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
+from itertools import chain, count
 from typing import Any
 
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.model.setting_fields import SettingError, is_number
+from fjsp_mpi.model.shop import Shop
 
 LARGEST = 1e9
 
@@ -38,3 +40,23 @@ def names(details: Mapping[str, Any], key: str, known: list[str], what: str) -> 
         if name not in known:
             raise SettingError((key,), f'"{name}" is no {what} of this shop. {suggestion(str(name), known)}')
     return names
+
+
+def one_name(details: Mapping[str, Any], key: str, known: list[str], what: str) -> str:
+    if not isinstance(details.get(key), str):
+        raise SettingError((), f"needs `{key}`, the name of one {what}.")
+    return names(details, key, known, what)[0]
+
+
+def new_name(shop: Shop, details: Mapping[str, Any], default: str) -> str:
+    """For a new machine or resource. A default that is taken gets a number."""
+    taken = {*shop.work_centres, *(each.name for each in (*shop.machines, *shop.resources))}
+    name = details.get("name", first_unused(chain([default], (f"{default} {n}" for n in count(2))), taken))
+    if not isinstance(name, str) or not name.strip() or name in taken:
+        owner = "machine or resource" if shop.resources else "machine"
+        raise SettingError(("name",), f"must be a name that no {owner} has yet, not {name!r}")
+    return name
+
+
+def first_unused(candidates: Iterable[str], used: Container[str]) -> str:
+    return next(name for name in candidates if name not in used)

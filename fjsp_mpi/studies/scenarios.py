@@ -3,21 +3,35 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeVar
 
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.formats import validated
 from fjsp_mpi.formats.problems import InvalidInputError
 from fjsp_mpi.generator.draws import Draws
+from fjsp_mpi.model.options import options_of, options_on
 from fjsp_mpi.model.setting_fields import SettingError, is_number
-from fjsp_mpi.model.shop import Job, Operation, Shop, default_family
+from fjsp_mpi.model.shop import Job, Mode, Operation, Shop, default_family
+from fjsp_mpi.replanning.mode_numbers import with_listed_numbers, with_modes_of
 from fjsp_mpi.studies.machine_scenarios import add_machine, add_shift, remove_machine
-from fjsp_mpi.studies.route_changes import with_operations, with_route
+from fjsp_mpi.studies.resource_scenarios import (
+    add_resource,
+    change_capacity,
+    change_cost_rate,
+    remove_resource,
+)
+from fjsp_mpi.studies.route_changes import Entry, entries_of, with_entries, with_operations, with_route
 from fjsp_mpi.studies.scenario_values import LARGEST, check_keys, either, names, number
+
+Way = TypeVar("Way", Operation, Mode)
 
 
 def apply_changes(shop: Shop, changes: Mapping[str, Any]) -> Shop:
     """Applies the changes in the order given. A list under one name applies that change several times."""
+    if not changes:
+        return shop
+    was_numbered = shop.numbers_modes
+    shop = shop if was_numbered else with_listed_numbers(shop, shop)
     for name, details in changes.items():
         if name not in CHANGES:
             raise SettingError((name,), f"unknown change. {suggestion(name, CHANGES, changes)}")
@@ -26,21 +40,31 @@ def apply_changes(shop: Shop, changes: Mapping[str, Any]) -> Shop:
                 shop = CHANGES[name](shop, one)
         except SettingError as error:
             raise SettingError((name, *error.path), error.problem) from None
+    if shop.replan and shop.numbers_modes != was_numbered:
+        plans = (shop.replan.earlier, shop.replan.fixed)
+        earlier, fixed = (with_modes_of(replace(shop, replan=None), rows) for rows in plans)
+        shop = replace(shop, replan=replace(shop.replan, earlier=earlier, fixed=fixed))
     try:
-        return validated(shop) if changes else shop
+        return validated(shop)
     except InvalidInputError as error:
         raise SettingError((), f"the changed shop is not valid: {error.problems[0]}") from None
 
 
 def outsource(shop: Shop, details: Any) -> Shop:
-    """Named in-house operations, or a random share of all operations, go to a supplier."""
-    check_keys(details, "operations", "share", "seed", "lead_time", "lead_time_factor")
+    """Named in-house operations, or a random share of all operations, go to a supplier.
+
+    With `optional` the supplier is one more mode, and the search chooses.
+    """
+    check_keys(details, "operations", "share", "seed", "lead_time", "lead_time_factor", "cost", "optional")
+    if not isinstance(is_optional := details.get("optional", False), bool):
+        raise SettingError(("optional",), f"must be true or false, not {is_optional!r}")
     by_name = {
         default_family(job.name, position + 1): operation
         for job in shop.jobs
         for position, operation in enumerate(job.operations)
     }
-    begun = {default_family(row.job, row.operation) for row in (shop.replan.fixed if shop.replan else ())}
+    fixed = shop.replan.fixed if shop.replan and not is_optional else ()
+    begun = {default_family(row.job, row.operation) for row in fixed}
     inside = [name for name, operation in by_name.items() if operation.machines and name not in begun]
     if either(details, "operations", "share") == "operations":
         chosen = _named_operations(shop, details, by_name)
@@ -58,14 +82,18 @@ def outsource(shop: Shop, details: Any) -> Shop:
         chosen = [inside[index] for index in draws.sample(len(inside), count)]
     kind = either(details, "lead_time", "lead_time_factor")
     amount, wanted = number(details, kind), set(chosen)
+    cost = number(details, "cost") if "cost" in details else None
 
     def change(job: Job, position: int, operation: Operation) -> Operation:
         if (name := default_family(job.name, position)) not in wanted:
             return operation
-        in_house = job.quantity * fmean(time for _, time in operation.machines)
-        in_house += fmean(operation.fixed_time_on(machine) for machine, _ in operation.machines)
+        options = [option for option in options_of(operation) if option.machine is not None]
+        in_house = job.quantity * fmean(each.time for each in options) + fmean(e.fixed_time for e in options)
         lead_time = amount if kind == "lead_time" else round(amount * in_house, 6)
-        return Operation(name, outsourced=lead_time, lag=operation.lag)
+        supplier = Entry(None, 0.0, Mode(cost=cost, outsourced=lead_time))
+        if is_optional:
+            return with_entries(shop, operation, [*entries_of(operation), supplier])
+        return with_entries(shop, replace(operation, family=name), [supplier])
 
     jobs = (
         with_route(job, [change(job, position, old) for position, old in enumerate(job.operations, start=1)])
@@ -77,11 +105,13 @@ def outsource(shop: Shop, details: Any) -> Shop:
 def scale_lead_times(shop: Shop, factor: Any) -> Shop:
     if not is_number(factor) or not 0 <= factor <= LARGEST:
         raise SettingError((), f"must be a factor of at least 0, such as 0.5, not {factor!r}")
-    if all(operation.outsourced is None for job in shop.jobs for operation in job.operations):
+    if not any(options_on(operation, None) for job in shop.jobs for operation in job.operations):
         raise SettingError((), "the shop has no outsourced operation.")
-    return with_operations(
-        shop, lambda o: o if o.outsourced is None else replace(o, outsourced=o.outsourced * factor)
-    )
+
+    def scaled(way: Way) -> Way:
+        return way if way.outsourced is None else replace(way, outsourced=way.outsourced * factor)
+
+    return with_operations(shop, lambda step: replace(scaled(step), modes=tuple(map(scaled, step.modes))))
 
 
 def move_due_dates(shop: Shop, details: Any) -> Shop:
@@ -102,7 +132,10 @@ def move_due_dates(shop: Shop, details: Any) -> Shop:
 
 CHANGES: dict[str, Callable[[Shop, Any], Shop]] = {
     change.__name__: change
-    for change in (outsource, scale_lead_times, add_machine, remove_machine, add_shift, move_due_dates)
+    for change in (
+        *(outsource, scale_lead_times, add_machine, remove_machine, add_shift, move_due_dates),
+        *(add_resource, remove_resource, change_capacity, change_cost_rate),
+    )
 }
 
 

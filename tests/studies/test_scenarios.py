@@ -4,11 +4,12 @@ import pytest
 
 from fjsp_mpi.formats import load_shop, shop_from_mapping, shop_to_mapping
 from fjsp_mpi.model.hours import machine_hours
+from fjsp_mpi.model.options import options_of, options_on
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.shop import Replan
 from fjsp_mpi.studies.scenarios import apply_changes
-from tests.shops import DATA, mixed_shop
+from tests.shops import DATA, mixed_shop, staffed_shop
 
 
 @pytest.fixture(scope="module")
@@ -125,8 +126,8 @@ def turning(shop):
     assert [job.product for job in shop.jobs] == ["Shaft", "Shaft"]
     step = shop.products[0].operations[0]
     return {
-        shop.machines[at].name: (time, step.fixed_time_on(at), step.setup_time_on(at))
-        for at, time in step.machines
+        shop.machines[each.machine].name: (each.time, each.fixed_time, each.setup_time)
+        for each in options_of(step)
     }
 
 
@@ -189,10 +190,10 @@ def test_impossible_changes_to_centres_and_shifts_are_refused(changes, message):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_copy_that_replaces_a_machine_runs_its_work_alike(seed):
     def runs_on(shop, at):
-        steps = (step for job in shop.jobs for step in job.operations if at in dict(step.machines))
-        return [(dict(step.machines)[at], step.setup_time_on(at), step.fixed_time_on(at)) for step in steps]
+        options = (each for job in shop.jobs for step in job.operations for each in options_on(step, at))
+        return [shop.machines[at].cost_rate, *(each._replace(mode=0, machine=0) for each in options)]
 
-    shop = mixed_shop(seed)
+    shop = staffed_shop(seed) if seed % 2 else mixed_shop(seed)
     name, last = shop.machines[0].name, len(shop.machines) - 1
     new = changed(shop, add_machine={"like": name}, remove_machine=name)
     assert [runs_on(new, at) for at in range(last + 1)] == [
