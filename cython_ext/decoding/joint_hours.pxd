@@ -56,8 +56,8 @@ cdef inline double open_between(const Shop* shop, const Team* team, double begin
 
 
 cdef inline Placement place_jointly(
-    const Shop* shop, const Team* setters, const Team* runners, double begins, double not_before, double setup,
-    double length,
+    const Shop* shop, const Team* setters, const Team* runners, double begins, double not_before,
+    double setup, double length,
 ) noexcept nogil:
     """The setup `begins` then at the soonest. It is put off so that it ends as processing can start."""
     cdef Placement placed

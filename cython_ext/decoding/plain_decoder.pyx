@@ -112,6 +112,7 @@ cdef inline void decode_greedy(
     cdef Lane lane
     cdef const OptionBlock* blocks = self.blocks
     cdef const uint32_t* first_blocks = self.first_blocks
+    cdef double* ends = self.ends
     cdef double ready, soonest
     cdef int position, index, option, best
     for index in range(count):
@@ -128,7 +129,7 @@ cdef inline void decode_greedy(
                     blocks + first_blocks[order[0]], gene.options, lane.free_at, ready, &soonest
                 )
             elif shop.has_hours:
-                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, True, self.ends)
+                best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, True, ends)
             else:
                 best = soonest_option(self.shop, options, gene, &lane, setups, ready, &soonest, False, NULL)
             choice_of(&shop, chromosomes[index])[order[0]] = best

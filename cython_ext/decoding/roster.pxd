@@ -1,7 +1,7 @@
 # The bookings of all resources, and the earliest place for work that needs some.
 #
-# Work goes into the first gap of its resources that holds it. Of a need's candidates it takes the one that its
-# `staff` names, unless another lets it end sooner and the name is not STRICT.
+# Work goes into the first gap of its resources that holds it. Of a need's candidates it takes the one that
+# its `staff` names, unless another lets it end sooner and the name is not STRICT.
 from libc.stdint cimport int32_t, int64_t, uint16_t
 
 from ..core.shop cimport (
@@ -35,7 +35,7 @@ cdef class Roster(Kernel):
     cdef Booking best
     cdef void clear(self) noexcept nogil
     cdef Booking place(self, const Request* request, uint16_t* staff) noexcept nogil
-    cdef void book(self, int gene, const Option* option, const uint16_t* staff, Placement times) noexcept nogil
+    cdef void book(self, int gene, const Option* option, const uint16_t* staff, Placement at) noexcept nogil
 
 
 cdef inline double held_from(const Need* need, const Placement* times) noexcept nogil:

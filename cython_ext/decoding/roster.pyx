@@ -111,7 +111,8 @@ cdef bint place_team(Roster self, int count, Booking* booking) noexcept nogil:
                 request.length, not_before,
             )
         self.work += 100 if is_joint else 12
-        if booking.times.excess > 0 or not booking.times.end + tolerance(booking.times.end) < self.best.times.end:
+        moment = booking.times.end + tolerance(booking.times.end)
+        if booking.times.excess > 0 or not moment < self.best.times.end:
             return False
         moment = first_obstacle(self, count, pauses, booking, &phases)
         if moment == 0:
@@ -135,7 +136,7 @@ cdef inline int wished_candidate(Roster self, int index) noexcept nogil:
 
 
 cdef void choose(Roster self, int index, Booking so_far) noexcept nogil:
-    """Branch and bound over the candidates of the needs from `index` on. Each need can only delay the work."""
+    """Branch and bound over the candidates of the needs from `index` on, each of which can only delay."""
     cdef const Need* need = self.needs + index
     cdef const uint16_t* candidates = self.shop.candidates + need.first_candidate
     cdef int wished = 0 if need.count == 1 else wished_candidate(self, index), first = max(0, wished), turn
@@ -164,7 +165,8 @@ cdef class Roster(Kernel):
         cdef int index
         self.profiles = <Profile*>self.scratch(shop.resource_count, sizeof(Profile))
         for index in range(shop.resource_count):
-            self.profiles[index].steps = <Step*>self.scratch(2 * shop.resources[index].users + 2, sizeof(Step))
+            steps = 2 * shop.resources[index].users + 2
+            self.profiles[index].steps = <Step*>self.scratch(steps, sizeof(Step))
         self.clear()
 
     cdef void clear(self) noexcept nogil:
@@ -208,15 +210,15 @@ cdef class Roster(Kernel):
                 staff[index] = self.best_team[index] + 1
         return self.best
 
-    cdef void book(self, int gene, const Option* option, const uint16_t* staff, Placement times) noexcept nogil:
+    cdef void book(self, int gene, const Option* option, const uint16_t* staff, Placement at) noexcept nogil:
         cdef const Mode* mode = self.shop.modes + (option - self.shop.options)
         cdef const Need* need
         cdef double begin, end
         cdef int index
         for index in range(mode.need_count):
             need = self.shop.needs + mode.first_need + index
-            begin, end = held_from(need, &times), held_until(need, &times)
+            begin, end = held_from(need, &at), held_until(need, &at)
             if end > begin:
                 occupy(self.profiles + resource_of(staff[index]), begin, end, need.amount, gene)
-        self.horizon = later(self.horizon, times.end)
+        self.horizon = later(self.horizon, at.end)
         self.work += 15 * mode.need_count

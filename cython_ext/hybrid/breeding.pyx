@@ -33,13 +33,16 @@ cdef inline bint differ_in_mode(
     cdef int option = choice_of(shop, first)[gene], slot, at = gene * shop.staff_slots
     if option != choice_of(shop, second)[gene]:
         return True
-    for slot in range(shop.modes[shop.genes[gene].first_option + option].need_count if shop.staff_slots else 0):
+    option += shop.genes[gene].first_option
+    for slot in range(shop.modes[option].need_count if shop.staff_slots else 0):
         if resource_of(staff_of(shop, first)[at + slot]) != resource_of(staff_of(shop, second)[at + slot]):
             return True
     return False
 
 
-cdef inline void take_mode(const Shop* shop, Chromosome* child, const Chromosome* guide, int gene) noexcept nogil:
+cdef inline void take_mode(
+    const Shop* shop, Chromosome* child, const Chromosome* guide, int gene
+) noexcept nogil:
     cdef int slot
     choice_of(shop, child)[gene] = choice_of(shop, guide)[gene]
     for slot in range(gene * shop.staff_slots, (gene + 1) * shop.staff_slots):
@@ -94,7 +97,7 @@ cdef class Breeder(Kernel):
 
     cdef double distance(self, const Chromosome* first, const Chromosome* second) noexcept nogil:
         """About the number of moves between them: one per gene on another machine, and for the others half
-        of how far their positions on it differ. Another mode or resource on the same machine is half a move."""
+        of how far their positions on it differ. Another mode or resource there is half a move."""
         cdef const Shop* shop = self.shop
         cdef const Choice* choice = choice_of(shop, first)
         cdef const Choice* other_choice = choice_of(shop, second)

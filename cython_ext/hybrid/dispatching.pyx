@@ -4,131 +4,17 @@ score goes next. Stage 1 of `hybrid` evolves the rule's parameters."""
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint16_t
-from libc.string cimport memcpy, memmove, memset
+from libc.string cimport memmove, memset
 
 from ..core.rng cimport chance, uniform
 from ..core.shop cimport (
-    LAST, OUTSOURCED, UNFIT, Gene, Job, Option, Shop, ShopTables, choice_of, chosen, delayed_of, duration,
-    earliest_start, holds_of, is_away, later, machine_time, order_of, setup_for, shares_of, sooner, staff_of,
-    state_after, timing_of, unit_cost,
+    LAST, Gene, Job, Option, Shop, ShopTables, choice_of, chosen, delayed_of, duration, holds_of, is_away,
+    later, machine_time, order_of, shares_of, sooner, staff_of, state_after, timing_of,
 )
-from ..decoding.hours cimport Placement, place
-from ..decoding.roster cimport Request
 from ..decoding.sublots cimport size_lots
-
-cdef enum:
-    MOST_MODES_TRIED = 8  # on one machine, once one fits
-    MOST_OFFERS = 64  # in one step
+from .offers cimport find_best, first_least, option_cost, score, settle, try_option, try_staffed
 
 cdef double LEAST_WEIGHT = 0.05  # of the mean
-
-
-cdef inline int first_least(const double* values, int count) noexcept nogil:
-    cdef int index, best = 0
-    cdef double least = values[0]
-    for index in range(1, count):
-        if values[index] < least:
-            best, least = index, values[index]
-    return best
-
-
-cdef inline Placement try_option(Dispatcher self, const Slot* slot, int index, double* setup) noexcept nogil:
-    cdef const Gene* gene = self.shop.genes + slot.gene
-    cdef const Option* option = self.shop.options + gene.first_option + index
-    setup[0] = setup_for(self.shop, self.states[option.machine], gene, option)
-    cdef double free_at = self.free_at[option.machine]
-    cdef double length = duration(self.shop, gene, option, self.sizes[gene.lot])
-    if self.shop.has_hours:
-        return place(self.shop, option.machine, gene, free_at, slot.ready, setup[0], length, 0)
-    cdef double start = earliest_start(free_at, slot.ready, setup[0], gene.attached)
-    return Placement(start - setup[0], start, start + length, 0)
-
-
-cdef inline double score_of(
-    Dispatcher self, const Slot* slot, const Option* option, const Placement* placed, double setup
-) noexcept nogil:
-    cdef const Gene* gene = self.shop.genes + slot.gene
-    cdef double size = self.sizes[gene.lot], length = machine_time(self.shop, option, size)
-    cdef double excess = length - slot.shortest
-    if gene.flags & OUTSOURCED:
-        return -INFINITY  # it stands in nobody's way
-    if self.cost_price > 0:
-        excess += self.cost_price * (option_cost(self.shop, option, size) - self.cheapest[slot.gene])
-    return (
-        placed.setup_start + self.weights.setup * setup
-        + self.weights.idle * (placed.setup_start - self.free_at[option.machine]) * (not is_away(self.shop, option))
-        + self.weights.excess * excess + UNFIT * placed.excess
-    )
-
-
-cdef inline double option_cost(const Shop* shop, const Option* option, double size) noexcept nogil:
-    return size * unit_cost(shop, option) + shop.machines[option.machine].cost_rate * machine_time(shop, option, size)
-
-
-cdef inline double score(Dispatcher self, const Slot* slot, int index) noexcept nogil:
-    """Of a machine's quickest mode, as if its resources were free."""
-    cdef double setup
-    cdef Placement placed = try_option(self, slot, index, &setup)
-    return score_of(self, slot, self.shop.options + self.shop.genes[slot.gene].first_option + index, &placed, setup)
-
-
-cdef Placement try_staffed(
-    Dispatcher self, const Slot* slot, int index, uint16_t* staff, double* setup
-) noexcept nogil:
-    cdef const Gene* gene = self.shop.genes + slot.gene
-    cdef const Option* option = self.shop.options + gene.first_option + index
-    if self.shop.needs == NULL:
-        return try_option(self, slot, index, setup)
-    setup[0] = setup_for(self.shop, self.states[option.machine], gene, option)
-    cdef Request request = Request(
-        gene, option, self.free_at[option.machine], slot.ready, setup[0],
-        duration(self.shop, gene, option, self.sizes[gene.lot]), 0,
-    )
-    return self.roster.place(&request, staff).times
-
-
-cdef void make_offer(Dispatcher self, const Slot* slot, Offer* best) noexcept nogil:
-    """On the slot's best machine."""
-    cdef int first = self.shop.genes[slot.gene].first_option, tries = 0
-    cdef double setup
-    cdef Offer offer
-    offer.option, best.score = slot.best, INFINITY
-    while tries == 0 or (offer.option and (tries < MOST_MODES_TRIED or best.score >= UNFIT * 1e-9)):
-        if tries == 0 or score(self, slot, offer.option) < best.score:
-            memset(offer.staff, 0, 2 * self.shop.staff_slots)
-            offer.times = try_staffed(self, slot, offer.option, offer.staff, &setup)
-            offer.score = score_of(self, slot, self.shop.options + first + offer.option, &offer.times, setup)
-            if offer.score < best.score or tries == 0:
-                best[0] = offer
-        elif self.cost_price == 0:
-            break
-        offer.option, tries = self.shop.modes[first + offer.option].slower, tries + 1
-        self.work += 40
-
-
-cdef int settle(Dispatcher self, int window, Offer* offer) noexcept nogil:
-    """The slot that goes next. A wait for resources only raises a score, so only the leader needs an offer."""
-    cdef int index = first_least(self.least, window), option, turn
-    for turn in range(MOST_OFFERS):
-        option = self.slots[index].best
-        make_offer(self, self.slots + index, offer)
-        if offer.score <= self.scores[index * self.most_options + option] or turn + 1 == MOST_OFFERS:
-            break
-        self.scores[index * self.most_options + option] = offer.score
-        find_best(self, index)
-        option = option if option == self.slots[index].best else -1
-        self.work += window + self.most_options
-        if option >= 0 and index == first_least(self.least, window):
-            break
-        index = first_least(self.least, window)
-    return index
-
-
-cdef inline void find_best(Dispatcher self, int index) noexcept nogil:
-    cdef Slot* slot = self.slots + index
-    cdef const double* scores = self.scores + index * self.most_options
-    slot.best = first_least(scores, self.shop.genes[slot.gene].options)
-    self.least[index] = scores[slot.best] + slot.priority
 
 
 cdef inline void mark_wanted(Dispatcher self, int index, bint wanted) noexcept nogil:
@@ -414,7 +300,7 @@ cdef class Dispatcher(Kernel):
         cdef const Gene* gene
         cdef double end, setup, tilt = 2 * rule[<int>REMAINING_WEIGHT] - 1
         cdef Offer offer
-        cdef int index, best, lot, placed, vacant
+        cdef int index, best, lot, placed, vacant, slot
         cdef int window = min(self.slot_count, 2 + <int>stretched(rule[<int>WINDOW], 1.5 * self.slot_count))
         self.weights = Weights(
             stretched(rule[<int>SETUP_WEIGHT], 16), stretched(rule[<int>EXCESS_WEIGHT], 16),
@@ -449,8 +335,8 @@ cdef class Dispatcher(Kernel):
             placed += 1
             gene = shop.genes + index
             choice_of(shop, chromosome)[index] = offer.option
-            if shop.staff_slots:
-                memcpy(staff_of(shop, chromosome) + index * shop.staff_slots, offer.staff, 2 * shop.staff_slots)
+            for slot in range(shop.staff_slots):
+                staff_of(shop, chromosome)[index * shop.staff_slots + slot] = offer.staff[slot]
             mark_wanted(self, best, False)
             end = occupy_machine(self, chromosome, index, offer.times)
             if not is_away(shop, shop.options + gene.first_option + offer.option):

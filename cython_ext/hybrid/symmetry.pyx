@@ -1,13 +1,12 @@
 """Renumbers identical machines."""
 
 cimport cython
-from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
 from ..core.shop cimport Choice, Gene, Shop, ShopTables, choice_of, chosen, record_at
 
 
-cdef void count_shared(Symmetry self, const Choice* choice, const uint8_t* wanted) noexcept nogil:
+cdef void count_shared(Symmetry self, const Choice* choice, const Choice* wanted) noexcept nogil:
     cdef const Shop* shop = self.shop
     cdef int index, machine, other
     for machine in range(shop.machine_count):

@@ -1,5 +1,5 @@
-# The resources of a trial. A gene gives way to the genes before it in the topological order, as in the decoder.
-# The roster holds only as much of that past as the genes in hand can meet.
+# The resources of a trial. A gene gives way to the genes before it in the topological order, as in the
+# decoder. The roster holds only as much of that past as the genes in hand can meet.
 from libc.stdint cimport int32_t, uint16_t
 
 from ..core.shop cimport Chromosome, Kernel

@@ -80,7 +80,8 @@ cdef class Bookings(Kernel):
         cdef int position
         cdef double reach = self.reach[self.stale_from - 1] if self.stale_from else 0
         for position in range(self.stale_from, self.graph.active_count):
-            self.reach[position] = reach = later(reach, self.graph.nodes[self.graph.topological[position]].end)
+            reach = later(reach, self.graph.nodes[self.graph.topological[position]].end)
+            self.reach[position] = reach
         self.roster.work += self.graph.active_count - self.stale_from
         self.logged, self.stale_from = 0, self.graph.active_count
 

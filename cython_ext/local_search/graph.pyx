@@ -120,7 +120,8 @@ cdef void follow_order(Graph self, const uint16_t* order) noexcept nogil:
     cdef Node* node
     cdef int index, side, successor, done = 0, count = 0, position = 0
     for index in range(self.none + 1, self.node_count):
-        self.marks[index] = (self.nodes[index].job_before != self.none) + (self.nodes[index].before != self.none)
+        node = self.nodes + index
+        self.marks[index] = (node.job_before != self.none) + (node.before != self.none)
         self.topological[count] = index
         count += self.marks[index] == 0
     while done < count or position < self.shop.gene_count:

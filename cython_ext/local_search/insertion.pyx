@@ -30,7 +30,8 @@ cdef void count_use(Planner self, const Insertion* insertion, double sign) noexc
     cdef const Mode* mode
     cdef double* in_use
     cdef int position, other, slot, reach = 2 * shop.machine_count + 4
-    cdef int middle = max(self.graph.nodes[insertion.anchor].position, self.graph.nodes[insertion.gene].position)
+    cdef const Node* nodes = self.graph.nodes
+    cdef int middle = max(nodes[insertion.anchor].position, nodes[nodes[insertion.gene].job_before].position)
     for position in range(max(0, middle - reach), min(self.graph.active_count, middle + reach)):
         other = self.graph.topological[position]
         if self.is_lifted[other] or self.graph.nodes[other].end <= insertion.start:
@@ -146,7 +147,9 @@ cdef class Planner(Kernel):
             score = base + demand.price * later(0, placed.end - demand.latest) + demand.urgency * placed.end
             if score < best.score:
                 harm = score - demand.urgency * nodes[demand.gene].end
-                best[0] = Insertion(demand.gene, index, self.graph.none, demand.ready, placed.end, harm, score)
+                best[0] = Insertion(
+                    demand.gene, index, self.graph.none, demand.ready, placed.end, harm, score
+                )
             return
         cdef int slot = self.slot_at(option.machine, demand.ready), tries = MOST_SLOTS
         cdef int anchor = self.graph.queues[option.machine][slot - 1], follower

@@ -2,8 +2,8 @@
 # that mode's machine and in a lane of its resource.
 #
 # The places worth trying in one queue are its *stairs*: heads rise along them, and tails fall. A mode costs
-# only a look at the lowest point of two stairs, and a machine's modes come quickest first, so the scan ends at
-# the first that is too slow.
+# only a look at the lowest point of two stairs, and a machine's modes come quickest first, so the scan ends
+# at the first that is too slow.
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
@@ -66,7 +66,9 @@ cdef inline void add_stair(const LaneSurvey* view, Stairs* stairs, Stair stair) 
     stairs.lowest = sooner(stairs.lowest, later(stair.head, view.ready) + later(stair.tail, view.after))
 
 
-cdef inline void build_stairs(LaneSurvey* view, Stairs* stairs, const int32_t* queue, int size) noexcept nogil:
+cdef inline void build_stairs(
+    LaneSurvey* view, Stairs* stairs, const int32_t* queue, int size
+) noexcept nogil:
     """In a queue that the gene is not in: from its first gene that ends after this one is ready, to the first
     whose tail is shorter than that of this one's job."""
     cdef const Node* nodes = view.survey.nodes
@@ -200,7 +202,7 @@ cdef inline void try_stairs(
     cdef Move* move
     cdef double setup = 0, next_setup = 0, added = length - view.freed, start, behind, estimate, others
     cdef int one, other
-    cdef bint is_no_quicker = length >= node.length, stays
+    cdef bint is_no_quicker = length >= node.length, stays, is_barred
     for one in range(view.machine_stairs.count):
         first = view.machine_stairs.steps + one
         others, stays = first.others, first.anchor == node.before
@@ -234,14 +236,15 @@ cdef inline void try_stairs(
                 continue
             survey.work += 10
             if has_no_cycle(view, first, second):
-                move = consider(
-                    survey, view.gene, index, first.anchor, estimate, added, banned | first.banned | second.banned
-                )
+                is_barred = banned | first.banned | second.banned
+                move = consider(survey, view.gene, index, first.anchor, estimate, added, is_barred)
                 if move != NULL:
                     move.lane, move.lane_anchor = lane, second.anchor
 
 
-cdef inline void try_lanes(LaneSurvey* view, int index, double length, double limit, bint banned) noexcept nogil:
+cdef inline void try_lanes(
+    LaneSurvey* view, int index, double length, double limit, bint banned
+) noexcept nogil:
     """A lane is worth a try if its stairs go down to `limit`."""
     cdef Survey* survey = view.survey
     cdef const Mode* mode = survey.shop.modes + survey.shop.genes[view.gene].first_option + index
@@ -261,7 +264,9 @@ cdef inline void try_lanes(LaneSurvey* view, int index, double length, double li
             )
             stairs = stairs_of_lane(view, lane)
             survey.work += 6
-            if stairs.lowest <= (sooner(limit, survey.record - length) if is_barred and survey.ties else limit):
+            if is_barred and survey.ties and stairs.lowest + length >= survey.record:
+                continue
+            if stairs.lowest <= limit:
                 try_stairs(view, index, length, lane, stairs, need.phases & SETUP_PHASE, is_barred)
 
 

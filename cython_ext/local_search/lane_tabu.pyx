@@ -66,7 +66,8 @@ cdef class LaneTabu(Tabu):
             tight[ways] = node.job_before
             ways += nodes[node.job_before].end + node.wait >= start
             tight[ways] = seat.before
-            ways += seat.before != self.graph.none and nodes[seat.before].end + seat.gate * node.setup >= start
+            if seat.before != self.graph.none:
+                ways += nodes[seat.before].end + seat.gate * node.setup >= start
             current = tight[below(self.stream.rng, ways) if ways > 1 else 0]
         return count
 
@@ -101,7 +102,9 @@ cdef class LaneTabu(Tabu):
             try_gene(&self.view, gene)
         return count
 
-    cdef void ban_passing(self, int gene, const int32_t* queue, int slot, int anchor_slot, int until) noexcept nogil:
+    cdef void ban_passing(
+        self, int gene, const int32_t* queue, int slot, int anchor_slot, int until
+    ) noexcept nogil:
         cdef int passed
         for passed in range(slot + 1, anchor_slot + 1):
             self.pair_bans[pair_hash(gene, queue[passed])] = until

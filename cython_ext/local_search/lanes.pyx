@@ -20,8 +20,8 @@ cdef inline double head_of(const Node* nodes, const Seat* seats, int index, bint
 cdef inline double tail_of(const Node* nodes, const Seat* seats, int index, bint setups) noexcept nogil:
     cdef const Node* after = nodes + nodes[index].after
     cdef const Node* job_after = nodes + nodes[index].job_after
-    cdef int follower = seats[index].after
-    cdef double by_lane = nodes[follower].tail + (seats[follower].gate * nodes[follower].setup if setups else 0)
+    cdef int behind = seats[index].after
+    cdef double by_lane = nodes[behind].tail + (seats[behind].gate * nodes[behind].setup if setups else 0)
     return later(by_lane, later(after.setup + after.tail, job_after.wait + job_after.tail))
 
 
@@ -103,7 +103,8 @@ cdef inline void sit_down(Lanes self, int gene, int lane, int anchor) noexcept n
         queue[slot] = queue[slot - 1]
         self.seats[queue[slot]].slot = slot
     queue[own] = self.seats[anchor].after = self.seats[follower].before = gene
-    self.seats[gene] = Seat(anchor, follower, lane, own, self.shop.needs[mode.first_need].phases & SETUP_PHASE)
+    cdef double gate = self.shop.needs[mode.first_need].phases & SETUP_PHASE
+    self.seats[gene] = Seat(anchor, follower, lane, own, gate)
     self.seats[none] = Seat(none, none, -1, 0, 0)
 
 
@@ -163,7 +164,7 @@ cdef class Lanes(Kernel):
         update_times(self, 0, self.graph.active_count - 1, True)
 
     cdef int move(self, int gene, int option, int anchor, int lane, int lane_anchor) noexcept nogil:
-        """As LongestPaths.move. The gene also goes right after `lane_anchor` in the lane, unless that is -1."""
+        """As LongestPaths.move. The gene also goes right after `lane_anchor` in the lane, if there is one."""
         cdef const Node* nodes = self.graph.nodes
         cdef int old_after = nodes[gene].after
         cdef Span changed = Span(nodes[gene].position, nodes[gene].position)
@@ -174,7 +175,7 @@ cdef class Lanes(Kernel):
             sit_down(self, gene, lane, lane_anchor)
             order_between(self, lane_anchor, gene, self.seats[gene].after, &changed)
         if self.shop.has_setups:
-            changed.last = max(changed.last, max(nodes[nodes[gene].after].position, nodes[old_after].position))
+            changed.last = max(changed.last, nodes[nodes[gene].after].position, nodes[old_after].position)
             update_times(self, changed.first, changed.last, True)
         else:
             update_times(self, changed.first, changed.last, False)
@@ -202,7 +203,8 @@ cdef class Lanes(Kernel):
         self.graph.store(chromosome, snapshot.topological, snapshot.choice)
         self.graph.gene_order.sort(order_of(self.shop, chromosome), snapshot.starts)
         self.graph.gene_order.respect_assemblies(order_of(self.shop, chromosome))
-        memcpy(staff_of(self.shop, chromosome), snapshot.staff, 2 * self.shop.gene_count * self.shop.staff_slots)
+        if self.shop.staff_slots:
+            memcpy(staff_of(self.shop, chromosome), snapshot.staff, 2 * self.shop.gene_count)
 
     cdef int faults(self) noexcept nogil:
         """The nodes whose position, head, tail or seat does not follow from their neighbours."""

@@ -79,8 +79,10 @@ cdef void link_resources(OptimalTiming self) noexcept nogil:
         gene = self.trial.graph.topological[position]
         if not has_needs(self.trial.graph, gene):
             continue
-        mode, timed = shop.modes + shop.genes[gene].first_option + self.trial.graph.choice[gene], self.timed + gene
-        times = Placement(setup_start_of(self.trial, gene), start_of(self.trial, gene), self.trial.graph.nodes[gene].end, 0)
+        mode = shop.modes + shop.genes[gene].first_option + self.trial.graph.choice[gene]
+        timed = self.timed + gene
+        times.setup_start, times.start = setup_start_of(self.trial, gene), start_of(self.trial, gene)
+        times.end = self.trial.graph.nodes[gene].end
         for slot in range(mode.need_count):
             need = shop.needs + mode.first_need + slot
             resource = resource_of(self.trial.bookings.staff[gene * shop.staff_slots + slot])
@@ -113,7 +115,8 @@ cdef void describe(OptimalTiming self) noexcept nogil:
     for index in range(self.trial.graph.node_count):
         timed, node = self.timed + index, self.trial.graph.nodes + index
         timed.shift = timed.spare = timed.flows[0] = timed.flows[1] = timed.kink_count = timed.visit = 0
-        timed.flows[2], timed.room, timed.before, timed.after = 0, INFINITY, self.trial.graph.none, self.trial.graph.none
+        timed.flows[2], timed.room = 0, INFINITY
+        timed.before = timed.after = self.trial.graph.none
         if is_sentinel(self.trial.graph, index):
             continue
         timed.gaps[0], timed.gaps[1] = machine_gap(self.trial, index), job_gap(self.trial, index)

@@ -32,7 +32,7 @@ cdef int rival_before(Planner planner, int gene) noexcept nogil:
 
 
 cdef bint overtake(Planner planner) noexcept nogil:
-    """A gene that waits for a resource gets it first: it moves ahead in the order, or its rival moves back."""
+    """A gene that waits for a resource gets it first: it moves up in the order, or its rival back."""
     cdef const Node* nodes = planner.graph.nodes
     cdef int gene = planner.paths.pick_waiting() if chance(planner.rng, 0.6) else -1, rival
     if gene < 0:
@@ -77,7 +77,9 @@ cdef bint change_mode(Planner planner) noexcept nogil:
     """A gene takes another mode, more often a quick one: on its machine, on another, or at a supplier."""
     cdef const Shop* shop = planner.shop
     cdef int index = pick_any(planner), option, _
-    if index < 0 or shop.genes[index].modes == 1 or planner.graph.details[index].size == 0:
+    if index < 0 or shop.modes == NULL:
+        return False
+    if shop.genes[index].modes == 1 or planner.graph.details[index].size == 0:
         return False
     cdef const Gene* gene = shop.genes + index
     cdef const Mode* modes = shop.modes + gene.first_option

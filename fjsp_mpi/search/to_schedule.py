@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fjsp_mpi._kernels.core import shop as shop_kernel
 from fjsp_mpi._kernels.decoding import decoder
@@ -48,7 +49,7 @@ def _rows(
     taken = arrays["genes"]["first_option"] + record["choice"]
     machines = arrays["options"]["machine"][taken].tolist()
     modes = arrays["mode_numbers"][taken].tolist() if shop.numbers_modes else [None] * len(taken)
-    teams = _teams(tables, shop, taken.tolist(), record["staff"].tolist())
+    staff = record["staff"].reshape(tables.gene_count, tables.staff_slots)
     machine_names = [machine.name for machine in shop.machines] + [None]
     first_genes, numbers = arrays["lots"]["first_gene"].tolist(), arrays["lots"]["number"].tolist()
     fixed = {row.key: row for row in shop.replan.fixed} if shop.replan else {}
@@ -65,22 +66,18 @@ def _rows(
                 gene = first_genes[lot] + position
                 key = (job.name, numbers[lot] if job.name in planned else number, position + 1)
                 times = (max(0.0, setup_starts[gene]), starts[gene], ends[gene])
+                team = _team(tables, shop, taken[gene], staff[gene]) if tables.staff_slots else ()
                 rows[gene] = fixed.get(key) or ScheduledOperation(
-                    *key, sizes[lot], machine_names[machines[gene]], *times, teams[gene], modes[gene]
+                    *key, sizes[lot], machine_names[machines[gene]], *times, team, modes[gene]
                 )
     return rows
 
 
-def _teams(tables: Tables, shop: Shop, taken: list[int], staff: list[int]) -> list[tuple[str, ...]]:
-    """Per gene, the names of its resources in the order of its needs. Those of empty lots mean nothing."""
-    slots = tables.staff_slots
-    if not slots:
-        return [()] * len(taken)
-    listed, teams = tables.arrays["needs"]["listed"].tolist(), []
-    for gene, (first, count) in enumerate(tables.arrays["modes"][["first_need", "need_count"]][taken].tolist()):
-        places = sorted(range(count), key=lambda slot: listed[first + slot])
-        teams.append(tuple(shop.resources[staff[gene * slots + slot] % STRICT - 1].name for slot in places))
-    return teams
+def _team(tables: Tables, shop: Shop, option: int, staff: NDArray[np.uint16]) -> tuple[str, ...]:
+    """The names of a gene's resources, in the order of its needs."""
+    first, count = tables.arrays["modes"][option][["first_need", "need_count"]].tolist()
+    slots = np.argsort(tables.arrays["needs"]["listed"][first : first + count])
+    return tuple(shop.resources[entry % STRICT - 1].name for entry in staff[slots].tolist())
 
 
 def _unfit_message(shop: Shop, rows: Iterable[ScheduledOperation]) -> str:
