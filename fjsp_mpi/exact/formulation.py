@@ -5,82 +5,17 @@ solution. An unused sublot has no machines and no work; it can always follow the
 sublot, so it holds nothing back.
 """
 
-import math
 from collections import defaultdict
-from dataclasses import dataclass, field
 from itertools import combinations, pairwise, permutations
 from typing import Any
 
 from fjsp_mpi.errors import require
-from fjsp_mpi.exact.machines import chained_machines, identical_machines, setup_between
+from fjsp_mpi.exact.machines import chained_machines, identical_machines, least_setup_between
+from fjsp_mpi.exact.variables import SublotVariables, TaskVariables, Variable, earliest_setup
 from fjsp_mpi.exact.windows import TimeWindow
-from fjsp_mpi.model.shop import Operation, Shop
-from fjsp_mpi.model.timing import earliest_setup_start, entry_time, processing_time
-
-Variable = Any
-"""A HiGHS variable or linear expression."""
-
-
-@dataclass(eq=False)
-class TaskVariables:
-    """One operation of one possible sublot. The dictionaries go by machine."""
-
-    name: str
-    lot: "SublotVariables"
-    position: int
-    operation: Operation
-    window: TimeWindow
-    setup_start: Variable
-    start: Variable
-    end: Variable
-    runs_on: dict[int, Variable] = field(default_factory=dict)
-    processing: dict[int, Variable] = field(default_factory=dict)
-    setup: dict[int, Variable] = field(default_factory=dict)
-
-    @property
-    def step(self) -> tuple[int, int]:
-        return self.lot.job, self.position
-
-    @property
-    def earliest_setup(self) -> float:
-        return _earliest_setup(self.operation, self.window)
-
-    def is_instant_on(self, machine: int) -> bool:
-        return processing_time(self.operation, (machine, dict(self.operation.machines)[machine]), 1) == 0
-
-
-@dataclass(eq=False)
-class SublotVariables:
-    """One possible sublot of a job. `used` is 1 if it holds any units."""
-
-    job: int
-    used: Variable
-    size: Variable
-    tasks: list[TaskVariables] = field(default_factory=list)
-
-    @property
-    def entry(self) -> Variable:
-        return entry_time(self.tasks[0].operation, self.tasks[0])
-
-    @property
-    def end(self) -> Variable:
-        return self.tasks[-1].end
-
-
-def _earliest_setup(operation: Operation, window: TimeWindow) -> float:
-    """On any machine, however long the setup is."""
-    return earliest_setup_start(operation, window.ready, free=0.0, setup=math.inf)
-
-
-def sequencing_variables(shop: Shop) -> int:
-    """About how many binary variables order the machines. They decide the model's size."""
-    counts = [0] * len(shop.machines)
-    for job in shop.jobs:
-        for operation in job.operations:
-            for machine, _ in operation.machines:
-                counts[machine] += shop.most_sublots(job)
-    chained = chained_machines(shop)
-    return sum(n * n if machine in chained else n * (n + 1) // 2 for machine, n in enumerate(counts))
+from fjsp_mpi.model.options import Option, options_of, options_on
+from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.timing import entry_time
 
 
 class Formulation:
@@ -159,35 +94,52 @@ class Formulation:
 
     def _task(self, name: str, lot: SublotVariables, position: int, window: TimeWindow) -> TaskVariables:
         operation = self.shop.jobs[lot.job].operations[position]
-        earliest_setup = _earliest_setup(operation, window)
-        setup_start = self.real(f"setup_start_{name}", earliest_setup, window.latest_end)
+        setup_start = self.real(f"setup_start_{name}", earliest_setup(operation, window), window.latest_end)
         start = self.real(f"start_{name}", window.ready, window.latest_end)
         end = self.real(f"end_{name}", window.ready, window.latest_end)
         return TaskVariables(name, lot, position, operation, window, setup_start, start, end)
 
     def _add_work(self, task: TaskVariables, sizes: tuple[float, float] | None) -> None:
-        """end = start + fixed time + size x time per unit, on one machine. A whole job has no `sizes`."""
+        """end = start + fixed time + size x time per unit, in one option. A whole job has no `sizes`."""
         if task.operation.outsourced is not None:
             self.require(task.end == task.start + task.operation.outsourced)
+            task.costs.append(task.operation.cost * task.lot.size)
             return
-        units = {}
-        for machine, time in task.operation.machines:
-            chosen = task.runs_on[machine] = self.integer(f"runs_{task.name}_m{machine + 1}")
-            if sizes is None:
-                units[machine] = self.shop.jobs[task.lot.job].quantity * chosen
-            else:
-                units[machine] = self.real(f"units_{task.name}_m{machine + 1}")
-                self.require(units[machine] >= sizes[0] * chosen)
-                self.require(units[machine] <= sizes[1] * chosen)
-            task.processing[machine] = task.operation.fixed_time_on(machine) * chosen + time * units[machine]
-            if machine not in self.chained:
-                task.setup[machine] = task.operation.setup_time_on(machine) * chosen
-        self.require(self.total(task.runs_on.values()) == task.lot.used)
+        units = []
+        for machine in dict.fromkeys(option.machine for option in options_of(task.operation)):
+            processing = []
+            for name, option, chosen in self._add_choices(task, machine):
+                if sizes is None:
+                    units.append(self.shop.jobs[task.lot.job].quantity * chosen)
+                else:
+                    units.append(self.real(f"units_{name}"))
+                    self.require(units[-1] >= sizes[0] * chosen)
+                    self.require(units[-1] <= sizes[1] * chosen)
+                processing.append(option.fixed_time * chosen + option.time * units[-1])
+                task.costs.append(option.cost * units[-1])
+            task.processing[machine] = self.total(processing)
+            if machine is not None and machine not in self.chained:
+                task.setup[machine] = self.total(o.setup_time * chosen for o, chosen in task.choices[machine])
+        outsourced = [chosen for _, chosen in task.choices.get(None, ())]
+        self.require(self.total([*task.runs_on.values(), *outsourced]) == task.lot.used)
         if sizes is not None:
-            self.require(self.total(units.values()) == task.lot.size)
+            self.require(self.total(units) == task.lot.size)
         self.require(task.end == task.start + self.total(task.processing.values()))
         releases = (self.shop.machines[machine].release * chosen for machine, chosen in task.runs_on.items())
         self.require(task.setup_start >= self.total(releases))
+
+    def _add_choices(self, task: TaskVariables, machine: int | None) -> list[tuple[str, Option, Variable]]:
+        """A name and a variable for each option on the machine. An only option shares the machine's."""
+        options = options_on(task.operation, machine)
+        place = f"{task.name}_out" if machine is None else f"{task.name}_m{machine + 1}"
+        names = [place] if len(options) == 1 else [f"{place}_{n + 1}" for n in range(len(options))]
+        chosen = [self.integer(f"runs_{name}") for name in names]
+        task.choices[machine] = list(zip(options, chosen, strict=True))
+        if machine is not None:
+            task.runs_on[machine] = chosen[0] if len(options) == 1 else self.integer(f"runs_{place}")
+            if len(options) > 1:
+                self.require(self.total(chosen) == task.runs_on[machine])
+        return list(zip(names, options, chosen, strict=True))
 
     def _add_wait(self, task: TaskVariables, moment: Variable) -> None:
         self.require(entry_time(task.operation, task) >= moment + task.operation.lag)
@@ -215,7 +167,7 @@ class Formulation:
     def _can_precede(self, first: TaskVariables, second: TaskVariables, machine: int) -> bool:
         """Tasks of no length can share an instant, and then run in any order, even against their route."""
         if self._feeds(second, first):
-            return first.is_instant_on(machine) and second.is_instant_on(machine)
+            return first.may_be_instant_on(machine) and second.may_be_instant_on(machine)
         return first.window.ready + first.window.length <= second.window.latest_end - second.window.length
 
     def _add_chain(self, machine: int) -> None:
@@ -231,20 +183,38 @@ class Formulation:
         for before, task in arcs:
             name = f"follows_m{machine + 1}_{before.name if before else 'nothing'}_{task.name}"
             arc = self.follows[machine, before, task] = self.integer(name)
-            setup = setup_between(self.shop, machine, before.step if before else None, task.step)
+            setup = least_setup_between(self.shop, machine, before.step if before else None, task.step)
             into[task].append(arc)
             out_of[before].append(arc)
             setups[task].append(setup * arc)
-            if before and before.is_instant_on(machine) and task.is_instant_on(machine) and setup == 0:
+            if (
+                before
+                and before.may_be_instant_on(machine)
+                and task.may_be_instant_on(machine)
+                and setup == 0
+            ):
                 instant_arcs.append((before, task, arc))
         for task in tasks:
-            task.setup[machine] = self.total(setups[task])
+            task.setup[machine] = self.total([*setups[task], *self._longer_setups(task, machine)])
             self.require(self.total(into[task]) == task.runs_on[machine])
             self.require(self.total(out_of[task]) <= task.runs_on[machine])
             self.require(self.total(out_of[None]) >= task.runs_on[machine])
         if tasks:
             self.require(self.total(out_of[None]) <= 1)
         self._forbid_loops(machine, instant_arcs)
+
+    def _longer_setups(self, task: TaskVariables, machine: int) -> list[Variable]:
+        """What the chosen mode's `setup_time` adds to the least, unless the task follows its own kind."""
+        times = [option.setup_time for option, _ in task.choices[machine]]
+        if min(times) == max(times):
+            return []
+        paid = [self.real(f"pays_{task.name}_m{machine + 1}_{n + 1}") for n in range(len(times))]
+        for pays, (_, chosen) in zip(paid, task.choices[machine], strict=True):
+            self.require(pays <= chosen)
+        alike = (lot.tasks[task.position] for lot in self.lots[task.lot.job])
+        saving = [self.follows[key] for other in alike if (key := (machine, other, task)) in self.follows]
+        self.require(self.total([*paid, *saving]) == task.runs_on[machine])
+        return [(time - min(times)) * pays for time, pays in zip(times, paid, strict=True)]
 
     def _forbid_loops(self, machine: int, arcs: list[tuple[TaskVariables, TaskVariables, Variable]]) -> None:
         """Times rule out a loop apart from the chain, unless it takes no time. Positions rule out those."""
@@ -283,8 +253,8 @@ class Formulation:
 
     def _route_parts(self, first: TaskVariables, second: TaskVariables, machine: int) -> bool:
         """Whether the route alone keeps `second` off the machine until `first` has ended."""
-        sets_up_ahead = second.operation.detached and second.operation.setup_time_on(machine) > 0
-        return self._feeds(first, second) and not sets_up_ahead
+        has_setup = any(option.setup_time for option, _ in second.choices[machine])
+        return self._feeds(first, second) and not (second.operation.detached and has_setup)
 
     def _break_symmetry(self) -> None:
         """Of identical machines, one takes a task only if the one before it takes a task listed earlier."""

@@ -4,24 +4,32 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import replace
 
+from fjsp_mpi.model.options import Option, options_of, options_on
 from fjsp_mpi.model.shop import Shop
 
 Step = tuple[int, int]
 """An operation, as its job's index and its position in the route."""
 
 
-def setup_between(shop: Shop, machine: int, before: Step | None, step: Step) -> float:
+def setup_between(shop: Shop, machine: int, before: Step | None, step: Step, option: Option) -> float:
     """The setup for a sublot of `step` after one of `before`, which is None on a fresh machine."""
     operation, table = shop.jobs[step[0]].operations[step[1]], shop.setups[machine]
     family = None if before is None else shop.jobs[before[0]].operations[before[1]].family
     changeover = table.time(family, operation.family) if table else 0.0
-    return changeover if before == step else changeover + operation.setup_time_on(machine)
+    return changeover if before == step else changeover + option.setup_time
+
+
+def least_setup_between(shop: Shop, machine: int, before: Step | None, step: Step) -> float:
+    """The same, in the mode on that machine whose setup is the shortest."""
+    options = options_on(shop.jobs[step[0]].operations[step[1]], machine)
+    return min(setup_between(shop, machine, before, step, option) for option in options)
 
 
 def chained_machines(shop: Shop) -> set[int]:
     """Those on which a setup depends on what ran before: by a table, or since a sublot can save one."""
     split = (operation for job in shop.jobs if shop.most_sublots(job) > 1 for operation in job.operations)
-    saving = {machine for each in split for machine, _ in each.machines if each.setup_time_on(machine)}
+    options = (option for operation in split for option in options_of(operation))
+    saving = {option.machine for option in options if option.machine is not None and option.setup_time}
     return saving | {machine for machine, table in enumerate(shop.setups) if table}
 
 

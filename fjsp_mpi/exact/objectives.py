@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from fjsp_mpi.exact.formulation import Formulation, Variable
+from fjsp_mpi.exact.formulation import Formulation
+from fjsp_mpi.exact.variables import Variable
 from fjsp_mpi.exact.windows import late_allowance, objective_bounds
 from fjsp_mpi.model.bounds import earliest_ends
 from fjsp_mpi.model.objectives import OBJECTIVES
@@ -106,6 +107,10 @@ class ObjectiveExpressions:
     def weighted_completion(self) -> Variable:
         finals = (index for index in range(len(self.shop.jobs)) if index not in self.shop.subassemblies)
         return self.model.total(self.shop.jobs[index].priority * self._job_ends[index] for index in finals)
+
+    def total_cost(self) -> Variable:
+        machines = (each.cost_rate * self._busy_time(index) for index, each in enumerate(self.shop.machines))
+        return self.model.total([*machines, *(cost for task in self.model.tasks for cost in task.costs)])
 
     def _largest(self, name: str, values: Iterable[Variable], lower_bound: float = 0.0) -> Variable:
         largest = self.model.real(name, lower_bound)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.exact.formulation import sequencing_variables
+from fjsp_mpi.exact.machines import chained_machines
 from fjsp_mpi.exact.objectives import ObjectiveExpressions
 from fjsp_mpi.model.features import Feature, unsupported_fields
 from fjsp_mpi.model.shop import Shop
@@ -24,6 +24,8 @@ MODELLED = frozenset(
         Feature.DUE_DATES,
         Feature.SETUP_TIMES,
         Feature.FIXED_TIMES,
+        Feature.MODE_CHOICES,
+        Feature.COSTS,
         Feature.INTERRUPTIBLE,  # it matters only in closed periods, which are refused
     }
 )
@@ -32,15 +34,31 @@ MODELLED = frozenset(
 def check_scope(shop: Shop, weights: Mapping[str, float], most_variables: int = MOST_VARIABLES) -> None:
     """Raises InputError, before anything is built, for a shop that is too large or not modelled."""
     unknown = {name for name, weight in weights.items() if weight and not ObjectiveExpressions.covers(name)}
-    unknown |= unsupported_fields(shop, MODELLED)
+    unknown |= {"resources (needs)" if key == "needs" else key for key in unsupported_fields(shop, MODELLED)}
     if unknown:
         raise InputError(
             f'shop "{shop.name}": the exact model does not cover {", ".join(sorted(unknown))}. '
             "Use `fjsp-mpi solve`."
         )
-    tasks = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
-    if (size := tasks + sequencing_variables(shop)) > most_variables:
+    if (size := _binary_variables(shop)) > most_variables:
         raise InputError(
             f'shop "{shop.name}" is too large for the exact model: it needs about {size:,} binary variables, '
             f"and the limit is {most_variables:,}. Use `fjsp-mpi solve`, or raise --max-variables."
         )
+
+
+def _binary_variables(shop: Shop) -> int:
+    """About how many choose the modes and order the machines. They decide the model's size."""
+    choices, counts = 0, [0] * len(shop.machines)
+    for job in shop.jobs:
+        for operation in job.operations:
+            machines = dict(operation.machines)
+            choices += shop.most_sublots(job) * (
+                1 + len(operation.modes or operation.machines) - len(machines)
+            )
+            for machine in machines:
+                counts[machine] += shop.most_sublots(job)
+    chained = chained_machines(shop)
+    return choices + sum(
+        n * n if machine in chained else n * (n + 1) // 2 for machine, n in enumerate(counts)
+    )

@@ -13,8 +13,8 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.exact.formulation import Formulation
 from fjsp_mpi.exact.objectives import ObjectiveExpressions
 from fjsp_mpi.exact.translate import NumericalError, decisions_of, schedule_from
-from fjsp_mpi.exact.units import in_units, model_weights, time_unit
-from fjsp_mpi.exact.windows import Ceiling, horizon, objective_bounds, time_windows
+from fjsp_mpi.exact.units import Units, in_units, model_weights, unit_for
+from fjsp_mpi.exact.windows import Ceiling, horizon, objective_bounds, plain_costs, time_windows
 from fjsp_mpi.files import atomic_path
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.schedule import Schedule
@@ -116,21 +116,21 @@ def solve_exact(
         return known
     start = known.schedule
     ceilings = [(rank, weighted_sum(start.objectives, rank)) for rank in held] if start else []
-    model, objective = _model(shop, weights, known.value, ceilings)
+    model, objective, units = _model(shop, weights, known.value, ceilings)
     decisions = decisions_of(model, shop, start) if start else {}
     _search(model, decisions, max(0.0, deadline - time.monotonic()), should_stop, log)
 
     info, status = model.highs.getInfo(), model.highs.getModelStatus().name
     # In a large unit even HiGHS's tolerance can be a length that matters, so the bound gives it up.
-    bound = (info.mip_dual_bound - _TOLERANCE * (model.unit > 1)) * model_weights(weights, model.unit)[1]
+    bound = (info.mip_dual_bound - _TOLERANCE * (max(units) > 1)) * model_weights(weights, units)[1]
     result = replace(known, bound=max(known.bound, bound), nodes=info.mip_node_count)
-    tolerance = _tolerance(weights, model.unit)
+    tolerance = _tolerance(weights, units)
     try:
         if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
             raise NumericalError(f'it ended with the status "{status.removeprefix("k")}"')
         if model.highs.getSolution().value_valid:
             found = schedule_from(model, _polished(model, objective), shop)
-            _check(shop, found, ceilings, model.unit)
+            _check(shop, found, ceilings, units)
             if (value := weighted_sum(found.objectives, weights)) < known.value:
                 result = replace(result, schedule=found, value=value)
         if result.bound > result.value * (1 + OPTIMAL_GAP) + tolerance:
@@ -150,31 +150,40 @@ def _without_search(shop: Shop, weights: Mapping[str, float], start: Schedule | 
 
 def _model(
     shop: Shop, weights: Mapping[str, float], known_value: float, ceilings: Sequence[Ceiling]
-) -> tuple[Formulation, Any]:
+) -> tuple[Formulation, Any, Units]:
     """The model and its objective. `known_value` narrows its windows, and `ceilings` are constraints too."""
-    latest = max(horizon(shop, rank) for rank in (weights, *(rank for rank, _ in ceilings)))
-    unit = time_unit(latest)
-    windows = time_windows(shop, latest, [*ceilings, (weights, known_value)], unit)
-    model = Formulation(in_units(shop, unit), windows, unit)
+    ranks = [weights, *(rank for rank, _ in ceilings)]
+    latest = max(horizon(shop, rank) for rank in ranks)
+    units = Units(unit_for(latest), unit_for(_cost_span(shop, latest, ranks)))
+    windows = time_windows(shop, latest, [*ceilings, (weights, known_value)], units.time)
+    model = Formulation(in_units(shop, units), windows, units.time)
     expressions = ObjectiveExpressions(model)
     for rank, value in ceilings:
-        shares, scale = model_weights(rank, unit)
+        shares, scale = model_weights(rank, units)
         model.require(expressions.weighted_sum(shares) <= value / scale)
-    objective = expressions.weighted_sum(model_weights(weights, unit)[0])
+    objective = expressions.weighted_sum(model_weights(weights, units)[0])
     _minimize(model, objective)
-    return model, objective
+    return model, objective, units
 
 
-def _tolerance(weights: Mapping[str, float], unit: float) -> float:
+def _cost_span(shop: Shop, latest: float, ranks: Sequence[Mapping[str, float]]) -> float:
+    """About the size of the cost of a good schedule, or else of a bad one. Zero if no rank counts it."""
+    if not any(rank.get("total_cost") for rank in ranks):
+        return 0.0
+    costs, rate = plain_costs(shop), max([0.0, *(machine.cost_rate for machine in shop.machines)])
+    return sum(map(min, costs)) or sum(map(max, costs)) or rate * latest
+
+
+def _tolerance(weights: Mapping[str, float], units: Units) -> float:
     """Two weighted sums that differ by less are the same."""
-    return _TOLERANCE * model_weights(weights, min(unit, 1.0))[1]
+    return _TOLERANCE * model_weights(weights, Units(*(min(unit, 1.0) for unit in units)))[1]
 
 
-def _check(shop: Shop, found: Schedule, ceilings: Sequence[Ceiling], unit: float) -> None:
+def _check(shop: Shop, found: Schedule, ceilings: Sequence[Ceiling], units: Units) -> None:
     if violations := verify(shop, found):
         raise NumericalError(f"its schedule breaks a rule ({violations[0]})")
     for rank, value in ceilings:
-        if weighted_sum(found.objectives, rank) > value * (1 + 1e-12) + _tolerance(rank, unit) / 10:
+        if weighted_sum(found.objectives, rank) > value * (1 + 1e-12) + _tolerance(rank, units) / 10:
             raise NumericalError("its schedule is worse in an earlier rank")
 
 

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from fjsp_mpi.errors import FjspError
-from fjsp_mpi.exact.formulation import Formulation, SublotVariables, TaskVariables
+from fjsp_mpi.exact.formulation import Formulation
 from fjsp_mpi.exact.machines import setup_between
+from fjsp_mpi.exact.variables import SublotVariables, TaskVariables
 from fjsp_mpi.model.machine_sequence import running_order, setup_rule
 from fjsp_mpi.model.objectives import objective_values
+from fjsp_mpi.model.options import Option, options_of, options_on
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.shop import Operation, Shop
+from fjsp_mpi.model.staffing import Staffing
 from fjsp_mpi.model.timing import earliest_start, processing_time, ready_time
 
 
@@ -20,16 +23,23 @@ class NumericalError(FjspError):
 
 
 def decisions_of(model: Formulation, shop: Shop, schedule: Schedule) -> dict[int, float]:
-    """The sizes, machines and orders of a valid schedule of `shop`, by column. HiGHS completes the rest."""
-    rows = _rows_by_task(model, schedule)
+    """The sizes, modes and orders of a valid schedule of `shop`, by column. HiGHS completes the rest."""
+    rows, staffing = _rows_by_task(model, schedule), Staffing(shop)
     values: dict[int, float] = {}
     for lot in (lot for lots in model.lots for lot in lots):
         values[lot.used.index] = lot.tasks[0] in rows
         values[lot.size.index] = rows[lot.tasks[0]].size if lot.tasks[0] in rows else 0.0
-    neighbours = set()
-    for index, order in enumerate(_machine_orders(model, shop, rows)):
+    neighbours, machines = set(), dict[TaskVariables, int]()
+    for index, order in enumerate(_machine_orders(model, staffing, rows)):
+        machines |= dict.fromkeys(order, index)
         neighbours |= {(index, before, task) for before, task in pairwise([None, *order])}
         values |= {task.runs_on[index].index: task in order for task in model.candidates[index]}
+    # Identical machines list their modes alike, so a mode keeps its position when they swap their work.
+    positions = {task: staffing.options(row).index(staffing.option(row)) for task, row in rows.items()}
+    for task in model.tasks:
+        for machine, choices in task.choices.items():
+            for position, (_, chosen) in enumerate(choices):
+                values[chosen.index] = (machine, position) == (machines.get(task), positions.get(task))
     values |= {arc.index: key in neighbours for key, arc in model.follows.items()}
     for (first, second), before in model.precedes.items():
         both_run = first in rows and second in rows
@@ -38,15 +48,14 @@ def decisions_of(model: Formulation, shop: Shop, schedule: Schedule) -> dict[int
 
 
 def _machine_orders(
-    model: Formulation, shop: Shop, rows: dict[TaskVariables, ScheduledOperation]
+    model: Formulation, staffing: Staffing, rows: dict[TaskVariables, ScheduledOperation]
 ) -> list[list[TaskVariables]]:
     """Each machine's tasks in running order. Identical machines swap theirs as the model demands."""
-    routes = {job.name: job.operations for job in shop.jobs}
     tasks = {row: task for task, row in rows.items()}
     orders = []
-    for index, machine in enumerate(shop.machines):
+    for index, machine in enumerate(staffing.shop.machines):
         work = [(row, task.operation.family) for task, row in rows.items() if row.machine == machine.name]
-        orders.append([tasks[row] for row, _ in running_order(work, setup_rule(shop, index, routes))])
+        orders.append([tasks[row] for row, _ in running_order(work, setup_rule(staffing, index))])
     listed = {task: number for number, task in enumerate(model.tasks)}
     for group in model.identical:
         shares = [orders[machine] for machine in group]
@@ -72,15 +81,18 @@ def _rows_by_task(model: Formulation, schedule: Schedule) -> dict[TaskVariables,
 class _TaskTimes:
     size: float
     start: float
-    length: float = 0.0
-    machine: int | None = None
+    option: Option
     setup: float = 0.0
     after: TaskVariables | None = None
     """The task before it on its machine."""
 
     @property
     def end(self) -> float:
-        return self.start + self.length
+        return self.start + processing_time(self.option, self.size)
+
+    @property
+    def machine(self) -> int | None:
+        return self.option.machine
 
 
 def schedule_from(model: Formulation, values: Sequence[float], shop: Shop) -> Schedule:
@@ -92,19 +104,17 @@ def schedule_from(model: Formulation, values: Sequence[float], shop: Shop) -> Sc
     for job, lots in enumerate(model.lots):
         for lot, size in _sizes(shop, job, lots, values).items():
             for task in lot.tasks:
-                operation = shop.jobs[job].operations[task.position]
-                times = placed[task] = _TaskTimes(size, round(values[task.start.index], 8) * model.unit)
-                times.machine = next((m for m, on in task.runs_on.items() if values[on.index] > 0.5), None)
-                times.length = operation.outsourced or 0.0
-                if times.machine is not None:
-                    option = (times.machine, dict(operation.machines)[times.machine])
-                    times.length = processing_time(operation, option, size)
+                option = _chosen_option(task, shop.jobs[job].operations[task.position], values)
+                placed[task] = _TaskTimes(size, round(values[task.start.index], 8) * model.unit, option)
     positions = {}
     for machine in range(len(shop.machines)):
         before: TaskVariables | None = None
         for position, task in enumerate(_machine_order(model, machine, placed, values)):
-            placed[task].setup = setup_between(shop, machine, before.step if before else None, task.step)
-            placed[task].after, positions[task], before = before, position, task
+            times = placed[task]
+            times.setup = setup_between(
+                shop, machine, before.step if before else None, task.step, times.option
+            )
+            times.after, positions[task], before = before, position, task
     _push_right(model, shop, placed)
     # The verifier takes operations that share an instant in the order listed, if that order fits.
     rows = tuple(
@@ -112,6 +122,14 @@ def schedule_from(model: Formulation, values: Sequence[float], shop: Shop) -> Sc
     )
     rows = tuple(sorted(rows, key=lambda row: round(row.setup_start, 6)))
     return Schedule(rows, objective_values(shop, rows))
+
+
+def _chosen_option(task: TaskVariables, operation: Operation, values: Sequence[float]) -> Option:
+    for machine, choices in task.choices.items():
+        for option, (_, chosen) in zip(options_on(operation, machine), choices, strict=True):
+            if values[chosen.index] > 0.5:
+                return option
+    return options_of(operation)[0]
 
 
 def _sizes(
@@ -178,4 +196,5 @@ def _row(model: Formulation, shop: Shop, task: TaskVariables, times: _TaskTimes)
         times.start - times.setup,
         times.start,
         times.end,
+        mode=times.option.mode if shop.numbers_modes else None,
     )

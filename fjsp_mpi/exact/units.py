@@ -1,28 +1,51 @@
-"""HiGHS's tolerances are absolute, so times and weights are brought near the sizes that it expects."""
+"""HiGHS's tolerances are absolute, so times, costs and weights are brought near the sizes that it expects."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from fjsp_mpi.model.objectives import DEFINITIONS
 from fjsp_mpi.model.shop import Mode, Operation, SetupTable, Shop
 
 
-def time_unit(span: float) -> float:
+class Units(NamedTuple):
+    """What 1 in the model is in the shop."""
+
+    time: float
+    cost: float
+
+    def of(self, objective: str) -> float:
+        definition = DEFINITIONS[objective]
+        return self.time if definition.is_time else 1.0 if definition.is_count else self.cost
+
+
+def unit_for(span: float) -> float:
     """A power of two, so that dividing by it rounds nothing."""
     return 1.0 if span == 0 or 2**4 <= span <= 2**16 else 2.0 ** (math.ceil(math.log2(span)) - 13)
 
 
-def model_weights(weights: Mapping[str, float], unit: float) -> tuple[dict[str, float], float]:
-    """Weights of at most 1 for a model in that unit, and the factor from their sum to that of `weights`."""
-    own = {name: weight * (unit if DEFINITIONS[name].is_time else 1.0) for name, weight in weights.items()}
+def model_weights(weights: Mapping[str, float], units: Units) -> tuple[dict[str, float], float]:
+    """Weights of at most 1 for a model in those units, and the factor from their sum to that of `weights`."""
+    own = {name: weight * units.of(name) for name, weight in weights.items()}
     top = max(own.values())
     return {name: weight / top for name, weight in own.items()}, top
 
 
-def in_units(shop: Shop, unit: float) -> Shop:
+def in_units(shop: Shop, units: Units) -> Shop:
+    unit = units.time
+
     def optional(time: float | None) -> float | None:
         return None if time is None else time / unit
+
+    def mode(old: Mode) -> Mode:
+        return replace(
+            old,
+            setup_time=optional(old.setup_time),
+            fixed_time=optional(old.fixed_time),
+            outsourced=optional(old.outsourced),
+            cost=None if old.cost is None else old.cost / units.cost,
+        )
 
     def operation(old: Operation) -> Operation:
         return replace(
@@ -32,7 +55,8 @@ def in_units(shop: Shop, unit: float) -> Shop:
             lag=old.lag / unit,
             setup_time=old.setup_time / unit,
             fixed_time=old.fixed_time / unit,
-            modes=tuple(Mode(optional(mode.setup_time), optional(mode.fixed_time)) for mode in old.modes),
+            modes=tuple(map(mode, old.modes)),
+            cost=old.cost / units.cost,
         )
 
     def table(old: SetupTable) -> SetupTable:
@@ -47,5 +71,8 @@ def in_units(shop: Shop, unit: float) -> Shop:
         )
         for job in shop.jobs
     )
-    machines = tuple(replace(machine, release=machine.release / unit) for machine in shop.machines)
+    machines = tuple(
+        replace(machine, release=machine.release / unit, cost_rate=machine.cost_rate * unit / units.cost)
+        for machine in shop.machines
+    )
     return replace(shop, machines=machines, jobs=jobs, setups=tuple(t and table(t) for t in shop.setups))

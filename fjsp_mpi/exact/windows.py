@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fjsp_mpi.model.bounds import earliest_ends, makespan_lower_bound
+from fjsp_mpi.model.options import Option, options_of
 from fjsp_mpi.model.schedule_measures import is_late
 from fjsp_mpi.model.shop import Job, Operation, Shop
 from fjsp_mpi.model.timing import least_setup, processing_time, setup_after_ready
@@ -38,19 +39,29 @@ def horizon(shop: Shop, weights: Mapping[str, float]) -> float:
     work = 0.0
     for job in shop.jobs:
         for operation in job.operations:
-            fixed = (
-                _longest_setup(shop, m, operation) + operation.fixed_time_on(m) for m, _ in operation.machines
-            )
-            work += shop.most_sublots(job) * (operation.lag + max(fixed, default=operation.outsourced or 0.0))
-            work += job.quantity * max((time for _, time in operation.machines), default=0.0)
+            options = options_of(operation)
+            fixed = max(_longest_setup(shop, operation, option) + option.fixed_time for option in options)
+            work += shop.most_sublots(job) * (operation.lag + fixed)
+            work += job.quantity * max(option.time for option in options)
     return max(moments) + work
 
 
-def _longest_setup(shop: Shop, machine: int, operation: Operation) -> float:
-    if (table := shop.setups[machine]) is None:
-        return operation.setup_time_on(machine)
+def _longest_setup(shop: Shop, operation: Operation, option: Option) -> float:
+    if option.machine is None or (table := shop.setups[option.machine]) is None:
+        return option.setup_time
     column = table.index[operation.family]
-    return operation.setup_time_on(machine) + float(max(table.initial[column], table.matrix[:, column].max()))
+    return option.setup_time + float(max(table.initial[column], table.matrix[:, column].max()))
+
+
+def plain_costs(shop: Shop) -> list[list[float]]:
+    """For each operation, what the whole job costs in each of its options, without setups."""
+
+    def cost(option: Option, quantity: float) -> float:
+        rate = 0.0 if option.machine is None else shop.machines[option.machine].cost_rate
+        return quantity * option.cost + rate * processing_time(option, quantity)
+
+    steps = ((job, operation) for job in shop.jobs for operation in job.operations)
+    return [[cost(option, job.quantity) for option in options_of(operation)] for job, operation in steps]
 
 
 def late_allowance(due: float) -> float:
@@ -59,7 +70,7 @@ def late_allowance(due: float) -> float:
 
 
 def objective_bounds(shop: Shop) -> dict[str, float]:
-    """Lower bounds on the objectives that grow with the jobs' ends."""
+    """Lower bounds on the objectives that grow with the jobs' ends, and on the cost."""
     ends = earliest_ends(shop)
     asap = [end for index, end in enumerate(ends) if shop.is_asap(index)]
     dated = [(job, job.due, end) for job, end in zip(shop.jobs, ends, strict=True) if job.due is not None]
@@ -74,6 +85,7 @@ def objective_bounds(shop: Shop) -> dict[str, float]:
         "late_jobs": sum(is_late(end, due) for _, due, end in dated),
         "max_tardiness": max([0.0, *(end - due for _, due, end in dated)]),
         "weighted_completion": sum(shop.jobs[index].priority * ends[index] for index in finals),
+        "total_cost": sum(map(min, plain_costs(shop))),
     }
 
 
@@ -106,15 +118,11 @@ def time_windows(
 
 
 def _least_length(shop: Shop, job: Job, operation: Operation) -> float:
-    if operation.outsourced is not None:
-        return operation.outsourced
     is_split, lengths = shop.most_sublots(job) > 1, []
     size = shop.smallest_sublot(job) if is_split else job.quantity
-    for machine, time in operation.machines:
-        setup = least_setup(shop, machine, operation) - is_split * operation.setup_time_on(machine)
-        lengths.append(
-            setup_after_ready(operation, setup) + processing_time(operation, (machine, time), size)
-        )
+    for option in options_of(operation):
+        setup = least_setup(shop, operation, option) - is_split * option.setup_time
+        lengths.append(setup_after_ready(operation, setup) + processing_time(option, size))
     return min(lengths)
 
 

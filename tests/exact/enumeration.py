@@ -1,14 +1,39 @@
-"""The optimum of a tiny shop, by trying every split, assignment and machine order.
+"""The optimum of a tiny shop, by trying every split, choice of modes and machine order.
 
 Each combination gets its best times from a linear program with no big-M constants. Nothing here is
 shared with the model under test.
 """
 
 import math
-from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
+from collections import namedtuple
+from itertools import (
+    combinations,
+    combinations_with_replacement,
+    pairwise,
+    permutations,
+    product,
+    zip_longest,
+)
 
 import numpy as np
 from scipy.optimize import linprog
+
+Way = namedtuple("Way", "machine time setup_time fixed_time cost needs")
+
+
+def ways(operation):
+    """Its modes, with the defaults filled in. A lead time is a `fixed_time` on the machine None."""
+    if operation.outsourced is not None:
+        return [Way(None, 0, 0, operation.outsourced, operation.cost, operation.needs)]
+    found = []
+    for pair, mode in zip_longest(operation.machines, operation.modes):
+        own = [getattr(mode, key, None) for key in Way._fields[2:]]
+        own = [
+            getattr(operation, key) if value is None else value
+            for key, value in zip(Way._fields[2:], own, strict=True)
+        ]
+        found.append(Way(*pair, *own) if pair else Way(None, 0, 0, mode.outsourced, own[2], mode.needs or ()))
+    return found
 
 
 def combinations_to_try(shop):
@@ -16,11 +41,11 @@ def combinations_to_try(shop):
         operation
         for job in shop.jobs
         for operation in job.operations * shop.most_sublots(job)
-        if operation.machines
+        if operation.outsourced is None
     ]
     splits = math.prod(len(_splits(job)) for job in shop.jobs)
     orders = math.factorial(len(tasks)) / math.factorial(len(shop.machines))
-    return splits * math.prod(len(operation.machines) for operation in tasks) * max(1, orders)
+    return splits * math.prod(len(ways(operation)) for operation in tasks) * max(1, orders)
 
 
 def enumerated_optimum(shop, weights):
@@ -53,17 +78,14 @@ def _programs(shop, names):
             for lot in range(len(sizes))
             for position in range(len(shop.jobs[job].operations))
         ]
-        eligible = [[m for m, _ in shop.jobs[j].operations[p].machines] or [None] for j, _, p in tasks]
-        for machines in product(*eligible):
-            work = [
-                [t for t, on in zip(tasks, machines, strict=True) if on == m]
-                for m in range(len(shop.machines))
-            ]
+        for chosen in product(*(ways(shop.jobs[j].operations[p]) for j, _, p in tasks)):
+            way = dict(zip(tasks, chosen, strict=True))
+            work = [[task for task in tasks if way[task].machine == m] for m in range(len(shop.machines))]
             for orders in product(*map(permutations, work)):
                 for lasts in product(*(range(len(split[job])) for job in may_be_early)):
                     last_lots = dict(zip(may_be_early, lasts, strict=True))
                     for punctual in punctual_sets:
-                        yield _timing(shop, split, tasks, orders, last_lots, punctual)
+                        yield _timing(shop, split, way, orders, last_lots, punctual)
 
 
 def _splits(job):
@@ -98,33 +120,27 @@ class _Program:
         return result.fun + cost[0] if result.success else math.inf
 
 
-def _own_time(operation, machine, key):
-    """`setup_time` or `fixed_time`: the mode's, or else the operation's."""
-    modes = dict(zip(dict(operation.machines), operation.modes, strict=False))
-    own = getattr(modes.get(machine), key, None)
-    return getattr(operation, key) if own is None else own
-
-
-def _timing(shop, split, tasks, orders, last_lots, punctual):
+def _timing(shop, split, way, orders, last_lots, punctual):
     """The jobs in `punctual` must end by their due dates, and the others count as late."""
-    lp = _Program()
+    lp, tasks = _Program(), list(way)
     one, zero = lp.one, 0 * lp.one
     operation = {task: shop.jobs[task[0]].operations[task[2]] for task in tasks}
     start = {task: lp.at_least() for task in tasks}
-    end = {task: start[task] + (operation[task].outsourced or 0) * one for task in tasks}
+    end = {task: start[task] + way[task].fixed_time * one for task in tasks}
+    cost = sum(split[task[0]][task[1]] * way[task].cost for task in tasks)
     setup, loads = dict.fromkeys(tasks, 0), []
-    for index, (machine, table, order) in enumerate(zip(shop.machines, shop.setups, orders, strict=True)):
+    for machine, table, order in zip(shop.machines, shop.setups, orders, strict=True):
         free, family, load = machine.release * one, None, machine.release
         for before, task in pairwise([None, *order]):
-            length = split[task[0]][task[1]] * dict(operation[task].machines)[index]
-            length += _own_time(operation[task], index, "fixed_time")
+            length = split[task[0]][task[1]] * way[task].time + way[task].fixed_time
             setup[task] = table.time(family, operation[task].family) if table else 0
             if before is None or (before[0], before[2]) != (task[0], task[2]):
-                setup[task] += _own_time(operation[task], index, "setup_time")
+                setup[task] += way[task].setup_time
             lp.rows.append(free + setup[task] * one - start[task])
             end[task] = free = start[task] + length * one
             family, load = operation[task].family, load + setup[task] + length
         loads.append(load)
+        cost += machine.cost_rate * (load - machine.release)
     held = {task: start[task] - (not operation[task].detached) * setup[task] * one for task in tasks}
     exits = [
         [end[j, lot, len(job.operations) - 1] for lot in range(len(split[j]))]
@@ -170,6 +186,7 @@ def _timing(shop, split, tasks, orders, last_lots, punctual):
         "earliness_tardiness": sum(early, late),
         "total_tardiness": late,
         "total_setup": sum(setup.values()) * one,
+        "total_cost": cost * one,
         "late_jobs": (len(dated) - len(punctual)) * one,
         "max_tardiness": lp.at_least(*(ends[j] - job.due * one for j, job in dated.items())),
         "weighted_completion": sum(

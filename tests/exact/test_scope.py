@@ -8,8 +8,10 @@ from fjsp_mpi.exact.scope import check_scope
 from fjsp_mpi.generator.random_shop import generate_preset
 from fjsp_mpi.model.features import Feature
 from fjsp_mpi.model.objectives import OBJECTIVES
-from fjsp_mpi.model.shop import Calendar, Machine, Replan
+from fjsp_mpi.model.shop import Calendar, Machine, Mode, Need, Replan, Resource
 from tests.model.new_feature import PLAIN, extended, with_job, with_new_operation_field, with_operation
+
+CREW = (Need((0,)),)
 
 
 def test_a_large_shop_is_refused():
@@ -37,6 +39,11 @@ def test_a_new_field_or_objective_is_refused_by_name():
             "calendars",
         ),
         (replace(with_job(PLAIN, cancelled=True), replan=Replan(())), "cancelled, replan"),
+        (replace(with_operation(PLAIN, needs=CREW), resources=(Resource("Crew"),)), r"resources \(needs\)"),
+        (
+            replace(with_operation(PLAIN, modes=(Mode(needs=CREW),)), resources=(Resource("Crew"),)),
+            r"resources \(needs\)",
+        ),
         (with_new_operation_field(PLAIN, "release", 3.0), "release"),  # modelled for jobs and machines only
     ],
 )
