@@ -1,8 +1,8 @@
 """Write a seeded random shop.
 
 Start from a preset or from a plain flexible job shop; options change either. A RANGE is LOW..HIGH, both
-included, or one number. The `orders-` presets are planners' shops. The others match the thesis's shops in
-size only: its data is not published.
+included, or one number. The `orders-` and `staffed-` presets are planners' shops, and `workers-` has times
+that depend on the operator. The others match the thesis's shops in size only: its data is not published.
 """
 
 import argparse
@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.errors import InputError
-from fjsp_mpi.generator.options import HELP, PRESETS, ShopOptions, preset
+from fjsp_mpi.generator.option_help import HELP
+from fjsp_mpi.generator.options import PRESETS, ShopOptions, preset
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.plurals import counted
 
@@ -59,10 +60,15 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{_flag(error.path[0])}: {problem}") from None
     shop = generate(options, arguments.seed, name)
     save_shop(shop, arguments.output)
-    counts = {"job": len(shop.jobs), "machine": len(shop.machines), "operation": shop.operation_count}
-    sizes = ", ".join(counted(count, noun) for noun, count in counts.items())
+    counts = {
+        "job": len(shop.jobs),
+        "machine": len(shop.machines),
+        "resource": len(shop.resources),
+        "operation": shop.operation_count,
+    }
+    sizes = ", ".join(counted(count, noun) for noun, count in counts.items() if count)
     print(f"Wrote {arguments.output}: {sizes}, seed {arguments.seed}.")
-    if arguments.preset and not PRESETS[arguments.preset].products:
+    if arguments.preset and not (PRESETS[arguments.preset].products or PRESETS[arguments.preset].operators):
         print("A preset's times and routes are drawn at random: the thesis does not publish its own.")
     return 0
 
@@ -95,4 +101,6 @@ def _list_presets() -> None:
         rows.append([name, *map(_shown, (options.jobs, options.machines, *ranges, *options.assembly_shape))])
     print("Presets", *table_lines(rows, text_columns=(0, 3, 4, 5)), sep="\n  ")
     print("The `orders-` presets are planners' shops: orders of products, work centres and setup times.")
+    print("The `staffed-` ones add operators, setters, tools, costs and suppliers.")
+    print("In `workers-`, the times depend on the operator.")
     print("The others match the thesis's shops in size only: its data is not published.")

@@ -32,7 +32,7 @@ def _range(default: Range, least: float = 0, fractions: bool = False) -> Any:
 
 @dataclass(frozen=True)
 class ShopOptions(Section):
-    """The defaults give a plain flexible job shop. `HELP` says what each option means."""
+    """The defaults give a plain flexible job shop. `option_help` says what each option means."""
 
     jobs: int = whole(10, 1, 100_000)
     machines: int = whole(5, 1, 65_000)
@@ -82,11 +82,27 @@ class ShopOptions(Section):
     products: int = whole(0, 0, 100_000)
     work_centres: int = whole(0, 0, 65_000)
     priority: WholeRange = _range((1, 1))
+    operators: int = whole(0, 0, limits.RESOURCES)
+    attended_share: float = share(1.0)
+    skills: WholeRange = _range((2, 3), least=1)
+    operator_spread: float = share(0.0)
+    operator_shifts: str = one_of("all", "one")
+    absence_share: float = share(0.0)
+    setters: int = whole(0, 0, limits.RESOURCES)
+    tools: int = whole(0, 0, limits.RESOURCES)
+    tool_capacity: WholeRange = _range((1, 2), least=1)
+    tool_share: float = share(0.3)
+    tool_amount: WholeRange = _range((1, 1), least=1)
+    machine_cost_rate: Range = _range((0, 0), fractions=True)
+    operator_cost_rate: Range = _range((0, 0), fractions=True)
+    supplier_share: float = share(0.0)
+    supplier_cost_rate: Range = _range((2, 4), fractions=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         finals, levels = self.assembly_shape
         self._check_machines()
+        self._check_resources()
         if self.products > self.jobs:
             raise SettingError(("products",), f"must be at most the {self.jobs} jobs, not {self.products}")
         if finals > self.jobs:
@@ -108,14 +124,22 @@ class ShopOptions(Section):
             there = counted(self.stations, "work centre" if self.work_centres else "machine")
             problem = f"at least {self.alternatives[0]} are asked for, but the shop has {there}"
             raise SettingError(("alternatives",), problem)
-        size, larger = divmod(self.machines, self.stations)
-        if size + bool(larger) > limits.ELIGIBLE_MACHINES:
-            problem = f"each may have at most {limits.ELIGIBLE_MACHINES} machines. Ask for more of them."
-            raise SettingError(("work_centres",), problem)
-        most = min(self.alternatives[1], self.stations)
-        if most * size + min(most, larger) > limits.ELIGIBLE_MACHINES:
-            problem = f"must be at most {limits.ELIGIBLE_MACHINES // (size + bool(larger))}"
-            raise SettingError(("alternatives",), problem)
+
+    def _check_resources(self) -> None:
+        if self.operators + bool(self.setters) + self.tools > limits.RESOURCES:
+            name = "tools" if self.tools else "operators"
+            raise SettingError((name,), f"the shop would have {limits.excess('resources', limits.RESOURCES)}")
+        if self.setters and self.setups == "none" and not (self.setup_time[1] and self.setup_time_share):
+            raise SettingError(("setters",), "would have nothing to do. Ask for setups or a setup time too.")
+        if self.operator_shifts == "one" and not 1 <= self.shifts <= self.operators:
+            there = f"{counted(self.shifts, 'shift')} and {counted(self.operators, 'operator')}"
+            raise SettingError(("operator_shifts",), f"needs shifts, and an operator for each, not {there}")
+
+    @property
+    def crews(self) -> list[range]:
+        """The operators who work the same hours. They are the shop's first resources."""
+        count = self.shifts if self.operator_shifts == "one" else 1
+        return [range(first, self.operators, count) for first in range(count)]
 
     @property
     def stations(self) -> int:
@@ -128,57 +152,6 @@ class ShopOptions(Section):
         finals = self.final_assemblies or max(1, self.jobs // (self.levels or 1))
         return finals, self.levels or max(1, min(3, self.jobs - finals + 1))
 
-
-HELP = {
-    "jobs": "number of jobs, subassemblies included",
-    "machines": "number of machines",
-    "operations": "operations per job",
-    "alternatives": "eligible machines or work centres per operation, capped by their number",
-    "time": "an operation's typical time per unit",
-    "time_spread": "how far a machine's time may lie from the typical one, as a share of it",
-    "time_step": "times per unit and lead times are multiples of this",
-    "quantity": "units per job",
-    "max_sublots": "the most sublots of a job",
-    "min_sublot": "the smallest sublot",
-    "sublot_sizes": "whole or fractional",
-    "setups": "none, a table per machine over its operations, or one table over families",
-    "families": "number of families, where setups go by family",
-    "setup_initial": "the setup before a machine's first operation",
-    "setup_repeat": "the setup within one family, or between sublots of one operation",
-    "setup_same_job": "the setup between two operations of one job, where setups go by operation",
-    "setup_change": "any other setup",
-    "detached_share": "share of in-house operations whose setup is detached",
-    "lag_share": "share of operations after a job's first that have a lag",
-    "lag": "the length of a lag",
-    "machine_release_share": "share of machines that are busy at the start",
-    "machine_release": "when such a machine comes free",
-    "job_release_share": "share of jobs that are released late",
-    "job_release": "when such a job is released",
-    "outsourced_share": "share of operations that are outsourced",
-    "lead_time_factor": "a lead time over the typical in-house time of the whole job's operation",
-    "final_assemblies": "jobs that are not subassemblies (default: jobs / levels)",
-    "levels": "depth of the deepest assembly (default: 3 if any job is a subassembly, else 1)",
-    "shared_part_share": "share of subassemblies that a second job waits for",
-    "due_share": "share of final assemblies with a due date",
-    "due_factor": "a due date over the job's estimated end",
-    "earliness_weight": "the earliness weight of a job with a due date",
-    "tardiness_weight": "the tardiness weight of a job with a due date",
-    "shifts": "8-hour shifts a day from 06:00, which makes times minutes; 0 is round the clock",
-    "work_days": "days a week with shifts, from Monday on",
-    "shift_share": "share of machines that work those shifts",
-    "downtime_share": "share of machines with downtime",
-    "downtime_windows": "windows of downtime on such a machine",
-    "downtime_length": "the length of a window",
-    "interruptible_share": "share of in-house operations that may pause; one that fits no shift always may",
-    "setup_time": "an operation's own setup time, on top of any table",
-    "setup_time_share": "share of in-house operations that have it",
-    "fixed_time": "an operation's processing time per sublot, whatever its size",
-    "fixed_time_share": "share of in-house operations that have it",
-    "mode_share": "share of in-house operations that draw those two times per machine or work centre",
-    "products": "number of routes that the jobs share; 0 gives each job its own",
-    "work_centres": "number of groups of identical machines, into which the machines divide evenly",
-    "priority": "the priority of a final assembly",
-}
 
 # The thesis does not publish its larger shops. Times follow each chapter's prototype shop in data/.
 _CHAPTER_3 = ShopOptions(
@@ -232,6 +205,13 @@ _ORDERS = ShopOptions(
     due_factor=(1.1, 1.8),
     earliness_weight=(0, 0),
     priority=(1, 3),
+)
+_STAFFED = replace(
+    _ORDERS,
+    machine_cost_rate=(0.5, 1.5),
+    operator_cost_rate=(0.4, 0.8),
+    supplier_share=0.2,
+    due_factor=(0.9, 1.6),
 )
 
 
@@ -306,6 +286,15 @@ PRESETS: dict[str, ShopOptions] = {
             (1000, 60, 100, 16),
         )
     },
+    "staffed-20x8": replace(
+        _STAFFED, jobs=20, machines=8, products=6, work_centres=4, operators=5, setters=1, tools=3
+    ),
+    "staffed-200x24": replace(
+        _STAFFED, jobs=200, machines=24, products=30, work_centres=9, operators=16, setters=4, tools=12
+    ),
+    "workers-30x15": ShopOptions(
+        jobs=30, machines=15, alternatives=(2, 5), operators=10, skills=(3, 6), operator_spread=0.3
+    ),
 }
 
 

@@ -58,15 +58,21 @@ def named_machines(options: ShopOptions) -> list[Machine]:
     return machines
 
 
-def on_members(job: Job, members: list[range]) -> Job:
+def on_members(job: Job, members: list[range], numbers_modes: bool) -> Job:
     """The job, whose operations name work centres, on the machines of those."""
 
     def expanded(operation: Operation) -> Operation:
         machines = tuple(
             (machine, time) for centre, time in operation.machines for machine in members[centre]
         )
-        modes = zip(operation.machines, operation.modes, strict=False)
-        copies = tuple(mode for (centre, _), mode in modes for _ in members[centre])
-        return replace(operation, machines=machines, modes=copies)
+        listed = [at for at, (centre, _) in enumerate(operation.machines) for _ in members[centre]]
+        listed += range(len(operation.machines), len(operation.modes))
+        is_renumbered = numbers_modes and len(machines) > len(operation.machines)
+        return replace(
+            operation,
+            machines=machines,
+            modes=tuple(operation.modes[at] for at in listed) if operation.modes else (),
+            mode_numbers=tuple(at + 1 for at in listed) if is_renumbered else (),
+        )
 
     return replace(job, operations=tuple(map(expanded, job.operations)))

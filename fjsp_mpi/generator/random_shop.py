@@ -10,7 +10,9 @@ import numpy as np
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.generator.draws import Draws
-from fjsp_mpi.generator.hours import calendar_factor, with_hours
+from fjsp_mpi.generator.due_dates import estimates, with_due_dates
+from fjsp_mpi.generator.hours import with_hours
+from fjsp_mpi.generator.lengths import mean_length, on_grid
 from fjsp_mpi.generator.options import PRESETS, ShopOptions, preset
 from fjsp_mpi.generator.planner_keys import (
     as_orders,
@@ -19,7 +21,7 @@ from fjsp_mpi.generator.planner_keys import (
     on_members,
     with_setup_and_fixed_times,
 )
-from fjsp_mpi.model.options import options_of
+from fjsp_mpi.generator.resources import resources_of, with_cost_rates, with_needs_and_suppliers
 from fjsp_mpi.model.shop import Job, Operation, Product, SetupTable, Shop, default_family
 
 __all__ = ["PRESETS", "ShopOptions", "generate", "generate_preset"]
@@ -40,7 +42,11 @@ def generate(options: ShopOptions, seed: int = 0, name: str = "generated") -> Sh
     routes = with_setup_and_fixed_times(options, seed, _with_operation_features(options, seed, routes))
     tables = _setups(options, Draws(seed, "setups"), routes)
     setups = tuple(table for table, centre in zip(tables, members, strict=True) for _ in centre)
-    routes = [on_members(route, members) for route in routes]
+    resources = resources_of(options, seed)
+    routes = with_needs_and_suppliers(options, seed, routes, resources)
+    _check_options(routes, members, name)
+    numbers_modes = bool(resources) or any(step.modes for route in routes for step in route.operations)
+    routes = [on_members(route, members, numbers_modes) for route in routes]
     jobs = as_orders(Draws(seed, "orders"), jobs, routes) if options.products else routes
     draws = Draws(seed, "priorities")
     for index in range(options.assembly_shape[0]):
@@ -49,13 +55,14 @@ def generate(options: ShopOptions, seed: int = 0, name: str = "generated") -> Sh
     draws = Draws(seed, "job releases")
     for index in draws.portion(len(jobs), options.job_release_share):
         jobs[index] = replace(jobs[index], release=float(draws.whole(options.job_release)))
-    machines = named_machines(options)
+    machines = with_cost_rates(options, seed, named_machines(options))
     draws = Draws(seed, "machine releases")
     for index in draws.portion(len(machines), options.machine_release_share):
         machines[index] = replace(machines[index], release=float(draws.whole(options.machine_release)))
-    shop = Shop(name, tuple(machines), tuple(jobs), setups, options.sublot_sizes == "fractional")
-    ends, load = _estimates(options, shop)
-    shop = _within_limits(_with_due_dates(options, Draws(seed, "due dates"), shop, ends, load))
+    fractional = options.sublot_sizes == "fractional"
+    shop = Shop(name, tuple(machines), tuple(jobs), setups, fractional, resources=resources)
+    ends, load = estimates(options, shop)
+    shop = _within_limits(with_due_dates(options, Draws(seed, "due dates"), shop, ends, load))
     shop = with_hours(options, seed, shop, max(load, *ends))
     by_product = {job.product: job.operations for job in shop.jobs}
     products = (Product(route.name, by_product[route.name]) for route in routes[: options.products])
@@ -64,12 +71,27 @@ def generate(options: ShopOptions, seed: int = 0, name: str = "generated") -> Sh
 
 def _within_limits(shop: Shop) -> Shop:
     """No shop is written that could not be read again."""
-    lengths = (_mean_length(job, operation) for job in shop.jobs for operation in job.operations)
-    if max(*lengths, *(job.due or 0.0 for job in shop.jobs)) > limits.TIME:
+    lengths = (mean_length(job, operation) for job in shop.jobs for operation in job.operations)
+    leads = (mode.outsourced or 0.0 for job in shop.jobs for o in job.operations for mode in o.modes[-1:])
+    if max(*lengths, *leads, *(job.due or 0.0 for job in shop.jobs)) > limits.TIME:
         raise InputError(f"a time would pass the limit of {limits.TIME:g}. Lower the time or the quantity.")
     genes = sum(shop.most_sublots(job) * len(job.operations) for job in shop.jobs)
     limits.enforce(f'shop "{shop.name}"', "operations over all sublots", genes, limits.OPERATIONS)
+    count = sum(len(step.modes or step.machines) for job in shop.jobs for step in job.operations)
+    limits.enforce(f'shop "{shop.name}"', limits.ALL_OPTIONS, count, limits.OPTIONS)
     return shop
+
+
+def _check_options(routes: list[Job], members: list[range], name: str) -> None:
+    """Before the work centres in `routes` are written out as their machines."""
+    steps = [step for route in routes for step in route.operations]
+    counts = [
+        sum(len(members[centre]) for centre, _ in step.machines) + len(step.modes[len(step.machines) :])
+        for step in steps
+    ]
+    limits.enforce(f'shop "{name}"', "modes of one operation", max(counts), limits.ELIGIBLE_MACHINES)
+    if len(members[0]) > 1 or any(step.modes for step in steps):
+        limits.enforce(f'shop "{name}"', limits.ALL_OPTIONS, sum(counts), limits.OPTIONS_WITH_MODES)
 
 
 def _check_size(options: ShopOptions) -> None:
@@ -79,11 +101,13 @@ def _check_size(options: ShopOptions) -> None:
             f"the shop would have about {genes:,.0f} operations over all sublots; the most is "
             f"{limits.OPERATIONS:,}. Lower the jobs, operations or sublots."
         )
-
-
-def _on_grid(time: float, step: float) -> float:
-    """The nearest multiple of `step`; a time above zero stays above zero."""
-    return round(max(round(time / step), int(time > 0)) * step, 9)
+    alternatives = fmean(min(end, options.stations) for end in options.alternatives)
+    eligible = options.jobs * fmean(options.operations) * alternatives * options.machines / options.stations
+    if eligible > limits.OPTIONS:
+        raise InputError(
+            f"the shop would have about {eligible:,.0f} {limits.ALL_OPTIONS}; the most is "
+            f"{limits.OPTIONS:,}. Lower the jobs, operations, alternatives or machines."
+        )
 
 
 def _plain_jobs(options: ShopOptions, seed: int, prefix: str, count: int) -> list[Job]:
@@ -95,7 +119,7 @@ def _plain_jobs(options: ShopOptions, seed: int, prefix: str, count: int) -> lis
         typical = routes.real(*options.time)
         eligible = routes.sample(options.stations, routes.whole(alternatives))
         factors = routes.state.uniform(1 - options.time_spread, 1 + options.time_spread, len(eligible))
-        times = [_on_grid(typical * factor, options.time_step) for factor in factors.tolist()]
+        times = [on_grid(typical * factor, options.time_step) for factor in factors.tolist()]
         return Operation(default_family(job, position), tuple(zip(eligible, times, strict=True)))
 
     jobs = []
@@ -120,8 +144,8 @@ def _with_operation_features(options: ShopOptions, seed: int, jobs: list[Job]) -
         change(later[index], lag=float(draws.whole(options.lag)))
     for index in Draws(seed, "outsourcing").portion(len(steps), options.outsourced_share):
         job, position = steps[index]
-        in_house = _mean_length(jobs[job], routes[job][position])
-        lead_time = _on_grid(options.lead_time_factor * in_house, options.time_step)
+        in_house = mean_length(jobs[job], routes[job][position])
+        lead_time = on_grid(options.lead_time_factor * in_house, options.time_step)
         change(steps[index], machines=(), outsourced=lead_time)
     inside = [(job, position) for job, position in steps if routes[job][position].machines]
     for index in Draws(seed, "detached").portion(len(inside), options.detached_share):
@@ -131,13 +155,6 @@ def _with_operation_features(options: ShopOptions, seed: int, jobs: list[Job]) -
         for step in inside:
             change(step, family=f"F{draws.whole((1, options.families))}")
     return [replace(job, operations=tuple(route)) for job, route in zip(jobs, routes, strict=True)]
-
-
-def _mean_length(job: Job, operation: Operation) -> float:
-    if operation.outsourced is not None:
-        return operation.outsourced
-    fixed = fmean(option.fixed_time for option in options_of(operation))
-    return fixed + job.quantity * fmean(time for _, time in operation.machines)
 
 
 def _with_assemblies(options: ShopOptions, draws: Draws, jobs: list[Job]) -> list[Job]:
@@ -193,34 +210,3 @@ def _table(options: ShopOptions, draws: Draws, families: list[str], owners: list
     matrix[same_job] = draws.array(options.setup_same_job, int(same_job.sum()), dtype)
     np.fill_diagonal(matrix, draws.array(options.setup_repeat, count, dtype))
     return SetupTable(tuple(families), draws.array(options.setup_initial, count, dtype), matrix)
-
-
-def _estimates(options: ShopOptions, shop: Shop) -> tuple[list[float], float]:
-    """Each job's end along its longest route, and the mean load of a machine, in calendar time."""
-    setup = 0.0 if options.setups == "none" else fmean(options.setup_change)
-    ends = [0.0] * len(shop.jobs)
-    load = 0.0
-    for index in shop.assembly_order:
-        job = shop.jobs[index]
-        ends[index] = max([job.release, *(ends[part] for part in job.subassemblies)])
-        for operation in job.operations:
-            length = _mean_length(job, operation) + setup * bool(operation.machines)
-            length += fmean(option.setup_time for option in options_of(operation))
-            length *= calendar_factor(options) if operation.machines else 1
-            ends[index] += operation.lag + length
-            load += length * bool(operation.machines) / len(shop.machines)
-    return ends, load
-
-
-def _with_due_dates(options: ShopOptions, draws: Draws, shop: Shop, ends: list[float], load: float) -> Shop:
-    """A job's estimated end lies between its own longest route and the mean load of a machine."""
-    jobs = list(shop.jobs)
-    for index in draws.portion(options.assembly_shape[0], options.due_share):
-        estimate = draws.real(ends[index], max(ends[index], load))
-        jobs[index] = replace(
-            jobs[index],
-            due=float(round(estimate * draws.real(*options.due_factor))),
-            earliness_weight=float(draws.whole(options.earliness_weight)),
-            tardiness_weight=float(draws.whole(options.tardiness_weight)),
-        )
-    return replace(shop, jobs=tuple(jobs))

@@ -4,8 +4,9 @@ from dataclasses import replace
 import pytest
 
 from fjsp_mpi.formats import shop_from_mapping, shop_to_mapping
-from fjsp_mpi.generator.options import HELP
+from fjsp_mpi.generator.option_help import HELP
 from fjsp_mpi.generator.random_shop import PRESETS, ShopOptions, generate
+from fjsp_mpi.model.options import options_of
 from tests.generator.test_random_shop import EVERYTHING, operations
 
 TIMES = {"setup_time": (5, 50), "fixed_time": (60, 90), "fixed_time_share": 0.5}
@@ -28,7 +29,7 @@ def test_the_machines_of_a_work_centre_are_identical_even_in_their_modes():
     for members in shop.work_centres.values():
         assert len({id(shop.setups[machine]) for machine in members}) == 1
         for o in operations(shop):
-            terms = [(time, o.setup_time_on(m), o.fixed_time_on(m)) for m, time in o.machines if m in members]
+            terms = [option._replace(machine=None) for option in options_of(o) if option.machine in members]
             assert terms == terms[:1] * len(members)
 
 

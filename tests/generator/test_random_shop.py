@@ -7,7 +7,7 @@ import pytest
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits, shop_from_mapping, shop_to_mapping
-from fjsp_mpi.generator.options import HELP
+from fjsp_mpi.generator.option_help import HELP
 from fjsp_mpi.generator.random_shop import PRESETS, ShopOptions, generate, generate_preset
 
 EVERYTHING = ShopOptions(
@@ -118,8 +118,8 @@ def test_setups_follow_the_relation_of_their_operations():
         ({"alternatives": 6}, "alternatives: at least 6 .* 5 machines"),
         ({"work_centres": 6}, "work_centres: must be at most the 5 machines"),
         ({"work_centres": 2, "alternatives": 3}, "alternatives: at least 3 .* 2 work centres"),
-        ({"work_centres": 1, "machines": 1000}, "work_centres: each may have at most"),
-        ({"work_centres": 5, "machines": 1000}, "alternatives: must be at most 1"),
+        ({"work_centres": 1, "machines": 60_000, "jobs": 30}, "more than 5,000,000 eligible machines"),
+        ({"machines": 60_000, "alternatives": 60_000, "jobs": 100}, "about 27,000,000 eligible machines"),
         ({"products": 11}, "products: must be at most the 10 jobs"),
         ({"levels": 11}, "levels: 11 levels need 10 subassemblies"),
         ({"levels": 1, "final_assemblies": 3}, "levels: must be at least 2"),
