@@ -5,9 +5,7 @@ import shlex
 from pathlib import Path
 
 from fjsp_mpi.cli._shop_arguments import refuse_overwrite
-from fjsp_mpi.formats import save_shop
-from fjsp_mpi.formats.sheets.template import example_shop, guide_rows
-from fjsp_mpi.formats.sheets.writer import save_sheets
+from fjsp_mpi.formats.sheets.template import save_template
 from fjsp_mpi.formats.shops import output_format
 
 
@@ -26,9 +24,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     path, format = arguments.output, output_format(arguments.output)
     refuse_overwrite(path, arguments.overwrite)
-    if format in ("xlsx", "csv"):
-        save_sheets(example_shop(), path, format, guide_rows())
-    else:
-        save_shop(example_shop(), path, format)
+    save_template(path, format)
     print(f"Wrote {path}. Put your own shop in it, then run: fjsp-mpi check {shlex.quote(str(path))}")
     return 0

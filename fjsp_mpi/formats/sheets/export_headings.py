@@ -38,6 +38,19 @@ SETUP_TIME = (
 COUNT = _words("machine count, number of machines, no of machines, num machines, parallel machines")
 GROUP = _words("workstation type, machine group, resource group, machine type, group")
 
+PERSON = (
+    *(f"{stem} name" for stem in _words("operator, worker, employee, staff")),
+    *_with_numbers("operator", "worker", "employee"),
+    *_words("operators, workers, employees, person, people, staff, crew, labour, labor, technician"),
+)
+TOOL = (
+    *_words("tool name, tools, tooling, fixtures, mould, mold, die, jig"),
+    *_with_numbers("tool", "fixture"),
+)
+UNIT_COST = _words("costs, unit cost, cost per unit, cost per piece, cost each, cost unit, piece cost")
+COST_RATE = _words("""hourly rate, hourly cost, hour rate, net hour rate, cost per hour, costs per hour,
+    rate per hour, cost hour, costs hour, cost h, cost hr, rate h, rate hr, cost per minute, cost min""")
+
 DEADLINE = _words("deadline, date deadline, deadline date, latest finish, latest end, need by, required by")
 """A job that ends before one of these costs nothing."""
 ORDER_QUANTITY = _words("qty to manufacture, quantity to produce, order qty, order quantity, qty ordered")

@@ -11,7 +11,7 @@ from fjsp_mpi.formats.sheets.sheet import SheetRow
 from fjsp_mpi.formats.sheets.table import DASHES, SheetTable, text_of
 from fjsp_mpi.formats.values import to_number
 
-_NAMES = ("job", "product", "machine", "operation", "sequence", "task", "work_centre")
+_NAMES = ("job", "product", "machine", "operation", "sequence", "task", "work_centre", "resource")
 _AMOUNTS = ("time", "setup", "setup_time", "fixed_time", "lag", "quantity", "due", "release", "count")
 _UNIT_WORD = re.compile(
     "units?|uom|pcs?|pieces?|ea|each|qty|kg|text|name|id|no|nr|number|code|date|time|per|in|yy+|mm|dd|hh|ss"
@@ -83,6 +83,10 @@ def drop_totals(table: SheetTable, needed: Sequence[str], amount: str, known: Co
         table.diagnostics.note(
             table.location(first), text.replace("are rows", "is row") if len(others) == 1 else text
         )
+
+
+def is_total_label(cell: object) -> bool:
+    return isinstance(cell, str) and _NAMED_TOTAL.fullmatch(cell[:200].lower()) is not None
 
 
 def _label_column(table: SheetTable, row: SheetRow, needed: list[int]) -> int | None:

@@ -79,7 +79,8 @@ class Columns:
     """The columns of one kind of table, each with the headings that it may have.
 
     A required column may be missing where one of its `stand_ins` is there. With `children`, the fields of
-    these child tables count as the table's own, and those of any other child table do not count.
+    these child tables count as the table's own, and those of any other child table do not count. `extras` are
+    columns whose headings may well be mere remarks, so a table only sets them aside for its reader to take.
     """
 
     def __init__(
@@ -88,7 +89,9 @@ class Columns:
         required: Sequence[str],
         stand_ins: Mapping[str, Sequence[str]] | None = None,
         children: Collection[str] | None = None,
+        extras: Collection[str] = (),
     ) -> None:
+        self.extras = extras
         self.required, self.stand_ins, self.children = required, stand_ins or {}, children
         self.names = list(headings)
         self.renames: Sequence[Rename] | None = None

@@ -20,7 +20,16 @@ _LISTED = 12
 _TYPO = 0.85
 """How alike a heading and a known one must be. Below it lie other words, such as "max lag" and "lag"."""
 _NEGATED = re.compile("un|non|not|no|max|min")
-_SELDOM_MEANT = ("product", "routing", "status", "planned_start", "work_centre", "member_of", "description")
+_SELDOM_MEANT: tuple[str, ...] = (
+    "product",
+    "routing",
+    "status",
+    "planned_start",
+    "work_centre",
+    "member_of",
+    "description",
+)
+_SELDOM_MEANT += ("mode", "operator", "setter", "tool")
 """Beside the columns in use, these change nothing or need more tables."""
 
 

@@ -1,7 +1,7 @@
 """Calendars and downtime from the Shifts, Holidays and Downtime tables."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, time
 from typing import Any
@@ -17,11 +17,15 @@ from fjsp_mpi.formats.shifts import clock_text, parse_clock
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00)?|12:00(?::00)? ?am)$", re.IGNORECASE)
 _ONLY_CALENDAR = "shifts"
 _Owners = dict[str, dict[KeyPath, dict[str, Any]]]
-"""The entries of the calendars or machines that each name stands for, by their paths."""
+"""The entries of the calendars, machines or resources that each name stands for, by their paths."""
 
 
 def add_hours(
-    data: dict[str, Any], tables: Mapping[str, SheetTable], marks: DecimalMarks, locations: CellLocations
+    data: dict[str, Any],
+    tables: Mapping[str, SheetTable],
+    absences: Sequence[SheetTable],
+    marks: DecimalMarks,
+    locations: CellLocations,
 ) -> None:
     data["calendars"] = _calendars(tables["Shifts"], locations) if "Shifts" in tables else {}
     if "Shifts" in tables and "calendar" not in tables["Shifts"].index:
@@ -29,18 +33,29 @@ def add_hours(
     if "Holidays" in tables:
         owners: _Owners = {name: {("calendars", name): entry} for name, entry in data["calendars"].items()}
         _attach_windows(tables["Holidays"], "calendar", owners, "holidays", marks, locations)
+    resources: _Owners = {
+        entry["name"]: {("resources", n): entry} for n, entry in enumerate(data["resources"])
+    }
     if "Downtime" in tables:
         owners = {}
         for index, entry in enumerate(data["machines"]):
             for name in filter(None, (entry["name"], entry.get("member_of"))):
                 owners.setdefault(name, {})["machines", index] = entry
-        _attach_windows(tables["Downtime"], "machine", owners, "downtime", marks, locations)
+        _attach_windows(tables["Downtime"], "machine", owners, "downtime", marks, locations, resources)
+    for table in absences:
+        _attach_windows(table, "resource", resources, "downtime", marks, locations)
+
+
+def calendar_names(tables: Mapping[str, SheetTable]) -> set[str]:
+    shifts = tables.get("Shifts")
+    return (shifts.distinct_names(shifts.index.get("calendar")) or {_ONLY_CALENDAR}) if shifts else set()
 
 
 def window_ends(data: Mapping[str, Any]) -> Iterator[tuple[KeyPath, Any]]:
     """Each end of each window that `add_hours` put into `data`, with its path."""
     for kind, key, owners in (
         ("machines", "downtime", enumerate(data["machines"])),
+        ("resources", "downtime", enumerate(data["resources"])),
         ("calendars", "holidays", data["calendars"].items()),
     ):
         for label, owner in owners:
@@ -76,12 +91,19 @@ def _share_shifts(table: SheetTable, machines: list[dict[str, Any]]) -> None:
 
 
 def _attach_windows(
-    table: SheetTable, column: str, owners: _Owners, key: str, marks: DecimalMarks, locations: CellLocations
+    table: SheetTable,
+    column: str,
+    usual: _Owners,
+    key: str,
+    marks: DecimalMarks,
+    locations: CellLocations,
+    others: _Owners | None = None,
 ) -> None:
-    count = 0
+    """A row may name the `others` too, but "all" leaves them out."""
+    count, owners = 0, (others or {}) | usual
     for row in table.rows:
         window = _window(table, row, marks)
-        names = _named_owners(table, row, column, owners)
+        names = _named_owners(table, row, column, owners, usual)
         for path, entry in {at: entry for name in names for at, entry in owners[name].items()}.items():
             count += 1
             limits.enforce(table.location(row), "downtime windows and holidays", count, limits.WINDOWS)
@@ -92,20 +114,22 @@ def _attach_windows(
             windows.append(window)
 
 
-def _named_owners(table: SheetTable, row: SheetRow, column: str, owners: _Owners) -> list[str]:
+def _named_owners(
+    table: SheetTable, row: SheetRow, column: str, owners: _Owners, usual: _Owners
+) -> list[str]:
     """A holiday that names no calendar is one for all of them."""
     text, location = table.names_text(row, column), table.location(row, column)
     if not owners and column == "calendar":
         remedy = 'Add one to a table "Shifts", or list the day under "Downtime" for all machines.'
         table.diagnostics.problem(location, f"a holiday needs a calendar, and the shop has none. {remedy}")
         return []
-    if text is None and column == "machine":
+    if text is None and column != "calendar":
         table.diagnostics.problem(
-            location, 'the column "machine" is empty in this row. Name one, or write "all".'
+            location, f'the column "{column}" is empty in this row. Name one, or write "all".'
         )
         return []
     if text is None or (text.casefold() == "all" and text not in owners):
-        return list(owners)
+        return list(usual)
     names = list(dict.fromkeys(split_names(text, owners)))
     for name in (name for name in names if name not in owners):
         table.diagnostics.problem(location, unknown(column, name, owners))

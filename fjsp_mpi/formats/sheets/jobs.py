@@ -8,12 +8,15 @@ from typing import Any
 from fjsp_mpi.formats import keys, limits
 from fjsp_mpi.formats.problems import KeyPath, shown, unknown
 from fjsp_mpi.formats.sheets import export_headings
+from fjsp_mpi.formats.sheets.agreement import gather
 from fjsp_mpi.formats.sheets.choices import is_among
 from fjsp_mpi.formats.sheets.headings import IGNORE, split_child
 from fjsp_mpi.formats.sheets.layout import numbered, split_names
 from fjsp_mpi.formats.sheets.locations import CellLocations
-from fjsp_mpi.formats.sheets.machines import MachineCells, machine_names
-from fjsp_mpi.formats.sheets.routings import FAULTY_OPERATION, RouteTable, gather, machine_texts
+from fjsp_mpi.formats.sheets.machines import MachineCells
+from fjsp_mpi.formats.sheets.modes import ModeJoiner
+from fjsp_mpi.formats.sheets.resources import Staff
+from fjsp_mpi.formats.sheets.routings import FAULTY_OPERATION, RouteTable
 from fjsp_mpi.formats.sheets.sheet import SheetRow
 from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
 
@@ -27,15 +30,24 @@ class JobReader:
     def __init__(
         self,
         tables: Mapping[str, SheetTable],
-        machines: Sequence[dict[str, Any]] | None,
+        cells: MachineCells,
+        staff: Staff,
         marks: DecimalMarks,
         locations: CellLocations,
     ) -> None:
         self._table, self._marks, self._locations = tables.get("Jobs"), marks, locations
         self._diagnostics = tables["Routings"].diagnostics
         routes = [tables[role] for role in ("Routings", "Products") if role in tables]
-        cells = MachineCells(machine_names(machines) if machines else None, machine_texts(routes))
-        self._routes = [RouteTable(table, cells, marks, locations) for table in routes]
+        self._routes = [
+            RouteTable(
+                table,
+                cells,
+                ModeJoiner(table, staff.row_needs(table), staff.skills.members, locations),
+                marks,
+                locations,
+            )
+            for table in routes
+        ]
         self._own = self._routes[0] if self._routes[0].kind == "job" else None
         self._shared = self._routes[-1] if self._routes[-1].kind == "product" else None
         self._has_faults = any(routes.has_faults for routes in self._routes)

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Collection, Container, Mapping, Sequence
+from functools import lru_cache
 
 from fjsp_mpi.formats import keys
 from fjsp_mpi.formats.sheets import export_headings as exported
@@ -21,6 +22,19 @@ TITLES = {
     "Downtime": ("downtime", "downtimes", "maintenance"),
     "Guide": ("guide", "readme", "help"),
 }
+OPERATOR_TITLES = (
+    *("operators", "operator", "workers", "staff", "employees", "people", "personnel"),
+    *("crew", "crews", "labour", "labor"),
+)
+STAFF_TITLES = {
+    "Resources": (*OPERATOR_TITLES, "setters", "tools", "tooling", "fixtures", "moulds", "molds", "dies"),
+    "Skills": (
+        *("skills", "skill", "skillsmatrix", "skillmatrix", "operatorskills", "workerskills", "staffskills"),
+        *("qualifications", "qualificationmatrix", "competencies", "competences", "trainingmatrix"),
+    ),
+    "Absences": ("absences", "absence", "leave", "timeoff", "vacations", "vacation"),
+}
+"""A sheet gets one of these roles only if it has no other. "Resources" is a title of machines first."""
 SETUPS_TITLE = re.compile(
     r"(?:set[ -]?ups?|changeovers?)(?:[ _-]?(?:times?|matrix|list|grid)\b)?[\W_]*(.*)", re.I
 )
@@ -51,6 +65,16 @@ _STEP_DETAILS = {
 }
 MODE_COLUMNS = {f"mode_{key.name}": key for key in keys.MODE}
 
+NEED_COLUMNS = {
+    "needs": ("need", "requires", "resources", "resources needed", "required resources"),
+    "operator": exported.PERSON,
+    "setter": ("setters", "setup operator", "setup person", "setup by"),
+    "tool": exported.TOOL,
+    "mode_needs": (),
+}
+COST_COLUMNS = ("cost", "mode_cost", "cost_rate")
+_EXTRAS = (*NEED_COLUMNS, *COST_COLUMNS, "mode")
+
 
 def _joined(*parts: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, ...]]:
     """The headings of all parts. Each stays with the first column that has it, and a name with its own."""
@@ -66,7 +90,7 @@ _IDS = ("id", "code")
 _MACHINES = _joined(
     {"machine": ("machine id", *_MACHINE["machine"], "name", *_IDS), "count": exported.COUNT},
     _headings(keys.MACHINE),
-    {"member_of": exported.GROUP},
+    {"member_of": exported.GROUP, "cost_rate": exported.COST_RATE},
 )
 _JOB_IDS = ("job id", "job no", "job number", *_JOB["job"])
 _JOBS = _joined({"job": (*_JOB_IDS, "name", *_IDS)}, _JOB_DETAILS)
@@ -77,20 +101,21 @@ _ROUTINGS = _joined(
     dict.fromkeys(MODE_COLUMNS, ()),
     _STEP_DETAILS,
     _JOB_DETAILS,
-    {"setup_time": exported.SETUP_TIME},
+    {"setup_time": exported.SETUP_TIME, "cost": exported.UNIT_COST, "mode": ("mode no", "mode number")},
+    NEED_COLUMNS,
 )
 _STAND_INS = {"job": ("product", "routing"), "operation": ("sequence", "task", "description")}
 _STAND_INS |= {"machine": ("work_centre",), "time": ("fixed_time",)}
 
-MACHINES = Columns(_MACHINES, ["machine"])
+MACHINES = Columns(_MACHINES, ["machine"], extras=_EXTRAS)
 JOBS = Columns(_JOBS, ["job"])
-ROUTINGS = Columns(_ROUTINGS, list(_STEP), {"operation": ("sequence",)})
+ROUTINGS = Columns(_ROUTINGS, list(_STEP), {"operation": ("sequence",)}, extras=_EXTRAS)
 """A single table may carry the jobs' columns too."""
-PRODUCTS = Columns(_ROUTINGS, ["product", "operation", "machine", "time"], ROUTINGS.stand_ins)
+PRODUCTS = Columns(_ROUTINGS, ["product", "operation", "machine", "time"], ROUTINGS.stand_ins, extras=_EXTRAS)
 
 # The many headings of other programs count only where the above do not suffice. In a table with our own
 # headings, a column such as "Item" or "Delivery date" may be a mere remark.
-EXPORTED_MACHINES = Columns(_joined(_MACHINES, exported.MACHINES), ["machine"], children=())
+EXPORTED_MACHINES = Columns(_joined(_MACHINES, exported.MACHINES), ["machine"], children=(), extras=_EXTRAS)
 EXPORTED_JOBS = Columns(
     _joined({"job": (*exported.ORDER, "reference")}, _JOBS, exported.JOBS),
     ["job"],
@@ -102,6 +127,7 @@ EXPORTED_ROUTINGS = Columns(
     list(_STEP),
     _STAND_INS,
     OPERATION_TABLES,
+    _EXTRAS,
 )
 SETUP_LIST = Columns(
     {
@@ -122,7 +148,54 @@ SHIFTS = Columns(_CALENDAR | {"days": ("day", "weekday", "weekdays")} | _ENDS, [
 HOLIDAYS = [Columns(_CALENDAR | _ENDS | _DATE, [begin]) for begin in ("from", "date")]
 DOWNTIME = [Columns({"machine": _STEP["machine"]} | _ENDS | _DATE, ["machine", b]) for b in ("from", "date")]
 """Either "from" or "date" must be there."""
-EVERY_TABLE = (EXPORTED_ROUTINGS, EXPORTED_JOBS, EXPORTED_MACHINES, SETUP_LIST, SHIFTS, HOLIDAYS[0])
+_RESOURCE = _joined(
+    {"resource": (*keys.named(keys.RESOURCE, "name").headings, "name", *exported.PERSON, *exported.TOOL)},
+    {"resource": ("setter", "resources", *_IDS)},
+)
+ABSENCES = [Columns(_RESOURCE | _ENDS | _DATE, ["resource", begin]) for begin in ("from", "date")]
+RESOURCE_DOWNTIME = [
+    Columns({"machine": (*exported.PERSON, *exported.TOOL)} | _ENDS | _DATE, each.required)
+    for each in DOWNTIME
+]
+"""For a table of downtime that has no column of machines."""
+RESOURCES = Columns(
+    _joined(
+        _RESOURCE,
+        _headings(keys.RESOURCE),
+        {
+            "capacity": ("count", "quantity", "qty", "headcount", "units", "copies"),
+            "calendar": ("shift", "shifts"),
+            "cost_rate": (*exported.COST_RATE, "hourly wage", "wage", "rate", "cost"),
+            "can_run": ("machines", "skills", "qualified for"),
+            "during": (),
+        },
+    ),
+    ["resource"],
+    extras=("capacity", "calendar", "cost_rate", "can_run"),
+)
+SKILL_LIST = Columns(
+    _joined(
+        {"operator": ("name", *exported.PERSON), "resource": ()},
+        {
+            "machine": (
+                "machines",
+                *exported.MACHINES["machine"],
+                "machine name",
+                "can run",
+                "skill",
+                "skills",
+            )
+        },
+        {"during": ("phase",), "mark": ("qualified", "certified", "level", "skill level")},
+    ),
+    ["operator", "machine"],
+    {"operator": ("resource",), "machine": ("resource",)},
+)
+"""A column "resource" is whichever of the two has no other column."""
+EVERY_TABLE = (
+    *(EXPORTED_ROUTINGS, EXPORTED_JOBS, EXPORTED_MACHINES),
+    *(SETUP_LIST, SHIFTS, HOLIDAYS[0], RESOURCES, SKILL_LIST),
+)
 
 
 def role_of(title: str) -> str | None:
@@ -131,8 +204,17 @@ def role_of(title: str) -> str | None:
     return next((role for role, titles in TITLES.items() if folded(title) in titles), None)
 
 
-def is_heading(text: str) -> bool:
+def staff_role_of(title: str) -> str | None:
+    return next((role for role, titles in STAFF_TITLES.items() if folded(title) in titles), None)
+
+
+@lru_cache(maxsize=4096)
+def _is_short_heading(text: str) -> bool:
     return folded(text) in ("setting", "value") or any(columns.is_heading(text) for columns in EVERY_TABLE)
+
+
+def is_heading(text: str) -> bool:
+    return any(map(str.isalpha, text[:200])) and _is_short_heading(text[:200])
 
 
 def split_names(text: str, known: Container[str]) -> list[str]:

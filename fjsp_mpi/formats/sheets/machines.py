@@ -18,6 +18,7 @@ from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable, one_line
 from fjsp_mpi.formats.values import canonical, to_whole
 
 _DETAILS = (*keys.without_name(keys.MACHINE), keys.COUNT)
+_COST_RATE = keys.named(keys.MACHINE, "cost_rate")
 _CERTAIN = re.compile(r"[|;]")
 """These marks part a list, and are hardly ever in a name."""
 _EITHER = re.compile(r"[|;,/\\\n]| or ", re.IGNORECASE)
@@ -135,13 +136,22 @@ def read_machines(
     return machines
 
 
-def machine_names(machines: Sequence[dict[str, Any]]) -> dict[str, None]:
-    """Every name that stands for a machine or a work centre."""
-    names: dict[str, None] = {}
+def add_cost_rates(table: SheetTable, machines: Sequence[dict[str, Any]], marks: DecimalMarks) -> None:
+    """Whether that column counts is known only once the machines are."""
+    rates = {table.name(row, "machine"): table.value(row, _COST_RATE, marks) for row in table.rows}
     for entry in machines:
-        members = _members(entry) if len(names) <= 2 * limits.MACHINES else ()
-        names |= dict.fromkeys(filter(None, (entry["name"], entry.get("member_of"), *members)))
-    return names
+        entry["cost_rate"] = rates.get(entry["name"] if entry["name"] in rates else entry["member_of"])
+
+
+def machine_members(machines: Sequence[dict[str, Any]]) -> dict[str, list[str]]:
+    """The machines that each name of a machine or of a work centre stands for."""
+    members: dict[str, list[str]] = {}
+    for entry in machines:
+        own = (_members(entry) if len(members) <= 2 * limits.MACHINES else []) or [entry["name"]]
+        members |= {name: [name] for name in own} | {entry["name"]: own}
+        if entry.get("member_of") not in (None, entry["name"]):
+            members.setdefault(entry["member_of"], []).extend(own)
+    return members
 
 
 def _members(entry: dict[str, Any]) -> list[str]:

@@ -10,19 +10,24 @@ from fjsp_mpi.formats.problems import Diagnostics, Locate, shown
 from fjsp_mpi.formats.reading import ReadOptions
 from fjsp_mpi.formats.sheets import frepple, layout
 from fjsp_mpi.formats.sheets.choices import choose_columns
+from fjsp_mpi.formats.sheets.costs import CostColumns
 from fjsp_mpi.formats.sheets.extra_rows import drop_units_row
 from fjsp_mpi.formats.sheets.headings import IGNORE, Columns, Rename, column_flag, folded
-from fjsp_mpi.formats.sheets.hours import add_hours
+from fjsp_mpi.formats.sheets.hours import add_hours, calendar_names
 from fjsp_mpi.formats.sheets.jobs import JobReader, is_deadline
 from fjsp_mpi.formats.sheets.locations import CellLocations
-from fjsp_mpi.formats.sheets.machines import read_machines
+from fjsp_mpi.formats.sheets.machines import MachineCells, add_cost_rates, machine_members, read_machines
+from fjsp_mpi.formats.sheets.resources import STAFF_COLUMNS, Staff
 from fjsp_mpi.formats.sheets.roles import EXPORTED, Roles
+from fjsp_mpi.formats.sheets.routings import machine_texts
 from fjsp_mpi.formats.sheets.settings import read_settings
 from fjsp_mpi.formats.sheets.setups import SetupSheets
 from fjsp_mpi.formats.sheets.sheet import Sheet
+from fjsp_mpi.formats.sheets.skills import Skills
 from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable
 from fjsp_mpi.formats.sheets.table_reading import TableReading
 from fjsp_mpi.formats.sheets.times import note_day_numbers, number_cells, settle_times
+from fjsp_mpi.formats.values import canonical
 
 _COLUMNS = {
     "Machines": [layout.MACHINES],
@@ -32,7 +37,7 @@ _COLUMNS = {
     frepple.LOADS: [frepple.LOAD_COLUMNS],
     "Shifts": [layout.SHIFTS],
     "Holidays": layout.HOLIDAYS,
-    "Downtime": layout.DOWNTIME,
+    "Downtime": [*layout.DOWNTIME, *layout.RESOURCE_DOWNTIME],
 }
 
 
@@ -52,20 +57,33 @@ def read_sheets(
     cells = [*number_cells(tables), *setups.texts(), *map(data.get, setting_cells)]
     marks = DecimalMarks(cells, diagnostics)
     data |= {name: marks.settle(data[name], shop_sheet, *cell) for name, cell in setting_cells.items()}
-    settle_times(data, tables, setups.lists, roles.is_export)
+    unit = settle_times(data, tables, setups.lists, roles.is_export)
 
-    machines = None
-    if "Machines" in tables:
-        machines = read_machines(tables["Machines"], tables.get("Downtime"), marks, locations)
-    reader = JobReader(tables, machines, marks, locations)
+    routes = [tables[role] for role in ("Routings", "Products") if role in tables]
+    listing, machines = tables.get("Machines"), []
+    if listing is not None:
+        machines = read_machines(listing, tables.get("Downtime"), marks, locations)
+    members, texts = machine_members(machines), machine_texts(routes)
+    machine_cells = MachineCells(members if machines else None, texts)
+    if not machines and not roles.sheets.keys().isdisjoint(layout.STAFF_TITLES):
+        members = {name: [name] for text in sorted(texts) for name in machine_cells.read(canonical(text))[0]}
+    staff = Staff(roles.sheets, renames, routes, Skills(members, diagnostics), diagnostics)
+    costs = CostColumns(marks, unit, staff.is_used or "total_cost" in str(data.get("objectives")))
+    for table in filter(None, (*routes, listing, *staff.tables)):
+        costs.take(table)
+    if listing is not None:
+        add_cost_rates(listing, machines, marks)
+    data["resources"] = staff.resources(calendar_names(tables), marks, locations)
+    reader = JobReader(tables, machine_cells, staff, marks, locations)
     data["jobs"] = reader.jobs()
     data["products"] = reader.products(data["jobs"])
     data["machines"] = machines or reader.machines_in_use()
     data["setups"] = setups.tables(data["machines"], marks, unit_named(str(data.get("time_unit"))))
-    add_hours(data, tables, marks, locations)
+    add_hours(data, tables, staff.absences, marks, locations)
     note_day_numbers(data, locations, diagnostics)
     readings = [table.reading(role) for role, table in tables.items()]
-    return data, locations.locate, (*readings, *(table.reading("Setups") for table in setups.lists))
+    readings += [table.reading("Setups") for table in setups.lists]
+    return data, locations.locate, (*readings, *staff.readings())
 
 
 def _rename(theirs: str, ours: str) -> Rename:
@@ -91,6 +109,11 @@ def _tables(roles: Roles, renames: Sequence[Rename], diagnostics: Diagnostics) -
     }
     headed = [(sheet, layouts[role][0]) for role, sheet in sheets.items()]
     headed += [(s, layout.SETUP_LIST.renamed(renames, s.title)) for s in roles.sheets.get("Setups", [])]
+    headed += [
+        (sheet, columns[0].renamed(renames, sheet.title))
+        for role, columns in STAFF_COLUMNS.items()
+        for sheet in roles.sheets.get(role, [])
+    ]
     _check_renames(renames, headed, diagnostics)
     found = {role: _table(sheet, layouts[role], diagnostics) for role, sheet in sheets.items()}
     if None in found.values():

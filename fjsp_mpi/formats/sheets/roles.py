@@ -10,11 +10,13 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits
 from fjsp_mpi.formats.problems import Diagnostics, shown, unknown
 from fjsp_mpi.formats.sheets import export_headings, frepple, layout
-from fjsp_mpi.formats.sheets.headings import Columns, Rename
+from fjsp_mpi.formats.sheets.headings import Columns, Rename, folded
 from fjsp_mpi.formats.sheets.sheet import Sheet, csv_sheet
+from fjsp_mpi.formats.sheets.table import text_of
 from fjsp_mpi.formats.sheets.workbook import read_workbook
 from fjsp_mpi.formats.text import read_text
 
+_STAFF = tuple(layout.STAFF_TITLES)
 _NEIGHBOURS = ("Shop", "Machines", "Jobs", "Products", "Setups", "Shifts", "Holidays", "Downtime")
 _OWN = {"Routings": layout.ROUTINGS, "Jobs": layout.JOBS, "Machines": layout.MACHINES}
 EXPORTED = {
@@ -33,6 +35,7 @@ class _Source:
     read: Callable[[], Sheet]
     role: str | None = None
     is_file: bool = True
+    fault: str | None = None
 
     @cached_property
     def sheet(self) -> Sheet:
@@ -42,7 +45,8 @@ class _Source:
     def sheet_or_empty(self) -> Sheet:
         try:
             return self.sheet
-        except InputError:
+        except InputError as error:
+            self.fault = str(error)
             return Sheet(self.location, self.title, [])
 
     def rank_as(self, role: str) -> int | None:
@@ -71,16 +75,56 @@ class Roles:
             _note_neighbours(path, diagnostics)
         else:
             self._sources = self._folder() if path.is_dir() else list(map(_worksheet, read_workbook(path)))
-        self.is_export = not self._has_own_headings()
-        if self.is_export and text is None:
-            self._assign_exports()
-        else:
-            self._assign("Machines", layout.MACHINES, lambda names: "count" in names)
+        titled = [source.role for source in self._sources]
+        self._assign_all(is_single=text is not None)
+        if resources := self._resources_beside_machines():
+            for source, role in zip(self._sources, titled, strict=True):
+                source.role = "Resources" if source is resources else role
+            self._assign_all(is_single=False)
+        for source in self._with_role(None):
+            source.role = layout.staff_role_of(source.title)
         for source in self._with_role("Products"):  # a mere list of products has no routes
             columns = layout.PRODUCTS.renamed(renames, source.title)
             if source.sheet_or_empty.rows and columns.header(source.sheet) is None:
                 source.role = None
         self.sheets = self._by_role()
+
+    def _assign_all(self, is_single: bool) -> None:
+        self.is_export = not self._has_own_headings()
+        if self.is_export and not is_single:
+            self._assign_exports()
+        else:
+            self._assign("Machines", layout.MACHINES, lambda names: "count" in names)
+
+    def _resources_beside_machines(self) -> _Source | None:
+        """The table "Resources", unless it lists the machines, as it does in many ERP systems."""
+        holders = self._with_role("Machines")
+        source = next((each for each in holders if folded(each.title) == "resources"), None)
+        if source is None or self._with_role(frepple.LOADS):
+            return None
+        if any(other.sheet.rows for other in holders if other is not source):
+            return source
+        routes = self._with_role("Routings") + self._with_role("Products")
+        has_use = any(layout.staff_role_of(each.title) == "Skills" for each in self._sources) or any(
+            layout.NEED_COLUMNS.keys() & (self._names_in(each, EXPORTED["Routings"]) or ()) for each in routes
+        )
+        if not has_use:
+            return None
+        used = {name for each in routes for name in self._machine_words(each, EXPORTED["Routings"])}
+        return source if used and used.isdisjoint(self._machine_words(source, EXPORTED["Machines"])) else None
+
+    def _machine_words(self, source: _Source, columns: Columns) -> set[str]:
+        """Loosely, so that a machine still matches if it is numbered, listed with others or in capitals."""
+        columns, sheet = columns.renamed(self._renames, source.title), source.sheet_or_empty
+        if (header := columns.header(sheet)) is None:
+            return set()
+        matches = enumerate(map(columns.match, sheet.rows[header].cells[:500]))
+        wanted = [
+            c for c, match in matches if match and match.name in ("machine", "work_centre", "member_of")
+        ]
+        cells = {row.cell(column) for row in sheet.rows[header + 1 :] for column in wanted} - {None}
+        names = {name for text in map(text_of, cells) for name in (text, *re.split(r"[|;,/]| or ", text))}
+        return {folded(form) for name in names for form in (name, re.sub(r" [0-9]+$", "", name))} - {""}
 
     def _csv(self, text: str, path: Path, title: str) -> Sheet:
         def is_heading(cell: str) -> bool:
@@ -89,7 +133,11 @@ class Roles:
         return csv_sheet(text, str(path), title, is_heading)
 
     def _folder(self) -> list[_Source]:
-        paths = [p for p in csv_files(self._path) if p.suffix.lower() != ".txt" or layout.role_of(p.stem)]
+        paths = [
+            path
+            for path in csv_files(self._path)
+            if path.suffix.lower() != ".txt" or layout.role_of(path.stem) or layout.staff_role_of(path.stem)
+        ]
         titles = _without_prefix([path.stem for path in paths])
         return [self._file(path, title) for path, title in zip(paths, titles, strict=True)]
 
@@ -189,6 +237,14 @@ class Roles:
                 self._diagnostics.note(source.location, f"ignored: {self._why_ignored(source)}")
             elif role is None or role == "Guide" or (role == "Products" and not source.sheet_or_empty.rows):
                 continue
+            elif role in _STAFF:
+                # A table that only its title suggests may never be used, so it need not be readable yet.
+                is_sure = layout.role_of(source.title) is not None
+                sheet = source.sheet if is_sure else source.sheet_or_empty
+                if sheet.rows:
+                    roles.setdefault(role, []).append(sheet)
+                elif source.fault:
+                    self._diagnostics.note(source.location, f"ignored: {source.fault}")
             elif role in roles and role != "Setups" and source.sheet.rows:
                 text = (
                     f"{shown(roles[role][0].title)} already holds the {role.lower()}. Rename or remove one."
@@ -207,7 +263,7 @@ class Roles:
                 return (
                     f'unknown table {shown(source.title)}. If it lists the {role.lower()}, name it "{role}".'
                 )
-        return unknown("table", source.title, [role for role in _NEIGHBOURS if role not in taken])
+        return unknown("table", source.title, [role for role in (*_NEIGHBOURS, *_STAFF) if role not in taken])
 
 
 def _worksheet(sheet: Sheet) -> _Source:
@@ -216,7 +272,11 @@ def _worksheet(sheet: Sheet) -> _Source:
 
 def _note_neighbours(path: Path, diagnostics: Diagnostics) -> None:
     if layout.role_of(path.stem) == "Routings":
-        others = [other.name for other in csv_files(path.parent) if layout.role_of(other.stem) in _NEIGHBOURS]
+        others = [
+            other.name
+            for other in csv_files(path.parent)
+            if layout.role_of(other.stem) in _NEIGHBOURS or layout.staff_role_of(other.stem)
+        ]
         if others:
             diagnostics.note(
                 str(path), f"read alone. To read {', '.join(others)} too, name the folder instead."

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
 from typing import Any
 
 from fjsp_mpi.formats import keys, limits
-from fjsp_mpi.formats.dates import parse_date
 from fjsp_mpi.formats.problems import KeyPath, shown
+from fjsp_mpi.formats.sheets.agreement import gather
 from fjsp_mpi.formats.sheets.choices import is_nested
 from fjsp_mpi.formats.sheets.layout import MODE_COLUMNS
 from fjsp_mpi.formats.sheets.locations import CellLocations
 from fjsp_mpi.formats.sheets.machines import MachineCells
+from fjsp_mpi.formats.sheets.modes import ModeJoiner, ModeRow
 from fjsp_mpi.formats.sheets.sheet import SheetRow, Unreadable
 from fjsp_mpi.formats.sheets.steps import Line, StepReader
 from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable, text_of
@@ -20,7 +20,8 @@ from fjsp_mpi.formats.values import to_name, to_number, to_switch
 
 FAULTY_OPERATION = {"outsourced": 0}
 """Stands in for an operation whose fault is reported, so that the builder finds no second one in it."""
-_PER_MACHINE = {key.name: key for key in keys.MODE}
+_OUTSOURCED = keys.named(keys.OPERATION, "outsourced")
+_PER_MACHINE = {key.name for key in keys.MODE}
 _MACHINE_COLUMNS = ("machine", "work_centre", "other_machines")
 _LIST_NOTES = 5
 
@@ -29,13 +30,18 @@ class RouteTable:
     """`lines` has the rows of each job or product, and `first_uses` the first row of each machine."""
 
     def __init__(
-        self, table: SheetTable, machines: MachineCells, marks: DecimalMarks, locations: CellLocations
+        self,
+        table: SheetTable,
+        machines: MachineCells,
+        joiner: ModeJoiner,
+        marks: DecimalMarks,
+        locations: CellLocations,
     ) -> None:
         self.table, self.kind = table, "job" if "job" in table.index else "product"
         self._machines, self._marks, self._locations = machines, marks, locations
-        self._diagnostics, self._steps = table.diagnostics, StepReader(table)
+        self._diagnostics, self._steps, self._joiner = table.diagnostics, StepReader(table), joiner
         self._details = [key for key in keys.OPERATION if key.column in table.index]
-        self._shared = [key for key in self._details if key.name not in _PER_MACHINE]
+        self._shared = [key for key in self._details if key.name not in (*_PER_MACHINE, "outsourced")]
         self._per_machine = [key for key in self._details if key.name in _PER_MACHINE]
         self._modes = {name: key for name, key in MODE_COLUMNS.items() if name in table.index}
         self._run_sizes = [name for name in ("units_per_run", "units_per_bill") if name in table.index]
@@ -43,7 +49,6 @@ class RouteTable:
         self._has_time_alone = not any(extras)
         self._names: dict[Any, list[str]] = {None: []}
         self._list_notes = 0
-        self._noted_blank = False
         self.first_uses: dict[str, SheetRow] = {}
         self.lines: dict[str, list[Line]] = {}
         self.heads: dict[str, list[SheetRow]] = {}
@@ -102,37 +107,40 @@ class RouteTable:
         limits.enforce(table.sheet.location(), "operations", len(steps), limits.OPERATIONS)
 
     def _operation(self, path: KeyPath, rows: list[SheetRow], head: SheetRow, owner: str) -> dict[str, Any]:
-        table = self.table
+        table, lead_column = self.table, self.table.index.get("outsourced")
         self._locations.add_row(path, table, rows[0], "machine")
+        named = [(row, self._named(row)) for row in rows]
+        suppliers = [row for row, names in named if names == [] and row.cell(lead_column) is not None]
+        is_bought = bool(suppliers) and not any(names for _, names in named)
+        is_choice = bool(suppliers) and self._joiner.is_choice(suppliers, not is_bought, owner)
         operation: dict[str, Any] = {}
         gather(operation, path, table, rows, self._shared, owner, self._marks, self._locations)
-        modes: dict[str, tuple[SheetRow, dict[str, Any]]] = {}
-        is_faulty = isinstance(rows[0].cell(table.index.get("outsourced")), Unreadable)
-        for row in rows:
-            names = self._named(row)
+        if lead_column is not None:
+            others = [row for row, names in named if names or not is_choice]
+            gather(operation, path, table, others, [_OUTSOURCED], owner, self._marks, self._locations)
+        modes: list[ModeRow] = []
+        is_faulty = isinstance(rows[0].cell(lead_column), Unreadable)
+        for row, names in named:
             values = self._values(row, head)
             if names is None:
                 is_faulty = True
-            elif not names and (
-                values["time"] is not None or (len(rows) > 1 and "outsourced" not in operation)
-            ):
+            elif names:
+                for name, time in zip(names, self._times(values["time"], names, row), strict=True):
+                    modes.append(ModeRow(row, name, time, values))
+                    self.first_uses.setdefault(name, row)
+            elif values["time"] is None and is_choice and row.cell(lead_column) is not None:
+                lead_time = table.value(row, _OUTSOURCED, self._marks)
+                modes.append(ModeRow(row, None, 0 if lead_time is None else lead_time, values))
+            elif values["time"] is None and (len(rows) == 1 or is_bought or "outsourced" in operation):
+                self._joiner.add_defaults(operation, path, row, values)
+            else:
                 remedy = "Name one; a supplier's lead time goes in the column outsourced."
                 text = f"{owner}: the machine is empty. {remedy}"
                 self._diagnostics.problem(table.location(row, "machine"), text)
                 is_faulty = True
-            elif not names:
-                operation |= {key: value for key, value in values.items() if key in _PER_MACHINE}
-            for name, time in zip(names or (), self._times(values["time"], names or [], row), strict=True):
-                if name in modes:
-                    first = table.location(modes[name][0], "machine")
-                    text = f"{owner}: machine {shown(name)} is already listed at {first}."
-                    remedy = "Remove one row, or give it its own number if it is another operation."
-                    self._diagnostics.problem(table.location(row, "machine"), f"{text} {remedy}")
-                modes[name] = row, values | {"time": time}
-                self.first_uses.setdefault(name, row)
         if is_faulty and not modes:
             return FAULTY_OPERATION
-        self._add_modes(operation, path, modes, owner)
+        self._joiner.add_modes(operation, path, modes, owner)
         return operation
 
     def _values(self, row: SheetRow, head: SheetRow) -> dict[str, Any]:
@@ -188,46 +196,6 @@ class RouteTable:
                 return [table.duration(each, "time") for each in settled]
         return [time] * len(names)
 
-    def _add_modes(
-        self,
-        operation: dict[str, Any],
-        path: KeyPath,
-        modes: dict[str, tuple[SheetRow, dict[str, Any]]],
-        owner: str,
-    ) -> None:
-        """A setup or fixed time is the operation's where its rows agree, and else each machine's own."""
-        if self._has_time_alone:
-            operation["machines"] = {name: _or(values["time"], "") for name, (_, values) in modes.items()}
-            for name, (row, _) in modes.items():
-                self._locations.add_row((*path, "machines", name), self.table, row, "machine")
-            return
-        own: dict[str, dict[str, Any]] = {name: {} for name in modes}
-        for key in _PER_MACHINE.values():
-            given = {name: values[key.name] for name, (_, values) in modes.items() if key.name in values}
-            first = next(iter(given), "")
-            if not all(_agree(value, given[first], key) for value in given.values()):
-                for name, value in given.items():
-                    own[name][key.name] = value
-            elif given:
-                operation[key.name] = given[first]
-                self._locations.add_row((*path, key.name), self.table, modes[first][0], key.column)
-                if len(given) < len(modes) and not self._noted_blank:
-                    self._noted_blank = True
-                    text = f"{owner}: this {key.name} holds for all its machines. For none, write 0."
-                    self._diagnostics.note(self.table.location(modes[first][0], key.column), text)
-        times = {}
-        for name, (_, values) in modes.items():
-            own[name] |= {key.name: values[column] for column, key in self._modes.items() if column in values}
-            has_fixed = "fixed_time" in operation or "fixed_time" in own[name]
-            times[name] = _or(values["time"], 0 if has_fixed else "")
-        if any(own.values()):
-            operation["modes"] = [{"machine": name, "time": times[name]} | own[name] for name in modes]
-        else:
-            operation["machines"] = times
-        for number, (name, (row, _)) in enumerate(modes.items()):
-            steps = ("modes", number) if "modes" in operation else ("machines", name)
-            self._locations.add_row((*path, *steps), self.table, row, "machine")
-
     def _named(self, row: SheetRow) -> list[str] | None:
         """The machines of a row, or else its work centre. None if a cell is at fault."""
         names = self._in_cell(row, "machine")
@@ -259,10 +227,6 @@ class RouteTable:
         return names
 
 
-def _or(value: Any, default: Any) -> Any:
-    return default if value is None else value
-
-
 def machine_texts(tables: Sequence[SheetTable]) -> set[str]:
     """The distinct cells that name machines, with their line breaks."""
     return {
@@ -270,43 +234,3 @@ def machine_texts(tables: Sequence[SheetTable]) -> set[str]:
         for table in tables
         for cell in table.texts(_MACHINE_COLUMNS)
     }
-
-
-def gather(
-    entry: dict[str, Any],
-    path: KeyPath,
-    table: SheetTable,
-    rows: list[SheetRow],
-    wanted: Sequence[keys.Key],
-    owner: str,
-    marks: DecimalMarks,
-    locations: CellLocations,
-) -> None:
-    """A value may stand in one of the rows or in several, but they must agree."""
-    for key in (key for key in wanted if key.column in table.index):
-        column, before = table.index[key.column], None
-        for row in rows:
-            cells = row.cells
-            if column >= len(cells) or cells[column] is None or cells[column] is before:
-                continue
-            value, before = table.value(row, key, marks), cells[column]
-            if value is not None and key.name not in entry:
-                entry[key.name] = value
-                locations.add_row((*path, key.name), table, row, key.column)
-            elif value is not None and not _agree(value, entry[key.name], key):
-                other = f"{shown(entry[key.name])} at {locations.locate((*path, key.name))}"
-                text = f"{owner}: {key.name} is {shown(value)} here, but {other}. Make them agree."
-                table.diagnostics.problem(table.location(row, key.column), text)
-                break
-
-
-def _agree(first: Any, second: Any, key: keys.Key) -> bool:
-    if first == second or key.kind == "name":
-        return bool(first == second)
-    if isinstance(first, date) and isinstance(second, date):
-        return parse_date(first) == parse_date(second)
-    read = to_switch if key.kind == "switch" else to_number
-    try:
-        return read(first) == read(second)
-    except ValueError:
-        return str(first).casefold() == str(second).casefold()

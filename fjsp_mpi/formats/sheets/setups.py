@@ -12,7 +12,7 @@ from fjsp_mpi.formats.sheets.grids import Grid, find_grids, is_initial
 from fjsp_mpi.formats.sheets.headings import Columns, Rename, folded
 from fjsp_mpi.formats.sheets.layout import SETUP_LIST, SETUPS_TITLE, split_names
 from fjsp_mpi.formats.sheets.locations import CellLocations
-from fjsp_mpi.formats.sheets.machines import machine_names
+from fjsp_mpi.formats.sheets.machines import machine_members
 from fjsp_mpi.formats.sheets.sheet import Sheet, SheetRow
 from fjsp_mpi.formats.sheets.table import DecimalMarks, SheetTable, name_in, names_text_in, readable
 from fjsp_mpi.formats.values import trimmed
@@ -59,7 +59,7 @@ class SetupSheets:
     def tables(self, machines: list[dict[str, Any]], marks: DecimalMarks, unit: str | None) -> dict[str, Any]:
         """The `setups` of the shop's plain data."""
         self._all = tuple(machine["name"] for machine in machines)
-        self._machines, self._marks = machine_names(machines), marks
+        self._machines, self._marks = machine_members(machines), marks
         self._checker = Checker(self.locations.locate, self.diagnostics)
         self._checker.time_unit = unit
         self._times: dict[str, float] = {}

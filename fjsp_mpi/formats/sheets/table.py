@@ -46,6 +46,8 @@ _LABELS = (
     "task",
     "description",
     "member_of",
+    "resource",
+    "operator",
 )
 """Columns that may come twice, such as an id and as a name."""
 _OF_A_STEP = ("sequence", "description")
@@ -72,6 +74,11 @@ class SheetTable:
         self.scales: dict[str, Fraction] = {}
         self.remarks: dict[int, str] = {}
         """What `check` says of a column beside or in place of its name. Such a column gets no warning."""
+        self.extras: dict[str, list[int]] = {}
+        """The columns that are set aside. Each is ignored, with no warning, unless the reader takes it."""
+        self.converted: dict[str, dict[Any, Any]] = {}
+        """For the columns that are read in advance, the value of each cell."""
+        self.dropped_rows: list[SheetRow] = []
         self._match()
         self.index = {name: found[0] for name, found in self.rivals.items()}
         self._names: dict[str, str] = {}
@@ -89,10 +96,11 @@ class SheetTable:
     def finish(self, others: Columns | None = None) -> None:
         """Drops the empty rows, and warns of unused columns. `others` has more headings, for hints."""
         used = sorted(column for name, column in self.index.items() if name not in _REMARKS)
-        self.rows = [
-            row for row in self.rows if row.cell(used[0]) or any(row.cell(c) is not None for c in used)
-        ]
-        taken = {*self.index.values(), *self.remarks}
+        rows, self.rows = self.rows, []
+        for row in rows:
+            is_filled = row.cell(used[0]) or any(row.cell(c) is not None for c in used)
+            (self.rows if is_filled else self.dropped_rows).append(row)
+        taken = {*self.index.values(), *self.remarks, *(c for some in self.extras.values() for c in some)}
         unused = {c: self.distinct(c) for c in range(min(len(self.header.cells), 500)) if c not in taken}
         for column, text in ignored_notes(self.header, unused, self.columns, others, self.index):
             self.diagnostics.note(self.sheet.location(self.header.number, column), text)
@@ -117,6 +125,28 @@ class SheetTable:
         """Reads a column as another."""
         self.index[new_name] = self.index.pop(name)
         self.rivals[new_name] = self.rivals.pop(name, [self.index[new_name]])
+
+    def take(self, name: str, column: int, remark: str) -> None:
+        """Reads one of the `extras`."""
+        self.index[name] = column
+        if remark:
+            self.remarks[column] = remark
+        for row in [row for row in self.dropped_rows if row.cell(column) is not None][:1]:
+            self.diagnostics.note(
+                self.location(row, name),
+                f"{shown(row.cell(column))} is ignored, since its row is otherwise empty.",
+            )
+
+    def note_extra(self, column: int, text: str) -> None:
+        location = self.sheet.location(self.header.number, column)
+        self.diagnostics.note(location, f"column {shown(self.header.cells[column])} {text}")
+
+    def own_flag(self, column: int, ours: str) -> str:
+        """The flag for this table alone."""
+        return column_flag(f"{self.sheet.title}:{self.header.cells[column]}", ours)
+
+    def first_location(self, column: int, cell: object) -> str:
+        return self.sheet.location(next(r.number for r in self.rows if r.cell(column) == cell), column)
 
     def distinct(self, column: int | None) -> set[Any]:
         if column is None:
@@ -161,6 +191,8 @@ class SheetTable:
         """The cell in the column of a shop's key, or in the column `name`, ready to be validated."""
         name = name or key.column
         cell = row.cell(self.index.get(name))
+        if name in self.converted:
+            return self.converted[name].get(cell)
         if cell is None or (type(cell) in (int, float) and key.kind != "name" and name not in self.scales):
             return cell
         if key.kind == "name":
@@ -202,7 +234,10 @@ class SheetTable:
                 self.remarks[column] = "ignored, as --column says"
             elif match:
                 self.ranks[column] = match.rank
-                self.rivals.setdefault(match.name, []).append(column)
+                kind = self.extras if match.name in self.columns.extras else self.rivals
+                kind.setdefault(match.name, []).append(column)
+        for found in self.extras.values():
+            found.sort(key=self.ranks.__getitem__)
         for name, found in self.rivals.items():
             found.sort(key=self.ranks.__getitem__)
             if len(found) > 1 and self._is_tie(name, *found[:2]):

@@ -1,12 +1,16 @@
 """A filled-in example shop, and the guide that explains its sheets."""
 
 from collections.abc import Sequence
+from copy import deepcopy
+from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.formats import keys
 from fjsp_mpi.formats.mapping import shop_from_mapping
 from fjsp_mpi.formats.sheets.cells import Heading
 from fjsp_mpi.formats.sheets.layout import SHOP_KEYS
+from fjsp_mpi.formats.sheets.writer import save_sheets
+from fjsp_mpi.formats.shops import save_shop
 from fjsp_mpi.model.shop import Shop
 
 _MILLS = {"families": ["steel", "alloy"], "initial": [20, 30], "matrix": [[0, 45], [60, 0]]}
@@ -27,6 +31,11 @@ _EXAMPLE = {
         {"name": "Mill 1", "release": "2027-03-15 08:00", "calendar": "two shifts"},
         {"name": "Mill 2", "calendar": "two shifts", "downtime": [["2027-03-15 14:00", "2027-03-15 16:00"]]},
         {"name": "Bench", "count": 2, "calendar": "day shift"},
+    ],
+    "resources": [
+        {"name": "Ann", "calendar": "two shifts"},
+        {"name": "Ben", "calendar": "two shifts"},
+        {"name": "Cleo", "calendar": "day shift"},
     ],
     "products": {
         "Spacer": {
@@ -70,6 +79,7 @@ _EXAMPLE = {
     ],
     "setups": {"Mill 1": _MILLS, "Mill 2": _MILLS},
 }
+_OPERATORS = {"Saw": ["Ann", "Cleo"], "Mill 1": ["Ann", "Ben"], "Mill 2": ["Ann", "Ben"], "Bench": ["Cleo"]}
 _INTRODUCTION = (
     (
         "1. Fill in",
@@ -77,6 +87,7 @@ _INTRODUCTION = (
     ),
     ("2. Check", "Run: fjsp-mpi check FILE. It lists every problem with its cell."),
     ("3. Solve", "Run: fjsp-mpi solve FILE --schedule schedule.csv"),
+    ("Operators", "If only machines limit your shop, delete the sheets Resources and Skills."),
     ("Times", "Use one unit for all times. A release or due date with no time means 00:00."),
 )
 _ROUTING = (
@@ -92,10 +103,20 @@ _ROUTING = (
 )
 _MORE_ROUTING = (
     (
+        "needs",
+        "Resources that this row takes beside its machine, as in: Fixture + Ann|Ben (run) + 2 x Power.",
+    ),
+    ("operator", "Who does the work, in place of those in Skills: Ann, a choice such as Ann|Ben, or none."),
+    ("setter", "Who does the setup. The operator then does only the run."),
+    ("tool", "More needs, written in the same way."),
+    ("mode", "Numbers the rows of an operation, where several are on one machine or at suppliers."),
+    (
         "mode_setup_time",
         "A setup_time for this row's machine alone. Rows may also differ in setup_time itself.",
     ),
     ("mode_fixed_time", "The same for fixed_time."),
+    ("mode_cost", "The same for cost."),
+    ("mode_needs", "The same for needs. For no needs at all, write none."),
     ("sequence", "If operation holds names: the number that orders them."),
     ("task", "If operation holds numbers: the name. Rows with two names are two operations."),
     ("description", "Your own text. Alternatives whose descriptions differ get a warning."),
@@ -129,11 +150,41 @@ _WINDOW = (
     ("to", "When it ends. A date with no time takes in that whole day.", "that one day"),
 )
 _HOLIDAYS = (("calendar", 'The calendars that close, parted by semicolons, or "all".', "all"), *_WINDOW)
-_DOWNTIME = (("machine", 'The machines that cannot work, parted by semicolons, or "all".'), *_WINDOW)
+_DOWNTIME = (
+    ("machine", 'The machines or resources that cannot work, parted by semicolons, or "all" machines.'),
+    *_WINDOW,
+)
+_SKILLS = (
+    ("operator", "One row per person. Work on a machine of this sheet needs one of those marked for it."),
+    (
+        "Saw, Mill 1, ...",
+        "One column per machine or work centre. Mark it with x, or with setup or run for that part alone.",
+        "cannot run it",
+    ),
+    ("or a list", "Instead of a grid, the columns operator, machine and during, with one pair per row."),
+)
 
 
 def example_shop() -> Shop:
-    return shop_from_mapping(_EXAMPLE)
+    """With the needs that the sheet Skills stands for."""
+    data: dict[str, Any] = deepcopy(_EXAMPLE)
+    for owner in (*data["jobs"], *data["products"].values()):
+        for operation in owner.get("operations", ()):
+            if machine := next(iter(operation.get("machines", ())), None):
+                operation["needs"] = [{"one_of": _OPERATORS[machine]}]
+    return shop_from_mapping(data)
+
+
+def save_template(path: Path, format: str) -> None:
+    """As sheets, its routings name no one, so they stay valid without Resources and Skills."""
+    if format not in ("xlsx", "csv"):
+        save_shop(example_shop(), path, format)
+        return
+    shop = shop_from_mapping(_EXAMPLE)
+    marks = (
+        [r.name, *("x" if r.name in able else None for able in _OPERATORS.values())] for r in shop.resources
+    )
+    save_sheets(shop, path, format, guide_rows(), [["operator", *_OPERATORS], *marks])
 
 
 def guide_rows() -> list[Sequence[Any]]:
@@ -150,6 +201,8 @@ def guide_rows() -> list[Sequence[Any]]:
         "Shifts": _SHIFTS,
         "Holidays": _HOLIDAYS,
         "Downtime": _DOWNTIME,
+        "Resources": _described(keys.RESOURCE, "resource"),
+        "Skills": _SKILLS,
     }
     rows: list[Sequence[Any]] = [("fjsp-mpi", "How to use this workbook", ""), *_INTRODUCTION]
     for title, entries in sections.items():

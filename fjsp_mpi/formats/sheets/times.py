@@ -19,10 +19,11 @@ from fjsp_mpi.formats.sheets.table import SPAN, SheetTable
 from fjsp_mpi.formats.values import is_blank, to_number
 
 _KEYS = (keys.TIME, *keys.MACHINE, *keys.JOB, *keys.OPERATION)
-_DURATIONS = [*(key.column for key in _KEYS if key.kind == "duration"), *layout.MODE_COLUMNS]
+_MODE_TIMES = [name for name, key in layout.MODE_COLUMNS.items() if key.kind == "duration"]
+_DURATIONS = [*(key.column for key in _KEYS if key.kind == "duration"), *_MODE_TIMES]
 _MOMENTS = list(dict.fromkeys(key.column for key in _KEYS if key.kind == "moment"))
 _WINDOW_TABLES = ("Holidays", "Downtime")
-_ALWAYS_CONVERTED = ("setup_time", "fixed_time", *layout.MODE_COLUMNS)
+_ALWAYS_CONVERTED = ("setup_time", "fixed_time", *_MODE_TIMES)
 _Column = tuple[SheetTable, str]
 
 
@@ -35,8 +36,11 @@ def number_cells(tables: Mapping[str, SheetTable]) -> Iterator[Any]:
 
 def settle_times(
     data: dict[str, Any], tables: Mapping[str, SheetTable], setup_lists: Sequence[SheetTable], is_export: bool
-) -> None:
-    """Gives `data` a time_unit, a date_order and a start where it needs them and the tables show them."""
+) -> str | None:
+    """Gives `data` a time_unit, a date_order and a start where it needs them and the tables show them.
+
+    Returns the unit of the times, which a heading may give even if the shop needs none.
+    """
     durations = _columns([*tables.values(), *setup_lists], _DURATIONS)
     moments = _columns(tables.values(), _MOMENTS)
     moments += _columns([tables[role] for role in _WINDOW_TABLES if role in tables], ["from", "to"])
@@ -69,6 +73,7 @@ def settle_times(
             f" time_unit. Give them in {where}, with rows such as {rows}.",
         )
         routings.diagnostics.raise_problems()
+    return unit
 
 
 def _columns(tables: Iterable[SheetTable], names: Sequence[str]) -> list[_Column]:

@@ -8,23 +8,34 @@ from typing import Any
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import compact, keys, limits
 from fjsp_mpi.formats.mapping import plain_times, written, written_window
+from fjsp_mpi.formats.problems import Diagnostics
 from fjsp_mpi.formats.sheets import layout
 from fjsp_mpi.formats.sheets.cells import Heading, write_csv, write_workbook
 from fjsp_mpi.formats.sheets.machines import single_name
+from fjsp_mpi.formats.sheets.need_cells import NamedNeed, needs_text
 from fjsp_mpi.formats.sheets.roles import csv_files
 from fjsp_mpi.formats.sheets.settings import objectives_text
+from fjsp_mpi.formats.sheets.sheet import csv_sheet
 from fjsp_mpi.formats.shifts import shift_texts
-from fjsp_mpi.formats.text import read_bytes
-from fjsp_mpi.model.shop import Mode, Operation, Shop, Span, default_family
+from fjsp_mpi.formats.text import read_bytes, read_text
+from fjsp_mpi.model.shop import Mode, Need, Operation, Shop, Span, default_family
 
 Sheets = dict[str, list[Sequence[Any]]]
 _LONGEST_CELL = 32_767  # Excel's limit
+_OF_MACHINES = ("setup_time", "fixed_time")
 
 
-def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] | None = None) -> None:
+def save_sheets(
+    shop: Shop,
+    path: Path,
+    format: str,
+    guide: list[Sequence[Any]] | None = None,
+    skills: list[Sequence[Any]] | None = None,
+) -> None:
     """As CSV, a path that ends in .csv gets a single table, and any other becomes a folder.
 
-    With a `guide` it is a template, which has a column for every key, used or not.
+    With a `guide` it is a template, which has a column for every key, used or not. Its `skills` add
+    to the needs that the shop has.
     """
     lost = {"an earlier plan (replan)": shop.replan is not None}
     _refuse(path, format, lost, "Write .yaml, .json or .h5 instead.")
@@ -32,8 +43,13 @@ def save_sheets(shop: Shop, path: Path, format: str, guide: list[Sequence[Any]] 
     most = limits.WORKBOOK_CELLS if format == "xlsx" else limits.CSV_CELLS
     _refuse(path, format, {f"more than {most:,} cells": entries > most})
     sheets = ({"Guide": guide} if guide else {}) | _shop_sheets(shop, every_key=bool(guide))
+    sheets |= {"Skills": skills} if skills else {}
     rows = [row for some in sheets.values() for row in some]
-    lists = (cell for title in ("Jobs", "Setups") for row in sheets[title] for cell in (*row[:1], *row[-1:]))
+    lists = [cell for title in ("Jobs", "Setups") for row in sheets[title] for cell in (*row[:1], *row[-1:])]
+    if shop.resources:
+        lists += {
+            cell for title in ("Routings", "Products") for row in sheets.get(title, ()) for cell in row[-3:]
+        }
     excess = {
         f"more than {most:,} cells": sum(map(len, rows)) > most,
         f"more than {limits.ROWS:,} rows": max(map(len, sheets.values())) > limits.ROWS,
@@ -73,6 +89,12 @@ def _shop_sheets(shop: Shop, every_key: bool) -> Sheets:
         settings.append(["objectives", objectives_text(shop.objectives) or None])
     has_counts = every_key or len(counted) < len(shop.machines)
     products = {"Products": _routes(shop, "product", shared_routes, every_key)} if shared_routes else {}
+    resource_keys = keys.RESOURCE if every_key else keys.to_write(keys.RESOURCE, shop.resources)
+    resources: list[Sequence[Any]] = [
+        ["resource", *_columns(resource_keys)],
+        *(_cells(shop, r, resource_keys) for r in shop.resources),
+    ]
+    closed = {each.name: each.downtime for some in (shop.machines, shop.resources) for each in some}
     return {
         "Shop": [["setting", "value"], *settings],
         "Machines": [
@@ -91,7 +113,8 @@ def _shop_sheets(shop: Shop, every_key: bool) -> Sheets:
             *([c.name, *shift] for c in shop.calendars for shift in shift_texts(c)),
         ],
         "Holidays": _windows(shop, "calendar", {c.name: c.holidays for c in shop.calendars}),
-        "Downtime": _windows(shop, "machine", {m.name: m.downtime for m in shop.machines}),
+        "Downtime": _windows(shop, "machine", closed),
+        **({"Resources": resources} if every_key or shop.resources else {}),
     }
 
 
@@ -118,20 +141,52 @@ def _routes(
 ) -> list[Sequence[Any]]:
     operations = [operation for route in routes.values() for operation in route]
     wanted = keys.OPERATION if every_key else keys.to_write(keys.OPERATION, operations)
-    modes = [mode for operation in operations for mode in operation.modes]
+    modes = list({id(mode): mode for operation in operations for mode in operation.modes}.values())
     mode_keys = {column: key for column, key in layout.MODE_COLUMNS.items() if key.is_used(modes)}
-    rows: list[Sequence[Any]] = [[owner, *layout.ROUTINGS.required[1:], *_columns(wanted), *mode_keys]]
+    is_used = {
+        "needs": every_key or any(operation.needs for operation in operations),
+        "mode_needs": any(mode.needs is not None for mode in modes),
+        "mode": any(len(dict(each.machines)) < len(each.modes) for each in operations),
+    }
+    extras, texts = [name for name in is_used if is_used[name]], _NeedTexts(shop)
+    own = {id(mode): _cells(shop, mode, list(mode_keys.values())) for mode in modes}
+    rows: list[Sequence[Any]] = [
+        [owner, *layout.ROUTINGS.required[1:], *_columns(wanted), *mode_keys, *extras]
+    ]
     for name, route in routes.items():
         for position, operation in enumerate(route, start=1):
-            details = _cells(shop, operation, wanted)
+            details = dict(zip([key.name for key in wanted], _cells(shop, operation, wanted), strict=True))
             if operation.family == default_family(name, position):
-                details[[key.name for key in wanted].index("family")] = None
-            options: Sequence[tuple[Any, Any, Mode]] = compact.named_options(shop, operation)
-            rows += [
-                [name, position, machine, time, *details, *_cells(shop, mode, list(mode_keys.values()))]
-                for machine, time, mode in options or [(None, None, Mode())]
-            ]
+                details["family"] = None
+            options = compact.named_options(shop, operation)
+            if not operation.machines and (
+                not options or operation.needs or operation.setup_time or operation.fixed_time
+            ):
+                options.append((None, 0.0, Mode()))  # a supplier's row takes none of these
+            for number, (machine, time, mode) in enumerate(options, start=1):
+                cells, needs = details, operation.needs
+                if mode.outsourced is not None:
+                    cells = {key: None if key in _OF_MACHINES else cell for key, cell in details.items()}
+                    cells["outsourced"], needs = mode.outsourced, ()
+                more = {
+                    "needs": texts[needs] if needs else None,
+                    "mode_needs": None if mode.needs is None else texts[mode.needs],
+                    "mode": number if operation.modes else None,
+                }
+                mode_cells = own.get(id(mode)) or [None] * len(mode_keys)
+                step = [name, position, machine, time if machine else None]
+                rows.append([*step, *cells.values(), *mode_cells, *map(more.get, extras)])
     return rows
+
+
+class _NeedTexts(dict[tuple[Need, ...], str]):
+    def __init__(self, shop: Shop) -> None:
+        self._names = [resource.name for resource in shop.resources]
+        self._known = set(self._names)
+
+    def __missing__(self, needs: tuple[Need, ...]) -> str:
+        named = [NamedNeed(tuple(self._names[i] for i in n.one_of), n.amount, n.during) for n in needs]
+        return self.setdefault(needs, needs_text(named, self._known))
 
 
 def _setups(shop: Shop) -> list[Sequence[Any]]:
@@ -160,6 +215,7 @@ def _single_table(shop: Shop, path: Path, sheets: Sheets) -> list[Sequence[Any]]
     lost |= {f"machine {key.name}": key.is_used(shop.machines) for key in keys.without_name(keys.MACHINE)}
     lost["setups"], lost["calendars"] = any(shop.setups), bool(shop.calendars)
     lost["products"], lost["objectives"] = bool(shop.products), bool(shop.objectives)
+    lost["resources"] = bool(shop.resources)
     lost["downtime"] = any(machine.downtime for machine in shop.machines)
     lost["unused machines"] = len(used) < len(names)
     lost["the order of the machines"] = len(used) == len(names) and (layout.numbered(used) or used) != names
@@ -181,10 +237,12 @@ def _single_table(shop: Shop, path: Path, sheets: Sheets) -> list[Sequence[Any]]
 def _write_folder(folder: Path, sheets: Sheets) -> None:
     """Every table is written, even an empty one, so that none is left over from an earlier shop."""
     files = {f"{title.lower()}.csv": rows for title, rows in sheets.items()}
-    if "products.csv" not in files and _holds_routes(folder / "products.csv"):
+    if "products.csv" not in files and _begins(folder / "products.csv", ",".join(layout.PRODUCTS.required)):
         files["products.csv"] = [layout.PRODUCTS.required]
+    if _begins(folder / "resources.csv", "resource") and (folder / "machines.csv").exists():
+        files.setdefault("resources.csv", [["resource"]])
     for other in csv_files(folder) if folder.is_dir() else ():
-        if other.name not in files and layout.role_of(other.stem) not in (None, "Guide", "Products"):
+        if other.name not in files and _would_be_read(other, "Resources" in sheets):
             raise InputError(
                 f"{other}: it would be read as part of the new shop. Move it, or choose another folder."
             )
@@ -192,10 +250,25 @@ def _write_folder(folder: Path, sheets: Sheets) -> None:
         write_csv(folder / name, rows)
 
 
-def _holds_routes(path: Path) -> bool:
-    """Whether this is a table that `_routes` wrote, and not a user's list of products."""
+def _would_be_read(path: Path, has_resources: bool) -> bool:
+    """A list of staff is read beside resources, and by itself if it says who can run which machine."""
+    role = layout.staff_role_of(path.stem)
+    if role is not None:
+        return role == "Skills" or has_resources or (role == "Resources" and _tells_skills(path))
+    return layout.role_of(path.stem) not in (None, "Guide", "Products")
+
+
+def _tells_skills(path: Path) -> bool:
     with suppress(InputError):
-        return ",".join(layout.PRODUCTS.required).encode() in read_bytes(path, 40)
+        sheet = csv_sheet(read_text(path, Diagnostics()), str(path), path.stem, layout.is_heading)
+        return "can_run" in layout.RESOURCES.named_in(layout.RESOURCES.likeliest_header(sheet))
+    return False
+
+
+def _begins(path: Path, header: str) -> bool:
+    """Whether this is a table that we wrote, and not a user's own list."""
+    with suppress(InputError):
+        return read_bytes(path, 40).removeprefix(b"\xef\xbb\xbf").startswith(header.encode())
     return False
 
 

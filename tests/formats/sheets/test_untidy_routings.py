@@ -7,6 +7,7 @@ import pytest
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import open_shop
 from fjsp_mpi.formats.reading import ReadOptions
+from fjsp_mpi.model.options import options_of
 from tests.formats.helpers import refusal, solved, write, write_tables
 
 HEADER = "Job,Operation,Machine,Time"
@@ -168,7 +169,7 @@ def test_a_setup_in_hours_beside_a_time_in_minutes(read):
 def test_setup_and_fixed_times_per_machine(read):
     opened = read(f"{HEADER},setup_time,fixed_time\nA,1,Saw,2,5,7\nA,1,Mill,,6,7\nA,1,Laser,3,,")
     (step,) = opened.shop.jobs[0].operations
-    assert [(step.setup_time_on(m), step.fixed_time_on(m), time) for m, time in step.machines] == [
+    assert [(each.setup_time, each.fixed_time, each.time) for each in options_of(step)] == [
         (5, 7, 2),
         (6, 7, 0),
         (0, 7, 3),
