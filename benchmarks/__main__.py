@@ -64,7 +64,8 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add("suites", nargs="*", help=f"of {', '.join(known)}; by default all that can run")
     data = os.environ.get("FJSP_BENCHMARKS")
     add("--data", type=Path, default=data, help="the folder of public instances; default: FJSP_BENCHMARKS")
-    add("--panels", metavar="A,B", type=lambda text: text.split(","), default=[], help="only these panels")
+    text = "only these panels; pyjobshop takes them in place of the classic shops"
+    add("--panels", metavar="A,B", type=lambda text: text.split(","), default=[], help=text)
     add("--instances", metavar="REGEX", type=re.compile, help="only shops whose whole name fits")
     add("--seconds", type=float, help="this time limit in place of the suite's own")
     add("--seeds", type=_count, default=3, help="seeds 1 to this; default: 3")
@@ -95,8 +96,9 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _obstacle(suite: str, given: argparse.Namespace) -> str | None:
-    if suite in PUBLIC_SUITES and not (given.data and (given.data / PUBLIC_SUITES[suite]).exists()):
-        return f"needs --data or FJSP_BENCHMARKS to name a folder with {PUBLIC_SUITES[suite]}"
+    table = PUBLIC_SUITES.get("panels" if suite == "pyjobshop" and given.panels else suite)
+    if table and not (given.data and (given.data / table).exists()):
+        return f"needs --data or FJSP_BENCHMARKS to name a folder with {table}"
     if suite in WITHOUT_OTHER_CHECKOUT and given.against:
         return "does not take --against"
     if suite == "same_results" and not given.against:
@@ -158,7 +160,8 @@ def _suites(bench: Bench, given: argparse.Namespace) -> dict[str, Callable[[], N
     def pyjobshop() -> None:
         from benchmarks import pyjobshop_panel  # needs the `bench` extra
 
-        pyjobshop_panel.measure(bench, classics(None, 10))
+        shops = public(panels.instances(given.data, given.panels)) if given.panels else classics(None, 10)
+        pyjobshop_panel.measure(bench, shops)
 
     return {
         "kernels": kernel_speed,

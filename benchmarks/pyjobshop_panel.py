@@ -1,6 +1,7 @@
-"""`hybrid` against PyJobShop on classic shops: a table, and a plot of the gap against time."""
+"""`hybrid` against PyJobShop on makespans: a table, and a plot of the gap against time."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from importlib.metadata import version
@@ -20,10 +21,14 @@ TIME_FACTOR = 6  # PyJobShop gets this many times our seconds
 
 
 def measure(bench: Bench, chosen: Sequence[Instance]) -> None:
-    seconds = chosen[0].seconds
-    ours = [row[0] for row in gaps.measure(bench, [bench.ours], chosen)]
-    longer = [replace(instance, seconds=TIME_FACTOR * seconds) for instance in chosen]
-    theirs = [Score(instance, [_baseline(bench, instance)]) for instance in longer]
+    """Both solve a shop before either takes the next, since a machine's speed drifts."""
+    if others := [instance for instance in chosen if instance.objectives != ("makespan",)]:
+        raise SystemExit(f"The PyJobShop baseline minimizes the makespan, and {others[0].panel} does not.")
+    seconds, ours, theirs = chosen[0].seconds, list[Score](), list[Score]()
+    for instance in chosen:
+        ours += gaps.measure(bench, [bench.ours], [replace(instance, seconds=seconds)])[0]
+        longer = replace(instance, seconds=TIME_FACTOR * seconds)
+        theirs.append(Score(longer, [_baseline(bench, longer)]))
     scores = list(zip(ours, theirs, strict=True))
     names = [f"hybrid, {seconds:g} s", f"PyJobShop, {TIME_FACTOR * seconds:g} s"]
     gaps.print_shops("Against PyJobShop", names, scores)
@@ -43,6 +48,7 @@ def _baseline(bench: Bench, instance: Instance) -> Result:
     if schedule:
         require_valid(shop, schedule)
         result = Result(max(row.end for row in schedule.operations), curve)
+    print(f"{instance.path.stem}, PyJobShop: {result.value:.10g}", file=sys.stderr, flush=True)
     entry.write(asdict(result))
     return result
 

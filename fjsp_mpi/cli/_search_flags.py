@@ -15,6 +15,7 @@ AUTO = "auto"
 SETTING_FLAGS = (
     "algorithm",
     "goal",
+    "front",
     "scaling",
     "seed",
     "time_limit",
@@ -49,6 +50,11 @@ def add_setting_flags(parser: argparse.ArgumentParser, default_objectives: str) 
         metavar="NAME[=WEIGHT]",
         help="what to minimize next, at no cost to what comes before; use commas for a mix; may be repeated",
     )
+    add(
+        "--front",
+        metavar="NAME,NAME",
+        help="search and list the whole Pareto front of these objectives, such as total_cost,late_jobs",
+    )
     add("--scaling", metavar="initial|none", help="how objectives are made comparable; default: initial")
     add("--seed", type=int, metavar="N", help="default: 0")
     add("--time-limit", type=float, metavar="SECONDS", help="wall time, loading included; default: 30")
@@ -78,13 +84,20 @@ def chosen_settings(arguments: argparse.Namespace) -> "Callable[[Settings], Sett
         flags = {name: value for name in SETTING_FLAGS if (value := getattr(arguments, name)) is not None}
         if arguments.objective:
             flags["objectives"] = _weights("--objective", arguments.objective)
+        if "front" in flags:
+            if rivals := [name for name in ("objective", "goal") if getattr(arguments, name)]:
+                raise InputError(
+                    f"--front names the objectives, and so does --{rivals[0]}. Give one of them."
+                )
+            flags |= {"objectives": _weights("--front", [arguments.front]), "front": True}
         if later := getattr(arguments, "then", None):
             first, *others = (_weights("--then", [mix]) for mix in later)
             flags["then"] = [first, *({"then": weights} for weights in others)]
         try:
             return settings.updated(flags)
         except SettingError as error:
-            flag = "objective" if error.path[0] == "objectives" else error.path[0].replace("_", "-")
+            named_by = "front" if "front" in flags else "objective"
+            flag = named_by if error.path[0] == "objectives" else error.path[0].replace("_", "-")
             raise InputError(f"{' '.join([f'--{flag}', *error.path[1:]])}: {error.problem}") from None
 
     return choose

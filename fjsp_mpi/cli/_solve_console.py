@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fjsp_mpi.report.plan import Plan
 
 _MOST_LATE_JOBS = 10
+_MOST_FRONT_ROWS = 15
 _REASONS = {
     "generations": "finished its generations",
     "time_limit": "reached the time limit",
@@ -109,11 +110,31 @@ class Console:
             self.field(label, f"{row.name:<24}{_number(row.value):>14}  {row.time}".rstrip())
         if len(rows) > 1 and not is_ranked(run):
             self.field("fitness", f"{_number(run.fitness)}, their scaled sum")
-        if len(run.archive) > 1:
+        if run.settings.front and len(run.archive):
+            self._front(run)
+        elif len(run.archive) > 1:
             self.field("front", f"{counted(len(run.archive), 'non-dominated schedule')} in the run file")
         if run.settings.weights.get("makespan") and run.gap is not None:
             verdict = "this one is optimal" if run.gap < 1e-9 else f"this one is {run.gap:.2%} above"
             self.field("bound", f"no makespan is below {_number(run.lower_bound)}; {verdict}")
+
+    def _front(self, run: Run) -> None:
+        """In the order of the first objective. A long front is sampled evenly, with both its ends."""
+        from fjsp_mpi.report.text_table import table_lines
+
+        values, size = run.archive.objectives, len(run.archive)
+        names = [name for name, weight in run.settings.weights.items() if weight]
+        if "late_jobs" not in names and values["late_jobs"].any():
+            names.append("late_jobs")
+        order, count = values[names[0]].argsort(kind="stable").tolist(), min(size, _MOST_FRONT_ROWS)
+        picks = [order[round(row * (size - 1) / max(1, count - 1))] for row in range(count)]
+        sample = f", of which these are {count}" if count < size else ""
+        self.field("front", f"{counted(size, 'non-dominated schedule')}{sample}")
+        rows = [[str(pick), *(_number(values[name][pick]) for name in names)] for pick in picks]
+        for line in table_lines([["pick", *names], *rows], text_columns=()):
+            self.field("", line)
+        if run.path and size > 1:
+            self.field("see one", shlex.join(["fjsp-mpi", "show", str(run.path), "--pick", str(picks[0])]))
 
     def _late_jobs(self, run: Run, plan: "Plan") -> None:
         from fjsp_mpi.report.lateness.wording import outcome_sentence
@@ -171,6 +192,7 @@ def _sizes(shop: Shop) -> str:
     sublots = sum(map(shop.most_sublots, shop.jobs))
     features = (
         (len(shop.work_centres), "{}", "work centre"),
+        (len(shop.resources), "{}", "resource"),
         (len({job.product for job in shop.jobs} - {None}), "{}", "product"),
         (sum(table is not None for table in shop.setups), "setups on {}", "machine"),
         (sublots if sublots > len(shop.jobs) else 0, "up to {}", "sublot"),
@@ -185,6 +207,8 @@ def _sizes(shop: Shop) -> str:
 
 def _objective(settings: Settings) -> str:
     ranks = settings.ranks
+    if settings.front:
+        return "the Pareto front of " + " against ".join(name for name, weight in ranks[0].items() if weight)
     if goal := goal_of(ranks):
         return f"{ranks_text(ranks)} (the goal {goal})"
     return ranks_text(ranks) + f" (scaling: {settings.scaling})" * any(len(rank) > 1 for rank in ranks)

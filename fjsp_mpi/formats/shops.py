@@ -1,10 +1,8 @@
 """Loads and saves a shop in any format. Libraries are imported only for the format in use."""
 
-import gc
 import re
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,6 +10,7 @@ from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import limits, wrong_file_kind
 from fjsp_mpi.formats.advice import shop_warnings
 from fjsp_mpi.formats.builder import build_located_shop
+from fjsp_mpi.formats.collector import collector_paused
 from fjsp_mpi.formats.dialects.instances import refuse_other_instance
 from fjsp_mpi.formats.dialects.reader import DIALECTS, read_dialect
 from fjsp_mpi.formats.dialects.writer import dialect_lines, lost_features, lost_names
@@ -72,7 +71,7 @@ def open_shop(
     if format is not None and format not in FORMATS:
         raise InputError(f"{path}: {unknown('format', format, FORMATS)}")
     try:
-        with _collector_paused():
+        with collector_paused():
             opened = _read(path, format or _outer_format(path), found, options)
     except InputError as error:
         # A wrong guess garbles names and headings, and is then the cause of these problems.
@@ -120,18 +119,6 @@ def _read(path: Path, format: str | None, diagnostics: Diagnostics, options: Rea
     else:
         shop, locate = build_located_shop(data, locate, diagnostics, name)
     return ShopFile(shop, format or "", tuple(diagnostics.notes), locate, tables)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of containers that stay alive, and the collector would walk them many times."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _note_unused(options: ReadOptions, format: str | None, path: Path, diagnostics: Diagnostics) -> None:

@@ -112,6 +112,8 @@ class Settings(Section):
     migration: Migration = field(default_factory=Migration)
     hybrid: Hybrid = field(default_factory=Hybrid)
 
+    front: bool = switch(False)
+    """Whether to search the whole Pareto front of `objectives`, and not only near their weighted sum."""
     later_ranks: tuple[Mapping[str, float], ...] = ()
     """The weights of the ranks after `objectives`. Users set them with `then` or `goal`: see `updated`."""
 
@@ -124,6 +126,19 @@ class Settings(Section):
         check_ranks((*ranks[:1], *later), "then")
         object.__setattr__(self, "objectives", ranks[0] if ranks else None)
         object.__setattr__(self, "later_ranks", later)
+        if self.front:
+            self._check_front()
+
+    def _check_front(self) -> None:
+        if self.later_ranks:
+            problem = "trades its objectives against each other, so it takes no later rank and no goal."
+        elif self.objectives is not None and sum(map(bool, self.objectives.values())) < 2:
+            problem = "needs two or more objectives, as in --front total_cost,total_tardiness."
+        elif self.archive_size < 2:
+            problem = f"needs an archive_size of 2 or more, not {self.archive_size}."
+        else:
+            return
+        raise SettingError(("front",), problem)
 
     @property
     def ranks(self) -> Ranks:

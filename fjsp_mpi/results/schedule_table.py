@@ -1,6 +1,6 @@
 """A schedule as one structured array, which is how run files hold it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,28 +9,61 @@ from numpy.typing import NDArray
 from fjsp_mpi.model.schedule import Schedule, ScheduledOperation
 from fjsp_mpi.model.shop import Shop
 
+_SEPARATOR = "\t"  # between the names of a row's resources; no name can hold one
 
-def table_dtype(shop: Shop) -> np.dtype[Any]:
-    times = [(name, "<f8") for name in ("setup_start", "start", "end")]
-    job = _text([job.name for job in shop.jobs])
-    machine = _text([machine.name for machine in shop.machines])
-    return np.dtype(
-        [("job", job), ("sublot", "<i4"), ("operation", "<i4"), ("size", "<f8"), ("machine", machine), *times]
+
+def schedule_to_table(schedule: Schedule, shop: Shop) -> NDArray[Any]:
+    """Outsourced work gets the empty machine name, which no machine can have. An unknown mode is 0."""
+    rows = schedule.operations
+    teams = [_SEPARATOR.join(row.resources) for row in rows]
+    optional: dict[str, tuple[np.dtype[Any], list[Any]]] = {}
+    if shop.resources or any(teams):
+        optional["resources"] = _text(teams), [team.encode() for team in teams]
+    if shop.numbers_modes or any(row.mode for row in rows):
+        optional["mode"] = np.dtype("<i4"), [row.mode or 0 for row in rows]
+    dtype = np.dtype([*_fields(shop), *((name, kind) for name, (kind, _) in optional.items())])
+    columns = (column for _, column in optional.values())
+    return np.array([(*_cells(row), *more) for row, *more in zip(rows, *columns, strict=True)], dtype)
+
+
+def joined_tables(tables: Sequence[NDArray[Any]], like: NDArray[Any]) -> NDArray[Any]:
+    """End to end. They are of the same shop as `like`, so only the width of `resources` can differ."""
+    dtype = max((table.dtype for table in (like, *tables)), key=lambda dtype: dtype.itemsize)
+    return np.concatenate([np.zeros(0, dtype), *(table.astype(dtype, copy=False) for table in tables)]).view(
+        dtype
     )
 
 
-def schedule_to_table(schedule: Schedule, dtype: np.dtype[Any]) -> NDArray[Any]:
-    """Outsourced work gets the empty machine name, which no machine can have."""
-    return np.array([_cells(row) for row in schedule.operations], dtype=dtype)
+def _fields(shop: Shop) -> list[tuple[str, Any]]:
+    times = [(name, "<f8") for name in ("setup_start", "start", "end")]
+    job = _text([job.name for job in shop.jobs])
+    machine = _text([machine.name for machine in shop.machines])
+    return [
+        ("job", job),
+        ("sublot", "<i4"),
+        ("operation", "<i4"),
+        ("size", "<f8"),
+        ("machine", machine),
+        *times,
+    ]
 
 
 def schedule_from_table(table: NDArray[Any], objectives: Mapping[str, float]) -> Schedule:
     """Columns are read by name, whatever their order and whichever others there are."""
     columns = ["job", "sublot", "operation", "size", "machine", "setup_start", "start", "end"]
-    rows = (
-        ScheduledOperation(job.decode(), sublot, operation, size, machine.decode() or None, *times)
-        for job, sublot, operation, size, machine, *times in table[columns].tolist()
+    teams, modes = (
+        table[name].tolist() if name in (table.dtype.names or ()) else [None] * len(table)
+        for name in ("resources", "mode")
     )
+    rows = (
+        ScheduledOperation(
+            job.decode(), sublot, operation, size, machine.decode() or None, setup_start, start, end,
+            tuple(team.decode().split(_SEPARATOR)) if team else (), mode or None,
+        )
+        for (job, sublot, operation, size, machine, setup_start, start, end), team, mode in zip(
+            table[columns].tolist(), teams, modes, strict=True
+        )
+    )  # fmt: skip
     return Schedule(tuple(rows), objectives)
 
 

@@ -16,7 +16,7 @@ from fjsp_mpi.formats.hdf5_shop import write_shop
 from fjsp_mpi.model.shop import Shop
 from fjsp_mpi.results.logs import COLUMNS, EDGE_COLUMNS, EDGE_TOTALS
 from fjsp_mpi.results.run import FORMAT_VERSION, Archive, Run
-from fjsp_mpi.results.schedule_table import schedule_to_table, table_dtype
+from fjsp_mpi.results.schedule_table import joined_tables, schedule_to_table
 
 # The oldest layout that checksums all its metadata, including the index of an array's chunks.
 _LAYOUT = ("v110", "v110")
@@ -97,19 +97,19 @@ def write_run(file: Any, run: Run) -> None:
 
     _write_arrays(file, {"moves": run._moves})
 
-    best, dtype = file.create_group("best"), table_dtype(run.shop)
-    _write_arrays(best, {"schedule": schedule_to_table(run.best, dtype)})
+    best, table = file.create_group("best"), schedule_to_table(run.best, run.shop)
+    _write_arrays(best, {"schedule": table})
     _write_values(best.create_group("objectives", track_order=True), run.best.objectives)
     gap = np.nan if run.gap is None else run.gap
     _write_values(best, {"fitness": run.fitness, "lower_bound": run.lower_bound, "gap": gap})
-    _write_archive(file.create_group("archive"), run.archive, dtype)
+    _write_archive(file.create_group("archive"), run.archive, table)
 
 
-def _write_archive(group: Any, archive: Archive, dtype: np.dtype[Any]) -> None:
+def _write_archive(group: Any, archive: Archive, best: NDArray[Any]) -> None:
     arrays = {
         "fitness": archive.fitness,
         "first_row": np.cumsum([0, *map(len, archive.tables)], dtype=np.int64),
-        "schedules": np.concatenate([np.zeros(0, dtype), *archive.tables]).view(dtype),
+        "schedules": joined_tables(archive.tables, like=best),
     }
     _write_arrays(group, arrays)
     _write_arrays(group.create_group("objectives", track_order=True), archive.objectives)

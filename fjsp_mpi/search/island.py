@@ -13,6 +13,7 @@ from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.search import island_state
 from fjsp_mpi.search.engine import Engine
 from fjsp_mpi.search.fitness import weights
+from fjsp_mpi.search.front_sweep import GeneticSweep, HybridSweep
 from fjsp_mpi.search.genetic import GeneticEngine
 from fjsp_mpi.search.hybrid import HybridEngine
 from fjsp_mpi.search.layout import UNFIT
@@ -20,6 +21,7 @@ from fjsp_mpi.search.pareto_front import merge_fronts
 from fjsp_mpi.search.tables import Chromosomes, Tables
 
 _GENES_PER_CLOCK_READ = 100_000  # while the first population is made
+_MODES_PER_GENE = 32  # that a greedy decoder scans in the time of one plain gene
 
 
 def kernel_path() -> str:
@@ -59,9 +61,12 @@ class Island:
         self.tables, self.settings = tables, settings
         self.generation = 0
         self._elapsed = elapsed
-        engine = HybridEngine if settings.algorithm == "hybrid" else GeneticEngine
+        hybrid, genetic = (HybridSweep, GeneticSweep) if settings.front else (HybridEngine, GeneticEngine)
+        engine = hybrid if settings.algorithm == "hybrid" else genetic
         self._engine: Engine = engine(tables, settings, rank)
         self._engine.lower_bound = lower_bound
+        self._slowness = 1 + int(tables.mean_options / _MODES_PER_GENE) * tables.staff_slots
+        """Of greedy decoding, against a shop without needs."""
         self._scales = np.ones(tables.objective_count)
         self._is_upgraded = False
         self._earlier_plan = np.zeros(0, tables.chromosome)
@@ -77,7 +82,7 @@ class Island:
     def populate(self) -> NDArray[np.float64]:
         """Makes the first population, and returns each objective's largest value in it."""
         population = self._engine.population
-        step = max(1, _GENES_PER_CLOCK_READ // self._engine.tables.gene_count)
+        step = max(1, _GENES_PER_CLOCK_READ // (self.tables.gene_count * self._slowness))
         made = 0
         while made < len(population) and (made == 0 or self._seconds_left() > 0):
             self._engine.create(population[made : made + step])
@@ -102,7 +107,9 @@ class Island:
             spent = None
             if settings.generations is None and settings.time_limit is not None:
                 spent = 1 - left / settings.time_limit
-            count = min(engine.batch, until_generation - self.generation)
+            is_greedy = settings.algorithm == "2sga" and engine.stage == 1
+            batch = max(1, engine.batch // self._slowness) if is_greedy else engine.batch
+            count = min(batch, until_generation - self.generation)
             if engine.stage == 1:
                 if settings.stage1_generations is None:
                     stage_left = 0 if engine.stage1_is_over(self.generation, spent or 0.0) else count
@@ -121,7 +128,7 @@ class Island:
         population = self._engine.population
         fits = population["objectives"][:, 0] < UNFIT
         fitness = population["fitness"][fits if fits.any() else ~fits]
-        best, worst = float(fitness.min()), float(fitness.max())
+        best, worst = float(self._contenders["fitness"].min()), float(fitness.max())
         return HistoryRecord(
             generation=self.generation,
             evaluations=self._engine.kernel.evaluations,
@@ -135,8 +142,7 @@ class Island:
 
     def champion(self) -> Chromosomes:
         """The best chromosome so far, with all its objectives. An earlier plan stands until it is beaten."""
-        population = self._engine.population
-        best = population[[population["fitness"].argmin()]]
+        best = self._contenders[[self._contenders["fitness"].argmin()]]
         self._engine.decoder.decode_all(best)
         for seed in self._earlier_plan:
             if seed["fitness"] == best["fitness"][0] and seed["objectives"][-1] < best["objectives"][0, -1]:
@@ -222,6 +228,12 @@ class Island:
 
     def _seconds_left(self) -> float:
         return math.inf if self.settings.time_limit is None else self.settings.time_limit - self._elapsed()
+
+    @property
+    def _contenders(self) -> Chromosomes:
+        """Where the best so far is. A population that sweeps the front moves away from it."""
+        archive = self._engine.archive
+        return archive.entries[: archive.filled[0]] if self.settings.front else self._engine.population
 
     @property
     def _good_enough(self) -> float:

@@ -20,11 +20,13 @@ def check_every(every: float | None) -> None:
 
 class CheckpointTimer:
     """With `every`: at once, and then that many seconds after the last one ended. By default: after 5 s and
-    at doubling gaps up to a minute, but so rarely that they take about 1% of the time at most."""
+    at doubling gaps up to a minute, but so rarely that they take about 1% of the time at most. `least_cost`
+    is what the first one is known to take, which delays it up to a minute."""
 
-    def __init__(self, every: float | None, now: float, wanted: bool = True) -> None:
+    def __init__(self, every: float | None, now: float, wanted: bool = True, least_cost: float = 0.0) -> None:
         self._every, self._began = every, now
-        self.due_at = now + (0 if every else _FIRST_AFTER) if wanted else math.inf
+        first = min(_LONGEST_GAP, max(_FIRST_AFTER, _GAP_PER_COST * least_cost))
+        self.due_at = now + (0 if every else first) if wanted else math.inf
         self.last_cost = 0.0
         self.total_cost = 0.0
 

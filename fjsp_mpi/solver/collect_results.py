@@ -12,7 +12,7 @@ from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.results.run import Archive
-from fjsp_mpi.results.schedule_table import schedule_to_table, table_dtype
+from fjsp_mpi.results.schedule_table import schedule_to_table
 from fjsp_mpi.search.layout import UNFIT
 from fjsp_mpi.search.pareto_front import merge_fronts
 from fjsp_mpi.search.tables import Chromosomes
@@ -57,11 +57,10 @@ class ResultCollector:
         if self._failed:
             raise IslandFailed
         front = self._front if with_front else self._front[:0]
-        dtype = table_dtype(self._prepared.shop)
         tables, values = [], []
         for index in range(len(front)):
             schedule = verified_schedule(self._prepared, front[index : index + 1])
-            tables.append(schedule_to_table(schedule, dtype))
+            tables.append(schedule_to_table(schedule, self._prepared.shop))
             values.append(schedule.objectives)
         names = objective_names(self._prepared.shop)
         objectives = {name: np.array([entry[name] for entry in values], np.float64) for name in names}

@@ -63,9 +63,8 @@ class _Leader:
         self._stop_at = self._allocation_deadline()
         self._schedule_seconds = self._time_one_schedule()
         self._began = self._clock.now()
-        self._timer = CheckpointTimer(
-            request.checkpoint_every, self._began, request.checkpoints and bool(prepared.path)
-        )
+        wanted = request.checkpoints and bool(prepared.path)
+        self._timer = CheckpointTimer(request.checkpoint_every, self._began, wanted, self._schedule_seconds)
         self._callback_error: Exception | None = None
 
     def run(self) -> Run:

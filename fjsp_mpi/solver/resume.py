@@ -20,7 +20,7 @@ from fjsp_mpi.search.tables import Tables
 
 _AFRESH = "choose another name (-o), or start afresh (--overwrite in place of --resume)."
 # Any other field of a shop, such as one that is added later, must be equal.
-_COMPARED_SPECIALLY = ("name", "machines", "jobs", "setups", "calendars", "start", "time_unit")
+_COMPARED_SPECIALLY = ("name", "machines", "resources", "jobs", "setups", "calendars", "start", "time_unit")
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tup
 
 def _shop_difference(stored: Shop, given: Shop) -> str | None:
     """A renamed file is the same shop. So is one with another start or unit, unless those place shifts."""
-    for kind in ("machine", "job"):
+    for kind in ("machine", "resource", "job"):
         old, new = getattr(stored, f"{kind}s"), getattr(given, f"{kind}s")
         if len(old) != len(new):
             return f"it has {len(old)} {kind}s, not {len(new)}"

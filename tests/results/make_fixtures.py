@@ -20,7 +20,8 @@ from tests.shops import DATA
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 WEEK, RESCHEDULED, HOLDS = DATA / "week_plan.yaml", "checkpoint-rescheduled", "checkpoint-holds"
-RANKED = "checkpoint-ranked"
+RANKED, STAFFED = "checkpoint-ranked", "checkpoint-staffed"
+CREW = FIXTURES.parent / "examples" / "staffed_run.yaml"
 EVENTS = {"breakdowns": [{"machine": "Mill 1", "duration": "6h"}], "cancellations": ["Rollers"]}
 RUNS = {
     "run": (SETUPS, "--no-checkpoint"),
@@ -30,10 +31,11 @@ RUNS = {
     RESCHEDULED: (WEEK, "--at", "2027-03-23 10:00", "--events", "events.json"),
     HOLDS: (LOTS, "--objective", "makespan", "--objective", "total_job_flowtime", "--population", 4),
     RANKED: (LOTS, "--goal", "on-time", "--population", 4),
+    STAFFED: (CREW, "--front", "total_cost,total_tardiness", "--population", 4),
 }
 NAMES_BY_FORMAT = {
     1: ("run", "checkpoint-2sga", "checkpoint-hybrid", "checkpoint-shifts", RESCHEDULED),
-    2: ("run", HOLDS, RANKED),
+    2: ("run", HOLDS, RANKED, STAFFED),
 }
 
 

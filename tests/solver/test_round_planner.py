@@ -73,3 +73,8 @@ def test_default_checkpoints_back_off_and_keep_to_their_share():
 
     assert moments(0.0) == [5, 10, 20, 40, 80, 140, 200, 260]
     assert moments(1.0) == [5, 106, 207]
+
+
+def test_a_slow_first_checkpoint_waits_but_not_beyond_a_minute():
+    assert [CheckpointTimer(None, 1.0, least_cost=cost).due_at for cost in (0.01, 0.2, 30)] == [6, 21, 61]
+    assert CheckpointTimer(2.0, 1.0, least_cost=30).due_at == 1
