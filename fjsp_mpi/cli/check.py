@@ -116,10 +116,8 @@ def _calendar_and_replan_facts(shop: Shop) -> Iterator[tuple[str, str]]:
     for calendar in shop.calendars:
         hours = sum(end - begin for begin, end in weekly_shifts(calendar)) / 60
         holidays = counted(len(calendar.holidays), "holiday")
-        yield (
-            "calendar",
-            f'"{calendar.name}": {hours:.5g} hours a week, {holidays}, {_users(users[calendar.name], staff[calendar.name])}',
-        )
+        owners = _users(users[calendar.name], staff[calendar.name])
+        yield "calendar", f'"{calendar.name}": {hours:.5g} hours a week, {holidays}, {owners}'
     if shop.calendars and users[None] + staff[None]:
         yield "no calendar", f"{_users(users[None], staff[None])}, open round the clock"
     if shop.calendars and shop.start is None:

@@ -73,7 +73,7 @@ def too_short_open_periods(shop: Shop) -> Advice:
                 continue
             on_machine = Counter(option.machine for option in options)
             for option in options:
-                # Another sublot may have done the operation's own setup, in another mode or with other people.
+                # Another sublot may have done the operation's own setup, in another mode or team.
                 is_shared = is_split and (on_machine[option.machine] > 1 or bool(option.needs))
                 is_done = is_shared or set_up_for.get(-1 if option.machine is None else option.machine) == (
                     job.name,

@@ -29,6 +29,7 @@ _SPECIAL: dict[str, Any] = {"": None, "<<": _MERGE} | {
     word: Null(word) for word in ("~", "null", "Null", "NULL")
 }
 _BARE = re.compile(r"[^\W\d][\w./-]*(?: [\w./-]+)*")
+_LONGEST_OPERATION = 110  # a longer one gets a line for each mode
 _WORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 
 
@@ -179,7 +180,7 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
 
 
 def yaml_lines(data: Mapping[str, Any]) -> Iterator[str]:
-    """A shop's mapping, with one line per operation, mode and matrix row, and an alias for a shared table."""
+    """A shop's mapping, with one line per operation and matrix row, and an alias for a shared table."""
     for key, value in data.items():
         if key == "setups":
             yield from _setup_lines(value)
@@ -224,7 +225,7 @@ def _block(indent: str, key: str, value: Any, one_per_line: bool) -> Iterator[st
         yield f"{indent}{key}:"
         margin = " " * len(indent)
         for item in value:
-            if key == "operations" and len(item.get("modes", ())) > 1:
+            if key == "operations" and "modes" in item and len(_flow(item)) > _LONGEST_OPERATION:
                 for position, (name, part) in enumerate(item.items()):
                     yield from _block(margin + ("    " if position else "  - "), name, part, name == "modes")
             else:

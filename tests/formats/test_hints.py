@@ -74,7 +74,7 @@ def test_a_name_that_is_taken_is_not_offered():
         (
             "fixed_time: 120",
             "setup_cost: 3",
-            "Choose from: family, lag, setup, interruptible, setup_time, fixed_time.",
+            "Choose from: family, lag, setup, interruptible, setup_time, fixed_time, cost, needs.",
         ),
         ("fixed_time: 120", "outsourcd: 3", 'Remove it, since "machines" is given already.'),
         ("fixed_time: 120", "fixedtime: -1", "refused too: fixed_time must be 0 or more, not -1."),
@@ -82,7 +82,7 @@ def test_a_name_that_is_taken_is_not_offered():
         ("priority: 3", "quantty: 3", 'Remove it, since "quantity" is given already.'),
         ("priority: 3", "max_sublot_size: 3", "and a smallest size (min_sublot)."),
         ("count: 3", "count: 3, calendars: days", "It is a key of the shop, not of a machine."),
-        ("count: 3", "copies: 3", "Choose from: release, calendar, member_of, count."),
+        ("count: 3", "copies: 3", "Choose from: release, calendar, member_of, cost_rate, count."),
         ("product: Shaft", "routes: []", "A choice of routes is not supported yet."),
         ("jobs:", "orders:", "jobs, replan, date_order, $schema."),
         ("  Shaft:", "  Shafts:", 'Did you mean "Shafts"? The name is used 2 times.'),
@@ -136,6 +136,10 @@ def test_any_misspelt_key_gives_one_message_whose_hint_repairs_the_shop():
     good["calendars"] = {"all": {"shifts": [{"days": "daily", "from": "00:00", "to": "24:00"}]}}
     good["machines"][1] |= {"calendar": "all", "downtime": [{"from": "2027-03-16", "to": "2027-03-17"}]}
     good["jobs"][0] |= {"quantity": 2.5, "due": "2027-03-20"}
+    good["resources"] = [{"name": "Ann", "capacity": 2, "calendar": "all", "cost_rate": 1}, {"name": "Ben"}]
+    needs = [{"resource": "Ann", "amount": 2, "during": "run"}, {"one_of": ["Ann", "Ben"]}]
+    modes = [{"machine": "Oven", "time": 1, "needs": ["Ben"]}, {"outsourced": 5, "cost": 2}]
+    good["jobs"][2]["operations"].append({"modes": modes, "needs": needs})
     shop_from_mapping(good)
     paths = list(keys_of(good))
     assert len(paths) > 50

@@ -26,7 +26,7 @@ from tests.shops import EXAMPLES, random_shop, with_extras
 
 TEXT = (EXAMPLES / "shop_version_2.yaml").read_text("utf-8")
 ROUTE = (
-    Operation("Shaft/1", ((0, 7), (1, 7), (2, 7)), setup_time=30),
+    Operation("Shaft/1", ((0, 7), (1, 7), (2, 7)), setup_time=30, mode_numbers=(1, 1, 1)),
     Operation("Shaft/2", ((3, 3.5), (4, 2)), setup_time=5, modes=(Mode(setup_time=0), Mode())),
     Operation("Shaft/3", ((5, 0),), fixed_time=120),
     Operation("Shaft/4", outsourced=480),
@@ -42,7 +42,7 @@ SHOP = Shop(
     (
         Job("Order 17", ROUTE, 40, due=2400, priority=3, product="Shaft"),
         Job("Order 18", ROUTE, 5, subassemblies=(2,), product="Shaft"),
-        Job("Repair", (Operation("odd", ((3, 20), (4, 20), (1, 25))),)),
+        Job("Repair", (Operation("odd", ((3, 20), (4, 20), (1, 25)), mode_numbers=(1, 1, 2)),)),
     ),
     (SetupTable(("Shaft/1", "odd"), np.zeros(2), np.array([[0, 4], [6, 0]])),) * 3 + (None,) * 3,
     products=(Product("Shaft", ROUTE),),
@@ -89,8 +89,10 @@ def test_a_written_shop_is_as_short_as_a_typed_one(tmp_path):
 
 
 def test_a_version_2_file_still_opens():
-    """Never write this file again: it stands for those that users keep."""
-    assert load_shop(EXAMPLES / "shop_version_2.h5") == SHOP
+    """Never write this file again: it stands for those that users keep. It lists each machine as a mode."""
+    singly = TEXT.replace("Lathe: 7", "Lathe 1: 7, Lathe 2: 7, Lathe 3: 7")
+    singly = singly.replace("Mill: 20", "Old mill: 20, New mill: 20")
+    assert load_shop(EXAMPLES / "shop_version_2.h5") == shop_from_mapping(yaml.safe_load(singly))
 
 
 def test_hdf5_version_2_is_written_only_for_what_version_1_lacks(tmp_path):
@@ -136,7 +138,7 @@ def test_the_schema_agrees_with_the_reader():
         ("total_setup", "total_upset"),
         ("priority: 3", "operations: [{outsourced: 1}]"),
         ("product: Shaft, ", ""),
-        ("machine: New mill, time: 2", "outsourced: 2"),
+        ("machine: New mill", "outsourced: 2"),
         (", time: 2", ""),
         ("setup_time: 5", "machines: {Oven: 1}"),
     ):
@@ -151,7 +153,6 @@ def test_the_schema_agrees_with_the_reader():
     [
         ("{outsourced: 480}", "{modes: [{outsourced: 480}]}"),
         ("machines: {Lathe: 7}", "modes: [{machine: Lathe, time: 7}]"),
-        ("{Lathe: 7}", "{Lathe 1: 7, Lathe 2: 7, Lathe 3: 7}"),
         ("  - Oven", "  - {name: Oven, count: 1}"),
         (
             "[total_tardiness, {then: [{makespan: 2}, total_setup]}]",
