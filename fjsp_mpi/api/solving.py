@@ -104,7 +104,8 @@ def solve(
     generations
         The number of generations to run. Unlike a time limit, this budget gives reproducible results.
     config
-        A config file, or a mapping in its shape, with any settings. The other arguments override it.
+        A config file, or a mapping in its shape, with any settings. The other arguments override it. With
+        `{"front": True}`, the run searches the whole Pareto front of `objectives`.
     output
         A run file to write and to keep checkpoints in. Without it, nothing is written. If it exists, `resume`
         or `overwrite` is required.

@@ -103,6 +103,7 @@ def _read(path: Path, format: str | None, diagnostics: Diagnostics, options: Rea
     format = format or _text_format(text or "", options.columns)
     _note_unused(options, format, path, diagnostics)
     tables: tuple[TableReading, ...] = ()
+    data: object
     if text is None or format == "csv":
         from fjsp_mpi.formats.sheets.reader import read_sheets
 

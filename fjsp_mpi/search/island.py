@@ -65,7 +65,8 @@ class Island:
         engine = hybrid if settings.algorithm == "hybrid" else genetic
         self._engine: Engine = engine(tables, settings, rank)
         self._engine.lower_bound = lower_bound
-        self._slowness = 1 + int(tables.mean_options / _MODES_PER_GENE) * tables.staff_slots
+        modes = tables.arrays["genes"]["modes"].mean()
+        self._slowness = 1 + int(modes / _MODES_PER_GENE) * tables.staff_slots
         """Of greedy decoding, against a shop without needs."""
         self._scales = np.ones(tables.objective_count)
         self._is_upgraded = False

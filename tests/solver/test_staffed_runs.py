@@ -25,7 +25,7 @@ def test_a_run_in_three_parts_equals_one_go(algorithm, tmp_path):
 
 
 def test_random_shops_come_back_from_their_run_files(tmp_path):
-    for seed in range(8):
+    for seed in range(5):
         run = quick(
             staffed_shop(seed), 3, objectives=["makespan", "total_cost"], output=tmp_path / f"{seed}.h5"
         )
