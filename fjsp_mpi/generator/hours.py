@@ -42,7 +42,8 @@ def with_hours(options: ShopOptions, seed: int, shop: Shop, horizon: float) -> S
     drawn = Draws(seed, "interruptible").portion(len(inside), options.interruptible_share)
     # An operation that fits no shift would make the shop invalid.
     pausing = {
-        (owners[job], position) for job, position, *_ in too_long_operations(_setups_never_saved(shop))
+        (owners[job], position)
+        for job, position, *_ in too_long_operations(_setups_never_saved(options, shop))
     }
     pausing |= {inside[index] for index in drawn}
     for owner in {owner for owner, _ in pausing}:
@@ -57,16 +58,22 @@ def with_hours(options: ShopOptions, seed: int, shop: Shop, horizon: float) -> S
     return shop
 
 
-def _setups_never_saved(shop: Shop) -> Shop:
+def _setups_never_saved(options: ShopOptions, shop: Shop) -> Shop:
     """Each sublot pays the `setup_time`. Work that fits a shift only by saving it needs a rare split.
 
-    Suppliers are left out, so that a machine can do the work too.
+    Suppliers are left out, so that a machine can do the work too. With resources, each sublot also pays the
+    longest changeover, so that any order fits. Other shops must stay as earlier releases drew them.
     """
+    changeover = 0
+    if shop.resources and options.setups != "none":
+        spans = (options.setup_initial, options.setup_repeat, options.setup_same_job, options.setup_change)
+        changeover = max(high for _, high in spans)
+        shop = replace(shop, setups=(None,) * len(shop.machines))
 
     def paying(step: Operation) -> Operation:
-        if not (step.setup_time or step.modes):
+        if not (step.machines and (changeover or step.setup_time or step.modes)):
             return step
-        modes = (Mode(0.0, each.setup_time + each.fixed_time, each.needs) for each in usual_options(step))
+        modes = (Mode(0.0, changeover + o.setup_time + o.fixed_time, o.needs) for o in usual_options(step))
         return replace(step, modes=tuple(modes))
 
     if not shop.calendars:

@@ -1,6 +1,7 @@
 """What planners' data adds to a generated shop: setup and fixed times, products and work centres."""
 
 from dataclasses import replace
+from typing import Any
 
 from fjsp_mpi.generator.draws import Draws
 from fjsp_mpi.generator.options import ShopOptions
@@ -25,10 +26,11 @@ def with_setup_and_fixed_times(options: ShopOptions, seed: int, jobs: list[Job])
 
 def _with_times(operation: Operation, key: str, times: list[float]) -> Operation:
     """`times` holds one value for all machines, or one for each."""
+    changes: list[dict[str, Any]] = [{key: time} for time in times]
     if len(set(times)) == 1:
-        return replace(operation, **{key: times[0]})  # type: ignore[arg-type]
-    modes = zip(operation.modes or [Mode()] * len(times), times, strict=True)
-    return replace(operation, modes=tuple(replace(mode, **{key: time}) for mode, time in modes))
+        return replace(operation, **changes[0])
+    modes = zip(operation.modes or [Mode()] * len(times), changes, strict=True)
+    return replace(operation, modes=tuple(replace(mode, **change) for mode, change in modes))
 
 
 def as_orders(draws: Draws, jobs: list[Job], products: list[Job]) -> list[Job]:

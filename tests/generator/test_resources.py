@@ -70,6 +70,12 @@ def test_each_crew_can_run_every_machine_and_long_work_waits_for_its_operator():
     assert all(o.interruptible == (o.machines[0][1] > 480) for o in operations(shop))
 
 
+@pytest.mark.parametrize(("time", "pauses"), [(440, False), (441, True)])
+def test_work_may_pause_unless_it_fits_a_shift_after_any_other(time, pauses):
+    options = {"time": time, "time_spread": 0, "shifts": 1, "setups": "families", "operators": 2}
+    assert {o.interruptible for o in operations(generate(ShopOptions().updated(options)))} == {pauses}
+
+
 def test_a_supplier_is_a_priced_mode_and_a_work_centre_has_one_rate():
     prices = {"supplier_share": 0.5, "supplier_cost_rate": 2, "machine_cost_rate": (1, 2)}
     shop = generate(ShopOptions(machines=6, work_centres=2, time=10, time_spread=0, quantity=4, **prices))
