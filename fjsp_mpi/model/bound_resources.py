@@ -36,7 +36,7 @@ def resource_bound(routes: RouteTimes, steps: list[Step]) -> float:
     options = routes.options
     if not any(options.need_lists):
         return 0.0
-    holds = _Holds(routes, sorted(steps, key=lambda step: step.index))
+    holds = _Holds(routes, sorted(steps, key=lambda step: step.number))
     cost = len(options.step) + _OPTIONS_PER_NEED * sum(map(len, options.need_lists)) + _OPTIONS_PER_PASS
     measures = (measure for group in holds.busiest_groups() for measure in holds.measures(group))
     return max(map(holds.bound, islice(measures, max(_LEAST_PASSES, _OPTIONS_IN_ALL // cost))), default=0.0)

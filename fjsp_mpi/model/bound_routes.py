@@ -1,8 +1,9 @@
 """The least time that each operation needs, and the earliest moments that follow from it."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +18,12 @@ _Times = tuple[float, float, float]
 """In one place: its release, the least setup, and the processing time."""
 
 
-@dataclass(frozen=True, slots=True)
-class Step:
+class Step(NamedTuple):
     """No sublot of an operation is taken up before `head`, nor set up for before `release`. All together
     last for `work`, and at least `tail` remains after any of them. `load` is the work with its detached
     setups."""
 
-    index: int
+    number: int
     machines: frozenset[int]
     """Empty if it can be outsourced."""
     release: float
