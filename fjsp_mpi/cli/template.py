@@ -5,7 +5,8 @@ import shlex
 from pathlib import Path
 
 from fjsp_mpi.cli._shop_arguments import refuse_overwrite
-from fjsp_mpi.formats.sheets.template import save_template
+from fjsp_mpi.formats import save_shop
+from fjsp_mpi.formats.sheets.template import example_shop, save_template
 from fjsp_mpi.formats.shops import output_format
 
 
@@ -24,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     path, format = arguments.output, output_format(arguments.output)
     refuse_overwrite(path, arguments.overwrite)
-    save_template(path, format)
+    if format in ("xlsx", "csv"):
+        save_template(path, format)
+    else:
+        save_shop(example_shop(), path, format)
     print(f"Wrote {path}. Put your own shop in it, then run: fjsp-mpi check {shlex.quote(str(path))}")
     return 0

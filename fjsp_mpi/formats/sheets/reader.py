@@ -68,6 +68,10 @@ def read_sheets(
     if not machines and not roles.sheets.keys().isdisjoint(layout.STAFF_TITLES):
         members = {name: [name] for text in sorted(texts) for name in machine_cells.read(canonical(text))[0]}
     staff = Staff(roles.sheets, renames, routes, Skills(members, diagnostics), diagnostics)
+    for fault in roles.staff_faults:
+        if staff.is_used:
+            raise InputError(fault)
+        diagnostics.note("", f"{fault} The table is ignored.")
     costs = CostColumns(marks, unit, staff.is_used or "total_cost" in str(data.get("objectives")))
     for table in filter(None, (*routes, listing, *staff.tables)):
         costs.take(table)

@@ -175,7 +175,7 @@ class Staff:
                     table.take(name, column, "how many can be in use at once" * (name == "capacity"))
                 else:
                     table.note_extra(column, f"is ignored. {_IF_MEANT[name]}")
-        if "capacity" in table.index:
+        if "capacity" in table.index and table.heading("resource") != "resource":
             drop_totals(table, [], "capacity", self.skills.people)
         if "can_run" in table.index:
             if table.ranks[column := table.index["can_run"]] > OWN:

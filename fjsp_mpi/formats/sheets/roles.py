@@ -87,6 +87,8 @@ class Roles:
             columns = layout.PRODUCTS.renamed(renames, source.title)
             if source.sheet_or_empty.rows and columns.header(source.sheet) is None:
                 source.role = None
+        self.staff_faults: list[str] = []
+        """Why tables of staff cannot be read, which matters only if such tables count."""
         self.sheets = self._by_role()
 
     def _assign_all(self, is_single: bool) -> None:
@@ -238,13 +240,12 @@ class Roles:
             elif role is None or role == "Guide" or (role == "Products" and not source.sheet_or_empty.rows):
                 continue
             elif role in _STAFF:
-                # A table that only its title suggests may never be used, so it need not be readable yet.
                 is_sure = layout.role_of(source.title) is not None
                 sheet = source.sheet if is_sure else source.sheet_or_empty
                 if sheet.rows:
                     roles.setdefault(role, []).append(sheet)
                 elif source.fault:
-                    self._diagnostics.note(source.location, f"ignored: {source.fault}")
+                    self.staff_faults.append(source.fault)
             elif role in roles and role != "Setups" and source.sheet.rows:
                 text = (
                     f"{shown(roles[role][0].title)} already holds the {role.lower()}. Rename or remove one."

@@ -110,7 +110,11 @@ class RouteTable:
         table, lead_column = self.table, self.table.index.get("outsourced")
         self._locations.add_row(path, table, rows[0], "machine")
         named = [(row, self._named(row)) for row in rows]
-        suppliers = [row for row, names in named if names == [] and row.cell(lead_column) is not None]
+        suppliers = (
+            []
+            if lead_column is None
+            else [r for r, n in named if n == [] and r.cell(lead_column) is not None]
+        )
         is_bought = bool(suppliers) and not any(names for _, names in named)
         is_choice = bool(suppliers) and self._joiner.is_choice(suppliers, not is_bought, owner)
         operation: dict[str, Any] = {}
@@ -146,9 +150,12 @@ class RouteTable:
     def _values(self, row: SheetRow, head: SheetRow) -> dict[str, Any]:
         """The time of a row, and whatever else may differ between machines."""
         table, time = self.table, None
-        if "time" in table.index:
+        cell = row.cell(table.index.get("time"))
+        if type(cell) is str and cell.isascii() and cell.isdigit() and len(cell) < 10 and not table.scales:
+            time = int(cell)  # most times are such, and a number spares the later checks of text
+        elif cell is not None:
             time = table.value(row, keys.TIME, self._marks, "time")
-            if time is None and isinstance(row.cell(table.index["time"]), Unreadable):
+            if time is None and isinstance(cell, Unreadable):
                 time = 0
         if self._has_time_alone:
             return {"time": time}

@@ -106,7 +106,8 @@ class SheetTable:
             self.diagnostics.note(self.sheet.location(self.header.number, column), text)
 
     def reading(self, role: str) -> TableReading:
-        names = {column: name for name, column in reversed(self.index.items())}
+        names = {c: "empty" for some in self.extras.values() for c in some if not self.distinct(c)}
+        names |= {column: name for name, column in reversed(self.index.items())}
         meanings = (
             (heading, ": ".join(filter(None, (names.get(column), self.remarks.get(column)))) or "ignored")
             for column, heading in enumerate(self.header.cells[:500])

@@ -10,7 +10,6 @@ from fjsp_mpi.formats.mapping import shop_from_mapping
 from fjsp_mpi.formats.sheets.cells import Heading
 from fjsp_mpi.formats.sheets.layout import SHOP_KEYS
 from fjsp_mpi.formats.sheets.writer import save_sheets
-from fjsp_mpi.formats.shops import save_shop
 from fjsp_mpi.model.shop import Shop
 
 _MILLS = {"families": ["steel", "alloy"], "initial": [20, 30], "matrix": [[0, 45], [60, 0]]}
@@ -176,10 +175,7 @@ def example_shop() -> Shop:
 
 
 def save_template(path: Path, format: str) -> None:
-    """As sheets, its routings name no one, so they stay valid without Resources and Skills."""
-    if format not in ("xlsx", "csv"):
-        save_shop(example_shop(), path, format)
-        return
+    """Its routings name no one, so they stay valid without Resources and Skills."""
     shop = shop_from_mapping(_EXAMPLE)
     marks = (
         [r.name, *("x" if r.name in able else None for able in _OPERATORS.values())] for r in shop.resources

@@ -89,10 +89,9 @@ def _shop_sheets(shop: Shop, every_key: bool) -> Sheets:
         settings.append(["objectives", objectives_text(shop.objectives) or None])
     has_counts = every_key or len(counted) < len(shop.machines)
     products = {"Products": _routes(shop, "product", shared_routes, every_key)} if shared_routes else {}
-    resource_keys = keys.RESOURCE if every_key else keys.to_write(keys.RESOURCE, shop.resources)
     resources: list[Sequence[Any]] = [
-        ["resource", *_columns(resource_keys)],
-        *(_cells(shop, r, resource_keys) for r in shop.resources),
+        ["resource", *_columns(keys.RESOURCE)],
+        *(_cells(shop, r, keys.RESOURCE) for r in shop.resources),
     ]
     closed = {each.name: each.downtime for some in (shop.machines, shop.resources) for each in some}
     return {

@@ -72,6 +72,16 @@ def test_round_trips(tmp_path, target):
         assert (found.shop, found.notes) == (shop, ()), seed
 
 
+@pytest.mark.parametrize(("name", "capacity"), [("a; b", 1), ("a|b", 1), ("Total", 2), ("resource", 1)])
+def test_a_lone_resource_keeps_its_name(tmp_path, name, capacity):
+    jobs = [{"operations": [{"machines": {"Saw": 1}, "needs": [name]}]}]
+    shop = shop_from_mapping(
+        {"machines": ["Saw"], "resources": [{"name": name, "capacity": capacity}], "jobs": jobs}
+    )
+    save_shop(shop, tmp_path / "folder")
+    assert load_shop(tmp_path / "folder") == shop
+
+
 def test_a_single_table_holds_modes_and_costs_but_no_resources(tmp_path):
     written = 0
     for seed in range(40):
@@ -250,6 +260,7 @@ def test_a_doubt_gets_one_warning(tmp_path, routings, skills, note):
         (ROUTINGS, {"skills": "operator,Saw\nAnn,x\nBenn,x"}, 'skills.csv:3: unknown resource "Benn"'),
         (ROUTINGS, {"skills": "operator,Saw\nAnn,x\n,x"}, "skills.csv:3: these marks have no operator"),
         (ROUTINGS, {"skills": "operator,machine,during\nAnn,Saw,x"}, "skills.csv:2: during must be"),
+        (ROUTINGS, {"skills": 'operator,Saw\n"Ann,x'}, "skills.csv:2: not valid CSV"),
         (ROUTINGS, {"resources": "resource,capacity\nAnn,0"}, 'resources.csv:2: resource "Ann": capacity'),
         (ROUTINGS, {"resources": "resource,calendar\nAnn,days"}, 'resources.csv:2: resource "Ann"'),
         (ROUTINGS, {"resources": "resource,cost_rate\nAnn,low"}, "resources.csv:2: cost_rate must be"),
