@@ -48,6 +48,8 @@ def is_ranked(run: Run) -> bool:
 
 
 def objectives_text(run: Run) -> str:
+    if run.settings.front:
+        return f"{' against '.join(weights_of(run))}, as a Pareto front"
     ranks = ranks_of(run)
     goal = goal_of(_without_stability(ranks))
     return f"{ranks_text(ranks)} (the goal {goal})" if goal else ranks_text(ranks)

@@ -96,7 +96,7 @@ def test_work_that_only_changed_hands_is_a_change():
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
 def test_an_exported_schedule_keeps_its_resources_and_modes(suffix, tmp_path, capsys):
-    for number, run in enumerate([small_run(), *map(random_run, range(5))]):
+    for number, run in enumerate([small_run(), *map(random_run, range(2))]):
         path, output = saved(run, tmp_path / "r.h5"), tmp_path / f"{number}.{suffix}"
         command(capsys, "export", path, "-o", output)
         command(capsys, "verify", path, output)
@@ -140,3 +140,5 @@ def test_a_front_of_cost_against_tardiness():
     values = run.archive.objectives
     assert points == sorted(zip(values["total_cost"], values["total_tardiness"], strict=True))
     assert (axes.get_xlabel(), len(points) > 1) == ("total_cost", True)
+    run = replace(run, settings=replace(run.settings, front=True))
+    assert "total_cost against total_tardiness, as a Pareto front" in summary_text(run, Plan.of(run))

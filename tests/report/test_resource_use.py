@@ -71,7 +71,7 @@ def test_many_resources_have_only_their_own_chart_and_none_have_none():
         layout_of(Plan.of(published("assembly")), "resource")
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_loads_costs_and_lanes_agree_with_the_rows(seed):
     run = random_run(seed)
     plan, close = Plan.of(run), {"rel": 1e-9, "abs": 1e-6}

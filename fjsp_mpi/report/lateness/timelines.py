@@ -106,7 +106,8 @@ class ResourceTimeline(_Slots):
         for each in (each for each in own if each.resource == claim.resource):
             amounts -= each.amount * ((each.begin < middles) & (middles < each.end))
             amounts += each.amount * (each.begin <= claim.begin and earlier(claim.begin, each.end))
-        return (amounts > self._capacity) & (middles < claim.begin)
+        full: NDArray[np.bool_] = (amounts > self._capacity) & (middles < claim.begin)
+        return full
 
 
 def _by_job(cause: str, jobs: NDArray[Any], lengths: Floats) -> Iterator[Share]:

@@ -108,8 +108,9 @@ def _staffing(plan: Plan) -> dict[str, Any]:
 
 
 def _view(plan: Plan, layout: Layout) -> dict[str, Any]:
-    """A bar runs from its row's start to its end, unless it is among the `holds`."""
-    bars, row_index = layout.bars, {id(row): index for index, row in enumerate(plan.rows)}
+    """Each row has the bar of its own index, unless the view is by resource. The `holds` come after those."""
+    row_index = {id(row): index for index, row in enumerate(plan.rows)}
+    bars = sorted(layout.bars, key=lambda bar: (bar.resource is not None, row_index[id(bar.row)]))
     bands = [layout.setup_band(bar) for bar in bars]
     resources = {resource.name: index for index, resource in enumerate(plan.shop.resources)}
     return {
@@ -138,9 +139,8 @@ def _view(plan: Plan, layout: Layout) -> dict[str, Any]:
             for kind, boxes in layout.shades.items()
             if boxes
         ],
-        "row": [row_index[id(bar.row)] for bar in bars],
         "holds": {
-            index: [*_short((bar.begin, bar.end), 13), resources[bar.resource]]
+            index: [row_index[id(bar.row)], *_short((bar.begin, bar.end), 13), resources[bar.resource]]
             for index, bar in enumerate(bars)
             if bar.resource is not None
         },

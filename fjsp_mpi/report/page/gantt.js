@@ -56,7 +56,7 @@ function legendEntries() {
   if (!distinct) entries.push([`Coloured by ${other}; colours repeat`]);
   const hasSetups = barsOf(view).some(({ setup }) => setup) || view.shades.some(({ kind }) => kind === "setup");
   if (hasSetups) entries.push(["Setup", { background: data.colours.setup }]);
-  if (view.row.some((row) => rows.machine[row] === null)) entries.push(["Outsourced", { border: `1px dashed ${INK}` }]);
+  if (barsOf(view).some(({ row }) => rows.machine[row] === null)) entries.push(["Outsourced", { border: `1px dashed ${INK}` }]);
   if (view.busy.length) entries.push(["Machine not yet released", { background: data.colours.busy }]);
   if (rows.job.some((job) => jobs.cancelled[job])) entries.push(["Cancelled job", { border: `1px solid ${data.colours.late}` }]);
   for (const { kind, colour, label } of view.shades.filter((shade) => shade.label)) {

@@ -26,12 +26,12 @@ const box = (left, right, top, height) => `M${left},${top}H${right}V${top + heig
 
 // A view's bars. One with a `resource` shows the span for which its row holds that.
 function barsOf(view) {
-  view.bars ??= view.row.map((row, index) => {
-    const [begin, end, resource] = view.holds[index] ?? [rows.start[row], rows.end[row], null];
+  view.bars ??= view.hue.map((hue, index) => {
+    const [row, begin, end, resource] = view.holds[index] ?? [index, rows.start[index], rows.end[index], null];
     const hasSetup = resource === null && rows.start[row] > rows.setup_start[row];
     const [top, height, setupTop, setupHeight] = ["top", "thickness", "setupTop", "setupThickness"].map((name) => view[name][index]);
     return {
-      row, job: rows.job[row], resource, begin, end, top, height, hue: view.hue[index],
+      row, job: rows.job[row], resource, begin, end, top, height, hue,
       stretch: view.stretches[index] ?? [begin, end],
       setup: hasSetup ? [rows.setup_start[row], begin, setupTop, setupHeight] : null,
       path: box(toPath(begin), toPath(end), top, height),

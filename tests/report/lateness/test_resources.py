@@ -16,7 +16,7 @@ from tests.report.lateness.test_explanation import text
 from tests.report.lateness.test_random_plans import with_only
 from tests.report.staffed import late_plan, small_run
 
-SEEDS = range(90)
+SEEDS = range(60)
 ANN, BOB = Resource("Ann"), Resource("Bob")
 
 

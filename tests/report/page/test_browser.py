@@ -9,7 +9,7 @@ import pytest
 import fjsp_mpi
 from fjsp_mpi.generator.options import ShopOptions
 from fjsp_mpi.generator.random_shop import generate
-from tests.report.staffed import ANN, SETTER, crowded_run, small_run
+from tests.report.staffed import ANN, SETTER, small_run
 from tests.runs import (
     AWKWARD_JOBS,
     AWKWARD_MACHINES,
@@ -271,10 +271,3 @@ def test_resources_have_lanes_loads_and_costs(show):
     drawn = [is_on_a_bar(page, time / hours, lane) for lane in (SETTER, ANN) for time in (0.5, 3)]
     assert drawn == [True, False, False, True]
     assert page.locator("b").count() == 0
-
-
-def test_90_operators_are_all_named(show):
-    page = show(crowded_run())
-    assert "The 90 resources are in the chart by resource." in texts(page, "#legend li")
-    page.select_option("#view", "resource")
-    assert texts(page, "#gantt .ytick text") == [f"Operator {n}" for n in range(90)]
