@@ -33,7 +33,12 @@ def test_the_search_reaches_the_least_makespan_and_the_bound_does_not_pass_it(se
     assert searched(shop, ["makespan"]) == optimum
 
 
-@pytest.mark.parametrize("seed", range(30))
+MISSED = pytest.mark.xfail(
+    strict=True, reason="only one of two teams that start together leads to the optimum"
+)
+
+
+@pytest.mark.parametrize("seed", [*range(30), pytest.param(434, marks=MISSED)])
 def test_the_search_reaches_the_least_tardiness_and_cost(seed):
     shop, names = tiny_shop(seed), ["total_tardiness", "total_cost"]
     optimum, schedule = enumerated_best(shop, tardiness_and_cost)
