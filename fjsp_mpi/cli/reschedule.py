@@ -1,4 +1,4 @@
-"""Reschedule from a given time, after breakdowns, new orders and other events.
+"""Reschedule from a given time, after breakdowns, absences, new orders and other events.
 
 Finished and running work stays where it is. The search starts from the run's plan, with the run's
 objectives and some weight on stability in their last rank. The result is a new run file, which can be

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from fjsp_mpi.formats.problems import Diagnostics, shown
 from fjsp_mpi.model.options import options_of
-from fjsp_mpi.model.shop import Machine, Operation, Resource, Shop
+from fjsp_mpi.model.shop import Machine, Operation, Resource, Shop, Span
 from fjsp_mpi.plurals import counted
 from fjsp_mpi.replanning.events import Breakdown, Events
 from fjsp_mpi.replanning.message_text import moment, some
@@ -48,10 +48,10 @@ def note_open_ends(shop: Shop, events: Events, diagnostics: Diagnostics) -> None
 
 def _changed(owner: Owner, events: Events) -> Owner:
     """Returns come first, so that they end no breakdown of the same file."""
-    spans = list(owner.downtime)
+    spans: list[Span] = list(owner.downtime)
     for at in (each.at for each in events.returns if each.name == owner.name):
         spans = [(since, at if since < at < to else to) for since, to in spans if since != at]
-    new = [(each.begin, each.end) for each in events.breakdowns if each.name == owner.name]
+    new: list[Span] = [(each.begin, each.end) for each in events.breakdowns if each.name == owner.name]
     return replace(owner, downtime=(*spans, *(span for span in new if span not in spans)))
 
 

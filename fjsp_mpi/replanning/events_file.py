@@ -1,35 +1,29 @@
 """Reads an events file, YAML or JSON, against the shop and the plan that the events happened to."""
 
-import math
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fjsp_mpi.formats import keys, read_document, shop_to_mapping
 from fjsp_mpi.formats.builder import build_shop, dotted
-from fjsp_mpi.formats.checker import Checker, Spot
-from fjsp_mpi.formats.problems import Diagnostics, KeyPath, Locate, shown, unknown
-from fjsp_mpi.formats.values import is_blank, to_name, to_number, to_whole
+from fjsp_mpi.formats.checker import Spot
+from fjsp_mpi.formats.problems import KeyPath, Locate, shown
+from fjsp_mpi.formats.values import is_blank, to_name, to_whole
 from fjsp_mpi.formats.wrong_file_kind import EVENTS, refuse_mixup
-from fjsp_mpi.model.machine_sequence import close, earlier
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.shop import Job, Machine, Mode, Operation, Resource, Shop
+from fjsp_mpi.replanning.downtime_events import DowntimeEvents
+from fjsp_mpi.replanning.event_values import Entry
 from fjsp_mpi.replanning.events import (
     ActualTime,
-    Breakdown,
     Cancellation,
     DueDateChange,
     Events,
     NewFamily,
     NewJob,
-    Return,
 )
-from fjsp_mpi.replanning.machine_names import machines_by_name
-from fjsp_mpi.replanning.message_text import moment
-from fjsp_mpi.replanning.times import latest_time, to_length, to_moment
 
 _WEIGHTS = [keys.named(keys.JOB, name) for name in ("earliness_weight", "tardiness_weight", "priority")]
 _ENTRY_KEYS = {
@@ -41,9 +35,6 @@ _ENTRY_KEYS = {
     "due_dates": ("job", "due", *(key.name for key in _WEIGHTS)),
     "new_families": ("family", "machine", "like", "setup_to", "setup_from"),
 }
-_FURTHER_NOTICE = "further notice"
-_OPEN_END = 20  # plan lengths: beyond any new plan, and near enough to keep the scales of objectives sound
-Entry = Mapping[str, Any]
 
 
 def load_events(
@@ -57,16 +48,10 @@ def load_events(
     return _EventsReader(document.locate, shop, plan, at).events(document.raw)
 
 
-class _EventsReader(Checker):
+class _EventsReader(DowntimeEvents):
     def __init__(self, locate: Locate, shop: Shop, plan: Schedule, at: float) -> None:
-        super().__init__(locate, Diagnostics())
-        self._shop, self._at = shop, at
+        super().__init__(locate, shop, plan, at)
         self._jobs = {job.name: job for job in shop.jobs}
-        self._machines = machines_by_name(shop)
-        self._owners = {name: [shop.machines[at] for at in own] for name, own in self._machines.items()}
-        self._resources = {resource.name: resource for resource in shop.resources}
-        self._plan_end = max(row.end for row in plan.operations)
-        self._notes: list[str] = []
         self._sublots: dict[str, set[int]] = {}
         for row in plan.operations:
             self._sublots.setdefault(row.job, set()).add(row.sublot)
@@ -102,90 +87,6 @@ class _EventsReader(Checker):
                 given = {"job": given}
             if (entry := self.mapping(given, spot, _ENTRY_KEYS[kind])) is not None:
                 yield entry, spot
-
-    def _breakdowns(self, entry: Entry, spot: Spot) -> list[Breakdown]:
-        """That of a work centre stops all its machines."""
-        word = "absence" if spot.owner == "absences" else "breakdown"
-        owners = self._stopped(entry, spot)
-        begin = self._get(entry, spot, "from", self._moment_of) if "from" in entry else self._at
-        key = self._one_of(
-            entry, spot, ("to", "duration"), f' With no known end, write "to: {_FURTHER_NOTICE}".'
-        )
-        is_open_ended = key == "to" and str(entry[key]).lower().split()[-2:] == _FURTHER_NOTICE.split()
-        convert = partial(self._moment_of, is_end=True) if key == "to" else self._length_of
-        value = self._get(entry, spot, key, convert) if key and not is_open_ended else None
-        if is_open_ended and begin is not None:
-            far = max(begin, self._at, self._plan_end) + _OPEN_END * max(1.0, self._plan_end)
-            value = min(float(math.ceil(far)), latest_time(self._shop))
-        if not owners or begin is None or value is None:
-            return []
-        self._check_amount(entry, spot, owners[0])
-        end = value if key == "to" else begin + value
-        if end <= begin:
-            times = f"ends at {moment(self._shop, end)}, not after it begins at {moment(self._shop, begin)}"
-            self.problem(spot.at(key or ""), f'the {word} {times}. Correct "from" or "{key}".')
-        elif end > (latest := latest_time(self._shop)):
-            self.problem(spot, f"the {word} ends after {latest:g}, which is the limit. End it sooner.")
-        return [
-            Breakdown(each.name, begin, end, self.locate(spot.path), word, is_open_ended) for each in owners
-        ]
-
-    def _stopped(self, entry: Entry, spot: Spot) -> Sequence[Machine | Resource]:
-        """No machine has a resource's name, so either key may name either."""
-        may_be_machine = "machine" in _ENTRY_KEYS[spot.owner]
-        key = "machine" if may_be_machine and "resource" not in entry else "resource"
-        if may_be_machine and (self._resources or key == "resource"):
-            key = self._one_of(entry, spot, ("machine", "resource")) or ""
-        if not key:
-            return []
-        if key == "resource" and not self._resources:
-            self.problem(spot, 'the shop has no resources. List a machine under breakdowns, as "machine".')
-            return []
-        name = self._known(entry, spot, key, {**self._owners, **self._resources})
-        return [] if name is None else self._owners.get(name) or [self._resources[name]]
-
-    def _check_amount(self, entry: Entry, spot: Spot, owner: Machine | Resource) -> None:
-        """Downtime closes all of a capacity, and a shop has no other way to say that some is missing."""
-        name = shown(owner.name)
-        if not isinstance(owner, Resource):
-            if "amount" in entry:
-                self.problem(spot.at("amount"), 'a machine has no "amount". Name each machine that stops.')
-        elif "amount" not in entry:
-            if owner.capacity > 1:
-                text = (
-                    f"all {owner.capacity:g} of {name} stop. To confirm that, add amount: {owner.capacity:g}."
-                )
-                self._notes.append(f"{self.locate(spot.path)}: {text}")
-        elif (amount := self._get(entry, spot, "amount", to_number)) is not None:
-            if not 0 < amount <= owner.capacity:
-                text = (
-                    f"must be above 0 and at most {owner.capacity:g}, the capacity of {name}, not {amount:g}."
-                )
-                self.problem(spot.at("amount"), f'"amount" {text}')
-            elif not close(amount, owner.capacity):
-                self.problem(
-                    spot.at("amount"),
-                    f"{name} can only stop as a whole, not {amount:g} of its {owner.capacity:g}. "
-                    "List its units as resources of their own, with one_of in the needs. Or reschedule "
-                    "without this event, convert that run to a shop, lower the capacity there, and solve it "
-                    "with --start-from.",
-                )
-
-    def _returns(self, entry: Entry, spot: Spot) -> list[Return]:
-        owners = self._stopped(entry, spot)
-        at = self._get(entry, spot, "at", self._moment_of) if "at" in entry else self._at
-        if not owners or at is None:
-            return []
-        name, when = (
-            shown(owners[0].name if len(owners) == 1 else entry.get("machine")),
-            moment(self._shop, at),
-        )
-        if earlier(at, self._at):
-            text = f'{name} returns at {when}, before the new plan begins. Remove "at", or reschedule then.'
-            self.problem(spot.at("at"), text)
-        elif not any(since <= at < to for each in owners for since, to in each.downtime):
-            self.problem(spot, f"{name} has no downtime at {when} that could end. Remove this event.")
-        return [Return(each.name, at) for each in owners]
 
     def _actual_time(self, entry: Entry, spot: Spot) -> ActualTime | None:
         job = self._known(entry, spot, "job", self._jobs)
@@ -269,37 +170,11 @@ class _EventsReader(Checker):
             for index, job in enumerate(jobs[known:], start=known)
         )
 
-    def _get(self, entry: Entry, spot: Spot, key: str, convert: Callable[[object], Any]) -> Any:
-        try:
-            return convert(entry.get(key))
-        except ValueError as error:
-            self.problem(spot.at(key), f'"{key}" {error}' if key in entry else f'the key "{key}" is missing.')
-            return None
-
-    def _known(
-        self, entry: Entry, spot: Spot, key: str, names: Collection[str], what: str | None = None
-    ) -> str | None:
-        name: str | None = self._get(entry, spot, key, to_name)
-        if name is not None and name not in names:
-            self.problem(spot.at(key), unknown(what or key, name, names))
-            return None
-        return name
-
     def _live_job(self, entry: Entry, spot: Spot) -> str | None:
         job = self._known(entry, spot, "job", self._jobs)
         if job is not None and self._jobs[job].cancelled:
             self.problem(spot.at("job"), f"job {shown(job)} is cancelled already. Remove this event.")
         return job
-
-    def _one_of(self, entry: Entry, spot: Spot, choices: tuple[str, ...], hint: str = "") -> str | None:
-        given = [key for key in choices if key in entry]
-        if len(given) != 1:
-            self.problem(
-                spot,
-                f"give exactly one of {', '.join(choices[:-1])} and {choices[-1]}.{'' if given else hint}",
-            )
-            return None
-        return given[0]
 
     def _only(self, spot: Spot, subject: object, words: str) -> str:
         """The entry's place. A list may speak of each subject once."""
@@ -308,12 +183,6 @@ class _EventsReader(Checker):
             self.problem(spot, f"{words} is already listed at {first}. Remove one.")
         self._first_places[spot.owner, subject] = first or place
         return place
-
-    def _moment_of(self, given: object, is_end: bool = False) -> float:
-        return to_moment(self._shop, given, self.date_order, is_end)
-
-    def _length_of(self, given: object) -> float:
-        return to_length(self._shop, given)
 
 
 def _names_and_products(shop: Shop) -> Shop:

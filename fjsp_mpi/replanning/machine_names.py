@@ -1,6 +1,11 @@
 """What a name stands for where an event or a scenario names a machine."""
 
-from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.model.shop import Machine, Resource, Shop
+
+
+def machines_and_resources(shop: Shop) -> list[Machine | Resource]:
+    """All that has hours and a cost rate. No two have the same name."""
+    return [*shop.machines, *shop.resources]
 
 
 def machines_by_name(shop: Shop) -> dict[str, tuple[int, ...]]:

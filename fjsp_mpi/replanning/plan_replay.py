@@ -12,6 +12,7 @@ from fjsp_mpi.model.staffing import Claim, Staffing
 from fjsp_mpi.model.timing import earliest_setup_start, entry_time, ready_time
 from fjsp_mpi.replanning.events import RowKey
 from fjsp_mpi.replanning.holdings import Holdings, Shortage
+from fjsp_mpi.replanning.machine_names import machines_and_resources
 from fjsp_mpi.replanning.openings import is_closed, pausing_times, unbroken_times
 from fjsp_mpi.replanning.precedence import Precedence
 
@@ -28,7 +29,7 @@ class PlanReplay:
         self._jobs = {job.name: job for job in before.jobs}
         self._old, self._new = Staffing(before), Staffing(after)
         self._setup_rules = {name: setup_rule(self._old, index) for name, index in self._old.machines.items()}
-        owners = zip((*before.machines, *before.resources), (*after.machines, *after.resources), strict=True)
+        owners = zip(machines_and_resources(before), machines_and_resources(after), strict=True)
         self._with_other_hours = {old.name for old, new in owners if old.downtime != new.downtime}
         self._releases: dict[str | None, float] = {each.name: each.release for each in before.machines}
         self._last: dict[str | None, ScheduledOperation] = {}

@@ -1,5 +1,8 @@
 """An earlier plan in the kernels' terms: the yardstick of `stability`, and a chromosome to start with."""
 
+from collections import defaultdict
+from heapq import heappop, heappush
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -35,7 +38,7 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     downtime = {machine.name: machine.downtime for machine in shop.machines}
     downtime |= {resource.name: resource.downtime for resource in shop.resources}
     shares = np.zeros(len(arrays["lots"]))
-    sort_keys = []
+    sort_keys, open_rows = [], dict[int, ScheduledOperation]()
     for lot, (_, first_gene, end_gene, index, number) in enumerate(arrays["lots"].tolist()):
         job = shop.jobs[index]
         sort_key = (
@@ -53,6 +56,7 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
                 shares[lot] = min(1.0, row.size / job.quantity)
                 if key not in fixed:
                     unmatched.remove(key)
+                    open_rows[gene] = row
                     planned[gene] = (row.start, machines.get(row.machine, -1), True)
                     relied_on = (row.machine, *_irreplaceable(staffing, row))
                     windows = (span for name in relied_on for span in downtime.get(name or "", ()))
@@ -68,10 +72,54 @@ def plan_arrays(shop: Shop, replan: Replan, arrays: Arrays) -> tuple[Arrays, int
     # The genes of empty lots go first, where they hold no assembly back.
     empty = (shares == 0)[arrays["genes"]["lot"]].tolist()
     order = sorted(range(len(sort_keys)), key=lambda gene: (not empty[gene], sort_keys[gene]))
+    if shop.resources:
+        order = _in_resource_order(order, _waits(staffing, arrays, order, open_rows))
     seed: Arrays = {"seed_order": np.array(order, np.uint16), "seed_choice": choice, "seed_shares": shares}
     seed["seed_detour"] = np.where(blocked, GREEDY, choice).astype(np.uint16)
     seed["seed_staff"] = staff.ravel()
     return {"planned": planned, **seed}, len(unmatched)
+
+
+def _waits(
+    staffing: Staffing, arrays: Arrays, order: list[int], rows: dict[int, ScheduledOperation]
+) -> list[tuple[int, int]]:
+    """Pairs of genes that follow each other on a route, in an assembly, on a machine or on a resource."""
+    pairs, first_genes, last_genes = list[tuple[int, int]](), defaultdict(list), defaultdict(list)
+    for _, first_gene, end_gene, job, _ in arrays["lots"].tolist():
+        pairs += pairwise(range(first_gene, end_gene))
+        first_genes[job].append(first_gene)
+        last_genes[job].append(end_gene - 1)
+    for index, job in enumerate(staffing.shop.jobs):
+        parts = [gene for part in job.subassemblies for gene in last_genes[part]]
+        pairs += [(part, gene) for part in parts for gene in first_genes[index] if gene in rows]
+    lanes: dict[object, list[tuple[float, int]]] = defaultdict(list)
+    for gene in (gene for gene in order if gene in rows):
+        if rows[gene].machine is not None:
+            lanes[rows[gene].machine].append((0.0, gene))
+        for claim in staffing.claims(rows[gene]):
+            lanes[claim.resource].append((round(claim.begin, 7), gene))
+    for lane in lanes.values():
+        pairs += pairwise(dict.fromkeys(gene for _, gene in sorted(lane, key=lambda turn: turn[0])))
+    return pairs
+
+
+def _in_resource_order(order: list[int], waits: list[tuple[int, int]]) -> list[int]:
+    """A long setup can take a resource before work that starts sooner. Decoded first, that work could move
+    into its place and delay it. Where the waits form a cycle, `order` decides."""
+    places = {gene: place for place, gene in enumerate(order)}
+    waiting, followers = [0] * len(order), defaultdict(list)
+    for before, after in waits:
+        waiting[places[after]] += 1
+        followers[places[before]].append(places[after])
+    free, taken = [place for place, count in enumerate(waiting) if not count], dict[int, None]()
+    untaken = (place for place in range(len(order)) if place not in taken)
+    while len(taken) < len(order):
+        taken[place := heappop(free) if free else next(untaken)] = None
+        for follower in followers[place]:
+            waiting[follower] -= 1
+            if not waiting[follower] and follower not in taken:
+                heappush(free, follower)
+    return [order[place] for place in taken]
 
 
 def _irreplaceable(staffing: Staffing, row: ScheduledOperation) -> list[str]:

@@ -8,7 +8,7 @@ from fjsp_mpi.errors import suggestion
 from fjsp_mpi.formats import shifts
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.shop import Machine, Operation, Shop, Span
-from fjsp_mpi.replanning.machine_names import machines_by_name
+from fjsp_mpi.replanning.machine_names import machines_and_resources, machines_by_name
 from fjsp_mpi.studies.resource_scenarios import named_owners
 from fjsp_mpi.studies.route_changes import Entry, entries_of, with_modes
 from fjsp_mpi.studies.scenario_values import check_keys, first_unused, names, new_name, number
@@ -64,7 +64,8 @@ def remove_machine(shop: Shop, name: Any) -> Shop:
     }:
         raise SettingError((), f'"{name}" has fixed work, so it must stay in the shop.')
     kept = [index for index in range(len(shop.machines)) if index not in known[name]]
-    renumbered = {None: None, **{old: new for new, old in enumerate(kept)}}
+    renumbered: dict[int | None, int | None] = {old: new for new, old in enumerate(kept)}
+    renumbered[None] = None  # outsourced modes stay
 
     def change(operation: Operation) -> list[Entry]:
         left = (entry for entry in entries_of(operation) if entry.machine in renumbered)
@@ -84,7 +85,7 @@ def add_shift(shop: Shop, details: Any) -> Shop:
     added, chosen = _shift_spans(details.get("shift")), _shift_workers(shop, details)
     calendars, moved = {calendar.name: calendar for calendar in shop.calendars}, dict[str, str]()
     for calendar in shop.calendars:
-        users = {each.name for each in (*shop.machines, *shop.resources) if each.calendar == calendar.name}
+        users = {each.name for each in machines_and_resources(shop) if each.calendar == calendar.name}
         if not users & chosen:
             continue
         name = calendar.name
@@ -115,7 +116,7 @@ def _shift_spans(given: object) -> list[Span]:
 
 
 def _shift_workers(shop: Shop, details: Any) -> set[str]:
-    workers = {each.name for each in (*shop.machines, *shop.resources) if each.calendar is not None}
+    workers = {each.name for each in machines_and_resources(shop) if each.calendar is not None}
     if not workers:
         owner = "machine or resource" if shop.resources else "machine"
         raise SettingError((), f"no {owner} has a calendar, so all work round the clock already.")

@@ -9,7 +9,7 @@ from fjsp_mpi.errors import suggestion
 from fjsp_mpi.model.options import options_on
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.shop import Machine, Mode, Need, Operation, Resource, Shop
-from fjsp_mpi.replanning.machine_names import machines_by_name
+from fjsp_mpi.replanning.machine_names import machines_and_resources, machines_by_name
 from fjsp_mpi.studies.route_changes import Entry, entries_of, needs_of, with_modes, with_operations
 from fjsp_mpi.studies.scenario_values import LARGEST, check_keys, either, names, new_name, number, one_name
 
@@ -112,9 +112,7 @@ def change_cost_rate(shop: Shop, details: Any) -> Shop:
             return owner.cost_rate
         return amount if kind == "to" else round(amount * owner.cost_rate, 12)
 
-    if kind == "factor" and not any(
-        o.cost_rate for o in (*shop.machines, *shop.resources) if o.name in chosen
-    ):
+    if kind == "factor" and not any(o.cost_rate for o in machines_and_resources(shop) if o.name in chosen):
         raise SettingError((kind,), "changes nothing, as none of them has a cost_rate. Set one with `to`.")
     return replace(
         shop,

@@ -74,13 +74,13 @@ def with_modes(
             if not entries[id(step)]:
                 raise SettingError((), loss(default_family(job.name, position)))
     steps = {job.name: job.operations for job in shop.jobs}
-    names = {None: None, **{index: machine.name for index, machine in enumerate(shop.machines)}}
+    names: dict[int | None, str] = {index: machine.name for index, machine in enumerate(shop.machines)}
 
     def renumbered(row: ScheduledOperation) -> ScheduledOperation:
         if row.mode is None or row.operation > len(steps.get(row.job, ())):
             return row
         own = _renumbered(shop, entries[id(steps[row.job][row.operation - 1])])
-        same = (new for old, new in own if (names[old.machine], old.number) == (row.machine, row.mode))
+        same = (new for old, new in own if (names.get(old.machine), old.number) == (row.machine, row.mode))
         return replace(row, mode=next(same, None))
 
     replan = shop.replan and replace(

@@ -7,6 +7,7 @@ from typing import Any
 from fjsp_mpi.errors import suggestion
 from fjsp_mpi.model.setting_fields import SettingError, is_number
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.replanning.machine_names import machines_and_resources
 
 LARGEST = 1e9
 
@@ -50,7 +51,7 @@ def one_name(details: Mapping[str, Any], key: str, known: list[str], what: str) 
 
 def new_name(shop: Shop, details: Mapping[str, Any], default: str) -> str:
     """For a new machine or resource. A default that is taken gets a number."""
-    taken = {*shop.work_centres, *(each.name for each in (*shop.machines, *shop.resources))}
+    taken = {*shop.work_centres, *(each.name for each in machines_and_resources(shop))}
     name = details.get("name", first_unused(chain([default], (f"{default} {n}" for n in count(2))), taken))
     if not isinstance(name, str) or not name.strip() or name in taken:
         owner = "machine or resource" if shop.resources else "machine"

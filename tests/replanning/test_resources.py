@@ -18,6 +18,7 @@ from fjsp_mpi.replanning.plan_replay import pushed_right
 from fjsp_mpi.replanning.rescheduling import rescheduled
 from fjsp_mpi.replanning.summary import change_lines
 from fjsp_mpi.replanning.warm_start import warm_started
+from fjsp_mpi.search.tables import build_tables
 from fjsp_mpi.solver.solve import solve
 
 ANYONE = {"one_of": ["Ann", "Bob"]}
@@ -206,6 +207,20 @@ def test_a_plan_without_resources_is_a_start_for_a_shop_with_them():
     prepared = warm_started(SHOP, bare, "p")
     assert prepared.notes[0].startswith("p: 3 operations with other needs now")
     assert best(prepared.shop, objectives=["stability"]).objectives["stability"] == 0
+
+
+def test_work_that_starts_sooner_does_not_take_the_place_of_a_setup():
+    setter = {"resource": "Setter", "during": "setup"}
+    jobs = [
+        {"name": "Short", "operations": [{"machines": {"Saw": 1}, "needs": "Setter"}]},
+        {"name": "Long", "operations": [{"machines": {"Mill": 9}, "setup_time": 4, "needs": setter}]},
+    ]
+    rows = (
+        Row("Short", 1, 1, 1, "Saw", 4, 4, 5, ("Setter",), 1),
+        Row("Long", 1, 1, 1, "Mill", 0, 4, 13, ("Setter",), 1),
+    )
+    shop = warm_started(shop_from_mapping(DATA | {"jobs": jobs}), Schedule(rows), "p").shop
+    assert build_tables(shop).arrays["seed_order"].tolist() == [1, 0]
 
 
 def test_a_warm_start_finds_its_mode_under_another_number():

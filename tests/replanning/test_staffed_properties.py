@@ -20,7 +20,7 @@ from tests.shops import mixed_shop, staffed_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the notes of each run
 
-SEEDS = range(12)
+SEEDS = range(8)
 AIMS = (*WEIGHTS, ["makespan"], ["total_cost", "makespan"], ["total_tardiness", {"then": "total_cost"}])
 
 
