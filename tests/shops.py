@@ -8,7 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from fjsp_mpi.model.options import options_of
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Need, Operation, Resource, SetupTable, Shop, default_family
+from fjsp_mpi.model.shop import (
+    Calendar,
+    Job,
+    Machine,
+    Mode,
+    Need,
+    Operation,
+    Resource,
+    SetupTable,
+    Shop,
+    default_family,
+)
 
 DATA = Path(__file__).parents[1] / "data"
 EXAMPLES = Path(__file__).parent / "examples"
@@ -197,13 +208,17 @@ def with_hours(shop, seed, downtime=True, shifts=True):
 def with_resources(shop, seed, on=STAFFING):
     """The shop with those of STAFFING that are `on`. Some team can always do the work."""
     rng = random.Random(f"resources {seed}")
-    scale = max([1.0, *(job.quantity * t for job in shop.jobs for o in job.operations for _, t in o.machines)])
+    scale = max(
+        [1.0, *(job.quantity * t for job in shop.jobs for o in job.operations for _, t in o.machines)]
+    )
 
     def price():
         return rng.choice([0.0, 0.0, 1.0, 2.5]) if "costs" in on else 0.0
 
     def resource(index):
-        begins = [float(round(rng.uniform(0, 6 * scale))) for _ in range(rng.randint(0, 3) * ("absences" in on))]
+        begins = [
+            float(round(rng.uniform(0, 6 * scale))) for _ in range(rng.randint(0, 3) * ("absences" in on))
+        ]
         downtime = tuple((begin, begin + 1 + round(rng.uniform(0, scale))) for begin in begins)
         capacity = rng.choice([1.0, 1.0, 2.0, 3.5]) if "capacities" in on else 1.0
         has_shifts = "absences" in on and shop.calendars and rng.random() < 0.4
@@ -231,15 +246,21 @@ def with_resources(shop, seed, on=STAFFING):
         if not shop.calendars and rng.random() < 0.4:
             return replace(step, cost=price(), needs=needs(None))
         machines, modes = [], []
-        for (machine, time), mode in zip(step.machines, step.modes or [Mode()] * len(step.machines), strict=True):
+        for (machine, time), mode in zip(
+            step.machines, step.modes or [Mode()] * len(step.machines), strict=True
+        ):
             for copy in range(rng.choice([1, 1, 2, 3]) if "modes" in on else 1):
                 machines.append((machine, time / (1 + copy % 2)))
                 modes.append(replace(mode, needs=needs(machine) or None, cost=price() or None))
         for _ in range(rng.choice([0, 0, 0, 1, 2]) if "suppliers" in on else 0):
             held = needs(None) if rng.random() < 0.3 else ()
-            modes.append(Mode(outsourced=float(rng.randint(0, round(scale))), cost=price() or None, needs=held or None))
+            modes.append(
+                Mode(outsourced=float(rng.randint(0, round(scale))), cost=price() or None, needs=held or None)
+            )
         says_nothing = set(modes) == {Mode()} and len(dict(machines)) == len(machines)
-        return replace(step, machines=tuple(machines), modes=() if says_nothing else tuple(modes), cost=price())
+        return replace(
+            step, machines=tuple(machines), modes=() if says_nothing else tuple(modes), cost=price()
+        )
 
     return replace(
         shop,

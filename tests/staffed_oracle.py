@@ -1,4 +1,4 @@
-"""The earliest times of one operation among the bookings of resources, found slowly and from the shop alone."""
+"""The earliest times of one operation among the bookings of resources, found slowly from the shop alone."""
 
 import itertools
 import math
@@ -55,19 +55,27 @@ class Roster:
                 if all(_within(periods, *_span(times, during)) for periods, during in hours)
             )
         fitting = (times for times in offers if times and self.has_room(held, times))
-        return min(fitting, default=None, key=lambda times: times[::-1]) if isinstance(offers, list) else next(fitting, None)
+        return (
+            min(fitting, default=None, key=lambda times: times[::-1])
+            if isinstance(offers, list)
+            else next(fitting, None)
+        )
 
     def has_room(self, held, times):
         bookings = self.bookings + [(index, need.amount, *_span(times, need.during)) for index, need in held]
         return all(
-            sum(amount for at, amount, begin, end in bookings if at == index and begin <= moment + SLACK < end)
+            sum(
+                amount for at, amount, begin, end in bookings if at == index and begin <= moment + SLACK < end
+            )
             <= self.shop.resources[index].capacity + SLACK
             for index, _, moment, _ in bookings
             if times[0] - SLACK <= moment <= times[2]
         )
 
     def book(self, needs, team, times):
-        self.bookings += [(at, need.amount, *_span(times, need.during)) for at, need in zip(team, needs, strict=True)]
+        self.bookings += [
+            (at, need.amount, *_span(times, need.during)) for at, need in zip(team, needs, strict=True)
+        ]
 
 
 def _span(times, during):

@@ -97,7 +97,7 @@ cdef inline Placement place_staffed(
         gene, option, machine.free_at, ready, setup_for(self.shop, machine.state, gene, option),
         duration(self.shop, gene, option, size), not_before,
     )
-    return self.roster.place(&request, staff).times
+    return self.roster.find(&request, staff).times
 
 
 cdef int soonest_staffed(

@@ -34,7 +34,7 @@ cdef class Roster(Kernel):
     cdef int32_t best_team[MOST_NEEDS]
     cdef Booking best
     cdef void clear(self) noexcept nogil
-    cdef Booking place(self, const Request* request, uint16_t* staff) noexcept nogil
+    cdef Booking find(self, const Request* request, uint16_t* staff) noexcept nogil
     cdef void book(self, int gene, const Option* option, const uint16_t* staff, Placement at) noexcept nogil
 
 

@@ -117,7 +117,7 @@ cdef bint place_team(Roster self, int count, Booking* booking) noexcept nogil:
         moment = first_obstacle(self, count, pauses, booking, &phases)
         if moment == 0:
             return True
-        if moment == INFINITY or (moment > hopeless and not pauses):
+        if moment + work_in(self, phases) >= self.best.times.end or (moment > hopeless and not pauses):
             return False
         if phases & SETUP_PHASE:
             free_at = moment
@@ -128,10 +128,10 @@ cdef bint place_team(Roster self, int count, Booking* booking) noexcept nogil:
 cdef inline int wished_candidate(Roster self, int index) noexcept nogil:
     """Its place among the need's candidates, or -1."""
     cdef const Need* need = self.needs + index
-    cdef int place, wished = resource_of(self.wishes[index])
-    for place in range(need.count):
-        if self.shop.candidates[need.first_candidate + place] == wished:
-            return place
+    cdef int entry, wished = resource_of(self.wishes[index])
+    for entry in range(need.count):
+        if self.shop.candidates[need.first_candidate + entry] == wished:
+            return entry
     return -1
 
 
@@ -182,7 +182,7 @@ cdef class Roster(Kernel):
             self.horizon = later(self.horizon, held.end)
         self.work += 2 * self.shop.resource_count + 15 * self.shop.held_count
 
-    cdef Booking place(self, const Request* request, uint16_t* staff) noexcept nogil:
+    cdef Booking find(self, const Request* request, uint16_t* staff) noexcept nogil:
         """Writes the team into `staff`, and books nothing. Work that fits nowhere has an `excess`."""
         cdef const Shop* shop = self.shop
         cdef const Mode* mode = shop.modes + (request.option - shop.options)
@@ -201,7 +201,7 @@ cdef class Roster(Kernel):
                 staff[index] &= STRICT - 1
                 self.best_team[index] = shop.candidates[self.needs[index].first_candidate]
             if strict:
-                return self.place(request, staff)
+                return self.find(request, staff)
             place_team(self, 0, &alone)
             self.best = alone
             self.best.times.excess = request.setup + request.length

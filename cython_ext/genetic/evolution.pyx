@@ -113,6 +113,8 @@ cdef class Genetic(Kernel):
                 self.decode(self.pending + decoded, LANES)
                 decoded += LANES
             genes += 2 * self.shop.gene_count
+            if self.shop.needs != NULL:
+                genes += 20 * self.shop.gene_count + self.shop.option_count
             if genes > GENES_PER_CLOCK_READ:
                 genes = 0
                 if clock_seconds() > deadline:

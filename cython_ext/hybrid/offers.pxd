@@ -80,7 +80,7 @@ cdef inline Placement try_staffed(
         gene, option, self.free_at[option.machine], slot.ready, setup[0],
         duration(self.shop, gene, option, self.sizes[gene.lot]), 0,
     )
-    return self.roster.place(&request, staff).times
+    return self.roster.find(&request, staff).times
 
 
 cdef inline void make_offer(Dispatcher self, const Slot* slot, Offer* best) noexcept nogil:

@@ -20,6 +20,7 @@ cdef double WINNERS_FLOOR = 0.3
 cdef double LEAST_FLOOR = 0.005
 cdef double ROLLOUT_SHARE = 0.5  # of what they would get: they build, and the other methods improve
 cdef double LIST_HANDICAP = 1.5  # in the race: list annealing starts slowly, and goes on where others stall
+cdef double ROLLOUT_HANDICAP = 4  # likewise, where there are needs: the annealing soon stalls there
 cdef double BEAM_RELIEF = 20  # times the others': it owes nothing to a population that is stuck
 cdef double STEEPNESS = 10  # of the merit in the race's gain: the first gains on a seed are easy for all
 cdef double MEMORY = 0.25  # of the budget: a gain fades to a third in so much work
@@ -178,6 +179,8 @@ cdef class Portfolio(Kernel):
         count_run(self.methods + method, gain, is_record)
         if is_racing(self):
             standing.race_gains[method] = gain * (LIST_HANDICAP if method == LIST_ANNEALING else 1)
+            if method == ROLLOUTS and self.shop.needs != NULL and not self.suits[<int>TABU_SEARCH]:
+                standing.race_gains[method] *= ROLLOUT_HANDICAP
             self.methods[method].recent_gain = 0
             return
         standing.has_run[min(method, <int>SHORT_ANNEALING)] = True

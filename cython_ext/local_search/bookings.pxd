@@ -6,6 +6,7 @@ from ..core.shop cimport Chromosome, Kernel
 from ..decoding.hours cimport Placement
 from ..decoding.roster cimport Request, Roster
 from .graph cimport Graph
+from .leeway cimport Awaited
 
 
 cdef struct Paused:  # a node's other times, which are kept only where machines close
@@ -24,6 +25,7 @@ cdef class Bookings(Kernel):
     cdef const Paused* paused
     cdef uint16_t* staff  # as in a chromosome
     cdef Outcome* outcomes
+    cdef Awaited* awaited  # per node; CriticalPaths refreshes it
     cdef double* reach  # per position: the latest end up to there
     cdef int booked_first, booked_end  # the positions that the roster holds
     cdef int stale_from  # the first position whose `reach` a trial may have changed

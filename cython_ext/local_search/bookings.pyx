@@ -24,6 +24,7 @@ cdef class Bookings(Kernel):
         self.graph, self.roster = graph, Roster(tables)
         self.staff = <uint16_t*>self.scratch(genes * slots, 2)
         self.outcomes = <Outcome*>self.scratch(genes, sizeof(Outcome))
+        self.awaited = <Awaited*>self.scratch(graph.capacity, sizeof(Awaited))
         self.reach = <double*>self.scratch(graph.capacity, 8)
         self.old_outcomes = <Outcome*>self.scratch(entries, sizeof(Outcome))
         self.old_staff = <uint16_t*>self.scratch(entries * slots, 2)
@@ -58,7 +59,7 @@ cdef class Bookings(Kernel):
             self.booked_first -= 1
             book(self, self.booked_first)
         self.note(gene)
-        cdef Booking booking = self.roster.place(request, staff)
+        cdef Booking booking = self.roster.find(request, staff)
         self.outcomes[gene].blocker = booking.blocker
         if self.shop.has_costs:
             self.outcomes[gene].cost = staff_cost(self.shop, request.option, staff, booking.times)

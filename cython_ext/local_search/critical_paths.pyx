@@ -6,7 +6,7 @@ from ..core.rng cimport below, coin, uniform
 from ..core.shop cimport ShopTables, later, sooner
 from .delay_prices cimport price_delays
 from .graph cimport Node, is_sentinel
-from .leeway cimport NEVER, Leeway
+from .leeway cimport NEVER, Awaited, Leeway
 from .trial cimport job_gap, machine_gap, start_of
 
 
@@ -17,7 +17,18 @@ cdef inline Leeway tighter(Leeway first, Leeway second) noexcept nogil:
     )
 
 
-cdef void pass_backward(CriticalPaths self, double tolerance) noexcept nogil:
+cdef inline Leeway pass_to_blocker(CriticalPaths self, int index, Leeway found) noexcept nogil:
+    """Counts the genes that wait for the node, and hands the result to the one that it waits for."""
+    cdef Awaited* awaited = self.trial.bookings.awaited
+    found = tighter(found, awaited[index].leeway)
+    found.price = sooner(found.price, self.total_price)
+    cdef int blocker = self.trial.bookings.outcomes[index].blocker if index < self.shop.gene_count else -1
+    if blocker >= 0 and found.room <= awaited[blocker].leeway.room:
+        awaited[blocker] = Awaited(tighter(found, awaited[blocker].leeway), index)
+    return found
+
+
+cdef inline void pass_backward(CriticalPaths self, double tolerance, bint has_needs) noexcept nogil:
     """A critical node that is tight on both of its arcs splits its price between them."""
     cdef const Node* nodes = self.trial.graph.nodes
     cdef const int32_t* topological = self.trial.graph.topological
@@ -25,12 +36,16 @@ cdef void pass_backward(CriticalPaths self, double tolerance) noexcept nogil:
     cdef Leeway found
     cdef double by_machine, by_job, share, most = self.total_price
     cdef int position, index
+    for index in range(self.trial.graph.node_count if has_needs else 0):
+        self.trial.bookings.awaited[index] = Awaited(Leeway(NEVER, 0), self.trial.graph.none)
     for position in range(self.trial.graph.active_count - 1, -1, -1):
         index = topological[position]
         by_machine, by_job = machine_gap(self.trial, index), job_gap(self.trial, index)
         by_machine, by_job = by_machine * (by_machine > tolerance), by_job * (by_job > tolerance)
         found = tighter(leeways[nodes[index].after].by_machine, leeways[nodes[index].job_after].by_job)
         found = tighter(found, leeways[index].own)
+        if has_needs:
+            found = pass_to_blocker(self, index, found)
         found.price = sooner(found.price, most)
         share = found.price * (1 - 0.5 * (by_machine + by_job + found.room == 0))
         leeways[index].total = found
@@ -105,7 +120,10 @@ cdef class CriticalPaths(Kernel):
         self.sink_count, self.picks_left = count, 0
         self.total_price = total if count else self.costs.weight_sum
         self.unit_price = self.total_price / max(1, count)
-        pass_backward(self, 1e-10 * horizon)
+        if self.shop.needs == NULL:
+            pass_backward(self, 1e-10 * horizon, False)
+        else:
+            pass_backward(self, 1e-10 * horizon, True)
         self.trial.work += 40 + 12 * self.trial.graph.active_count + 8 * self.shop.job_count
 
     cdef int pick(self, bint blocked) noexcept nogil:

@@ -2,6 +2,7 @@
 
 cimport cython
 
+from ..core.rng cimport coin, uniform
 from ..core.shop cimport (
     Gene, Mode, Need, Option, Shop, ShopTables, chosen, earliest_start, is_away, later, machine_time,
     resource_of, setup_for, sooner, state_after, unit_cost,
@@ -10,7 +11,7 @@ from ..decoding.hours cimport Placement, place
 from .bookings cimport has_needs
 from .graph cimport Node, setup_after
 from .leeway cimport Leeway
-from .trial cimport job_gap, ready_of
+from .trial cimport entry_of, job_gap, ready_of
 
 cdef enum:
     MOST_SLOTS = 8  # that are tried for one gene on one machine
@@ -46,11 +47,11 @@ cdef void count_use(Planner self, const Insertion* insertion, double sign) noexc
 
 cdef bint is_free(Planner self, const Mode* mode) noexcept nogil:
     cdef const Need* need
-    cdef int slot, place, resource
+    cdef int slot, entry, resource
     for slot in range(mode.need_count):
         need = self.shop.needs + mode.first_need + slot
-        for place in range(need.count):
-            resource = self.shop.candidates[need.first_candidate + place]
+        for entry in range(need.count):
+            resource = self.shop.candidates[need.first_candidate + entry]
             if self.in_use[resource] + need.amount <= self.shop.resources[resource].capacity:
                 break
         else:
@@ -95,19 +96,26 @@ cdef class Planner(Kernel):
                 + sooner(node.setup + node.length, job_gap(self.trial, node.after))
             )
         self.relief += self.costs.busy_price * node.length + self.costs.setup_price * node.setup
+        if self.shop.needs != NULL:
+            behind = self.trial.bookings.awaited[gene].leeway
+            self.relief += behind.price * (behind.room == 0) * (node.setup + node.length)
         self.relief += price_of(
             self, chosen(self.shop, self.graph.choice, gene), self.graph.details[gene].size, node.length
         )
 
     cdef Demand demand_of(self, int gene) noexcept nogil:
-        """To stay between its neighbours along the job."""
+        """To stay between its neighbours along the job. Where there are needs it mostly keeps its turn, since
+        the resources are busy until then."""
         cdef const Node* node = self.graph.nodes + gene
         cdef Leeway leeway = self.paths.leeways[node.job_after].by_job
         if self.paths.leeways[gene].own.room < leeway.room:
             leeway = self.paths.leeways[gene].own
+        cdef double ready = later(ready_of(self.trial, gene), self.trial.holds[gene] - node.setup), share
+        if self.shop.needs != NULL and chance(self.rng, 0.7):
+            share = 1 if coin(self.rng) else uniform(self.rng)
+            ready += share * later(0, entry_of(self.trial, gene) - ready + (share < 1) * 2 * self.mean_length)
         return Demand(
-            gene, later(ready_of(self.trial, gene), self.trial.holds[gene] - node.setup),
-            node.end + leeway.room, leeway.price * (leeway.room > 0),
+            gene, ready, node.end + leeway.room, leeway.price * (leeway.room > 0),
             0.01 * self.paths.unit_price + leeway.price * (leeway.room == 0),
         )
 

@@ -20,6 +20,10 @@ cdef struct Leeways:  # of a node
     Leeway total
     double reward  # for each unit of time that it ends later, if it is early
 
+cdef struct Awaited:  # what the genes that wait for a node's resources leave to it
+    Leeway leeway
+    int waiter  # one of them
+
 cdef struct Estimate:
     double linear, overrun
 

@@ -7,7 +7,7 @@ from ..decoding.hours cimport Placement, place
 from ..decoding.roster cimport Request
 from .bookings cimport has_needs
 from .graph cimport Node
-from .leeway cimport Estimate, Leeways, add_own_shift, add_shift
+from .leeway cimport Awaited, Estimate, Leeways, add_own_shift, add_shift
 from .trial cimport Trial, ready_of, set_times
 
 
@@ -112,6 +112,7 @@ cdef inline double estimate_change(Trial self, const Leeways* leeways, int front
     """Of the cost, when all positions before `frontier` are retimed."""
     cdef const Node* nodes = self.graph.nodes
     cdef const Node* node
+    cdef const Awaited* awaited
     cdef Estimate estimate = Estimate(0, 0)
     cdef double shift
     cdef int entry
@@ -122,6 +123,10 @@ cdef inline double estimate_change(Trial self, const Leeways* leeways, int front
         add_shift(&estimate, leeways[node.after].by_machine, shift * (nodes[node.after].position >= frontier))
         shift *= nodes[node.job_after].position >= frontier
         add_shift(&estimate, leeways[node.job_after].by_job, shift)
+    for entry in range(self.retimed_count if self.shop.needs != NULL else 0):
+        awaited = self.bookings.awaited + self.retimed[entry]
+        shift = nodes[self.retimed[entry]].end - self.old_ends[entry]
+        add_shift(&estimate, awaited.leeway, shift * (nodes[awaited.waiter].position >= frontier))
     self.work += 10 * self.retimed_count
     return estimate.linear + estimate.overrun
 
@@ -141,7 +146,7 @@ cdef inline bint retime_staffed(
     Returns False if it gave up."""
     cdef uint8_t* marks = self.graph.marks
     cdef double unsettled = 0, floor
-    cdef int position, index, last_edit = self.reordered.last, next_check = self.retimed_count + STRIDE // 4
+    cdef int position, index, last_edit = self.reordered.last, next_check = self.retimed_count + STRIDE // 2
     cdef bint goes_on = True
     for index in range(self.edited_count):
         last_edit = max(last_edit, self.graph.nodes[self.edited[index].index].position)

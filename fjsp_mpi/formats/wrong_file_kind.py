@@ -12,7 +12,10 @@ _SIGNS = {
     SHOP: {"machines", "jobs"},
     STUDY: {"shops"},
     SCHEDULE: {"operations"},
-    EVENTS: {"breakdowns", "actual_times", "new_jobs", "due_dates", "cancellations", "new_families"},
+    EVENTS: {
+        *("breakdowns", "absences", "returns", "actual_times"),
+        *("new_jobs", "due_dates", "cancellations", "new_families"),
+    },
     CONFIG: {"algorithm", "objectives", "time_limit", "generations", "population", "migration", "mutation"},
 }
 _USES = {

@@ -11,7 +11,18 @@ from operator import attrgetter
 from typing import Any
 
 from fjsp_mpi.model.hours import machine_hours, resource_hours
-from fjsp_mpi.model.shop import Calendar, Job, Machine, Mode, Need, Operation, Replan, Resource, SetupTable, Shop
+from fjsp_mpi.model.shop import (
+    Calendar,
+    Job,
+    Machine,
+    Mode,
+    Need,
+    Operation,
+    Replan,
+    Resource,
+    SetupTable,
+    Shop,
+)
 
 
 class Feature(Enum):

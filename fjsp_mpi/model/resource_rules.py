@@ -30,9 +30,13 @@ def check_needs(staffing: Staffing, row: ScheduledOperation) -> Iterator[Violati
     for number, (name, need) in enumerate(zip(row.resources, needs, strict=True), start=1):
         able = [staffing.shop.resources[index].name for index in need.one_of]
         if name not in staffing.resources:
-            yield Violation("unknown resource", row.label, f'the shop has no "{name}". {suggestion(name, able)}')
+            yield Violation(
+                "unknown resource", row.label, f'the shop has no "{name}". {suggestion(name, able)}'
+            )
         elif name not in able:
-            yield Violation("needs", row.label, f'has "{name}" for need {number}, which takes {_listed(able)}')
+            yield Violation(
+                "needs", row.label, f'has "{name}" for need {number}, which takes {_listed(able)}'
+            )
 
 
 def closure_within(hours: Hours, spans: Iterable[tuple[float, float]]) -> tuple[float, float] | None:

@@ -110,8 +110,12 @@ class Staffing:
         if row.machine in self.machines:
             cost += self.shop.machines[self.machines[row.machine]].cost_rate * sum(self.worked(row))
         rates = self.shop.resources
-        return cost + sum(rates[c.resource].cost_rate * c.amount * (c.end - c.begin) for c in self.claims(row))
+        return cost + sum(
+            rates[c.resource].cost_rate * c.amount * (c.end - c.begin) for c in self.claims(row)
+        )
 
     def _misfit(self, row: ScheduledOperation, option: Option) -> tuple[float, float]:
         setup, length = self.worked(row, option)
-        return round(abs(option.fixed_time + row.size * option.time - length), 6), abs(option.setup_time - setup)
+        return round(abs(option.fixed_time + row.size * option.time - length), 6), abs(
+            option.setup_time - setup
+        )

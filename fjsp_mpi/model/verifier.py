@@ -49,7 +49,9 @@ def verify(shop: Shop, schedule: Schedule) -> list[Violation]:
     return found or list(_check_objectives(shop, schedule))
 
 
-def _index_rows(staffing: Staffing, schedule: Schedule, rows: dict[str, Sublots], fixed: Fixed) -> Iterator[Violation]:
+def _index_rows(
+    staffing: Staffing, schedule: Schedule, rows: dict[str, Sublots], fixed: Fixed
+) -> Iterator[Violation]:
     """Sorts the rows into `rows`, and reports those that the shop does not have."""
     jobs = {job.name: job for job in staffing.shop.jobs}
     for row in schedule.operations:
@@ -189,7 +191,9 @@ def _check_hours(staffing: Staffing, row: ScheduledOperation, hours: Hours) -> I
     if not hours.always_open and (closed := closure_within(hours, spans)):
         detail = f'holds "{row.machine}" from {row.setup_start:.12g} to {row.end:.12g}'
         yield Violation(
-            "closed period", row.label, f"{detail}, but it is closed from {closed[0]:.12g} to {closed[1]:.12g}"
+            "closed period",
+            row.label,
+            f"{detail}, but it is closed from {closed[0]:.12g} to {closed[1]:.12g}",
         )
 
 

@@ -7,6 +7,8 @@ from fjsp_mpi.model.objectives import STABILITY
 from fjsp_mpi.model.setting_fields import SettingError
 from fjsp_mpi.model.settings import Settings
 from fjsp_mpi.model.shop import Shop
+from fjsp_mpi.search.fitness import weighted
+from fjsp_mpi.search.hybrid_methods import suits_tabu_search
 from fjsp_mpi.search.tables import Tables
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -37,7 +39,7 @@ def resolve(settings: Settings, shop: Shop, tables: Tables, islands: int) -> Set
     elif stage1_generations is None and settings.generations is not None:
         stage1_generations = settings.generations // 2
         if settings.algorithm == "hybrid":
-            stage1_generations = min(settings.generations // 3, seeding_generations(tables))
+            stage1_generations = min(settings.generations // 3, seeding_generations(settings, tables))
     migration = settings.migration
     density = min(1.0, 2 / max(islands, 2)) if migration.density is None else migration.density
     migrants = min(population, migration.migrants or (1 if settings.algorithm == "hybrid" else 2))
@@ -61,9 +63,14 @@ def generation_work(tables: Tables) -> int:
     return min(40_000_000, max(300_000, tables.gene_count * min(30_000, 1000 * tables.gene_count)))
 
 
-def seeding_generations(tables: Tables) -> int:
-    """Enough generations for stage 1 of `hybrid` to try some hundreds of dispatching rules."""
-    return math.ceil(600 * 500 * tables.gene_count / generation_work(tables))
+def seeding_generations(settings: Settings, tables: Tables) -> int:
+    """Enough generations for stage 1 of `hybrid` to try some hundreds of dispatching rules.
+
+    With needs a rule takes far longer. It also decides most of the result, unless the tabu search can follow.
+    """
+    names = weighted(settings)
+    is_slow = tables.staff_slots and not (names == ["makespan"] and suits_tabu_search(names, tables))
+    return math.ceil(600 * (5000 if is_slow else 500) * tables.gene_count / generation_work(tables))
 
 
 def _staffing_seconds(tables: Tables) -> float:

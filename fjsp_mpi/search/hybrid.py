@@ -37,7 +37,7 @@ class HybridEngine(Engine):
     def __init__(self, tables: Tables, settings: Settings, rank: int) -> None:
         super().__init__(tables, settings, rank)
         parts, kernels = settings.hybrid, (self.shop, self.stream, self.decoder)
-        self.work = generation_work(tables)
+        self.work, self._seeding_generations = generation_work(tables), seeding_generations(settings, tables)
         self.starts = random_starts.RandomStarts(self.shop, self.stream, False)
         self.annealer = annealing.Annealer(
             *kernels, self.archive, methods.move_priors(tables), settings.delays
@@ -84,7 +84,7 @@ class HybridEngine(Engine):
         self.annealer.set_weights(weights, len(self._ranks) > 1)
 
     def stage1_is_over(self, generation: int, spent: float) -> bool:
-        return generation >= seeding_generations(self.tables) or (generation > 0 and spent > 0.4)
+        return generation >= self._seeding_generations or (generation > 0 and spent > 0.4)
 
     def enter_stage(self, stage: int) -> None:
         self.stage = stage

@@ -61,14 +61,19 @@ def lane_counts(tables: Tables) -> list[int] | None:
     is_away[always_away] = arrays["modes"]["need_count"][always_away] > 0
     if is_away.any() or (needs["phases"] == PHASES["setup"]).any():
         return None
-    amounts, resources = np.repeat(needs["amount"], needs["count"]), arrays["candidates"][: needs["count"].sum()]
+    amounts, resources = (
+        np.repeat(needs["amount"], needs["count"]),
+        arrays["candidates"][: needs["count"].sum()],
+    )
     per_resource = np.ones(len(tables.resources))
     per_resource[resources] = amounts
     if (per_resource[resources] != amounts).any():
         return None
-    counts: list[int] = np.clip(
-        tables.resources["capacity"] / per_resource + 1e-9, 1, tables.machine_count
-    ).astype(int).tolist()
+    counts: list[int] = (
+        np.clip(tables.resources["capacity"] / per_resource + 1e-9, 1, tables.machine_count)
+        .astype(int)
+        .tolist()
+    )
     return counts
 
 
@@ -122,7 +127,10 @@ def cost_price(objectives: Sequence[str], tables: Tables) -> float:
     options, extras = tables.arrays["options"], tables.arrays["extras"]
     size = tables.arrays["jobs"]["quantity"].mean()
     times = size * options["time"] + (extras["fixed"] if len(extras) else 0)
-    costs = size * tables.arrays["modes"]["cost"] + tables.arrays["machines"]["cost_rate"][options["machine"]] * times
+    costs = (
+        size * tables.arrays["modes"]["cost"]
+        + tables.arrays["machines"]["cost_rate"][options["machine"]] * times
+    )
     return float(times.sum() / costs.sum()) if costs.any() else 0.0
 
 

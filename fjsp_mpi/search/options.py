@@ -89,9 +89,7 @@ class Options:
         options["column"][tabled] = [shop.setups[machine].index[family] for machine, family in places]
         return options, extras, modes
 
-    def _add_needs(
-        self, modes: NDArray[Any], lots: Ints
-    ) -> tuple[NDArray[Any], NDArray[np.uint16], Ints]:
+    def _add_needs(self, modes: NDArray[Any], lots: Ints) -> tuple[NDArray[Any], NDArray[np.uint16], Ints]:
         """The needs, their candidates with the cheapest first, and the most bookings of each resource."""
         resources = self._shop.resources
         known: dict[tuple[Need, ...], int] = {(): 0}

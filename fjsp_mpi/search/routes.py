@@ -57,16 +57,18 @@ class Routes:
         )
         options = self.options
         route = range(len(self.operations), len(self.operations) + len(job.operations))
-        self.operations.update({(job.name, at): options.firsts[step] for at, step in enumerate(route, start=1)})
+        self.operations.update(
+            {(job.name, at): options.firsts[step] for at, step in enumerate(route, start=1)}
+        )
         for number, kept_size in lots_of(shop, job):
             lot = len(self.lots)
             self.lots.append((kept_size, len(self.genes), len(self.genes) + len(route), index, number))
             before: ScheduledOperation | None = None
-            for position, (operation, step) in enumerate(
-                zip(job.operations, route, strict=True)
-            ):
+            for position, (operation, step) in enumerate(zip(job.operations, route, strict=True)):
                 first, counts = options.firsts[step], (options.leader_counts[step], options.counts[step])
-                flags = INTERRUPTIBLE * operation.interruptible if operation.outsourced is None else OUTSOURCED
+                flags = (
+                    INTERRUPTIBLE * operation.interruptible if operation.outsourced is None else OUTSOURCED
+                )
                 lag = operation.lag if before is None else max(operation.lag, self._now - before.end)
                 if row := self._fixed.get((job.name, number, position + 1)):
                     entry = before.end if before else entry_time(operation, row)

@@ -181,7 +181,11 @@ def build_tables(shop: Shop) -> Tables:
         arrays |= plan
         machine_change = shop.replan.machine_change
     whole_times = has_whole_times(live) and all(float(job.due or 0).is_integer() for job in live.jobs)
-    past = (past_setup, unmatched * machine_change, total_cost(shop, shop.replan.fixed if shop.replan else ()))
+    past = (
+        past_setup,
+        unmatched * machine_change,
+        total_cost(shop, shop.replan.fixed if shop.replan else ()),
+    )
     constants = (*past, machine_change, *repetition(shop), shop.fractional_sublots, whole_times)
     twins = twins_of(arrays, len(shop.machines))
     return Tables({**arrays, "twins": twins, "constants": np.array([constants], CONSTANTS)})

@@ -82,8 +82,12 @@ def _team(tables: Tables, shop: Shop, option: int, staff: NDArray[np.uint16]) ->
 
 def _unfit_message(shop: Shop, rows: Iterable[ScheduledOperation]) -> str:
     staffing, fixed = Staffing(shop), set(shop.replan.fixed if shop.replan else ())
-    longest = {row: min(hours.longest_open for hours in staffing.hours(row)) for row in rows if row not in fixed}
-    unfit = [row for row, most in longest.items() if most == 0 or not staffing.may_pause(row)] or list(longest)
+    longest = {
+        row: min(hours.longest_open for hours in staffing.hours(row)) for row in rows if row not in fixed
+    }
+    unfit = [row for row, most in longest.items() if most == 0 or not staffing.may_pause(row)] or list(
+        longest
+    )
     row = max(unfit, key=lambda row: row.end - row.setup_start - longest[row])
     found = f'shop "{shop.name}": {row.label}: no schedule was found in which it fits an open period.'
     taken = f"With its setup it takes {row.end - row.setup_start:.12g}"

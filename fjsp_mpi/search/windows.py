@@ -1,4 +1,4 @@
-"""The hours of machines and resources as the lists of open periods that cython_ext/decoding/hours.pxd reads."""
+"""The hours of machines and resources as the open periods that cython_ext/decoding/hours.pxd reads."""
 
 import math
 from itertools import pairwise

@@ -11,8 +11,10 @@ from fjsp_mpi.errors import FjspError
 from fjsp_mpi.model.objectives import objective_names
 from fjsp_mpi.model.schedule import Schedule
 from fjsp_mpi.model.verifier import verify
+from fjsp_mpi.replanning.earlier_teams import with_earlier_teams
 from fjsp_mpi.results.run import Archive
 from fjsp_mpi.results.schedule_table import schedule_to_table
+from fjsp_mpi.search.fitness import weighted
 from fjsp_mpi.search.layout import UNFIT
 from fjsp_mpi.search.pareto_front import merge_fronts
 from fjsp_mpi.search.tables import Chromosomes
@@ -94,4 +96,5 @@ def verified_schedule(prepared: PreparedRun, chromosome: Chromosomes) -> Schedul
             f"the search gave a schedule that the verifier rejects, so it was not written: {violations[0]}. "
             "This is a fault in fjsp-mpi. Please report it, with the shop and the settings."
         )
-    return schedule
+    steadier = with_earlier_teams(prepared.shop, schedule, "total_cost" in weighted(prepared.settings))
+    return schedule if steadier is schedule or verify(prepared.shop, steadier) else steadier

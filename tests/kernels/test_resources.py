@@ -54,7 +54,10 @@ def test_each_operation_gets_the_times_and_the_team_that_end_it_soonest():
                 team: roster.earliest(option.machine, option.needs, team, *given)
                 for team in itertools.product(*(need.one_of for need in option.needs))
             }
-            taken, times = tuple(map(staffing.resources.get, row.resources)), (row.setup_start, row.start, row.end)
+            taken, times = (
+                tuple(map(staffing.resources.get, row.resources)),
+                (row.setup_start, row.start, row.end),
+            )
             assert times[1:] == pytest.approx(offers[taken][1:], abs=1e-6), (seed, row)
             assert row.end <= min(offer[2] for offer in offers.values() if offer) + 1e-6, (seed, row)
             waits += row.end > roster.earliest(option.machine, (), (), *given)[2] + 1e-6
@@ -67,12 +70,16 @@ def test_any_chromosome_decodes_to_a_valid_schedule_and_again_to_the_same(greedy
     for seed in range(250):
         shop, draw = staffed_shop(seed), random.Random(seed)
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed)
-        chromosomes["staff"] = [draw.randrange(5) + STRICT * draw.randrange(2) for _ in chromosomes["staff"][0]]
+        chromosomes["staff"] = [
+            draw.randrange(5) + STRICT * draw.randrange(2) for _ in chromosomes["staff"][0]
+        ]
         chromosomes["timing"] = seed % 32
         decoder.Decoder(kernel_tables).decode_all(chromosomes, greedy)
         schedule = schedule_of(tables, shop, chromosomes)
         assert verify(shop, schedule) == [], seed
-        assert list(schedule.objectives.values()) == pytest.approx(chromosomes["objectives"][0].tolist()), seed
+        assert list(schedule.objectives.values()) == pytest.approx(chromosomes["objectives"][0].tolist()), (
+            seed
+        )
 
 
 @pytest.mark.parametrize("move", [*annealing.MOVES, None])
@@ -105,7 +112,9 @@ def test_fixed_work_goes_on_holding_its_resources():
         begun = {row.key for row in rows if row.start < now}
         shop = replace(shop, replan=Replan(rows, tuple(row for row in rows if row.key in begun), now))
         tables, kernel_tables, chromosomes = random_chromosomes(shop, 1, seed + 1, holds=True)
-        search = annealer(kernel_tables, weights_of(shop, stability=seed % 2, makespan=1, total_cost=1), seed=seed)
+        search = annealer(
+            kernel_tables, weights_of(shop, stability=seed % 2, makespan=1, total_cost=1), seed=seed
+        )
         search.improve(chromosomes, 200_000, acceptance=0.2, guide=0.5)
         assert search.mismatches == 0, seed
         assert verify(shop, schedule_of(tables, shop, chromosomes)) == [], seed
@@ -190,7 +199,10 @@ def test_people_whose_shifts_never_meet_end_the_search_with_an_error():
     shop = shop_from_mapping(
         {
             "time_unit": "hours",
-            "calendars": {"day": {"shifts": ["daily 06:00 to 14:00"]}, "night": {"shifts": ["daily 15:00 to 23:00"]}},
+            "calendars": {
+                "day": {"shifts": ["daily 06:00 to 14:00"]},
+                "night": {"shifts": ["daily 15:00 to 23:00"]},
+            },
             "machines": [{"name": "M", "calendar": "day"}],
             "resources": [{"name": "Ann", "calendar": "day"}],
             "jobs": [{"operations": [{"machines": {"M": 2}, "needs": ["Ann"]}]}],

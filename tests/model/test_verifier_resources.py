@@ -25,12 +25,18 @@ jobs:
       - machines: {Lathe: 5}
         setup_time: 4
         cost: 3
-        needs: [{one_of: [Ann, Bob], during: run}, {resource: Setter, during: setup}, {resource: Power, amount: 6}]
+        needs:
+          - {one_of: [Ann, Bob], during: run}
+          - {resource: Setter, during: setup}
+          - {resource: Power, amount: 6}
   - name: B
     operations:
       - machines: {Lathe: 8}
         setup_time: 4
-        needs: [{one_of: [Ann, Bob], during: run}, {resource: Setter, during: setup}, {resource: Power, amount: 4}]
+        needs:
+          - {one_of: [Ann, Bob], during: run}
+          - {resource: Setter, during: setup}
+          - {resource: Power, amount: 4}
   - name: C
     operations:
       - interruptible: true

@@ -34,7 +34,7 @@ def test_the_search_reaches_the_least_makespan_and_the_bound_does_not_pass_it(se
 
 
 MISSED = pytest.mark.xfail(
-    strict=True, reason="only one of two teams that start together leads to the optimum"
+    strict=True, reason="two operations must each wait for the other: see Resources in docs/algorithms.md"
 )
 
 
