@@ -2,7 +2,7 @@
 #
 #   make run             solve a small shop on several islands, and write a report
 #   make extras          add the libraries for workbooks, plots, proofs and statistics
-#   make test            the tests (TEST_ARGS goes to pytest)
+#   make test            the tests (TEST_ARGS goes to pytest; TEST_WORKERS=0 runs them in one process)
 #   make test-openmpi    the MPI tests again, under Debian's Open MPI
 #   make test-slurm      the cluster scripts on a real SLURM (as root; see docs/cluster.md)
 #   make test-packaging  install a wheel, an sdist and a git URL, and run each
@@ -16,6 +16,7 @@ VENV ?= .venv
 MPI ?= auto
 SHOP ?= data/lot_streaming.yaml
 RANKS ?= 2
+TEST_WORKERS ?= 2
 RUN_ARGS ?= --time-limit 5
 
 BIN := $(VENV)/bin
@@ -34,7 +35,7 @@ run: $(READY) $(VENV)/.extra-report
 extras: $(READY) $(VENV)/.extra-all
 
 test: $(READY) $(VENV)/.extra-dev
-	$(BIN)/python -m pytest $(TEST_ARGS)
+	$(BIN)/python -m pytest --numprocesses=$(TEST_WORKERS) --dist=loadfile $(TEST_ARGS)
 
 test-openmpi: $(READY) $(VENV)/.extra-dev
 	MPI4PY_LIBMPI=libmpi.so.40 FJSP_MPIEXEC=mpiexec.openmpi $(BIN)/python -m pytest -m mpi $(TEST_ARGS)

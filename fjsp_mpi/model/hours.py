@@ -1,4 +1,4 @@
-"""When a machine or a resource is closed: outside its calendar's shifts, on holidays, and during its downtime."""
+"""When a machine or a resource is closed: outside its shifts, on holidays, and during its downtime."""
 
 import copy
 import math

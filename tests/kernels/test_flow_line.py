@@ -71,9 +71,9 @@ def random_line(seed):
         for step in job.operations:
             stage = step.machines[0][0] // 2
             if stage > last:
-                yield replace(
-                    step, machines=tuple(option for option in step.machines if option[0] // 2 == stage)
-                )
+                kept = [at for at, (machine, _) in enumerate(step.machines) if machine // 2 == stage]
+                modes = tuple(step.modes[at] for at in kept if step.modes)
+                yield replace(step, machines=tuple(step.machines[at] for at in kept), modes=modes)
                 last = stage
 
     shop = replace(shop, jobs=tuple(replace(job, operations=tuple(route(job))) for job in shop.jobs))

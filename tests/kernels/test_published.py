@@ -37,7 +37,8 @@ def assert_same(schedule, published):
 
     def rows(each):
         return sorted(
-            (row.job, row.operation, round(row.start + 1e-7, 3), *astuple(row)[3:]) for row in each.operations
+            (row.job, row.operation, round(row.start + 1e-7, 3), *astuple(row)[3:8])
+            for row in each.operations
         )
 
     for ours, theirs in zip(rows(schedule), rows(published), strict=True):

@@ -4,10 +4,11 @@ import pytest
 
 from fjsp_mpi.model.features import FIELD_FEATURES, Feature, features_of, unsupported_fields
 from fjsp_mpi.model.hours import MINUTES_PER_WEEK
-from fjsp_mpi.model.shop import Calendar, Machine, Mode, Replan, SetupTable
+from fjsp_mpi.model.shop import Calendar, Machine, Mode, Need, Replan, Resource, SetupTable
 from tests.model.new_feature import PLAIN, extended, with_job, with_new_operation_field, with_operation
 
 TABLE = SetupTable(("a",), [1], [[1]])
+STAFFED = replace(PLAIN, resources=(Resource("Ann"),))
 DAYS = Calendar("days", ((0, 480),))
 
 
@@ -35,6 +36,13 @@ CASES = [
     (replace(PLAIN, machines=(Machine("M", downtime=((1, 2),)),)), {Feature.CLOSED_PERIODS}),
     (on_calendar(DAYS), {Feature.CLOSED_PERIODS}),
     (replace(PLAIN, replan=Replan(())), {Feature.EARLIER_PLAN}),
+    (with_operation(STAFFED, needs=(Need((0,)),)), {Feature.RESOURCES}),
+    (with_operation(STAFFED, modes=(Mode(needs=(Need((0,)),)),)), {Feature.RESOURCES}),
+    (replace(PLAIN, resources=(Resource("Ann", downtime=((1, 2),)),)), {Feature.CLOSED_PERIODS}),
+    (with_operation(PLAIN, machines=((0, 5.0), (0, 4.0)), modes=(Mode(), Mode())), {Feature.MODE_CHOICES}),
+    (with_operation(PLAIN, modes=(Mode(), Mode(outsourced=9.0))), {Feature.MODE_CHOICES}),
+    (with_operation(PLAIN, cost=1), {Feature.COSTS}),
+    (replace(PLAIN, machines=(Machine("M", cost_rate=1),)), {Feature.COSTS}),
 ]
 
 
@@ -81,8 +89,8 @@ def test_every_field_is_classified(kind):
 )
 @pytest.mark.parametrize("default", [{"default": ()}, {"default_factory": tuple}])
 def test_a_new_field_is_unknown_once_it_is_set(build, default):
-    assert Feature.UNKNOWN not in features_of(build(lambda part: extended(part, "needs", (), **default)))
-    assert Feature.UNKNOWN in features_of(build(lambda part: extended(part, "needs", ("Crane",), **default)))
+    assert Feature.UNKNOWN not in features_of(build(lambda part: extended(part, "hazards", (), **default)))
+    assert Feature.UNKNOWN in features_of(build(lambda part: extended(part, "hazards", ("Dust",), **default)))
 
 
 def test_a_known_name_on_another_class_is_unknown():

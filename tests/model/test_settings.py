@@ -8,7 +8,7 @@ import pytest
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.formats import load_config, load_shop
 from fjsp_mpi.model.settings import Crossover, Mutation, Settings
-from fjsp_mpi.model.shop import Job, Machine, Operation, Shop
+from fjsp_mpi.model.shop import Job, Machine, Mode, Operation, Shop
 from fjsp_mpi.search.defaults import resolve
 from fjsp_mpi.search.fitness import scales
 from fjsp_mpi.search.genetic import CROSSOVERS, MUTATIONS
@@ -89,12 +89,20 @@ def test_shops_at_and_past_the_narrow_types_limits():
         )
 
     for algorithm in ("2sga", "hybrid"):
-        _, island = new_island(shop(255, 1), algorithm=algorithm, generations=2)
+        _, island = new_island(shop(256, 1), algorithm=algorithm, generations=2)
         island.evolve(2)
         assert island.record().best == 3
     _, island = new_island(shop(1, 65_000), algorithm="2sga", generations=0, population=2)
     assert island.record().best == 3 * 65_000
-    with pytest.raises(InputError, match="256 eligible machines for one operation"):
-        build_tables(shop(256, 1))
+
+    def with_modes(count):
+        step = Operation(
+            "a", tuple((0, 2.0 + count - index) for index in range(count)), modes=(Mode(),) * count
+        )
+        return Shop("wide", (Machine("M"),), (Job("J", (step,)),), (None,))
+
+    assert new_island(with_modes(65_000), generations=0, population=2)[1].record().best == 3
+    with pytest.raises(InputError, match="65,001 modes for one operation"):
+        build_tables(with_modes(65_001))
     with pytest.raises(InputError, match="65,001 operations over all possible sublots"):
         build_tables(shop(1, 65_001))

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from fjsp_mpi.model import timing
+from fjsp_mpi.model.options import options_of
 from fjsp_mpi.model.schedule import ScheduledOperation
 from fjsp_mpi.model.shop import Machine, Mode, Operation, SetupTable, Shop
 
@@ -29,16 +30,17 @@ def test_a_sublot_enters_with_an_attached_setup_and_after_a_detached_one():
 def test_the_least_setup_is_after_any_family_or_none():
     table = SetupTable(("a", "b"), [9, 1], [[6, 5], [4, 7]])
     shop = Shop("shop", (Machine("M"), Machine("N")), (), (table, None))
-    assert [timing.least_setup(shop, 0, Operation(family)) for family in "ab"] == [4, 1]
-    assert timing.least_setup(shop, 1, ATTACHED) == 0
+    for family, setups in (("a", [4, 0]), ("b", [1, 0])):
+        operation = Operation(family, ((0, 1), (1, 1)))
+        assert [timing.least_setup(shop, operation, option) for option in options_of(operation)] == setups
 
 
 def test_a_mode_overrides_the_operations_own_times():
     shop = Shop("shop", (Machine("M"), Machine("N")), (), (SetupTable(("a",), [9], [[4]]), None))
     modes = (Mode(setup_time=0, fixed_time=1), Mode())
     operation = Operation("a", ((1, 3), (0, 2)), setup_time=20, fixed_time=5, modes=modes)
-    assert [timing.least_setup(shop, machine, operation) for machine in (0, 1)] == [4 + 20, 0]
-    assert [timing.processing_time(operation, option, 10) for option in operation.machines] == [31, 25]
+    assert [timing.least_setup(shop, operation, option) for option in options_of(operation)] == [0, 4 + 20]
+    assert [timing.processing_time(option, 10) for option in options_of(operation)] == [31, 25]
 
 
 def model_imports(module):

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+import fjsp_mpi
 from fjsp_mpi.formats import shop_from_mapping
 from fjsp_mpi.model.objectives import objective_values
 from fjsp_mpi.model.schedule import Schedule
@@ -13,7 +14,7 @@ from fjsp_mpi.model.verifier import verify
 from fjsp_mpi.replanning.earlier_teams import with_earlier_teams
 from fjsp_mpi.search.to_schedule import schedule_of
 from tests.islands import random_chromosomes
-from tests.shops import staffed_shop
+from tests.shops import DATA, staffed_shop
 
 ANYONE = {"one_of": ["Ann", "Bob"]}
 
@@ -34,6 +35,13 @@ def test_a_swap_is_undone_unless_it_is_needed_or_changes_a_cost_that_counts():
     assert teams(plan("Ann", "Bob")) == teams(plan("Ann", "Bob"), cost_rate=1) == ["Ann", "Bob"]
     assert teams(plan("Ann", "Bob"), counts_cost=True, cost_rate=1) == ["Bob", "Ann"]
     assert teams(plan("Ann")) == ["Bob", "Ann"]
+
+
+def test_a_new_plan_without_events_keeps_everyone_at_their_work(tmp_path):
+    run = fjsp_mpi.solve(DATA / "staffed_shop.yaml", generations=6, output=tmp_path / "old.h5")
+    settings = {"generations": 6, "objectives": {"stability": 1}}
+    new = fjsp_mpi.reschedule(run, 1, config=settings, output=tmp_path / "new.h5")
+    assert set(new.best.operations) == set(run.best.operations)
 
 
 def test_random_plans_stay_valid_and_come_closer():
