@@ -225,7 +225,8 @@ cdef class Decoder(Kernel):
         cdef Timeline* line = &self.timeline
         cdef int index
         size_lots(shop, chromosome, line.sizes)
-        self.roster.clear()
+        if shop.needs != NULL:
+            self.roster.clear()
         line.total_setup[0], line.excess[0] = shop.constants.setup, 0
         for index in range(shop.job_count):
             line.job_end[index] = 0

@@ -35,7 +35,7 @@ cdef void count_use(Planner self, const Insertion* insertion, double sign) noexc
     cdef int middle = max(nodes[insertion.anchor].position, nodes[nodes[insertion.gene].job_before].position)
     for position in range(max(0, middle - reach), min(self.graph.active_count, middle + reach)):
         other = self.graph.topological[position]
-        if self.is_lifted[other] or self.graph.nodes[other].end <= insertion.start:
+        if self.is_lifted[other] or self.trial.is_edited[other] or nodes[other].end <= insertion.start:
             continue
         if self.trial.paused[other].start < insertion.end and has_needs(self.graph, other):
             mode = shop.modes + shop.genes[other].first_option + self.graph.choice[other]
