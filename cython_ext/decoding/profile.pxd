@@ -60,7 +60,8 @@ cdef inline double free_from(
     cdef int index = step_at(profile, begin + margin)
     while index + 1 < profile.count and steps[index].time < end - margin:
         index += 1
-        if steps[index - 1].used > limit:
+        # Rounding can make one booking overlap the next for an instant.
+        if steps[index - 1].used > limit and steps[index].time > steps[index - 1].time + margin:
             begin, blocker[0] = steps[index].time, steps[index].ender
             end = later(end, begin + work)
     return begin

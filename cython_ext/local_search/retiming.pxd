@@ -146,7 +146,8 @@ cdef inline bint retime_staffed(
     Returns False if it gave up."""
     cdef uint8_t* marks = self.graph.marks
     cdef double unsettled = 0, floor
-    cdef int position, index, last_edit = self.reordered.last, next_check = self.retimed_count + STRIDE // 2
+    cdef int position = first, index, last_edit = self.reordered.last
+    cdef int next_check = self.retimed_count + STRIDE // 2
     cdef bint goes_on = True
     for index in range(self.edited_count):
         last_edit = max(last_edit, self.graph.nodes[self.edited[index].index].position)

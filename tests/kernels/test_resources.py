@@ -98,6 +98,8 @@ def test_each_move_keeps_schedules_valid_and_every_incremental_value_exact(move)
         assert verify(shop, schedule) == [], seed
         assert chromosomes["fitness"][0] == pytest.approx(fitness_of(schedule, weights))
         assert chromosomes["fitness"][0] <= before + 1e-6
+        work = search.tally_array[:, 3]
+        assert 0 <= work.min() <= work.sum() < 3e6, seed
         accepted += search.tally_array[:-1, 1].sum()
     assert accepted > 200
 
@@ -170,6 +172,20 @@ def test_two_needs_with_common_candidates_get_a_team_that_covers_both():
     jobs = [{"operations": [{"machines": {"M": 5}, "needs": needs}]}]
     (row,) = best_of({"machines": ["M"], "resources": ["Ann", "Bob", "Cy"], "jobs": jobs}).operations
     assert (row.end, row.resources[0], sorted(row.resources[1:])) == (5, "Bob", ["Ann", "Cy"])
+
+
+def test_bookings_that_overlap_only_by_rounding_leave_their_room():
+    """The first job ends at 0.1 + 0.2, a hair after the second starts at 0.3."""
+    jobs = [
+        {"release": release, "operations": [{"machines": {machine: time}, "needs": ["Crew"]}]}
+        for machine, release, time in (("A", 0.1, 0.2), ("B", 0.3, 1), ("C", 0, 1))
+    ]
+    shop = shop_from_mapping(
+        {"machines": list("ABC"), "resources": [{"name": "Crew", "capacity": 2}], "jobs": jobs}
+    )
+    tables, _, chromosomes = random_chromosomes(shop, 1, delays=False)
+    chromosomes["order"] = range(3)
+    assert [row.start for row in schedule_of(tables, shop, chromosomes).operations] == [0.1, 0.3, 0]
 
 
 def test_work_waits_for_the_cheaper_operator():
