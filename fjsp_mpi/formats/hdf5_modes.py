@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fjsp_mpi.formats import compact, keys
+from fjsp_mpi.model.shared_modes import distinct_modes
 from fjsp_mpi.model.shop import Mode, Need, Operation, Shop
 
 OWN_VALUES = (*(key.name for key in keys.MODE), "outsourced")
@@ -63,10 +64,7 @@ def _listed(
 
 def _own_values(modes: Sequence[Mode], lists: NeedLists) -> Datasets:
     """Many rows share few objects, so each object is looked at once."""
-    ids = np.fromiter(map(id, modes), np.uintp, len(modes))
-    _, firsts, rows = np.unique(ids, return_index=True, return_inverse=True)
-    # In the order of first use, so that addresses do not show in the file.
-    distinct, rows = [modes[first] for first in np.sort(firsts)], np.argsort(np.argsort(firsts))[rows]
+    distinct, rows = distinct_modes(modes)
     datasets: Datasets = {}
     for name in OWN_VALUES:
         values = [getattr(mode, name) for mode in distinct]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_mpi.model.shop import Mode, Need, Operation, Shop
+from fjsp_mpi.model.shared_modes import modes_of_options
+from fjsp_mpi.model.shop import Need, Shop
 
-_PLAIN_MODE = Mode()
 _NO_MACHINE = (-1, 0.0)
 
 
@@ -34,7 +34,7 @@ class OptionArrays:
         order = np.argsort(place, kind="stable")
         self.machine, self.time = machine[order].astype(int), time[order]
         self.place_starts = _run_starts(place[order])
-        modes, mode = _distinct_modes(operations, counts)
+        modes, mode = modes_of_options(operations, counts)
         mode = mode[order]
 
         def filled(in_modes: Iterable[float | None], defaults: Iterable[float]) -> NDArray[Any]:
@@ -71,15 +71,3 @@ class OptionArrays:
 
 def _run_starts(keys: NDArray[Any]) -> NDArray[Any]:
     return np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
-
-
-def _distinct_modes(operations: list[Operation], counts: list[int]) -> tuple[list[Mode], NDArray[Any]]:
-    """The `Mode` objects, which readers share, and each option's index into them."""
-    listed: list[Mode] = []
-    for operation, count in zip(operations, counts, strict=True):
-        listed += operation.modes or (_PLAIN_MODE,) * count
-    addresses = np.fromiter(map(id, listed), np.uintp, len(listed))
-    distinct, index = np.unique(addresses, return_inverse=True)
-    example = np.zeros(len(distinct), int)
-    example[index] = np.arange(len(listed))
-    return [listed[at] for at in example.tolist()], index

@@ -202,10 +202,9 @@ def _check_machines(staffing: Staffing, schedule: Schedule, fixed: Fixed) -> Ite
         return staffing.worked(row)[0]
 
     shop = staffing.shop
-    routes = {job.name: job.operations for job in shop.jobs}
     work: dict[str | None, list[tuple[ScheduledOperation, str]]] = defaultdict(list)
     for row in schedule.operations:
-        work[row.machine].append((row, routes[row.job][row.operation - 1].family))
+        work[row.machine].append((row, staffing.operation(row).family))
     past = fixed_sequences(shop)
     for index, machine in enumerate(shop.machines):
         occupant: ScheduledOperation | None = None

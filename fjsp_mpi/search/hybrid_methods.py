@@ -47,7 +47,8 @@ _FLOW_LINE_OBJECTIVES = {
 def suits_tabu_search(objectives: Sequence[str], tables: Tables) -> bool:
     """It starts everything as early as it can, so it is of no use where work should wait."""
     counts = not _LONGEST_PATH_OBJECTIVES.isdisjoint(objectives)
-    return counts and _features_beside_lanes(tables) <= _TABU_FEATURES and not tables.has_holds
+    features = tables.features if lane_counts(tables) is None else tables.features - _LANE_FEATURES
+    return counts and features <= _TABU_FEATURES and not tables.has_holds
 
 
 def lane_counts(tables: Tables) -> list[int] | None:
@@ -57,7 +58,7 @@ def lane_counts(tables: Tables) -> list[int] | None:
     if tables.features.isdisjoint(_LANE_FEATURES) or tables.staff_slots > 1:
         return None
     is_away = arrays["options"]["machine"] == tables.machine_count
-    always_away = np.unique(arrays["genes"]["first_option"][arrays["genes"]["flags"] & OUTSOURCED > 0])
+    always_away = arrays["genes"]["first_option"][arrays["genes"]["flags"] & OUTSOURCED > 0]
     is_away[always_away] = arrays["modes"]["need_count"][always_away] > 0
     if is_away.any() or (needs["phases"] == PHASES["setup"]).any():
         return None
@@ -77,15 +78,12 @@ def lane_counts(tables: Tables) -> list[int] | None:
     return counts
 
 
-def _features_beside_lanes(tables: Tables) -> frozenset[Feature]:
-    return tables.features if lane_counts(tables) is None else tables.features - _LANE_FEATURES
-
-
 def tabu_is_exact(objectives: Sequence[str], tables: Tables) -> bool:
     """Whether it sees the whole fitness, and can change all that the fitness depends on."""
     features = tables.features - {Feature.CLOSED_PERIODS} if _pauses_as_one(tables) else tables.features
-    if max(lane_counts(tables) or [1]) == 1 and not len(tables.arrays["held"]):
-        features &= _features_beside_lanes(tables)
+    lanes = lane_counts(tables)
+    if lanes is not None and max(lanes, default=1) == 1 and not len(tables.arrays["held"]):
+        features -= _LANE_FEATURES
     return list(objectives) == ["makespan"] and features <= _EXACT_TABU_FEATURES
 
 

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from fjsp_mpi.errors import InputError
 from fjsp_mpi.model.limits import MOST_NEEDS
-from fjsp_mpi.model.shop import Mode, Need, Operation, Shop
+from fjsp_mpi.model.shared_modes import modes_of_options
+from fjsp_mpi.model.shop import Need, Operation, Shop
 from fjsp_mpi.search.layout import EXTRA, MODE, NEED, OPTION, PHASES
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-_PLAIN_MODE = Mode()
 
 
 def setup_row(shop: Shop, bases: list[int], machine: int, family: str | None) -> int:
@@ -39,7 +39,7 @@ class Options:
         self._owners = np.repeat(np.arange(len(steps)), self.counts)
         self._starts = np.cumsum([0, *self.counts])[:-1]
         self.firsts: list[int] = self._starts.tolist()
-        self._list_modes()
+        self._modes, self._mode_indices = modes_of_options(steps, self.counts)
         options, extras, modes = self._listed(bases)
         lots = np.repeat(lot_counts, lengths)[self._owners]
         self.needs, self.candidates, self.users = self._add_needs(modes, lots)
@@ -53,15 +53,6 @@ class Options:
 
     def _counted(self) -> Iterable[tuple[Operation, int]]:
         return zip(self._steps, self.counts, strict=True)
-
-    def _list_modes(self) -> None:
-        """Modes are often shared, so each object is read once."""
-        self._modes, self._mode_indices = [_PLAIN_MODE], np.zeros(len(self._owners), np.int64)
-        if any(step.modes for step in self._steps):
-            every = list(chain.from_iterable(s.modes or repeat(_PLAIN_MODE, n) for s, n in self._counted()))
-            identities = np.fromiter(map(id, every), np.int64)
-            _, firsts, self._mode_indices = np.unique(identities, return_index=True, return_inverse=True)
-            self._modes = [every[first] for first in firsts.tolist()]
 
     def _values(self, key: str) -> Floats:
         """Each option's own, or else its operation's."""

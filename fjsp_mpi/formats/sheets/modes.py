@@ -90,7 +90,7 @@ class ModeJoiner:
         for key in _TIMES:
             self._share_time(operation, path, modes, own, key, owner)
         if "cost" in self._costs:
-            self._share_cost(operation, path, modes, own, owner)
+            self._share_cost(operation, modes, own, owner)
         if self._needs:
             self._share_needs(operation, path, modes, own, owner)
         times = []
@@ -211,12 +211,7 @@ class ModeJoiner:
                 self._note("time", modes[first].row, key.column, text)
 
     def _share_cost(
-        self,
-        operation: dict[str, Any],
-        path: KeyPath,
-        modes: list[ModeRow],
-        own: list[dict[str, Any]],
-        owner: str,
+        self, operation: dict[str, Any], modes: list[ModeRow], own: list[dict[str, Any]], owner: str
     ) -> None:
         costs = [mode.values.get("cost") for mode in modes]
         if len(set(costs)) == 1:
